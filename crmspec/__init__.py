@@ -1,0 +1,1 @@
+"""Mid-air collision risk assessments as code."""

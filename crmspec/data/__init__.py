@@ -1,0 +1,1 @@
+"""Reading tables, cleaning them and counting what they hold."""

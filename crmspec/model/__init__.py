@@ -1,0 +1,1 @@
+"""Mathematics only: numbers and arrays in, numbers and arrays out."""

@@ -1,0 +1,1 @@
+"""Results as charts, HTML and PDF. Nothing here computes a risk."""
