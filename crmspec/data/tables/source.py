@@ -1,0 +1,134 @@
+"""An opened table, and what only the whole of it can settle: its decimal mark and its order of day and month."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+
+import polars as pl
+
+from crmspec.data.tables import clock, numbers
+from crmspec.data.tables.cells import by_distinct
+from crmspec.data.tables.columns import Column, DateOrder, Decimal, Header, Heading, TableOptions, named
+from crmspec.errors import InputError, Position, Problem
+from crmspec.inputs import InputFile
+
+_ORDER_NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+_SAMPLE = 2000
+
+
+@dataclass(frozen=True)
+class Source:
+    """`frames` reads the rows anew each time. `native_point` says that the format itself writes decimal points."""
+
+    file: InputFile
+    name: str
+    sheet: str | None
+    header: Header
+    header_row: int
+    columns: Sequence[Column]
+    options: TableOptions
+    native_point: bool
+    frames: Callable[[], Iterator[pl.DataFrame]]
+    _marks: dict[Heading | None, set[Decimal]] = field(default_factory=dict)
+    _dates: dict[Heading, set[str]] = field(default_factory=dict)
+    _scanned: set[Heading] = field(default_factory=set)
+
+    def is_mapped(self, name: str) -> bool:
+        return self.header.found[name] in named(self.options.columns[name], self.header.headings)
+
+    def unit_of(self, name: str) -> str:
+        return next(column.unit for column in self.columns if column.name == name and column.unit)
+
+    def surely_point(self, frame: pl.DataFrame, heading: Heading | None, plain: pl.Series) -> bool:
+        """Whether 1.234 in this column needs no second look. `plain` is the column read with decimal points."""
+        if heading is None or self.options.decimal:
+            return self.options.decimal != "comma"
+        all_plain = plain.null_count() == frame[str(heading.index)].null_count()
+        return self.sheet is not None or (self.native_point and all_plain)
+
+    def decimal_mark(self, frame: pl.DataFrame, heading: Heading | None, text: str) -> Decimal:
+        """The decimal mark of a cell such as 1,234: as its column shows it, or else as the other columns do."""
+        if self.options.decimal:
+            return self.options.decimal
+        if heading and not self._marks.get(heading):
+            self._marks[heading] = self._column_marks(frame, heading)
+            if not self._marks[heading]:
+                self._marks[heading] = self._table_marks(frame) or self._file_marks(heading)
+        marks = self._marks[heading]
+        if len(marks) == 1 and not (self.sheet is not None and "," in text and marks == {"point"}):
+            return next(iter(marks))
+        if self.native_point and "." in text and not marks:
+            self._marks[heading] = {"point"}
+            return "point"
+        raise self._error(
+            heading,
+            f'"{text}" could have a decimal mark or a thousands separator, and the table does not show which. '
+            "Add `decimal: point` or `decimal: comma` beside `table`.",
+            self._row_of(heading, text),
+        )
+
+    def _column_marks(self, frame: pl.DataFrame, heading: Heading) -> set[Decimal]:
+        return numbers.decimal_marks(frame[str(heading.index)].cast(pl.String).unique())
+
+    def _table_marks(self, frame: pl.DataFrame) -> set[Decimal]:
+        """Times, dates and names such as 08.15 say nothing about numbers, so only columns with a unit are asked."""
+        measured = {column.name for column in self.columns if column.unit}
+        found = {heading for name, heading in self.header.found.items() if name in measured}
+        headings = [heading for heading in self.header.headings if heading.unit or heading in found]
+        return {mark for heading in headings for mark in self._column_marks(frame.head(_SAMPLE), heading)}
+
+    def _file_marks(self, heading: Heading) -> set[Decimal]:
+        return next((marks for frame in self.frames() if (marks := self._column_marks(frame, heading))), set())
+
+    def days(self, heading: Heading, dates: pl.Series, alone: str) -> pl.Series:
+        """Days from 1970 for dates of this column."""
+        order = self.options.date_order or self._date_order(heading, dates, alone)
+
+        def read(text: str) -> float | None:
+            meant = clock.readings(text)
+            return meant.get(None, meant.get(order))
+
+        return by_distinct(dates, read, pl.Float64)
+
+    def _date_order(self, heading: Heading, dates: pl.Series, alone: str) -> DateOrder:
+        seen = self._dates.setdefault(heading, set())
+        seen.update(dates.unique().drop_nulls())
+        orders, doubt = _settle(seen)
+        if doubt and heading not in self._scanned:
+            self._scanned.add(heading)
+            for frame in self.frames():
+                seen.update(clock.split(frame[str(heading.index)].cast(pl.String).unique(), alone)[0].drop_nulls())
+            orders, doubt = _settle(seen)
+        if doubt:
+            raise self._error(
+                heading,
+                f'"{doubt}" could be {" or ".join(_ORDER_NAMES[order] for order in orders)}, and no date in the column '
+                f"settles it. Add {' or '.join(f'`date_order: {order}`' for order in orders)} beside `table`.",
+                self._row_of(heading, doubt),
+            )
+        if not orders:
+            only = {tuple(clock.possible_orders([text])): text for text in sorted(seen, reverse=True)}
+            shown = [f'"{text}" is {_ORDER_NAMES[own[0]]}' for own, text in sorted(only.items()) if len(own) == 1]
+            raise self._error(
+                heading,
+                f"the dates do not keep to one order{': ' if shown else ''}{' and '.join(shown)}. Correct them, or add "
+                "`date_order: dmy` or `date_order: mdy` beside `table` to have the others listed.",
+                None,
+            )
+        return orders[0]
+
+    def _row_of(self, heading: Heading | None, text: str) -> int | None:
+        for frame in self.frames() if heading else ():
+            holds = frame[str(heading.index if heading else 0)].cast(pl.String).str.starts_with(text)
+            if holds.any():
+                return int(frame["row"].filter(holds)[0])
+        return None
+
+    def _error(self, heading: Heading | None, message: str, row: int | None) -> InputError:
+        return InputError(Problem(f"{heading.text}: {message}" if heading else message, Position(self.name, row)))
+
+
+def _settle(dates: set[str]) -> tuple[list[DateOrder], str | None]:
+    """The orders that fit all the dates, and a date on which they disagree."""
+    orders = clock.possible_orders(dates)
+    meanings = ((text, clock.readings(text)) for text in sorted(dates) if len(orders) > 1)
+    return orders, next((text for text, meant in meanings if len({meant.get(order) for order in orders}) > 1), None)
