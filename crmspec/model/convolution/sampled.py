@@ -1,0 +1,184 @@
+"""Probabilities over uncertainty samples, with each piece of work done only as often as its own inputs change."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from crmspec.model.convolution import closed_form, quadrature
+from crmspec.model.convolution.components import Array, Component, Window
+from crmspec.model.convolution.interpolation import interpolated
+from crmspec.model.number import Number
+from crmspec.progress import Progress
+
+# Up to this many pairs of components, the closed form at every sample is about as quick as interpolation.
+_FEW_PAIRS = 9
+_PAIRS_AT_ONCE = 2**16
+# Limits on the work for one probability, each some minutes' worth.
+_MOST_PAIRS = 4e8
+_MOST_INTEGRALS = 40_000
+
+
+@dataclass(frozen=True)
+class Question:
+    """P(X + Y in window(*bounds)), for X a mixture of `first` and Y of `second`."""
+
+    first: Sequence[Component]
+    second: Sequence[Component]
+    window: Callable[[Number, Number], Window]
+    bounds: tuple[Number, Number]
+
+    def arrays(self) -> list[Array]:
+        found = [array for component in (*self.first, *self.second) for array in component.arrays()]
+        return found + [bound for bound in self.bounds if isinstance(bound, np.ndarray)]
+
+    def mapped(self, change: Callable[[Array], Number]) -> "Question":
+        one, other = (change(bound) if isinstance(bound, np.ndarray) else bound for bound in self.bounds)
+        first, second = ([component.mapped(change) for component in side] for side in (self.first, self.second))
+        return Question(first, second, self.window, (one, other))
+
+    def at(self, samples: int | slice | Array) -> "Question":
+        return self.mapped(lambda array: array[samples])
+
+    @property
+    def pairs(self) -> int:
+        return len(self.first) * len(self.second)
+
+    @property
+    def has_closed_form(self) -> bool:
+        return closed_form.applies(self.first) and closed_form.applies(self.second)
+
+    def by_closed_form(self, count: int) -> Array:
+        return closed_form.probability(self.first, self.second, self.window(*self.bounds), count)
+
+    def by_quadrature(self) -> float:
+        return quadrature.probability(self.first, self.second, self.window(*self.bounds))
+
+
+def single(question: Question) -> float:
+    """The answer where every parameter is a plain number."""
+    value = float(question.by_closed_form(1)[0]) if question.has_closed_form else math.nan
+    return question.by_quadrature() if math.isnan(value) else value
+
+
+@dataclass(frozen=True)
+class _Link:
+    """How an array follows one of the independent axes: offset + slope · axis, or the exponential of that."""
+
+    axis: int
+    offset: float
+    slope: float
+    logarithmic: bool
+
+    def at(self, position: Array) -> Array:
+        line = self.offset + self.slope * position
+        return np.exp(line) if self.logarithmic else line
+
+
+@dataclass
+class _Axes:
+    """The independent quantities behind the arrays. Many scales with one uncertain factor in common are one axis."""
+
+    values: list[Array] = field(default_factory=list)
+    links: dict[int, _Link] = field(default_factory=dict)
+
+    def add(self, array: Array, *, logarithmic: bool) -> None:
+        if id(array) in self.links:
+            return
+        line = np.log(array) if logarithmic else array
+        lowest, highest = np.argmin(line), np.argmax(line)
+        slack = 1e-14 * (np.abs(line).max() + logarithmic)
+        for axis, known in enumerate(self.values):
+            if run := known[highest] - known[lowest]:
+                slope = (line[highest] - line[lowest]) / run
+                offset = line[lowest] - slope * known[lowest]
+                if all(np.abs(offset + slope * known[:n] - line[:n]).max() <= slack for n in (8, None)):
+                    self.links[id(array)] = _Link(axis, offset, slope, logarithmic)
+                    return
+        self.links[id(array)] = _Link(len(self.values), 0.0, 1.0, logarithmic)
+        self.values.append(line)
+
+    def behind(self, arrays: Sequence[Array]) -> list[int]:
+        return sorted({self.links[id(array)].axis for array in arrays})
+
+
+class Sampler:
+    """Answers one question for `count` samples."""
+
+    def __init__(self, question: Question, count: int) -> None:
+        self._question, self._count = question, count
+        self._pairs_done = self._integrals_done = 0
+        self._progress = Progress("Overlap probabilities of the samples")
+        self._axes = _Axes()
+        means = {id(mean) for component in (*question.first, *question.second) for mean in component.means}
+        for array in question.arrays():
+            self._axes.add(array, logarithmic=id(array) not in means and bool(array.min() > 0))
+
+    def answer(self) -> Array:
+        """The probability is linear in each weight, so sampled weights only multiply the answers for blocks."""
+        question, total = self._question, np.zeros(self._count)
+        seconds = self._blocks(question.second)
+        for weight, first in self._blocks(question.first):
+            row = np.zeros(self._count)
+            for other_weight, second in seconds:
+                row += other_weight * self._block(Question(first, second, question.window, question.bounds))
+            total += weight * row
+        return total
+
+    def _blocks(self, components: Sequence[Component]) -> list[tuple[Number, list[Component]]]:
+        """Components that share their sampled weights and their axes, with the product of those weights."""
+        blocks: dict[object, list[Component]] = {}
+        for component in components:
+            key = (tuple(map(id, component.sampled_weights)), tuple(self._axes.behind(list(component.arrays()))))
+            blocks.setdefault(key, []).append(component)
+        return [(math.prod(block[0].sampled_weights, start=1.0), block) for block in blocks.values()]
+
+    def _block(self, question: Question) -> Number:
+        axes = self._axes.behind(question.arrays())
+        if not axes:
+            return single(question)
+        result = np.full(self._count, np.nan)
+        if question.pairs <= _FEW_PAIRS:
+            result = self._closed_form(question, self._count)
+
+        def at_points(points: Array) -> Array:
+            def follow(array: Array) -> Array:
+                link = self._axes.links[id(array)]
+                return np.clip(link.at(points[axes.index(link.axis)]), array.min(), array.max())
+
+            followed = {id(array): follow(array) for array in {id(a): a for a in question.arrays()}.values()}
+            return self._directly(question.mapped(lambda array: followed[id(array)]), points.shape[1])
+
+        if (rest := np.isnan(result)).any():
+            result[rest] = interpolated(at_points, np.stack([self._axes.values[axis][rest] for axis in axes]))
+        return result
+
+    def _closed_form(self, question: Question, count: int) -> Array:
+        result = np.full(count, np.nan)
+        if question.has_closed_form:
+            self._spend(pairs=question.pairs * count)
+            step = max(1, _PAIRS_AT_ONCE // max(8, len(question.second)))
+            for start in range(0, count, step):
+                part = slice(start, min(start + step, count))
+                result[part] = question.at(part).by_closed_form(part.stop - start)
+        return result
+
+    def _directly(self, question: Question, count: int) -> Array:
+        result = self._closed_form(question, count)
+        rest = np.flatnonzero(np.isnan(result))
+        self._spend(integrals=len(rest))
+        for done, sample in enumerate(rest):
+            result[sample] = question.at(int(sample)).by_quadrature()
+            self._progress.update(f"{self._integrals_done - len(rest) + done + 1:,} integrals done")
+        return result
+
+    def _spend(self, pairs: int = 0, integrals: int = 0) -> None:
+        self._pairs_done += pairs
+        self._integrals_done += integrals
+        if self._pairs_done > _MOST_PAIRS or self._integrals_done > _MOST_INTEGRALS:
+            raise ValueError(
+                "Too many parameters of this distribution are uncertain to compute every sample accurately in a "
+                "reasonable time. Use fewer samples, narrower ranges or fewer uncertain parameters."
+            )
+        self._progress.update(f"{self._pairs_done:,} pairs of components done")

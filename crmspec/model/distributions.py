@@ -1,0 +1,148 @@
+"""Distributions of navigation and height-keeping errors. Any parameter may be an array of uncertainty samples."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Self, TypeAlias
+
+import numpy as np
+
+from crmspec.model.number import Number
+
+# 95 % of a Gaussian lies within this many standard deviations of its mean.
+_GAUSSIAN_95 = 1.959963984540054
+_FEW_EVENTS = 50
+
+
+@dataclass(frozen=True)
+class Gaussian:
+    sd: Number
+    mean: Number = 0.0
+
+    @classmethod
+    def from_rnp(cls, rnp: Number, mean: Number = 0.0) -> Self:
+        """The Gaussian that stays within `rnp` of its mean for 95 % of the time."""
+        return cls(rnp / _GAUSSIAN_95, mean)
+
+
+@dataclass(frozen=True)
+class Laplace:
+    """The double exponential, with density ∝ exp(−|x − mean| / scale)."""
+
+    scale: Number
+    mean: Number = 0.0
+
+    @classmethod
+    def from_rnp(cls, rnp: Number, mean: Number = 0.0) -> Self:
+        """The Laplace distribution that stays within `rnp` of its mean for 95 % of the time."""
+        return cls(rnp / math.log(20), mean)
+
+    @classmethod
+    def from_sd(cls, sd: Number, mean: Number = 0.0) -> Self:
+        return cls(sd / math.sqrt(2), mean)
+
+
+@dataclass(frozen=True)
+class GeneralisedLaplace:
+    """Density ∝ exp(−(|x − mean| / a)^shape): Laplace at shape 1 and Gaussian at shape 2."""
+
+    sd: Number
+    shape: Number
+    mean: Number = 0.0
+
+
+@dataclass(frozen=True)
+class Mixture:
+    """Each part is a weight and a distribution. The weights sum to 1."""
+
+    parts: tuple[tuple[Number, "Distribution"], ...]
+
+
+@dataclass(frozen=True)
+class Sum:
+    """The sum of two independent errors, as total vertical error is ASE + AAD."""
+
+    first: "Distribution"
+    second: "Distribution"
+
+
+Simple: TypeAlias = Gaussian | Laplace | GeneralisedLaplace
+Distribution: TypeAlias = Gaussian | Laplace | GeneralisedLaplace | Mixture | Sum
+
+
+def generalised_scale(sd: float, shape: float) -> float:
+    """The length a in the generalised Laplace density."""
+    return sd * math.exp((math.lgamma(1 / shape) - math.lgamma(3 / shape)) / 2)
+
+
+def shifted(d: Distribution, by: Number) -> Distribution:
+    """The distribution of X + `by`."""
+    if isinstance(d, Mixture):
+        return Mixture(tuple((weight, shifted(part, by)) for weight, part in d.parts))
+    if isinstance(d, Sum):
+        return Sum(shifted(d.first, by), d.second)
+    return replace(d, mean=d.mean + by)
+
+
+def is_centred(d: Distribution) -> bool:
+    """Whether every component has mean zero, so that left and right are alike."""
+    if isinstance(d, Mixture):
+        return all(is_centred(part) for _, part in d.parts)
+    if isinstance(d, Sum):
+        return is_centred(d.first) and is_centred(d.second)
+    return not np.any(d.mean)
+
+
+def mean_of(d: Distribution) -> Number:
+    if isinstance(d, Mixture):
+        return sum((weight * mean_of(part) for weight, part in d.parts), 0.0)
+    if isinstance(d, Sum):
+        return mean_of(d.first) + mean_of(d.second)
+    return d.mean
+
+
+def sd_of(d: Distribution) -> Number:
+    return _plain(np.sqrt(_variance(d)))
+
+
+def _variance(d: Distribution) -> Number:
+    if isinstance(d, Mixture):
+        mean = mean_of(d)
+        return sum((weight * (_variance(part) + (mean_of(part) - mean) ** 2) for weight, part in d.parts), 0.0)
+    if isinstance(d, Sum):
+        return _variance(d.first) + _variance(d.second)
+    return 2 * d.scale**2 if isinstance(d, Laplace) else d.sd**2
+
+
+def _plain(value: Number) -> Number:
+    return value if np.ndim(value) else float(value)
+
+
+def upper_bound(events: Number, out_of: Number, confidence: Number) -> Number:
+    """The one-sided Clopper–Pearson upper bound on a proportion: the quantile of Beta(k + 1, n − k)."""
+    if not np.all((events >= 0) & (events <= out_of) & (out_of > 0) & np.isfinite(out_of)):
+        raise ValueError("The number of events must lie between 0 and `out_of`, which must be above 0.")
+    if not np.all((confidence > 0) & (confidence < 1)):
+        raise ValueError('The confidence must lie between 0 and 100 %, both excluded. Write one such as "95 %".')
+    if np.ndim(events) == 0 and events == 0:
+        return _plain(-np.expm1(np.log1p(-confidence) / out_of))
+    if np.ndim(events + out_of + confidence) == 0 and events in range(_FEW_EVENTS) and confidence >= 0.5:
+        return _bound_for_few(int(events), float(out_of), float(confidence))
+    from scipy.special import betaincinv
+
+    others = out_of - events
+    return _plain(np.where(others > 0, betaincinv(events + 1, np.where(others > 0, others, 1), confidence), 1.0))
+
+
+@lru_cache(maxsize=256)
+def _bound_for_few(events: int, out_of: float, confidence: float) -> float:
+    """The same bound by bisection on the binomial sum, which spares a short run the import of scipy."""
+    low, high = events / out_of, 1.0
+    while low < (p := math.sqrt(low * high)) < high:
+        log_term = out_of * math.log1p(-p)
+        at_most = math.exp(log_term)
+        for k in range(events):
+            log_term += math.log((out_of - k) / (k + 1) * p / (1 - p))
+            at_most += math.exp(log_term)
+        low, high = (p, high) if at_most > 1 - confidence else (low, p)
+    return high
