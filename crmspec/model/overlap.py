@@ -40,7 +40,7 @@ def overlap(d: Distribution, separation: Number, size: Number, *, opposite: bool
     separation, size = checked(separation, "The separation"), checked(size, "The aircraft's size", 0.0)
     if count:
         return _bounded(Sampler(_overlap_question(d, separation, size, opposite), count).answer(), size > 0)
-    return _bounded(_single_overlap(d, separation, size, opposite), size > 0)
+    return _bounded(_single_overlap(d, float(separation), float(size), opposite), size > 0)
 
 
 @lru_cache(maxsize=1024)

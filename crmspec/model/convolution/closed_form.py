@@ -95,7 +95,7 @@ def _tail(x: Array, sd: Array | None, scales: list[Array]) -> tuple[Array, Array
         z = x / sd
         value, bell = ndtr(-z), np.exp(-z * z / 2)
     # Rounding the argument of an exponential costs in proportion to that argument.
-    bound = 0.0 if sd is None else value * (1 + z * z)
+    bound: Any = 0.0 if sd is None else value * (1 + z * z)
     for scale, single, twin, size in _partial_fractions(scales):
         t = x / scale
         if sd is None:

@@ -41,7 +41,7 @@ def probability(first: Sequence[Component], second: Sequence[Component], window:
     if list(second) == [Component()]:
         return float(_between(_placed(first), window.less(np.zeros(1)))[0])
     ones, others = _placed(first), _placed(second)
-    # A peak that is narrow beside its distance from zero would be blurred by rounding. It gets an integral about itself.
+    # Rounding would blur a peak that is narrow beside its distance from zero, so it gets an integral about itself.
     ends = [abs(end) for end in window[:2] if math.isfinite(end)]
     blur = 1e-6 * (max(abs(part.mean) for part in ones + others) + min(ends, default=0))
     total = 0.0

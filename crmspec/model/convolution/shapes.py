@@ -49,7 +49,7 @@ class Shape(ABC):
                 result[narrow] = self._narrow(near[narrow] + window.half, window.half)
             if (central := cancelled & ~clear_of_peak).any():
                 result[central] = self.core(far[central]) - np.sign(near[central]) * self.core(np.abs(near[central]))
-        return np.maximum(result, 0)
+        return np.asarray(np.maximum(result, 0))
 
     def _narrow(self, middle: Array, half: Array | float) -> Array:
         """The probability of a window across which the density hardly changes."""
@@ -236,7 +236,9 @@ def _half_convolution(near: Shape, far: Shape, x: Array) -> Array:
 def shape_of(component: Component) -> Shape:
     """The shape of a component whose parameters are plain numbers."""
     scales = tuple(sorted(map(float, component.laplace_scales), reverse=True))
-    generalised = tuple(zip(component.generalised_sds, component.generalised_shapes, strict=True))
+    generalised = tuple(
+        zip(map(float, component.generalised_sds), map(float, component.generalised_shapes), strict=True)
+    )
     return _shape(math.sqrt(component.variance_of_gaussians), scales, generalised)
 
 
