@@ -50,6 +50,11 @@ def split_number(text: str, settle: Settle) -> tuple[float, str]:
     return number, rest
 
 
+def grouped(text: str) -> Decimal:
+    """The decimal mark of a table in which this cell is a whole number of thousands."""
+    return "point" if "," in text else "comma"
+
+
 def number(text: str, settle: Settle) -> float:
     value, rest = split_number(text, settle)
     if rest:
@@ -81,7 +86,7 @@ def level(text: str, heading_unit: str | None) -> float:
     if found := _LEVEL.fullmatch(text):
         feet = int(found[1]) * 100.0
     else:
-        value, rest = split_number(text, lambda cell: "point" if "," in cell else "comma")
+        value, rest = split_number(text, grouped)
         unit = units.find_unit(rest) if rest else heading_unit or "ft"
         if rest.upper() == "FL" or (not rest and unit == "ft" and value < 1000):
             feet = value * 100 if value.is_integer() else math.nan

@@ -10,7 +10,7 @@ import polars as pl
 from crmspec import units
 from crmspec.data.tables import clock, numbers
 from crmspec.data.tables.cells import MOST_PROBLEMS, Parsed, by_distinct, fill_rest, is_unknown
-from crmspec.data.tables.columns import Heading, fold, named
+from crmspec.data.tables.columns import Decimal, Heading, fold, named
 from crmspec.data.tables.numbers import Settle
 from crmspec.data.tables.source import Source
 from crmspec.errors import InputError, Position, Problem
@@ -105,6 +105,20 @@ class Table:
     def numbers(self, key: Key) -> Parsed:
         read = partial(numbers.number, settle=self._settler(key))
         return self._parsed(key, self._numeric(key, read, 1.0), "a number. Write one such as 12.5")
+
+    def counts(self, key: Key) -> Parsed:
+        """Whole numbers from 0. 5,399 and 5.399 can then only be thousands, but 5.000 still has to be settled."""
+        settle = self._settler(key)
+
+        def grouping(text: str) -> Decimal:
+            return settle(text) if text.endswith("000") or self.source.options.decimal else numbers.grouped(text)
+
+        def read(text: str) -> float | None:
+            native = self.source.native_point and "." in text and not self.source.options.decimal
+            value = numbers.number(text, settle if native else grouping)
+            return value if value >= 0 and value.is_integer() else None
+
+        return self.parse(key, read, "a count. Write a whole number such as 12")
 
     def shares(self, key: Key) -> Parsed:
         """0.051 or 5.1 %. Under a heading with (%), a bare number is a percentage."""
