@@ -16,7 +16,9 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 # An element with such an id becomes an empty signature field of the same name.
-_SIGNATURE_BOX = re.compile(r"signature-\d+")
+SIGNATURE_BOX = re.compile(r"signature-\d+")
+# The catalogue's entry for the pages' checksums, which is also the type of the stream that holds them.
+PAGE_CHECKSUMS = "/crmspec_Pages"
 _POINTS_PER_PIXEL = 0.75
 
 # Each face keeps its own family, and gains this one, which tells it apart from an installed DejaVu of another version.
@@ -85,6 +87,7 @@ def html_to_pdf(html: str, attachments: Sequence[Attachment], date: datetime.dat
         _attach(pdf, attachments, date)
         _add_signature_fields(pdf, document.pages)
         _forbid_interpolation(pdf)
+        _add_page_checksums(pdf)
 
     with _weasyprint_log() as log, _fixed_font_dates():
         document = _lay_out(weasyprint, html)
@@ -228,7 +231,7 @@ def _add_signature_fields(pdf: Any, pages: Sequence[Any]) -> None:
     fields: dict[str, bytes] = {}
     for page, number in zip(pages, pdf.pages["Kids"][::3], strict=True):
         for name, (left, top, right, bottom) in page.anchors.items():
-            if name in fields or not _SIGNATURE_BOX.fullmatch(name) or right <= left or bottom <= top:
+            if name in fields or not SIGNATURE_BOX.fullmatch(name) or right <= left or bottom <= top:
                 continue
             corners = (left, page.height - bottom, right, page.height - top)
             field = _signature_field(pdf, name, [round(pixels * _POINTS_PER_PIXEL, 2) for pixels in corners])
@@ -268,3 +271,20 @@ def _forbid_interpolation(pdf: Any) -> None:
     for item in pdf.objects:
         if "Interpolate" in getattr(item, "extra", ()):
             item.extra["Interpolate"] = "false"
+
+
+def page_checksum(drawing: bytes) -> str:
+    return hashlib.sha256(drawing.strip()).hexdigest()
+
+
+def _add_page_checksums(pdf: Any) -> None:
+    """So that `verify` notices a page that was changed in a PDF editor before signing."""
+    import pydyf
+
+    checksums = []
+    for number in pdf.pages["Kids"][::3]:
+        operators = pdf.objects[int(pdf.objects[number]["Contents"].split()[0])].stream
+        checksums.append(page_checksum(b"\n".join(map(pydyf._to_bytes, operators))))
+    stream = pydyf.Stream(checksums, {"Type": PAGE_CHECKSUMS})
+    pdf.add_object(stream)
+    pdf.catalog[PAGE_CHECKSUMS.removeprefix("/")] = stream.reference

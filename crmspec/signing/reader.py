@@ -1,0 +1,173 @@
+"""Reading a report's PDF: its attachments, its pages and its title. Nothing in it is run."""
+
+import contextlib
+import hashlib
+import io
+import logging
+from collections.abc import Iterator
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import pypdf
+
+from crmspec.errors import InputError, Position, Problem
+from crmspec.inputs import InputFile
+from crmspec.report.manifest import MANIFEST, MAX_ATTACHED_BYTES, MAX_ATTACHMENTS, RESULTS, Manifest
+from crmspec.report.pdf import PAGE_CHECKSUMS, SIGNATURE_BOX, page_checksum
+
+MAX_PDF_BYTES = 300 * 2**20
+_DUBLIN_CORE = "http://purl.org/dc/elements/1.1/"
+# Any program that signs may write these.
+_VOLATILE_PROPERTIES = {"/ModDate", "/Producer"}
+
+# These libraries log what they also raise or return, with tracebacks.
+for _library in ("pypdf", "pyhanko", "pyhanko_certvalidator", "fontTools"):
+    logging.getLogger(_library).addHandler(logging.NullHandler())
+    logging.getLogger(_library).propagate = False
+
+
+class Damaged(InputError):
+    """The file was once a crmspec report, and can no longer be read as one."""
+
+
+class Report:
+    """A PDF that crmspec made. Whatever cannot be read from it raises Damaged."""
+
+    def __init__(self, content: bytes, name: str) -> None:
+        self.content, self.name = content, name
+        with self.reading():
+            self._pdf = pypdf.PdfReader(io.BytesIO(content))
+
+    @classmethod
+    def open(cls, path: Path) -> "Report":
+        file = InputFile(str(path), path)
+        content = file.read_bytes(MAX_PDF_BYTES)
+        # The page checksums and each signature bear our name, so that no one fault can hide them all.
+        if b"/crmspec" not in content or not (b"%PDF-" in content[:1024] or b"%%EOF" in content[-1024:]):
+            raise file.error('is not a crmspec report. Name the report.pdf that "crmspec run" wrote.')
+        return cls(content, str(path))
+
+    def damaged(self, why: str) -> Damaged:
+        message = f"is damaged, or was changed after crmspec wrote it: {why}. Get a fresh copy."
+        return Damaged(Problem(message, Position(self.name)))
+
+    @contextlib.contextmanager
+    def reading(self) -> Iterator[None]:
+        """A damaged PDF can make a parser raise anything at all."""
+        try:
+            with pypdf.apply_configuration(
+                maximum_declared_stream_length=MAX_PDF_BYTES,
+                zlib_maximum_output_length=MAX_ATTACHED_BYTES,
+                embedded_files_maximum_count=MAX_ATTACHMENTS,
+            ):
+                yield
+        except InputError:
+            raise
+        except Exception as error:
+            raise self.damaged(f"it cannot be read ({str(error)[:120] or type(error).__name__})") from None
+
+    @cached_property
+    def attachments(self) -> dict[str, bytes]:
+        found: dict[str, bytes] = {}
+        size = 0
+        with self.reading():
+            for attachment in self._pdf.attachment_list:
+                # Viewers show the file's own name, not its key in the list.
+                name = attachment.alternative_name or attachment.name
+                if name in found:
+                    raise self.damaged(f'two attachments are named "{name}"')
+                found[name] = attachment.content
+                size += len(found[name])
+                if size > MAX_ATTACHED_BYTES or len(found) > MAX_ATTACHMENTS:
+                    limits = f"{MAX_ATTACHED_BYTES // 2**20} MiB or {MAX_ATTACHMENTS} files"
+                    raise self.damaged(f"its attachments pass the limit of {limits}")
+        return found
+
+    @cached_property
+    def manifest(self) -> Manifest:
+        for name in (MANIFEST, RESULTS):
+            if name not in self.attachments:
+                raise self.damaged(f"the attachment {name} is missing")
+        with self.reading():
+            return Manifest.parse(self.attachments[MANIFEST], self.name)
+
+    @cached_property
+    def page_checksums(self) -> list[str]:
+        with self.reading():
+            drawings = (page.get_contents() for page in self._pdf.pages)
+            return [page_checksum(b"" if drawing is None else drawing.get_data()) for drawing in drawings]
+
+    @property
+    def recorded_page_checksums(self) -> list[str]:
+        with self.reading():
+            stream: Any = self._pdf.root_object[PAGE_CHECKSUMS]
+            return list(stream.get_data().decode("ascii").split())
+
+    @property
+    def marked_pages(self) -> list[int]:
+        """The numbers of the pages that bear a comment, a stamp or a form field of someone else's."""
+        with self.reading():
+            return [
+                number
+                for number, page in enumerate(self._pdf.pages, 1)
+                if not all(_is_ours(annotation.get_object()) for annotation in page.annotations or ())
+            ]
+
+    def page_of(self, anchor: str) -> int | None:
+        """The number of the page that holds the HTML element with this id."""
+        with self.reading():
+            destination = self._pdf.named_destinations.get(anchor)
+            index = self._pdf.get_destination_page_number(destination) if destination else None
+            return None if index is None else index + 1
+
+    def text(self, page: int) -> str:
+        with self.reading():
+            return self._pdf.pages[page - 1].extract_text()
+
+    @property
+    def properties(self) -> tuple[dict[str, str], list[str]]:
+        """The title, author and the like, from both places where a PDF keeps them."""
+        with self.reading():
+            info, xmp = self._pdf.metadata, self._pdf.xmp_metadata
+            entries = {key: str(info[key]) for key in info if key not in _VOLATILE_PROPERTIES} if info else {}
+            elements = xmp.rdf_root.getElementsByTagNameNS(_DUBLIN_CORE, "*") if xmp else ()
+            return entries, sorted(f"{element.localName}={_inner_text(element)}" for element in elements)
+
+    def differences_from(self, earlier: "Report") -> list[str]:
+        """What a reader would find changed, in words."""
+        found = []
+        if self.properties != earlier.properties:
+            found.append("the title or another document property")
+        found += changed_pages(earlier.page_checksums, self.page_checksums)
+        found += [f"the marks on page {number}" for number in self.marked_pages if number not in earlier.marked_pages]
+        names = sorted(self.attachments.keys() | earlier.attachments.keys())
+        found += [f"the attachment {n}" for n in names if self.attachments.get(n) != earlier.attachments.get(n)]
+        return found
+
+    def attachment_faults(self) -> list[str]:
+        """Where the attachments are not those that the manifest lists."""
+        listed = self.manifest.attachments
+        faults = [f"{name} was added" for name in self.attachments if name not in listed and name != MANIFEST]
+        for name, sha256 in listed.items():
+            if name not in self.attachments:
+                faults.append(f"{name} is missing")
+            elif hashlib.sha256(self.attachments[name]).hexdigest() != sha256:
+                faults.append(f"{name} was edited")
+        return faults
+
+
+def changed_pages(before: list[str], after: list[str]) -> list[str]:
+    if len(before) != len(after):
+        return [f"the number of pages, from {len(before)} to {len(after)}"]
+    return [f"page {number}" for number, (old, new) in enumerate(zip(before, after, strict=True), 1) if old != new]
+
+
+def _is_ours(annotation: Any) -> bool:
+    if annotation.get("/Subtype") == "/Link":
+        return "/AP" not in annotation
+    return annotation.get("/FT") == "/Sig" and bool(SIGNATURE_BOX.fullmatch(str(annotation.get("/T"))))
+
+
+def _inner_text(node: Any) -> str:
+    return str(node.nodeValue or "").strip() + "".join(map(_inner_text, node.childNodes))
