@@ -1,0 +1,118 @@
+"""What the counts say about the traffic. Where there is a choice of statistic, it is the one that gives more risk."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+from scipy.special import betaincinv
+
+from crmspec.data.tracks.merge import COUNTED, SAME_TRACK, Totals
+from crmspec.model.trajectories import HOUR
+from crmspec.units import FEET_PER_NM
+
+FASTEST_MEAN = 575.0  # kt
+SLOWEST_OVERTAKING = 1.0  # kt
+ANGLE_STEP = 10
+
+
+@dataclass(frozen=True)
+class Flow:
+    """Crossing proximities between `low` and `high` degrees."""
+
+    low: int
+    high: int
+    angle: float
+    speed: float
+    proximities: int
+
+
+@dataclass(frozen=True)
+class Share:
+    """A share of the passings, and its two-sided Clopper-Pearson range."""
+
+    overlaps: int
+    passings: int
+    low: float
+    high: float
+
+
+@dataclass(frozen=True)
+class Aad:
+    """Assigned altitude deviation in level flight, in ft. `step` is that in which altitudes are reported."""
+
+    hours: float
+    mean: float
+    rms: float
+    step: int
+
+    @property
+    def sd(self) -> float:
+        """With what rounding to a step hides: altitudes that all read as the level are not all at it."""
+        return math.sqrt(self.rms**2 + self.step**2 / 12)
+
+
+def counted(totals: Totals, kind: str) -> pl.DataFrame:
+    return totals.encounters.filter(status=COUNTED, kind=kind)
+
+
+def flight_time(totals: Totals) -> float:
+    return int(totals.aircraft["time"].sum()) / HOUR
+
+
+def mean_speed(totals: Totals) -> float:
+    return min(int(totals.aircraft["feet"].sum()) / FEET_PER_NM / flight_time(totals), FASTEST_MEAN)
+
+
+def overtaking_speed(totals: Totals) -> float | None:
+    """ΔV: the distance gained along track over the time spent within range, by all same-direction pairs.
+
+    Fast pairs pass more often, so a plain mean over the passings would be too high, and the risk too low.
+    """
+    same = counted(totals, "same")
+    if same.is_empty():
+        return None
+    return max(math.fsum(same["gained"]) / (int(same["duration"].sum()) / HOUR), SLOWEST_OVERTAKING)
+
+
+def crossing_flows(totals: Totals) -> list[Flow]:
+    """Risk has a part in 1 / relative speed, so each flow gets the angle that keeps the mean of that."""
+    crossing = counted(totals, "crossing")
+    angles, speeds = crossing["angle"].to_numpy(), (crossing["speed_a"].to_numpy() + crossing["speed_b"].to_numpy()) / 2
+    steps = np.ceil((angles.round(6) - SAME_TRACK) / ANGLE_STEP).astype(int) - 1
+    flows = []
+    for step in np.unique(steps).tolist():
+        own, low = steps == step, SAME_TRACK + step * ANGLE_STEP
+        sine = 1 / np.mean(1 / np.sin(np.radians(angles[own]) / 2))
+        speed = min(float(speeds[own].mean()), FASTEST_MEAN)
+        flows.append(Flow(low, low + ANGLE_STEP, 2 * math.degrees(math.asin(sine)), speed, int(own.sum())))
+    return flows
+
+
+def overlap_share(passings: pl.DataFrame, wingspan: float, confidence: float) -> Share:
+    """Py(0): the share of the passings that miss by no more than a wingspan, in ft."""
+    count, overlaps = passings.height, int((passings["miss_distance"] * FEET_PER_NM <= wingspan).sum())
+    tail = (1 - confidence) / 2
+    low = betaincinv(overlaps, count - overlaps + 1, tail) if overlaps else 0.0
+    high = betaincinv(overlaps + 1, count - overlaps, 1 - tail) if overlaps < count else 1.0
+    return Share(overlaps, count, float(low), float(high))
+
+
+def typical_aad(totals: Totals) -> Aad | None:
+    if not (total := int(totals.deviations["weight"].sum())):
+        return None
+    feet, share = totals.deviations["feet"].to_numpy(), totals.deviations["weight"].to_numpy() / total
+    # Mode S reports in steps of 25 ft, and Mode C in steps of 100 ft.
+    step = 100 if share[np.abs((feet + 50) % 100 - 50) <= 2].sum() > 0.99 else 25
+    return Aad(total / HOUR, math.fsum(feet * share), math.sqrt(math.fsum(feet**2 * share)), step)
+
+
+def position_noise(totals: Totals) -> float | None:
+    """The standard deviation of the error across track that changes from one sample to the next, in ft.
+
+    A sample's distance from the line between its neighbours has 1.5 times its variance. The median ignores turns.
+    """
+    if totals.scatter.is_empty():
+        return None
+    up_to = totals.scatter["weight"].to_numpy().cumsum()
+    return float(totals.scatter["feet"][int(np.searchsorted(up_to, up_to[-1] / 2))]) / 0.6745 / math.sqrt(1.5)

@@ -1,0 +1,222 @@
+"""Counting one part. This is the function that runs on each core or Dask worker.
+
+A part owns the rows and legs that start within it, and the time of each spell that falls within it. All its sums are
+whole numbers, so that the totals are the same to the last digit however the work is split.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import polars as pl
+
+from crmspec.data.tracks import cache
+from crmspec.data.tracks.cleaning import Cleaned, clean
+from crmspec.data.tracks.positions import FINDINGS, POSITIONS
+from crmspec.data.tracks.reasons import MOST_LISTED, REJECTED, Reason
+from crmspec.data.tracks.settings import FIRST_LEVEL, LEVEL_TOLERANCE, SETTLING, Rules
+from crmspec.model import encounters
+from crmspec.model.trajectories import Flags, Floats, Integers, Tracks, dot, horizontal, norm, to_degrees
+from crmspec.units import FEET_PER_NM
+
+CELLS_A_DEGREE = 8
+# Feet. From here on a deviation is a large one, and belongs to the reports of them.
+LARGE_DEVIATION = 300
+_SCATTER_ONE_IN = 7
+
+
+def count_packed(packed: bytes, number: int, rules: Rules, version: str) -> bytes:
+    if version != cache.code_version():
+        raise VersionError(cache.code_version())
+    return cache.pack(count_part(cache.unpack(packed).get("positions", POSITIONS.to_frame()), number, rules))
+
+
+class VersionError(Exception):
+    """A worker has another crmspec, which the argument names."""
+
+
+def count_part(positions: pl.DataFrame, number: int, rules: Rules) -> dict[str, pl.DataFrame]:
+    part = _Part(positions, clean(positions, rules.max_gap), rules, number * rules.part, (number + 1) * rules.part)
+    return {
+        "rows": part.rows(),
+        "findings": part.findings(),
+        "spells": part.spells(),
+        "presences": part.presences(),
+        "cells": part.cells(),
+        "deviations": part.deviations(),
+        "scatter": part.scatter(),
+    }
+
+
+def nearest_level(altitude: Floats, rules: Rules) -> Floats:
+    return FIRST_LEVEL + np.rint((altitude - FIRST_LEVEL) / rules.level_spacing) * rules.level_spacing
+
+
+def _in_band(altitude: Floats, rules: Rules) -> Flags:
+    return (altitude >= rules.lowest - LEVEL_TOLERANCE) & (altitude <= rules.highest + LEVEL_TOLERANCE)
+
+
+def _in_region(latitude: Floats, longitude: Floats, rules: Rules) -> Flags:
+    return rules.region.contains(latitude, longitude) if rules.region else np.ones(len(latitude), bool)
+
+
+def _histogram(name: str, values: Integers, weights: Integers) -> pl.DataFrame:
+    return pl.DataFrame({name: values, "weight": weights}).group_by(name).sum().sort(name)
+
+
+@dataclass(frozen=True)
+class _Part:
+    positions: pl.DataFrame
+    cleaned: Cleaned
+    rules: Rules
+    start: int
+    end: int
+
+    @property
+    def tracks(self) -> Tracks:
+        return self.cleaned.tracks
+
+    def owns(self, time: Integers) -> Flags:
+        return (time >= self.start) & (time < self.end)
+
+    def column(self, name: str, samples: Integers) -> pl.Series:
+        return self.positions[name].gather(self.cleaned.rows[samples])
+
+    @cached_property
+    def degrees(self) -> tuple[Floats, Floats]:
+        latitude, longitude = (self.positions[name].to_numpy()[self.cleaned.rows] for name in ("latitude", "longitude"))
+        return latitude, longitude
+
+    @cached_property
+    def inside(self) -> Flags:
+        return _in_band(self.tracks.altitude, self.rules) & _in_region(*self.degrees, self.rules)
+
+    @cached_property
+    def flown(self) -> tuple[Integers, Integers, Integers]:
+        """The part's legs in the airspace, with the times at which they enter and leave it."""
+        tracks, inside = self.tracks, self.inside
+        legs = np.flatnonzero(tracks.joined & self.owns(tracks.time) & (inside | np.roll(inside, -1)))
+        enters, leaves = tracks.time[legs], tracks.time[legs + 1]
+        inward, outward = ~inside[legs], ~inside[legs + 1]
+        enters[inward] = self._border(legs[inward], leaves[inward], enters[inward])
+        leaves[outward] = self._border(legs[outward], enters[outward], leaves[outward])
+        return legs, enters, leaves
+
+    def _border(self, legs: Integers, within: Integers, without: Integers) -> Integers:
+        """When each leg crosses the border, by halving the time between a moment inside and one outside."""
+        while (open_ := np.abs(within - without) > 20).any():
+            middle = (within + without) // 2
+            inside = _in_band(self.tracks.altitude_at(legs, middle), self.rules)
+            inside &= _in_region(*to_degrees(self.tracks.point_at(legs, middle)), self.rules)
+            within, without = np.where(open_ & inside, middle, within), np.where(open_ & ~inside, middle, without)
+        return (within + without) // 2
+
+    @cached_property
+    def dropped(self) -> dict[Reason, Integers]:
+        time = self.positions["time"].to_numpy()
+        return {reason: rows[self.owns(time[rows])] for reason, rows in self.cleaned.dropped.items()}
+
+    def rows(self) -> pl.DataFrame:
+        inside = self.inside[self.owns(self.tracks.time)]
+        counts = {reason: len(rows) for reason, rows in self.dropped.items()}
+        counts |= {Reason.OUTSIDE: int((~inside).sum()), Reason.USED: int(inside.sum())}
+        return pl.DataFrame({"rule": [reason.value for reason in counts], "weight": list(counts.values())})
+
+    def findings(self) -> pl.DataFrame:
+        detail = pl.format("{}, {} at {} ft", "latitude", "longitude", "altitude")
+        listed = [
+            self.positions[rows]
+            .select("icao24", "time", rule=pl.lit(reason.value), detail=detail)
+            .sort("time", "icao24", "detail")
+            .head(MOST_LISTED)
+            for reason, rows in self.dropped.items()
+            if reason in REJECTED and len(rows)
+        ]
+        return pl.concat([FINDINGS.to_frame(), *listed], how="diagonal")
+
+    def presences(self) -> pl.DataFrame:
+        """Each unbroken time of an aircraft in the airspace. It `appears` or `vanishes` where its data ends."""
+        tracks, (legs, enters, leaves) = self.tracks, self.flown
+        opens = np.ones(len(legs), bool)
+        opens[1:] = (legs[1:] != legs[:-1] + 1) | (enters[1:] != leaves[:-1])
+        first = np.flatnonzero(opens)
+        last = np.append(first[1:], len(legs))[: len(first)] - 1
+        share = (leaves - enters) / (tracks.time[legs + 1] - tracks.time[legs])
+        feet = np.rint(tracks.leg_length[legs] * share * FEET_PER_NM).astype(np.int64)
+        return pl.DataFrame(
+            {
+                "icao24": self.column("icao24", legs[first]),
+                "start": enters[first],
+                "end": leaves[last],
+                "first_callsign": self.column("callsign", legs[first]),
+                "last_callsign": self.column("callsign", legs[last] + 1),
+                "appears": enters[first] == tracks.time[tracks.first[tracks.stretch[legs[first]]]],
+                "vanishes": leaves[last] == tracks.time[tracks.last[tracks.stretch[legs[last]]]],
+                "feet": np.add.reduceat(feet, first),
+            }
+        )
+
+    def cells(self) -> pl.DataFrame:
+        """Flight time on a grid, for the map."""
+        legs, enters, leaves = self.flown
+        north, east = (np.floor(degrees[legs] * CELLS_A_DEGREE).astype(np.int32) for degrees in self.degrees)
+        return pl.DataFrame({"north": north, "east": east, "weight": leaves - enters}).group_by("north", "east").sum()
+
+    def deviations(self) -> pl.DataFrame:
+        """The time spent in level flight at each distance from the level, in ft."""
+        tracks, (legs, enters, leaves) = self.tracks, self.flown
+        level = nearest_level(tracks.altitude, self.rules)
+        deviation = np.rint(tracks.altitude - level).astype(np.int64)
+        holds = np.abs(deviation) < LARGE_DEVIATION
+        continues = tracks.joined & holds & np.roll(holds, -1) & (level == np.roll(level, -1))
+        last = np.flatnonzero(~continues)
+        run = np.searchsorted(last, legs)
+        since, until = tracks.time[np.append(0, last + 1)[run]], tracks.time[last[run]]
+        settled = (tracks.time[legs] - since >= SETTLING) & (until - tracks.time[legs] >= SETTLING)
+        return _histogram("feet", deviation[legs[settled]], (leaves - enters)[settled])
+
+    def scatter(self) -> pl.DataFrame:
+        """How far some of the samples lie beside the line between their neighbours, in ft: the sensor's noise."""
+        tracks, legs = self.tracks, self.flown[0]
+        # Chosen by their last digits, so that the choice does not depend on the split.
+        at = legs[(self.degrees[0][legs] * 1e5).astype(np.int64) % _SCATTER_ONE_IN == 0]
+        at = at[tracks.joined[at - 1]]
+        before, here, after = (tracks.points.take(at + step, axis=1) for step in (-1, 0, 1))
+        chord, offset = after - before, here - before
+        beside = offset - chord * (dot(offset, chord) / np.maximum(dot(chord, chord), 1e-12))
+        feet = np.minimum(np.rint(norm(horizontal(beside, here)) * FEET_PER_NM), 5000).astype(np.int64)
+        return _histogram("feet", feet, np.ones(len(at), np.int64))
+
+    def spells(self) -> pl.DataFrame:
+        """The spells that may count: those at near levels, and those that another part may go on with."""
+        tracks, rules = self.tracks, self.rules
+        spells = encounters.find_spells(tracks, rules.proximity, self.start, self.end)
+        apart = np.abs(
+            tracks.altitude_at(spells.leg_a, spells.closest) - tracks.altitude_at(spells.leg_b, spells.closest)
+        )
+        at_edge = (spells.start == self.start) | (spells.end == self.end)
+        spells = spells.take(at_edge | (apart <= rules.level_spacing + 2 * LEVEL_TOLERANCE + 1))
+        closest = encounters.approaches(tracks, spells)
+        latitude, longitude = to_degrees(closest.midpoint)
+        start_distance, start_ahead = encounters.separation(tracks, spells, spells.start)
+        end_distance, end_ahead = encounters.separation(tracks, spells, spells.end)
+        return pl.DataFrame(
+            {
+                "icao24_a": self.column("icao24", spells.leg_a),
+                "icao24_b": self.column("icao24", spells.leg_b),
+                "callsign_a": self.column("callsign", spells.leg_a),
+                "callsign_b": self.column("callsign", spells.leg_b),
+                "time": spells.closest,
+                "distance": spells.distance,
+                "latitude": latitude,
+                "longitude": longitude,
+                "inside": _in_region(latitude, longitude, rules),
+                **{name: values for name, values in vars(closest).items() if name != "midpoint"},
+                "start": spells.start,
+                "start_distance": start_distance,
+                "start_ahead": start_ahead,
+                "end": spells.end,
+                "end_distance": end_distance,
+                "end_ahead": end_ahead,
+            }
+        )

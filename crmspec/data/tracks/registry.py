@@ -1,0 +1,30 @@
+"""Aircraft types by address."""
+
+from collections.abc import Sequence
+
+import polars as pl
+
+from crmspec.data.tables import Column, TableOptions, raise_problems, read_batches
+from crmspec.data.tables.cells import MOST_PROBLEMS
+from crmspec.data.tracks.positions import ADDRESS, address
+from crmspec.errors import Position, Problem
+from crmspec.inputs import InputFile
+
+_TYPE = Column(
+    "type", "typecode, icao type, type designator, designator", required=True, vague="type, aircraft type, tipo"
+)
+
+
+def read_types(files: Sequence[InputFile], options: TableOptions, seen: pl.Series) -> pl.DataFrame:
+    """The columns icao24 and type, for those of the `seen` addresses that have one."""
+    found = [pl.DataFrame(schema={"icao24": pl.String, "type": pl.String, "file": pl.String, "row": pl.UInt32})]
+    for table in read_batches(files, [ADDRESS, _TYPE], options):
+        rows = pl.DataFrame({"icao24": table.parse("icao24", address, "", pl.String).values})
+        rows = rows.with_columns(type=table.codes("type").str.strip_chars("'"), file=pl.lit(table.name), row=table.rows)
+        found.append(rows.filter(pl.col("icao24").is_in(seen.implode()), pl.col("type") != ""))
+    types = pl.concat(found).unique(["icao24", "type"], keep="first", maintain_order=True)
+    raise_problems(
+        Problem(f"{own} is listed again, as {kind}, another type. Keep one row for it.", Position(file, row))
+        for own, kind, file, row in types.filter(~pl.col("icao24").is_first_distinct()).head(MOST_PROBLEMS).rows()
+    )
+    return types.select("icao24", "type")

@@ -1,0 +1,45 @@
+"""What a scenario decides about its tracks."""
+
+from dataclasses import dataclass, field
+
+from crmspec.data.tables import TableOptions
+from crmspec.inputs import InputFile
+from crmspec.model.polygon import Region
+from crmspec.model.trajectories import HOUR, MINUTE
+
+# Feet. Levels are counted from FL290, and an aircraft is at one when within the tolerance of it.
+FIRST_LEVEL = 29_000
+LEVEL_TOLERANCE = 200
+# Positions are kept this far under the band, so that a spell is followed through a climb into it.
+UNDER_THE_BAND = 3000
+# An aircraft is in level flight once it has held its level this long, and will for as long again.
+SETTLING = MINUTE
+
+
+@dataclass(frozen=True)
+class TrackFile:
+    file: InputFile
+    options: TableOptions = field(default_factory=TableOptions)
+    altitude_unit: str | None = None
+
+
+@dataclass(frozen=True)
+class Rules:
+    """All that a part's counts depend on beside its positions. Heights are in ft, distances in NM and times in ms."""
+
+    region: Region | None = None
+    lowest: float = 29_000
+    highest: float = 41_000
+    level_spacing: float = 1000
+    proximity: float = 5.0
+    max_gap: int = MINUTE
+    part: int = HOUR
+
+    @property
+    def overlap(self) -> int:
+        """How far a part must see beyond its edges to treat every position as the whole data would.
+
+        Stale positions, position jumps and altitude jumps each look one gap further than the rule before. Beyond
+        those come the leg that crosses the edge, the test for level flight, and the leg which that test ends on.
+        """
+        return 5 * self.max_gap + SETTLING

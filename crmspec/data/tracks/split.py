@@ -1,0 +1,120 @@
+"""Reading a file once, in batches, into a piece on disk for each part of time that it touches."""
+
+import contextlib
+import json
+import shutil
+import tempfile
+import time
+import zlib
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from crmspec.data.tables import read_batches
+from crmspec.data.tracks import cache
+from crmspec.data.tracks.positions import COLUMNS, FINDINGS, read_positions
+from crmspec.data.tracks.reasons import MOST_LISTED
+from crmspec.data.tracks.settings import UNDER_THE_BAND, Rules, TrackFile
+from crmspec.model.trajectories import expand
+from crmspec.progress import Progress
+
+_ABANDONED_AFTER = 86_400  # seconds
+
+
+@dataclass
+class Piece:
+    """One file's positions in one part, overlap included.
+
+    `content` is the sum of the rows' hashes, so it does not depend on their order or on which file holds them.
+    """
+
+    rows: int = 0
+    content: int = 0
+    checksum: int = 0
+
+
+@dataclass(frozen=True)
+class SplitFile:
+    source: TrackFile
+    folder: Path
+    rows: int
+    left_out: dict[str, int]
+    findings: pl.DataFrame
+    pieces: dict[int, Piece]
+    cached: bool
+
+    def read(self, part: int) -> bytes | None:
+        """None where the piece is missing or damaged."""
+        try:
+            packed = (self.folder / str(part)).read_bytes()
+        except OSError:
+            return None
+        return packed if zlib.crc32(packed) == self.pieces[part].checksum else None
+
+
+def split_file(source: TrackFile, rules: Rules, root: Path, progress: Progress, *, anew: bool = False) -> SplitFile:
+    settings = (source.options, source.altitude_unit, rules.lowest, rules.part, rules.overlap)
+    folder = root / "positions" / cache.key_of(source.file.sha256, settings)
+    index = folder / f"{folder.name}.index"
+    stored = None if anew else cache.read_entry(index)
+    if not (cached := stored is not None):
+        stored = json.dumps(_write_pieces(source, rules, folder, progress)).encode()
+        cache.write_entry(index, stored)
+    listed = json.loads(stored or b"")
+    findings = pl.DataFrame(listed["findings"], FINDINGS, orient="row").with_columns(file=pl.lit(source.file.name))
+    pieces = {int(part): Piece(**piece) for part, piece in listed["pieces"].items()}
+    return SplitFile(source, folder, listed["rows"], listed["left_out"], findings, pieces, cached)
+
+
+def _write_pieces(source: TrackFile, rules: Rules, folder: Path, progress: Progress) -> dict[str, Any]:
+    rows, left_out, findings = 0, Counter[str](), list[Any]()
+    pieces: dict[int, Piece] = {}
+    with _staging(folder) as staging:
+        for table in read_batches([source.file], COLUMNS, source.options):
+            batch = read_positions(table, source.altitude_unit, rules.lowest - UNDER_THE_BAND)
+            for part, positions in _by_part(batch.positions, rules):
+                _append(staging / str(part), positions, pieces.setdefault(part, Piece()))
+            rows += len(table)
+            left_out.update(batch.left_out)
+            findings += batch.findings.head(MOST_LISTED - len(findings)).rows()
+            progress.update(f"{source.file.name}, {rows:,} rows")
+    listed = {part: asdict(piece) for part, piece in pieces.items()}
+    return {"rows": rows, "left_out": left_out, "findings": findings, "pieces": listed}
+
+
+@contextlib.contextmanager
+def _staging(folder: Path) -> Iterator[Path]:
+    """A private folder whose files move into `folder` at the end, so that runs which share a cache do not mix."""
+    folder.mkdir(parents=True, exist_ok=True)
+    for left in folder.glob("*.partial"):
+        with contextlib.suppress(OSError):
+            if time.time() - left.stat().st_mtime > _ABANDONED_AFTER:
+                shutil.rmtree(left)
+    with tempfile.TemporaryDirectory(dir=folder, suffix=".partial") as name:
+        yield Path(name)
+        for path in list(Path(name).iterdir()):
+            path.replace(folder / path.name)
+
+
+def _by_part(positions: pl.DataFrame, rules: Rules) -> Iterator[tuple[int, pl.DataFrame]]:
+    times = positions["time"].to_numpy()
+    row, part = expand((times - rules.overlap) // rules.part, (times + rules.overlap) // rules.part)
+    order = np.argsort(part, kind="stable")
+    row, part = row[order], part[order]
+    starts = np.flatnonzero(np.diff(part, prepend=part[:1] - 1))
+    for start, own in zip(starts, np.split(row, starts[1:]), strict=False):
+        yield int(part[start]), positions[own]
+
+
+def _append(path: Path, positions: pl.DataFrame, piece: Piece) -> None:
+    packed = cache.pack({"positions": positions})
+    with path.open("ab") as stream:
+        stream.write(packed)
+    piece.rows += positions.height
+    piece.content += int(positions.hash_rows().cast(pl.Int128).sum())
+    piece.checksum = zlib.crc32(packed, piece.checksum)

@@ -1,0 +1,144 @@
+"""From files of positions to their counts, doing only the work that the cache does not hold."""
+
+import contextlib
+import tempfile
+from collections import Counter, deque
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import polars as pl
+
+from crmspec.data.tracks import cache
+from crmspec.data.tracks.merge import Totals, merge
+from crmspec.data.tracks.reasons import Reason
+from crmspec.data.tracks.runner import Runner, open_runner
+from crmspec.data.tracks.settings import Rules, TrackFile
+from crmspec.data.tracks.split import SplitFile, split_file
+from crmspec.errors import InputError, Problem
+from crmspec.progress import Progress, logger
+
+
+@dataclass(frozen=True)
+class Work:
+    """What this run had to do. It depends on the cache, so it is no part of the results."""
+
+    files_read: int
+    parts_counted: int
+    parts: int
+
+
+@dataclass(frozen=True)
+class Survey:
+    """`rows` and `findings` are of both the rules for single rows and the rules for tracks."""
+
+    file_rows: dict[str, int]
+    rows: dict[Reason, int]
+    findings: pl.DataFrame
+    totals: Totals
+    work: Work
+
+
+def survey(
+    sources: Sequence[TrackFile], rules: Rules, cache_folder: Path | None = None, scheduler: str | None = None
+) -> Survey:
+    """All sources are counted together, so that aircraft from different files meet. No cache folder, nothing kept."""
+    try:
+        with _root(cache_folder) as root, open_runner(scheduler) as runner:
+            job = _Job(_split_all(sources, rules, root), rules, root)
+            totals = merge(job.counts(runner), rules)
+    except OSError as error:
+        raise InputError(
+            f"The tracks could not be counted: {error}. Check that the cache folder has room, or choose another."
+        ) from None
+    rows = Counter(dict(totals.rows.rows()))
+    for file in job.files:
+        rows.update(file.left_out)
+    return Survey(
+        file_rows={file.source.file.name: file.rows for file in job.files},
+        rows={reason: rows[reason.value] for reason in Reason},
+        findings=pl.concat([*(file.findings for file in job.files), totals.findings]),
+        totals=totals,
+        work=Work(sum(not file.cached for file in job.files), job.counted, len(job.parts)),
+    )
+
+
+@contextlib.contextmanager
+def _root(folder: Path | None) -> Iterator[Path]:
+    if folder is not None:
+        try:
+            (folder / "tracks").mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder / "tracks").close()
+        except OSError as error:
+            logger.warning("The cache in %s cannot be written (%s), so nothing is kept.", folder, error.strerror)
+        else:
+            yield folder / "tracks"
+            return
+    with tempfile.TemporaryDirectory(prefix="crmspec-") as name:
+        yield Path(name)
+
+
+def _split_all(sources: Sequence[TrackFile], rules: Rules, root: Path) -> list[SplitFile]:
+    progress = Progress("Reading tracks")
+    files: list[SplitFile] = []
+    problems: list[Problem] = []
+    for source in sources:
+        try:
+            files.append(split_file(source, rules, root, progress))
+        except InputError as error:
+            problems += error.problems
+        progress.update(f"{len(files):,} of {len(sources):,} files")
+    if problems:
+        raise InputError(*problems)
+    return files
+
+
+class _Job:
+    def __init__(self, files: list[SplitFile], rules: Rules, root: Path) -> None:
+        self.files, self.rules, self.root = files, rules, root
+        self.counted = 0
+        self.parts: dict[int, list[int]] = {}
+        for index, file in enumerate(files):
+            for number in file.pieces:
+                self.parts.setdefault(number, []).append(index)
+        self._rules_key = cache.key_of(rules)
+
+    def counts(self, runner: Runner) -> Iterator[tuple[int, bytes]]:
+        """Each part's counts in order of time, with a few parts under way ahead. No positions make one empty part."""
+        progress = Progress("Counting tracks")
+        numbers = sorted(self.parts) or [0]
+        waiting, started = deque(numbers), deque[Callable[[], bytes]]()
+        for done, number in enumerate(numbers):
+            for _ in range(min(runner.width() - len(started), len(waiting))):
+                started.append(self._start(waiting.popleft(), runner))
+            yield number, started.popleft()()
+            progress.update(f"{done + 1:,} of {len(numbers):,} parts, {self.counted:,} of them new")
+
+    def _start(self, number: int, runner: Runner) -> Callable[[], bytes]:
+        holders = self.parts.get(number, [])
+        pieces = [self.files[index].pieces[number] for index in holders]
+        content = sum(piece.rows for piece in pieces), sum(piece.content for piece in pieces)
+        entry = self.root / "counts" / cache.key_of(self._rules_key, number, content)
+        if (stored := cache.read_entry(entry)) is not None:
+            return lambda: stored
+        wait = runner.start(b"".join(self._piece(index, number) for index in holders), number, self.rules)
+
+        def finish() -> bytes:
+            cache.write_entry(entry, counts := wait())
+            self.counted += 1
+            return counts
+
+        return finish
+
+    def _piece(self, index: int, number: int) -> bytes:
+        file = self.files[index]
+        if (packed := file.read(number)) is None:
+            again = split_file(file.source, self.rules, self.root, Progress("Mending the cache"), anew=True)
+            self.files[index] = again
+            if _content(again) != _content(file) or (packed := again.read(number)) is None:
+                raise file.source.file.error("changed while it was being counted. Run again.")
+        return packed
+
+
+def _content(file: SplitFile) -> dict[int, int]:
+    return {number: piece.content for number, piece in file.pieces.items()}

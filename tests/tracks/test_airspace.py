@@ -1,0 +1,114 @@
+"""Outlines, and what they cut from the counts."""
+
+import json
+
+import numpy as np
+import pytest
+from matplotlib.path import Path
+
+from crmspec.data.tracks import measures
+from crmspec.data.tracks.airspace import read_region, ring_of
+from crmspec.data.tracks.reasons import Reason
+from crmspec.errors import InputError
+from crmspec.inputs import InputFile
+from crmspec.model.polygon import Region
+from tests.tracks.invented import GEOD, count, counted, crowd, flight
+
+
+def box(west, east, south=-10, north=10):
+    return [[west, south], [east, south], [east, north], [west, north], [west, south]]
+
+
+def region(tmp_path, document, feature=None):
+    path = tmp_path / "fir.geojson"
+    path.write_text(document if isinstance(document, str) else json.dumps(document))
+    return read_region(InputFile(path.name, path), feature)
+
+
+def polygon(*rings):
+    return {"type": "Polygon", "coordinates": rings}
+
+
+def holds(own, *longitudes, latitude=0.0):
+    return own.contains(np.full(len(longitudes), latitude), np.array(longitudes, float)).tolist()
+
+
+@pytest.mark.parametrize(
+    "shape",
+    [
+        polygon(box(170, -170)),
+        polygon(box(170, 190)),
+        polygon(box(-190, -170)[::-1]),
+        {"type": "MultiPolygon", "coordinates": [[box(170, 180)], [box(-180, -170)]]},
+    ],
+)
+def test_an_airspace_may_span_the_antimeridian(tmp_path, shape):
+    assert holds(region(tmp_path, shape), 175, 180, -180, -175, 165, -165, 0) == [True] * 4 + [False] * 3
+
+
+def test_holes_belts_and_caps(tmp_path):
+    assert holds(region(tmp_path, polygon(box(0, 30), box(10, 20, -5, 5))), 5, 15, 25) == [True, False, True]
+    assert holds(region(tmp_path, polygon(box(-180, 180))), -179, 0, 179) == [True] * 3
+    cap = region(tmp_path, polygon([[0, 80], [120, 80], [-120, 80]]))
+    assert holds(cap, -179, 0, 60, latitude=85) + holds(cap, 60, latitude=75) == [True] * 3 + [False]
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_random_outlines_agree_with_matplotlib(seed):
+    random = np.random.default_rng(seed)
+    turn, reach = np.sort(random.uniform(0, 2 * np.pi, 40)), random.uniform(2, 20, 40)
+    corners = np.column_stack([reach * np.sin(turn), 175 + reach * np.cos(turn)])
+    points = random.uniform([-20, 155], [20, 195], (2000, 2))
+    own = Region(((ring_of([(north, (east + 180) % 360 - 180) for north, east in corners]),),))
+    assert (own.contains(points[:, 0], (points[:, 1] + 180) % 360 - 180) == Path(corners).contains_points(points)).all()
+
+
+def test_a_feature_is_chosen_by_name(tmp_path):
+    features = [
+        {"type": "Feature", "properties": {"name": name}, "geometry": polygon(box(west, west + 10))}
+        for name, west in [("WEST", 0), ("EAST", 10)]
+    ]
+    collection = {"type": "FeatureCollection", "features": features}
+    assert holds(region(tmp_path, collection), 5, 15) == [True, True]
+    assert holds(region(tmp_path, collection, "EAST"), 5, 15) == [False, True]
+    with pytest.raises(InputError, match='Did you mean "EAST"'):
+        region(tmp_path, collection, "east")
+
+
+@pytest.mark.parametrize(
+    ("document", "message"),
+    [
+        ('{"type":\n oops', r"fir\.geojson:2:2 .*not JSON"),
+        ("[" * 100_000, "not GeoJSON"),
+        ([1, 2], "not GeoJSON"),
+        (polygon([["a", "b"]]), "not GeoJSON"),
+        ({"type": "Point", "coordinates": [1, 2]}, "no polygon"),
+        (polygon(box(0, 10, 100, 120)), "not on Earth"),
+        (polygon(box(0, float("nan"))), "not on Earth"),
+        (polygon([[0, 0], [1, 1], [2, 2]]), "encloses nothing"),
+        (polygon([[0, 0], [5, 5], [5, 0], [0, 5]]), "crosses itself"),
+        (polygon(box(0, 1) * 5000), "limit of 20,000 corners"),
+        (polygon(box(0, 1)) | {"crs": {"properties": {"name": "EPSG:2056"}}}, "WGS 84"),
+    ],
+    ids=lambda value: str(value)[:20],
+)
+def test_a_bad_outline_is_refused(tmp_path, document, message):
+    with pytest.raises(InputError, match=message):
+        region(tmp_path, document)
+
+
+def test_flight_time_is_cut_at_the_border_between_samples(tmp_path):
+    own = region(tmp_path, polygon(box(179.8, -179.7)))
+    found = count(tmp_path, flight("a", at=(0, 180), step=60), region=own)
+    assert measures.flight_time(found.totals) == pytest.approx(GEOD.inv(0, 0, 0.5, 0)[2] / 1852 / 480, rel=2e-4)
+    assert measures.mean_speed(found.totals) == pytest.approx(480, rel=1e-5)
+    assert (found.rows[Reason.USED], found.rows[Reason.OUTSIDE]) == (4, 7)
+
+
+def test_neighbouring_airspaces_share_out_the_traffic_exactly(tmp_path):
+    positions = crowd(11)
+    halves = [region(tmp_path, polygon(box(west, west + 20, 30, 60))) for west in (-12, 8)]
+    whole, *parts = (count(tmp_path, positions, region=own) for own in (None, *halves))
+    assert all(counted(part).height for part in parts)
+    assert sorted(row for part in parts for row in counted(part).rows()) == sorted(counted(whole).rows())
+    assert sum(part.totals.aircraft["time"].sum() for part in parts) == whole.totals.aircraft["time"].sum()
