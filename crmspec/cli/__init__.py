@@ -1,0 +1,14 @@
+"""The command line."""
+
+import gc
+
+
+def main() -> None:
+    # Importing makes many objects and no garbage; collecting meanwhile would cost a tenth of a short run.
+    gc.disable()
+    from crmspec.cli.app import app
+
+    gc.freeze()
+    gc.set_threshold(50_000)
+    gc.enable()
+    app(prog_name="crmspec")

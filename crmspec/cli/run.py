@@ -1,0 +1,102 @@
+"""`run` and `check`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from crmspec.assessment import assess_scenario
+from crmspec.atomic import replace_files
+from crmspec.cli.options import AsJson, Cache, Changes, ScenarioPath, Scheduler
+from crmspec.cli.terminal import BAD_INPUT, CHECK_FAILED, bad_input_exits, say, say_exactly, tell
+from crmspec.cli.verdict_table import run_summary
+from crmspec.formatting import listing
+from crmspec.report.outputs import write_outputs
+from crmspec.resolve.counting import DataError, Options, TableWriter
+from crmspec.resolve.place import resolve_scenario
+from crmspec.resolve.verdicts import ASSESSMENTS
+from crmspec.results.build import results_data
+from crmspec.scenario.scenario import load_scenario
+
+
+def run(
+    scenario: ScenarioPath,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Where to write.")] = Path("out"),
+    no_pdf: Annotated[bool, typer.Option("--no-pdf", help="Write results.json alone.")] = False,
+    as_json: AsJson = False,
+    changes: Changes = None,
+    fail_over_tls: Annotated[
+        bool, typer.Option("--fail-over-tls", help="Exit with 1 if a TLS is not met, or cannot be assessed.")
+    ] = False,
+    scheduler: Scheduler = None,
+    cache: Cache = None,
+) -> None:
+    """Assess a scenario: print the verdicts, and write results.json, report.html and report.pdf."""
+    with bad_input_exits(scenario):
+        loaded = load_scenario(scenario, changes or ())
+        try:
+            results = assess_scenario(loaded, Options(scheduler, cache))
+        except DataError as error:
+            # Under another name, they cannot be taken for those of the earlier results.
+            _write_tables({f"failed-{name}": table for name, table in error.tables.items()}, out)
+            raise
+        written = write_outputs(results, out, report=not no_pdf)
+    if as_json:
+        say_exactly(results.to_json())
+    else:
+        say(run_summary(results.data))
+    for warning in results["warnings"]:
+        tell(f"Warning: {warning}")
+    for note in (*written.notes, f"Wrote {listing(map(str, written.paths))}."):
+        tell(note)
+    if written.pdf_failure:
+        tell(written.pdf_failure)
+    if fail_over_tls and (failed := _failed(results["assessments"])):
+        tell(f"Not shown to meet its TLS: {listing(failed)} risk.")
+        raise typer.Exit(CHECK_FAILED)
+    if written.pdf_failure:
+        raise typer.Exit(BAD_INPUT)
+
+
+def _failed(assessments: dict[str, Any]) -> list[str]:
+    """A gate must not open because an input went missing."""
+    return [
+        ASSESSMENTS[name].title.lower()
+        for name, verdict in assessments.items()
+        if verdict["met"] is False or (verdict["met"] is None and verdict["requested"])
+    ]
+
+
+def _write_tables(tables: dict[str, TableWriter], out: Path | None) -> None:
+    if tables and out:
+        replace_files(out, tables)
+        tell(f"Wrote {listing(str(out / name) for name in tables)}.")
+    elif tables:
+        tell(f"To have {listing(tables)} written, add --out DIR.")
+
+
+def check(
+    scenario: ScenarioPath,
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Where to write the findings tables.")] = None,
+    changes: Changes = None,
+    scheduler: Scheduler = None,
+    cache: Cache = None,
+) -> None:
+    """Validate a scenario and its data, and give the findings without a verdict."""
+    with bad_input_exits(scenario):
+        try:
+            resolution = resolve_scenario(load_scenario(scenario, changes or ()), Options(scheduler, cache))
+        except DataError as error:
+            _write_tables(error.tables, out)
+            raise
+        counts = [counted for place in resolution.base.values() for counted in place.counted.values()]
+        for finding in dict.fromkeys(finding for counted in counts for finding in counted.findings):
+            say(finding)
+        _write_tables(resolution.tables(), out)
+        data = results_data(resolution)
+    for warning in data["warnings"]:
+        tell(f"Warning: {warning}")
+    for name, verdict in data["assessments"].items():
+        if verdict["missing"]:
+            say(f"{ASSESSMENTS[name].title} risk will not be assessed. Missing: {listing(verdict['missing'])}.")
+    say(f"{scenario} is valid.")

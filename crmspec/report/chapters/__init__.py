@@ -1,0 +1,15 @@
+"""The chapters of the report. Each has a module here and a template of the same name.
+
+A module's `context(results, theme)` gives the template's variables, or None where the chapter has nothing to say.
+"""
+
+# In order, by the parts after which a scenario can place its own sections.
+PARTS = {
+    "summary": ["summary"],
+    "argument": ["argument"],
+    "airspace": ["airspace"],
+    "data": ["traffic", "tracks", "fleet", "fits"],
+    "risk": ["lateral", "vertical", "operational", "deviations", "tls_derivation"],
+    "projections": ["projections", "cases", "sensitivity", "uncertainty", "changes", "comparison"],
+    "appendices": ["terms", "notes", "inputs", "glossary"],
+}

@@ -1,0 +1,43 @@
+"""The safety case as one self-contained HTML page."""
+
+import datetime
+from importlib import import_module
+from typing import Any
+
+from markupsafe import Markup
+
+from crmspec.report import sandbox
+from crmspec.report.chapters import PARTS
+from crmspec.report.front import front_matter
+from crmspec.report.outline import Outline
+from crmspec.report.own_sections import own_sections
+from crmspec.report.theme import Theme
+from crmspec.results.results import Results
+from crmspec.text import printable
+
+
+def issue_date(results: Results) -> datetime.date | None:
+    date = results.resolution.scenario.setting("document.date")
+    return datetime.date.fromisoformat(date) if date else None
+
+
+def report_html(results: Results) -> str:
+    scenario = results.resolution.scenario
+    theme, outline, own = Theme.of(scenario), Outline(), sandbox.overrides(scenario)
+    front = front_matter(results)
+    chapters: list[tuple[str, dict[str, Any] | None]] = []
+    for part, names in PARTS.items():
+        chapters += [
+            (name, import_module(f"crmspec.report.chapters.{name}").context(results, theme))
+            for name in names
+            if __import__("importlib.util").util.find_spec(f"crmspec.report.chapters.{name}")
+        ]  # TEMPORARY
+        chapters += [("own_section", section) for section in own_sections(scenario, after=part)]
+    jinja = sandbox.environment(own)
+    jinja.globals |= {"outline": outline, "theme": theme, "document": front}
+    with sandbox.template_faults(own):
+        # The chapters come first, since the contents page needs their headings.
+        body = [
+            jinja.get_template(f"chapters/{name}.html").render(found) for name, found in chapters if found is not None
+        ]
+        return printable(jinja.get_template("report.html").render(body=Markup("\n".join(body))))

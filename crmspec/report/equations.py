@@ -1,0 +1,35 @@
+"""LaTeX from the declarations of terms: typeset as an equation, or as HTML for a symbol in a table."""
+
+import re
+from functools import cache
+
+from markupsafe import Markup, escape
+
+from crmspec.report.images import svg_uri
+
+_SIGNS = {
+    "lambda": "λ", "sigma": "σ", "mu": "μ", "beta": "β", "theta": "θ", "alpha": "α", "Delta": "Δ", "chi": "χ",
+    "rho": "ρ", "phi": "φ", "tau": "τ",
+}  # fmt: skip
+
+
+@cache
+def equation_uri(latex: str) -> str:
+    import ziamath
+
+    # WeasyPrint does not draw SVG 2 symbols.
+    ziamath.config.svg2 = False
+    ziamath.config.precision = 2
+    return svg_uri(ziamath.Latex(latex, size=15).svg())
+
+
+@cache
+def symbol(latex: str) -> Markup:
+    """Greek letters, dots, subscripts and superscripts, which is all that a symbol has."""
+    text = str(escape(latex))
+    text = re.sub(r"\\dot\{(\w)\}", lambda found: {"y": "ẏ", "z": "ż"}.get(found[1], found[1] + "\u0307"), text)
+    text = re.sub(r"\\(?:mathrm|text)\{([^}]*)\}", r"\1", text)
+    text = re.sub(r"\\([A-Za-z]+) ?", lambda found: _SIGNS.get(found[1], found[0]), text)
+    for mark, tag in (("_", "sub"), (r"\^", "sup")):
+        text = re.sub(mark + r"(?:\{([^}]*)\}|(\w))", rf"<{tag}>\1\2</{tag}>", text)
+    return Markup(text)

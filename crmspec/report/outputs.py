@@ -1,0 +1,103 @@
+"""The output folder: what goes into it, and what becomes of an earlier report."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from itertools import count
+from pathlib import Path
+
+from crmspec.atomic import Content, replace_files
+from crmspec.errors import InputError
+from crmspec.results.results import Results
+
+RESULTS, HTML, PDF = "results.json", "report.html", "report.pdf"
+
+
+@dataclass
+class Written:
+    paths: list[Path] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    # Why there is no PDF, where one was wanted.
+    pdf_failure: str | None = None
+
+
+def write_outputs(
+    results: Results, folder: Path, *, report: bool, tables: bool = False, sign: Callable[[bytes], bytes] | None = None
+) -> Written:
+    """Everything is made before anything is replaced. Side tables come with a report, or with `tables`."""
+    written = Written()
+    files: dict[str, Content] = dict(results.resolution.tables()) if report or tables else {}
+    if report:
+        files |= _report_files(results, written, sign)
+    files[RESULTS] = results.to_json().encode()
+    _protect_inputs(results, folder, list(files))
+    aside = _set_aside(folder, files, written)
+    replace_files(folder, files, aside + _outdated_tables(results, folder, files))
+    written.paths = [folder / name for name in files]
+    return written
+
+
+def _report_files(results: Results, written: Written, sign: Callable[[bytes], bytes] | None) -> dict[str, Content]:
+    from crmspec.report.attachments import attachments_for
+    from crmspec.report.document import issue_date, report_html
+    from crmspec.report.pdf import PdfUnavailable, html_to_pdf
+
+    html = report_html(results)
+    try:
+        pdf = html_to_pdf(html, attachments_for(results), issue_date(results))
+    except PdfUnavailable as error:
+        written.pdf_failure = str(error)
+        return {HTML: html.encode()}
+    written.notes += pdf.warnings
+    return {HTML: html.encode(), PDF: sign(pdf.content) if sign else pdf.content}
+
+
+def _protect_inputs(results: Results, folder: Path, names: list[str]) -> None:
+    inputs = {file.path.resolve() for file in results.resolution.scenario.files.values()}
+    for name in names:
+        if (folder / name).resolve() in inputs:
+            raise InputError(f"{folder / name} is an input of this scenario. Choose another folder with --out.")
+
+
+def is_signed(path: Path) -> bool:
+    """Errs towards yes: every signature has a byte range, which may not be compressed."""
+    try:
+        return b"/ByteRange" in path.read_bytes()
+    except OSError:
+        return path.is_file()
+
+
+def _unchanged(folder: Path, files: dict[str, Content]) -> bool:
+    """Whether the folder's results are the very ones being written, so that what goes with them is still current."""
+    try:
+        return (folder / RESULTS).read_bytes() == files[RESULTS]
+    except OSError:
+        return False
+
+
+def _set_aside(folder: Path, files: dict[str, Content], written: Written) -> list[tuple[str, str]]:
+    """A signed report is never overwritten, and an outdated one never stays beside new results."""
+    moves = []
+    current = _unchanged(folder, files)
+    for name in (HTML, PDF):
+        if not (folder / name).is_file() or (current and name not in files):
+            continue
+        if name == PDF and is_signed(folder / name):
+            target = next(free for n in count(1) if not (folder / (free := f"report.signed-{n}.pdf")).exists())
+        elif name not in files:
+            target = _outdated_name(folder, name)
+        else:
+            continue
+        moves.append((name, target))
+        written.notes.append(f"The earlier {name} is now {folder / target}.")
+    return moves
+
+
+def _outdated_name(folder: Path, name: str) -> str:
+    stem, _, suffix = name.rpartition(".")
+    names = (f"{stem}.outdated{f'-{n}' if n > 1 else ''}.{suffix}" for n in count(1))
+    return next(free for free in names if suffix != "pdf" or not is_signed(folder / free))
+
+
+def _outdated_tables(results: Results, folder: Path, files: dict[str, Content]) -> list[tuple[str, str]]:
+    names = [name for name in results.resolution.tables() if name not in files and (folder / name).is_file()]
+    return [] if _unchanged(folder, files) else [(name, _outdated_name(folder, name)) for name in names]

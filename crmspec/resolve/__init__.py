@@ -1,0 +1,1 @@
+"""The graph of terms, and the rules and data sources that fill it."""

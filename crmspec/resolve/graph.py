@@ -1,0 +1,201 @@
+"""The graph of terms for one location and case. A term is resolved when first asked for, and then kept."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from crmspec.errors import InputError, Position, Problem
+from crmspec.inputs import InputFile
+from crmspec.resolve.registry import GOALS, Rule, rules_for
+from crmspec.resolve.term import Absent, Missing, Name, Term
+from crmspec.scenario.files import Withheld
+from crmspec.scenario.sections.root import slot_at
+from crmspec.scenario.tree import Branch
+from crmspec.scenario.validate import typed_value
+
+
+class Graph:
+    """`leaves` are the given and counted terms; `sections` the mappings that the scenario states, empty ones too."""
+
+    def __init__(self, leaves: Mapping[str, Term | Absent], sections: Mapping[str, Position]) -> None:
+        self.leaves = leaves
+        self.sections = sections
+        self._resolved: dict[str, Term | Absent] = dict(leaves)
+
+    @classmethod
+    def of(cls, inputs: Branch) -> "Graph":
+        leaves, sections = {}, {}
+        for name, entry in inputs.walk():
+            if isinstance(entry, Branch):
+                sections[name] = entry.position
+            else:
+                leaves[name] = Term(name, entry.value, "given", given=entry)
+        return cls(leaves, sections)
+
+    @cached_property
+    def children(self) -> dict[str, dict[str, None]]:
+        """The parts that stand below each name, in order of appearance."""
+        below: dict[str, dict[str, None]] = defaultdict(dict)
+        for name in (*self.sections, *self.leaves):
+            while name:
+                name, _, last = name.rpartition(".")
+                if last in below[name]:
+                    break
+                below[name][last] = None
+        return dict(below)
+
+    def has(self, name: str) -> bool:
+        """Whether the scenario or its data holds anything at or below `name`."""
+        return name in self.leaves or name in self.sections or name in self.children
+
+    def names(self, collection: str) -> list[Name]:
+        """The full names of the entries of a collection."""
+        return [Name(collection) / last for last in self.children.get(collection, ())]
+
+    def resolve(self, name: str) -> Term | Absent:
+        found = self._resolved.get(name)
+        if found is None:
+            found = self._resolved[str(name)] = self._derive(str(name))
+        return found
+
+    def value(self, name: str) -> Any:
+        """The term's value, or None where it is absent."""
+        found = self.resolve(name)
+        return found.value if isinstance(found, Term) else None
+
+    def goals(self) -> list[str]:
+        return list(dict.fromkeys(str(name) for listing in GOALS for name in listing(Terms(self))))
+
+    def closure(self, names: Iterable[str]) -> dict[str, Term | Absent]:
+        """The named terms and all that they rest on."""
+        found: dict[str, Term | Absent] = {}
+        waiting = list(names)[::-1]
+        while waiting:
+            if (name := waiting.pop()) not in found:
+                found[name] = self.resolve(name)
+                waiting += reversed(found[name].inputs)
+        return found
+
+    def with_values(self, values: Mapping[str, Any]) -> "Graph":
+        """The graph with these terms given, as numbers or arrays. Terms that they do not touch are not recomputed.
+
+        Data is not counted again: a data term keeps its value even if a setting among its inputs is changed.
+        """
+        before = {name: self.resolve(name) for name in values}
+        changed = {
+            name: replace(term, value=values[name])
+            if isinstance(term, Term) and term.origin != "derived"
+            else Term(name, values[name], "given")
+            for name, term in before.items()
+        }
+        graph = Graph({**self.leaves, **changed}, self.sections)
+        # A new leaf can change which rule applies anywhere, so then nothing is kept.
+        if all(isinstance(term, Term) and term.origin != "derived" for term in before.values()):
+            stale = self._resting_on(values)
+            graph._resolved = {n: term for n, term in self._resolved.items() if n not in stale} | changed
+            graph.children = self.children
+        return graph
+
+    def _resting_on(self, names: Iterable[str]) -> set[str]:
+        stale = set(names)
+        # A term is stored after its inputs, so one pass finds all that rest on them.
+        for name, term in self._resolved.items():
+            if name not in self.leaves and not stale.isdisjoint(term.inputs):
+                stale.add(name)
+        return stale
+
+    def position(self, name: str) -> Position | None:
+        """Where the scenario states `name`, or else the nearest section above it."""
+        while name:
+            leaf = self.leaves.get(name)
+            if isinstance(leaf, Term) and leaf.given:
+                return leaf.given.position
+            if name in self.sections:
+                return self.sections[name]
+            name = name.rpartition(".")[0]
+        return None
+
+    def _derive(self, name: str) -> Term | Absent:
+        terms, at = Terms(self, name), Name(name).parent
+        try:
+            for rule in rules_for(name):
+                if rule.when is None or rule.when(terms, at):
+                    return self._apply(rule, terms, name)
+        except Missing as missing:
+            return Absent(name, missing.names, tuple(terms.read))
+        slot = slot_at(name)
+        if slot and slot.default is not None:
+            return Term(name, typed_value(slot, slot.default), "default")
+        return Absent(name, (name,))
+
+    def _apply(self, rule: Rule, terms: "Terms", name: str) -> Term:
+        try:
+            with np.errstate(all="ignore"):
+                value = rule.compute(terms, Name(name).parent)
+        except ValueError as error:
+            raise terms.error(name, f"cannot be computed: {error}") from error
+        except ArithmeticError:
+            value = np.nan
+        if isinstance(value, np.ndarray | np.generic) and value.ndim == 0:
+            value = value.item()
+        if isinstance(value, float | np.ndarray) and not np.isfinite(value).all():
+            raise terms.error(name, f"does not come out as a number. Check the sizes of {', '.join(terms.read)}.")
+        notes = {"warnings": tuple(terms.warnings), "assumptions": tuple(terms.assumptions)}
+        return Term(name, value, "derived", tuple(terms.read), None, rule, None, **notes)
+
+
+class Terms:
+    """What a rule or a data source sees of the graph. Whatever it reads becomes an input of what it returns."""
+
+    def __init__(self, graph: Graph, name: str = "") -> None:
+        self.graph = graph
+        # The term being derived.
+        self.name = Name(name)
+        self.has = graph.has
+        self.names = graph.names
+        self.read: dict[str, None] = {}
+        self.warnings: list[str] = []
+        self.assumptions: list[str] = []
+
+    def __getitem__(self, name: str) -> Any:
+        return self.all(name)[0]
+
+    def all(self, *names: str) -> list[Any]:
+        """The values of several terms. Reading them together lets one message name all that are missing."""
+        found = [self.graph.resolve(name) for name in names]
+        self.read.update(dict.fromkeys(term.name for term in found))
+        values = [term.value for term in found if isinstance(term, Term)]
+        if len(values) < len(found):
+            raise Missing(*(name for term in found if isinstance(term, Absent) for name in term.missing))
+        return values
+
+    def get(self, name: str, fallback: Any = None) -> Any:
+        """The value of an optional setting. Never use it for a number whose absence would lower a risk."""
+        return self[name] if isinstance(self.graph.resolve(name), Term) else fallback
+
+    def sum(self, names: Iterable[str]) -> Any:
+        return sum(self.all(*names), 0.0)
+
+    def states(self, name: str) -> bool:
+        """Whether the scenario itself, and not its data, holds `name`."""
+        leaf = self.graph.leaves.get(name)
+        return name in self.graph.sections or (isinstance(leaf, Term) and leaf.origin == "given")
+
+    def files(self, name: str) -> tuple[InputFile, ...]:
+        reference = self[name]
+        if reference.withheld:
+            raise Withheld(reference.name)
+        return tuple(reference.files)
+
+    def warn(self, message: str) -> None:
+        self.warnings.append(message)
+
+    def assume(self, message: str) -> None:
+        self.assumptions.append(message)
+
+    def error(self, name: str, message: str) -> InputError:
+        return InputError(Problem(message, self.graph.position(name), str(name)))

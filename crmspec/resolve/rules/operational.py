@@ -1,0 +1,199 @@
+"""Operational risk: the conventional model, and the sums that both models share."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from crmspec.model import operational
+from crmspec.model.distributions import Sum
+from crmspec.model.number import Number
+from crmspec.model.overlap import overlap
+from crmspec.resolve.graph import Terms
+from crmspec.resolve.registry import Condition, describe, goal, rule
+from crmspec.resolve.rules.references import AFI, EUR_SAM, NAM
+from crmspec.resolve.rules.vertical import LEVEL_FLIGHT, VERTICAL, exposure_at, flows_of
+from crmspec.resolve.term import Missing, Name
+from crmspec.units import FEET_PER_NM
+
+EVENTS = "operational.wrong_level|levels_crossed.*"
+KINDS = {
+    "wrong_level": "time at a wrong level",
+    "levels_crossed": "levels crossed",
+    "large_deviations": "other large deviations",
+}
+
+describe(f"{EVENTS}.exposure", title="Exposure that these events meet", symbol="X_e", unit="/h")
+describe(f"{EVENTS}.risk", title="Risk from these events", symbol="N_e", unit="/h")
+describe("operational.levels_crossed.*.collisions_per_level", title="Collisions per level crossed", symbol="C_t")
+describe("operational.wrong_level_time", title="Time at a wrong level in all", symbol="t_{wl}", unit="h")
+
+
+@goal
+def operational_figures(t: Terms) -> Iterator[str]:
+    if t.states("operational"):
+        yield "operational.risk"
+        if t.names("operational.wrong_level") and conventional(t, Name("")):
+            yield "operational.wrong_level_time"
+
+
+def conventional(t: Terms, at: Name) -> bool:
+    return bool(t["operational.model"] == "conventional")
+
+
+def _crossing_model(*models: str) -> Condition:
+    return lambda t, at: conventional(t, at) and t["operational.crossing_model"] in models
+
+
+@rule(f"{EVENTS}.flight_time|no_intervention", equation="that of the operational section")
+def that_of_the_section(t: Terms, at: Name) -> Number:
+    return t[f"operational.{t.name.last}"]
+
+
+def climb_rate(t: Terms, event: Name) -> Number:
+    rate: Number = t[event / "rate"]
+    if np.any(rate > operational.MAX_CLIMB_RATE * (1 + 1e-9)):
+        t.warn(f"{event} is faster than 4,000 ft/min, beyond which the model of a level crossed is not known to hold.")
+    return rate
+
+
+def _exposure_met(t: Terms, event: Name, vertical_speed: str) -> Number:
+    flows = flows_of(t, VERTICAL)
+    if vertical_speed == LEVEL_FLIGHT:
+        values = t.all(*(flow / "exposure" for flow in flows))
+    else:
+        values = [exposure_at(t, flow, vertical_speed) for flow in flows]
+    by_flow = {flow.last: value for flow, value in zip(flows, values, strict=True)}
+    everything: Number = sum(values)
+    direction, pooled = t.get(event / "direction"), t["operational.exposure"] == "pooled"
+    if direction is None or pooled:
+        return everything
+    if t.has("vertical.equivalent_frequency"):
+        t.assume("An equivalent frequency does not tell the directions apart, so every event meets all of it.")
+        return everything
+    own = by_flow.get(direction, 0.0)
+    if np.any(own == 0):
+        t.warn(f"{event} is {direction}-direction, where there is no exposure, so it is taken to meet all the traffic.")
+    return np.where(own > 0, own + by_flow.get("crossing", 0.0), everything)
+
+
+_BY_DIRECTION = r" \text{ for its direction and crossings, or pooled}"
+
+
+@rule(
+    "operational.levels_crossed.*.exposure",
+    when=_crossing_model("climb_rate", "per_level"),
+    equation=r"X_e = X(\dot{z}_c)" + _BY_DIRECTION,
+)
+def exposure_while_climbing(t: Terms, at: Name) -> Number:
+    return _exposure_met(t, at, at / "rate")
+
+
+@rule(f"{EVENTS}.exposure", when=conventional, equation=r"X_e = X(\dot{z})" + _BY_DIRECTION)
+def exposure_in_level_flight(t: Terms, at: Name) -> Number:
+    return _exposure_met(t, at, LEVEL_FLIGHT)
+
+
+@rule(
+    "operational.wrong_level.*.risk", when=conventional, equation=r"N_e = P_z(0) \frac{k t}{T} X_e", reference=EUR_SAM
+)
+def wrong_level(t: Terms, at: Name) -> Number:
+    pz, count, duration, flight_time, met = t.all(
+        "height_keeping.pz_same", at / "count", at / "duration", at / "flight_time", at / "exposure"
+    )
+    if np.ndim(share := count * duration / flight_time) == 0 and share > 1:
+        raise t.error(at, "lasts longer than the whole flight time. Check its count, its duration and the flight time.")
+    return operational.wrong_level_overlap(pz, count * duration, flight_time) * met
+
+
+@rule("operational.wrong_level_time", equation=r"t_{wl} = \sum k t")
+def wrong_level_time(t: Terms, at: Name) -> Number:
+    values = t.all(*(event / part for event in t.names(at / "wrong_level") for part in ("count", "duration")))
+    return sum((count * duration for count, duration in zip(values[::2], values[1::2], strict=True)), 0.0)
+
+
+@rule(
+    "operational.levels_crossed.*.collisions_per_level",
+    equation=r"C_t = \frac{2 \lambda_z}{\dot{z}_c} X_e",
+    reference=NAM,
+)
+def collisions_per_level(t: Terms, at: Name) -> Number:
+    height, met = t.all("aircraft.height", at / "exposure")
+    return operational.time_in_overlap(height / FEET_PER_NM, climb_rate(t, at)) * met
+
+
+@rule(
+    "operational.levels_crossed.*.risk",
+    when=_crossing_model("climb_rate", "level_flight"),
+    equation=r"N_e = k C_t / T",
+    reference=f"{EUR_SAM}; {AFI}",
+)
+def levels_crossed(t: Terms, at: Name) -> Number:
+    count, per_level, flight_time = t.all(at / "count", at / "collisions_per_level", at / "flight_time")
+    return count * per_level / flight_time
+
+
+@rule(
+    "operational.levels_crossed.*.risk", when=_crossing_model("per_level"), equation=r"N_e = 2 k C_t / T", reference=NAM
+)
+def levels_crossed_doubled(t: Terms, at: Name) -> Number:
+    return 2 * levels_crossed(t, at)
+
+
+@rule(
+    "operational.large_deviations.pz",
+    equation=r"P_z^{*} = P(|S_z + TVE_1^{*} - TVE_2^{*}| \leq \lambda_z)",
+    reference=AFI,
+)
+def overlap_with_large_deviations(t: Terms, at: Name) -> Number:
+    ase, aad, separation, height = t.all(
+        "height_keeping.ase", at / "aad", "airspace.vertical_separation", "aircraft.height"
+    )
+    return overlap(Sum(ase, aad), separation, height)
+
+
+@rule(
+    "operational.large_deviations_risk",
+    when="large_deviations",
+    equation=r"N_{ld} = \max(0, P_z^{*} - P_z(S_z)) X",
+    reference=AFI,
+)
+def large_deviations_risk(t: Terms, at: Name) -> Number:
+    atypical, typical, met = t.all(at / "large_deviations.pz", "height_keeping.pz_adjacent", "vertical.exposure")
+    if np.any(atypical < typical * (1 - 1e-6)):
+        t.warn(f"{at}.large_deviations.pz is below height_keeping.pz_adjacent, so it adds no risk. Check the two.")
+    return np.maximum(atypical - typical, 0.0) * met
+
+
+def _has_kind(t: Terms, kind: str) -> bool:
+    return bool(t.names(f"operational.{kind}")) or t.has(f"operational.{kind}_risk")
+
+
+@rule("operational.wrong_level_risk", when=lambda t, at: _has_kind(t, "wrong_level"), equation=r"N_{wl} = \sum N_e")
+@rule(
+    "operational.levels_crossed_risk", when=lambda t, at: _has_kind(t, "levels_crossed"), equation=r"N_{lc} = \sum N_e"
+)
+def sum_over_events(t: Terms, at: Name) -> Number:
+    return t.sum(event / "risk" for event in t.names(t.name.removesuffix("_risk")))
+
+
+def _has_evidence(t: Terms, at: Name) -> bool:
+    """Reports that hold no event are evidence of none. A section that names nothing at all is not."""
+    return t.has("operational.reports") or any(_has_kind(t, kind) for kind in KINDS)
+
+
+@rule(
+    f"operational.{'|'.join(f'{kind}_risk' for kind in KINDS)}",
+    when=_has_evidence,
+    equation="none, since there is no such event",
+)
+def no_such_event(t: Terms, at: Name) -> Number:
+    kind = t.name.last.removesuffix("_risk")
+    t.assume(f"operational.{kind} holds no event, so there is taken to be no risk from {KINDS[kind]}.")
+    return 0.0
+
+
+@rule("operational.risk", equation=r"N_{op} = N_{wl} + N_{lc} + N_{ld}", reference=EUR_SAM)
+def operational_risk(t: Terms, at: Name) -> Number:
+    if not _has_evidence(t, at):
+        raise Missing(*([at / kind for kind in KINDS] if t.states(at) else [at]))
+    return t.sum(at / f"{kind}_risk" for kind in KINDS)

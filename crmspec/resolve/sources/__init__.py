@@ -1,0 +1,19 @@
+"""The data sources, in the order in which they run."""
+
+from crmspec.resolve.counting import Source
+from crmspec.resolve.graph import Graph
+
+
+def _has_groups(graph: Graph) -> bool:
+    return any(name.endswith(".family") and graph.value(name) == "groups" for name in graph.leaves)
+
+
+SOURCES = [
+    Source("traffic", lambda graph: graph.has("traffic.reports")),
+    Source("tracks", lambda graph: graph.has("traffic.tracks")),
+    Source("fleet", lambda graph: any(map(graph.has, ("aircraft.fleet", "traffic.reports", "traffic.tracks")))),
+    Source("fits", lambda graph: any(name.endswith(".fit") for name in (*graph.sections, *graph.leaves))),
+    Source("groups", _has_groups),
+    Source("deviations", lambda graph: graph.has("operational.reports")),
+    Source("accidents", lambda graph: graph.has("tls_derivation")),
+]

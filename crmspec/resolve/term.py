@@ -1,0 +1,59 @@
+"""A term: a named quantity that knows where it came from."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Literal
+
+from crmspec.scenario.tree import Given
+
+if TYPE_CHECKING:
+    from crmspec.resolve.registry import Rule
+
+Origin = Literal["given", "default", "data", "derived"]
+
+
+class Name(str):
+    """A dotted term name that can be walked like a path: `at / "pairs"`, `at.parent`, `at.last`."""
+
+    __slots__ = ()
+
+    def __truediv__(self, below: str) -> "Name":
+        return Name(f"{self}.{below}")
+
+    @property
+    def parent(self) -> "Name":
+        return Name(self.rpartition(".")[0])
+
+    @property
+    def last(self) -> str:
+        return self.rpartition(".")[2]
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Term:
+    name: str
+    value: Any
+    origin: Origin
+    inputs: tuple[str, ...] = ()
+    given: Given | None = None
+    rule: "Rule | None" = None
+    # The data source that counted it.
+    counted_by: str | None = None
+    warnings: tuple[str, ...] = ()
+    assumptions: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Absent:
+    """A term that has no value, for want of the terms in `missing`."""
+
+    name: str
+    missing: tuple[str, ...]
+    inputs: tuple[str, ...] = ()
+
+
+class Missing(Exception):
+    """Raised within a rule that lacks inputs. The graph turns it into an Absent."""
+
+    def __init__(self, *names: str) -> None:
+        self.names = tuple(dict.fromkeys(map(str, names)))
+        super().__init__(*self.names)

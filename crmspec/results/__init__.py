@@ -1,0 +1,1 @@
+"""What an assessment found, and results.json."""

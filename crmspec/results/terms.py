@@ -1,0 +1,75 @@
+"""The terms of a place, as results.json records them."""
+
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from crmspec.model.distributions import Distribution, Gaussian, GeneralisedLaplace, Laplace, Mixture, Sum
+from crmspec.resolve.place import Place
+from crmspec.resolve.registry import meaning
+from crmspec.resolve.term import Absent, Term
+from crmspec.scenario.files import FileRef
+
+# Other programs may look for these, so they are recorded wherever they can be had, even if no risk needs them.
+_ALWAYS = ("height_keeping.pz_adjacent", "height_keeping.pz_same", "vertical.py_same")
+_FAMILIES = {
+    Gaussian: "gaussian",
+    Laplace: "laplace",
+    GeneralisedLaplace: "generalised_laplace",
+    Mixture: "mixture",
+    Sum: "sum",
+}
+
+
+def recorded_terms(place: Place) -> dict[str, Term]:
+    found = place.used | place.graph.closure(_ALWAYS) | dict(place.graph.leaves)
+    return {name: term for name, term in sorted(found.items()) if isinstance(term, Term)}
+
+
+def place_data(place: Place) -> dict[str, Any]:
+    terms = recorded_terms(place)
+    data: dict[str, Any] = {
+        "terms": {name: _term_data(term, terms) for name, term in terms.items()},
+        "not_assessed": {
+            name: list(term.missing) for name in place.graph.goals() if isinstance(term := place.used[name], Absent)
+        },
+    }
+    if place.counted:
+        data["data"] = {
+            source: {
+                "unknown": counted.unknown,
+                "warnings": counted.warnings,
+                "assumptions": counted.assumptions,
+                "evidence": [asdict(evidence) for evidence in counted.evidence],
+            }
+            for source, counted in place.counted.items()
+        }
+    return data
+
+
+def _term_data(term: Term, recorded: dict[str, Term]) -> dict[str, Any]:
+    data = {"value": plain_value(term.value), "unit": meaning(term.name).unit, "origin": term.origin}
+    data["inputs"] = [name for name in term.inputs if name in recorded]
+    if given := term.given:
+        data |= {"file": given.position.file, "line": given.position.line}
+        if given.source:
+            data["source"] = given.source
+        if given.spread:
+            data["spread"] = asdict(given.spread)
+    if term.rule:
+        data["equation"] = term.rule.equation
+    if term.counted_by:
+        data["counted_by"] = term.counted_by
+    return data
+
+
+def plain_value(value: Any) -> Any:
+    """A file is its name, and a distribution its family: its parameters are terms of their own."""
+    if isinstance(value, np.generic):
+        return value.item()
+    if isinstance(value, FileRef):
+        return value.name
+    if isinstance(value, tuple | list):
+        return [plain_value(item) for item in value]
+    return _FAMILIES[type(value)] if isinstance(value, Distribution) else value

@@ -1,0 +1,1 @@
+"""The scenario language: YAML with positions, the sections it may hold, and their layering."""

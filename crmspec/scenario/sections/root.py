@@ -1,0 +1,61 @@
+"""The top of a scenario file, and the partial scenarios that locations and cases hold."""
+
+from functools import cache
+
+from crmspec.scenario import kinds
+from crmspec.scenario.section import Section, Slot, key
+from crmspec.scenario.sections.aircraft import Aircraft, HeightKeeping
+from crmspec.scenario.sections.airspace import Airspace
+from crmspec.scenario.sections.analysis import Previous, Uncertainty
+from crmspec.scenario.sections.compare import Comparison
+from crmspec.scenario.sections.document import Document, Report
+from crmspec.scenario.sections.lateral import Lateral
+from crmspec.scenario.sections.operational import Operational
+from crmspec.scenario.sections.targets import Growth, Targets
+from crmspec.scenario.sections.tls_derivation import TlsDerivation
+from crmspec.scenario.sections.traffic import Traffic
+from crmspec.scenario.sections.vertical import Vertical
+
+
+class Inputs(Section):
+    """The sections whose keys are terms."""
+
+    tls: Targets = key("Target levels of safety, in fatal accidents per flight hour")
+    growth: Growth = key("Growth of traffic")
+    airspace: Airspace = key("The airspace")
+    aircraft: Aircraft = key("The mean aircraft")
+    traffic: Traffic = key("Sources of traffic")
+    height_keeping: HeightKeeping = key("Height keeping")
+    lateral: Lateral = key("The lateral assessment")
+    vertical: Vertical = key("The vertical assessment")
+    operational: Operational = key("The operational assessment")
+    tls_derivation: TlsDerivation = key("Target levels of safety, derived from accident data")
+
+
+class Location(Inputs):
+    is_layer = True
+
+    title: kinds.Text = key("A title, for the report")
+
+
+class Case(Location):
+    locations: dict[str, Location] = key("Places assessed apart, each a partial scenario")
+
+
+class Root(Case):
+    format: kinds.Whole = key("The version of the scenario language")
+    extends: kinds.Names = key("The scenario file that this one builds on")
+    cases: dict[str, Case] = key("Variations, each a partial scenario")
+    compare: dict[str, Comparison] = key("Figures from elsewhere, to show beside the computed ones")
+    uncertainty: Uncertainty = key("Propagate the uncertainty of the inputs to the risks")
+    previous: Previous = key("The previous assessment, for a chapter on what changed")
+    document: Document = key("Document control")
+    report: Report = key("The report's look and the analyst's own sections")
+
+
+@cache
+def slot_at(name: str) -> Slot | None:
+    """The declaration of the key with this dotted name, if a scenario can hold one."""
+    parent, _, last = name.rpartition(".")
+    above = slot_at(parent) if parent else Slot(section=Root)
+    return above.child(last) if above else None

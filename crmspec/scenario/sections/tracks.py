@@ -1,0 +1,7 @@
+"""Surveillance tracks."""
+
+from crmspec.scenario.sections.tables import DataTable
+
+
+class Tracks(DataTable):
+    pass
