@@ -6,6 +6,7 @@ from typing import Any
 
 import polars as pl
 
+from crmspec.data.tables.columns import NARROW
 from crmspec.errors import InputError, Position, Problem
 
 UNKNOWN_MARKERS = frozenset(
@@ -69,7 +70,7 @@ def by_distinct(cells: pl.Series, read: Callable[[str], Any], kind: type[pl.Data
 
     def attempt(text: str) -> Any:
         try:
-            return read(text) if len(text) <= 200 else None
+            return read(text.translate(NARROW)) if len(text) <= 200 else None
         except (ValueError, OverflowError):
             return None
 

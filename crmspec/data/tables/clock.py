@@ -76,6 +76,8 @@ def numeric_instants(numbers: pl.Series) -> pl.Series:
 
 def split(cells: pl.Series, alone: str) -> tuple[pl.Series, pl.Series]:
     """The date and the time in each cell. A cell that has only one of them is taken for the one that `alone` names."""
+    if regular := split_regular(cells):
+        return regular
     parts = cells.str.extract_groups(_DATE_AND_TIME).struct.unnest().with_columns(cell=cells)
     date, time = (pl.coalesce(name, f"{name}2", f"{name}3") for name in ("date", "time"))
     both = parts.select(
@@ -83,6 +85,15 @@ def split(cells: pl.Series, alone: str) -> tuple[pl.Series, pl.Series]:
         time=pl.coalesce(time, "cell") if alone == "time" else time,
     )
     return both["date"], both["time"]
+
+
+def split_regular(cells: pl.Series) -> tuple[pl.Series, pl.Series] | None:
+    """`split`, much faster, where all cells end in a time of one width, as a system writes them."""
+    for tail in (" 00:00:00", " 00:00"):
+        pattern = f"[0-9]{tail.replace('0', '[0-9]')}$"
+        if cells.head(100).str.contains(pattern).all() and cells.str.contains(pattern).all():
+            return cells.str.head(-len(tail)), cells.str.tail(len(tail) - 1)
+    return None
 
 
 def is_excel_origin(dates: pl.Series) -> pl.Series:
@@ -214,3 +225,28 @@ def other_instants(cells: pl.Series) -> pl.Series:
     numbers = cells.str.replace(",", ".", literal=True).cast(pl.Float64, strict=False)
     serial = cells.str.contains(r"^[2-6][0-9]{4}[.,][0-9]*[1-9]").fill_null(False)
     return ((numbers + _EXCEL_EPOCH) * DAY).round().zip_with(serial, numeric_instants(numbers))
+
+
+def swapped_by_spreadsheet(dates: Iterable[str]) -> str | None:
+    """A date that a spreadsheet set for the other order has misread, if there is one.
+
+    It turns 02/12/2024 into 12 February and leaves 13/12/2024 as text. The sign is that the dates it converted all
+    have a day up to 12, and lie closer to the others with day and month exchanged.
+    """
+    converted: dict[str, float] = {}
+    exchanged, left = [], []
+    for text in dates:
+        meant = readings(text)
+        if None in meant and re.fullmatch(r"[0-9]{4}-[0-9]{2}-[0-9]{2}", text):
+            converted[text] = meant[None]
+            exchanged.append(_day(text[:4], text[8:], text[5:7]))
+        elif ("dmy" in meant) != ("mdy" in meant):
+            left.append(meant.get("dmy") or meant["mdy"])
+        elif "dmy" in meant:
+            return None
+    if not converted or not left or None in exchanged:
+        return None
+    as_read, other_way = [*left, *converted.values()], [*left, *filter(None, exchanged)]
+    if max(other_way) - min(other_way) > max(as_read) - min(as_read):
+        return None
+    return min((text for text in converted if text[8:] != text[5:7]), default=None)

@@ -19,6 +19,8 @@ _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _LAST_WORD = re.compile(r"(.*?[^\s_,])[\s_,]+(?:(?:in|en|em)[\s_]+)?([^\s_,]+)", re.IGNORECASE | re.DOTALL)
 _NOTES = frozenset({"utc", "z", "gmt", "zulu", "%"})
 _LONGEST_HEADING = 200
+# Full-width digits, letters and signs, as East Asian keyboards type them.
+NARROW = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 
 
 @dataclass(frozen=True)
@@ -80,7 +82,7 @@ def fold(text: str) -> str:
 
 
 def read_heading(text: str, index: int) -> Heading:
-    text = " ".join(text[:_LONGEST_HEADING].split())
+    text = " ".join(text[:_LONGEST_HEADING].translate(NARROW).split())
     if notes := [note.strip() for note in _BRACKETS.findall(text)]:
         note = next((note for note in notes if units.find_unit(note)), notes[-1])
         return Heading(text, index, fold(_BRACKETS.sub(" ", text)), re.sub(r"(?i)^(in|en|em) ", "", note))

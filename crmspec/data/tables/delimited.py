@@ -17,7 +17,8 @@ from crmspec.text import marked_encoding
 SEPARATORS = ",;\t|"
 MOST_COLUMNS = 2000
 _LONGEST_ROW = 2**20
-_PADDING = (b" ", b"\t", b"\xc2", b"\xe2", b"\xef", b"\r")
+_PADDING = (b" ", b"\t", b"\xc2", b"\xe2", b"\xef")
+_NOT_UTF8 = re.compile("[\udc80-\udcff]+")
 GZIP_MARK = b"\x1f\x8b"
 
 
@@ -32,7 +33,7 @@ def blocks(file: InputFile, size: int) -> Iterator[bytes]:
             if encoding and encoding != "utf-8-sig":
                 pieces = (text.encode() for text in codecs.iterdecode(pieces, encoding))
             for block in _whole_rows(file, pieces):
-                yield _tidy(block)
+                yield _tidy(file, block)
     except UnicodeError:
         raise file.error("is not text in UTF-8, UTF-16 or Windows-1252. Save it as CSV UTF-8.") from None
     except (gzip.BadGzipFile, EOFError, zlib.error):
@@ -63,28 +64,28 @@ def _last_row_end(block: bytes) -> int:
     return last if quotes % 2 else end
 
 
-def _tidy(block: bytes) -> bytes:
+def _tidy(file: InputFile, block: bytes) -> bytes:
     if not block.isascii():
         block = block.replace(codecs.BOM_UTF8, b"")
         try:
             block.decode()
         except UnicodeDecodeError:
-            # Line by line, because files joined end to end may differ in encoding.
-            block = b"".join(map(_as_utf8, block.splitlines(keepends=True)))
+            # Run by run, because files joined end to end may differ in encoding.
+            block = _NOT_UTF8.sub(_from_windows, block.decode(errors="surrogateescape")).encode()
     if b"\r" in block:
         block = block.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     block = block.rstrip(b"\x1a\0")
     if b"\0" in block:
-        raise UnicodeError
+        raise file.error("has zero bytes, so it is damaged or not text. Save it again as CSV UTF-8.")
     return block
 
 
-def _as_utf8(line: bytes) -> bytes:
-    try:
-        line.decode()
-    except UnicodeDecodeError:
-        return line.decode("cp1252").encode()
-    return line
+def _from_windows(run: re.Match[str]) -> str:
+    """No Western word has four accented letters in a row: that is Cyrillic, Greek, Arabic or an Asian code page."""
+    text = run[0].encode(errors="surrogateescape").decode("cp1252")
+    if sum(map(str.isalpha, text)) >= 4:
+        raise UnicodeError
+    return text
 
 
 def first_rows(block: bytes, separator: str, count: int) -> list[list[str]]:
@@ -119,16 +120,17 @@ def _parse_regular(block: bytes, separator: str, width: int) -> pl.DataFrame | N
     quoted = b'"' in block
     if quoted and b' "' in block:
         return None
+    # polars takes a block that starts like a zlib or zstd stream for one.
+    guard = block.startswith((b"x", b"("))
     try:
         frame = pl.read_csv(
-            # polars takes a block that starts like a compressed file for one.
-            b"\n" + block if block.startswith((b"x", b"(")) else block,
+            b"\n" + block if guard else block,
             has_header=False,
             separator=separator,
             quote_char='"' if quoted else None,
             schema={str(index): pl.String for index in range(width)},
             missing_columns="insert",
-        ).slice(int(block.startswith((b"x", b"("))))
+        ).slice(int(guard))
     except pl.exceptions.PolarsError:
         return None
     # A stray quote, as in 22°55'00"N, can join two rows.

@@ -2,33 +2,23 @@
 
 import itertools
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
 from functools import partial
 
 import polars as pl
 
 from crmspec.data.tables import delimited, workbook
 from crmspec.data.tables.columns import Column, Header, TableOptions, match_header, unknown_names
+from crmspec.data.tables.headers import EMPTY, HEADER_ROWS, Start, check_header, find_header, listed
 from crmspec.data.tables.source import Source
 from crmspec.data.tables.table import Table
 from crmspec.errors import InputError, Position, Problem, suggestion
 from crmspec.inputs import InputFile
 
-HEADER_ROWS = 50
 BATCH_BYTES = 32 * 2**20
 _NO_OPTIONS = TableOptions()
 _BLANKS = " \t\r\n\u00a0\u2007\u2009\u202f\u200b\ufeff\u3000"
 
-Rows = Sequence[Sequence[str | None]]
 Frames = Iterator[pl.DataFrame]
-
-
-@dataclass(frozen=True)
-class _Start:
-    """A header, and its row number."""
-
-    header: Header
-    row: int
 
 
 def read_tables(
@@ -78,7 +68,7 @@ def _idle_options(sources: Sequence[Source], options: TableOptions) -> list[Prob
     headings = [heading.text for heading in first.header.headings if heading.text]
     messages = [
         f'has no heading "{text}", which `columns` gives for {name}.{suggestion(text, headings)} '
-        f"Its headings are: {_listed(headings)}."
+        f"Its headings are: {listed(headings)}."
         for name, text in options.columns.items()
         if not any(name in source.header.found and source.is_mapped(name) for source in sources)
     ]
@@ -104,15 +94,15 @@ def _open_delimited(file: InputFile, columns: Sequence[Column], options: TableOp
     if head.lstrip().lower().startswith((b"<html", b"<!doctype", b"<?xml", b"<table")):
         raise file.error("is a web page or XML, not a table. Open it in a spreadsheet and save it as xlsx or CSV.")
     separators = [separator for separator in delimited.SEPARATORS if separator.encode() in head] or [","]
-    starts = {s: _find_header(delimited.first_rows(head, s, HEADER_ROWS), columns, options) for s in separators}
+    starts = {s: find_header(delimited.first_rows(head, s, HEADER_ROWS), columns, options) for s in separators}
     separator = max(starts, key=lambda s: (starts[s].header.score, len(starts[s].header.headings)))
     start = starts[separator]
-    _check_header(file.name, start, columns, options)
+    check_header(file.name, start, columns, options)
 
     def frames() -> Frames:
         pieces = delimited.blocks(file, max(size, 2**17))
         row = start.row + 1
-        for block in itertools.chain([delimited.after_rows(next(pieces), separator, start.row)], pieces):
+        for block in itertools.chain([delimited.after_rows(next(pieces, b""), separator, start.row)], pieces):
             cells = delimited.parse(file, block, separator, len(start.header.headings), row)
             yield _tidy(cells, start.header, row, trim=delimited.needs_trimming(block, separator))
             row += cells.height
@@ -123,9 +113,9 @@ def _open_delimited(file: InputFile, columns: Sequence[Column], options: TableOp
 
 def _open_workbook(file: InputFile, columns: Sequence[Column], options: TableOptions) -> list[Source]:
     cells = dict(workbook.sheets(file, options.sheet))
-    starts = {name: _find_header(sheet.head(HEADER_ROWS).rows(), columns, options) for name, sheet in cells.items()}
+    starts = {name: find_header(sheet.head(HEADER_ROWS).rows(), columns, options) for name, sheet in cells.items()}
     if not starts:
-        raise file.error("is empty. Fill it in, with a row of headings first.")
+        raise file.error(EMPTY)
     best = max(starts, key=lambda name: starts[name].header.score)
     chosen = list(starts) if options.sheet is not None else [best]
     if options.sheet is None:
@@ -134,19 +124,19 @@ def _open_workbook(file: InputFile, columns: Sequence[Column], options: TableOpt
         chosen = [name for name in alike if cells[name].height > starts[name].row] or chosen
         if len(chosen) > 1:
             raise file.error(
-                f"has such a table on several sheets: {_listed(chosen)}. Name one with `sheet`, "
+                f"has such a table on several sheets: {listed(chosen)}. Name one with `sheet`, "
                 'or read them all with `sheet: "*"`.'
             )
     sources = []
     for sheet in chosen:
         name, start = f"{file.name}[{sheet}]" if len(chosen) > 1 else file.name, starts[sheet]
-        _check_header(name, start, columns, options)
+        check_header(name, start, columns, options)
         frames = partial(_sheet_frames, cells[sheet], start)
         sources.append(Source(file, name, sheet, start.header, start.row, columns, options, True, frames))
     return sources
 
 
-def _sheet_frames(cells: pl.DataFrame, start: _Start) -> Frames:
+def _sheet_frames(cells: pl.DataFrame, start: Start) -> Frames:
     yield _tidy(cells.slice(start.row), start.header, start.row + 1, trim=True)
 
 
@@ -160,8 +150,8 @@ def _open_parquet(file: InputFile, columns: Sequence[Column], options: TableOpti
     scan = pl.scan_parquet(file.path.absolute(), glob=False, hive_partitioning=False)
     schema = guarded(scan.head(0).collect).schema
     names = [name for name, kind in schema.items() if not kind.is_nested() and kind != pl.Binary]
-    start = _Start(match_header(names, columns, options.columns), 0)
-    _check_header(file.name, start, columns, options)
+    start = Start(match_header(names, columns, options.columns), 0)
+    check_header(file.name, start, columns, options)
     renamed = scan.select(pl.nth(schema.names().index(name)).alias(str(index)) for index, name in enumerate(names))
     renamed = renamed.with_columns(pl.selectors.by_dtype(pl.Categorical).cast(pl.String))
 
@@ -171,39 +161,6 @@ def _open_parquet(file: InputFile, columns: Sequence[Column], options: TableOpti
             yield _tidy(guarded(renamed.slice(first, step).collect), start.header, first + 1, trim=True)
 
     return Source(file, file.name, None, start.header, 0, columns, options, True, frames)
-
-
-def _find_header(rows: Rows, columns: Sequence[Column], options: TableOptions) -> _Start:
-    """The row that names the most columns, and failing that the fullest."""
-    best, best_rank = _Start(match_header([], columns, {}), 1), ((False, 0), 0)
-    for number, row in enumerate(rows, 1):
-        filled = sum(bool(cell and cell.strip()) for cell in row)
-        if filled > best_rank[0][1] or (filled and not best_rank[0][0]):
-            header = match_header(row, columns, options.columns)
-            rank = (header.score, 0 if header.found else filled)
-            if rank > best_rank:
-                best, best_rank = _Start(header, number), rank
-            if header.score >= (True, max(2, filled // 2 + 1)):
-                break
-    return best
-
-
-def _check_header(name: str, start: _Start, columns: Sequence[Column], options: TableOptions) -> None:
-    header = start.header
-    headings = [heading.text for heading in header.headings if heading.text]
-    if not headings:
-        raise InputError(Problem("is empty. Fill it in, with a row of headings first.", Position(name)))
-    messages = list(header.clashes)
-    if header.missing or not header.found:
-        wanted = header.missing or [column.name for column in columns]
-        named = [f'{name} ("{options.columns[name]}")' if name in options.columns else name for name in wanted]
-        messages.append(
-            f"has no column for {_listed(named)}. Its headings are: {_listed(headings)}. Rename a heading, or say "
-            f'which it is with `columns: {{{wanted[0]}: "its heading"}}`. The header must be in the first '
-            f"{HEADER_ROWS} rows."
-        )
-    if messages:
-        raise InputError(*(Problem(message, Position(name, start.row or None)) for message in messages))
 
 
 def _tidy(cells: pl.DataFrame, header: Header, first_row: int, *, trim: bool) -> pl.DataFrame:
@@ -218,7 +175,3 @@ def _tidy(cells: pl.DataFrame, header: Header, first_row: int, *, trim: bool) ->
     if len(known) > 1 and (frame[str(known[0].index)] == known[0].text).any():
         frame = frame.filter(~pl.all_horizontal(pl.col(str(h.index)).eq_missing(h.text) for h in known[:2]))
     return frame
-
-
-def _listed(names: Sequence[str]) -> str:
-    return ", ".join(name[:40] for name in names[:30]) + (", …" if len(names) > 30 else "")

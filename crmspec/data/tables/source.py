@@ -89,6 +89,16 @@ class Source:
 
         return by_distinct(dates, read, pl.Float64)
 
+    def check_not_swapped(self, heading: Heading, cells: pl.Series, alone: str) -> None:
+        dates = clock.split(cells.unique(), alone)[0].unique().drop_nulls()
+        if swapped := clock.swapped_by_spreadsheet(dates):
+            raise self._error(
+                heading,
+                f"some dates are text and the others, such as {swapped}, seem to have had day and month exchanged by "
+                "the spreadsheet. Use the file as it was before the spreadsheet opened it, or correct the dates.",
+                self._row_of(heading, swapped),
+            )
+
     def _date_order(self, heading: Heading, dates: pl.Series, alone: str) -> DateOrder:
         seen = self._dates.setdefault(heading, set())
         seen.update(dates.unique().drop_nulls())

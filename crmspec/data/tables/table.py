@@ -252,6 +252,8 @@ class Table:
         cells, heading = self._cells(key), self.heading(key)
         if heading and fold(heading.note) in ("local", "lt", "localtime", "horalocal", "locale", "heurelocale"):
             raise self._refusal(key, "is in local time. Give times in UTC.")
+        if heading and self.source.sheet is not None:
+            self.source.check_not_swapped(heading, cells, alone)
         if isinstance(cells.dtype, pl.Datetime):
             seconds = clock.in_range(cells.dt.epoch("us") / 1e6)
         elif cells.dtype.is_numeric():
@@ -260,20 +262,23 @@ class Table:
             seconds = clock.whole_instants(cells.cast(pl.String))
         if heading and seconds.null_count() > cells.null_count():
             seconds = fill_rest(seconds, cells.cast(pl.String), partial(self._spelled_instants, heading, alone))
+        if self.source.sheet is not None:
+            # A workbook's times are fractions of a day, which miss the whole second by a hair.
+            seconds = seconds.round()
         return seconds, (seconds.abs() > 2 * clock.DAY).fill_null(False)
 
     def _spelled_instants(self, heading: Heading, alone: str, cells: pl.Series) -> pl.Series:
+        if regular := clock.split_regular(cells):
+            return self._joined(heading, alone, *regular)
         distinct = cells.unique().drop_nulls()
-        dates, times = clock.split(distinct, alone)
+        instants = self._joined(heading, alone, *clock.split(distinct, alone))
+        instants = instants.zip_with(instants.is_not_null(), clock.other_instants(distinct))
+        return instants.gather(cells.cast(pl.Enum(distinct)).to_physical())
+
+    def _joined(self, heading: Heading, alone: str, dates: pl.Series, times: pl.Series) -> pl.Series:
         time_only = clock.is_excel_origin(dates)
         days = self.source.days(heading, dates.set(time_only, None), alone)
         seconds = clock.times_of_day(times)
         if alone == "date":
-            instants = days * clock.DAY + seconds.fill_null(0)
-        else:
-            instants = seconds.zip_with(dates.is_null() | time_only, days * clock.DAY + seconds)
-        instants = instants.zip_with(instants.is_not_null(), clock.other_instants(distinct))
-        if self.source.sheet is not None:
-            # A workbook's times are fractions of a day, which miss the whole second by a hair.
-            instants = instants.round()
-        return instants.gather(cells.cast(pl.Enum(distinct)).to_physical())
+            return days * clock.DAY + seconds.fill_null(0)
+        return seconds.zip_with(dates.is_null() | time_only, days * clock.DAY + seconds)
