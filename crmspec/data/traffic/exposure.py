@@ -1,0 +1,249 @@
+"""Counting a sample's exposure, a block of time at once."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from crmspec.data.traffic.gate import Gate
+from crmspec.data.traffic.network import plain
+from crmspec.data.traffic.parallel import in_threads
+from crmspec.data.traffic.reports import DAY
+from crmspec.data.traffic.sample import Sample
+from crmspec.data.traffic.settings import Counting
+from crmspec.model import counting
+from crmspec.model.counting import Found, Junctions, Points, angle_between
+from crmspec.model.pairing import Floats, Ints, Mask, Pairs, factorise, ranges, sort_keys
+from crmspec.progress import Progress
+
+POINTS_AT_ONCE = 100_000
+MOST_LISTED = 100_000
+
+
+@dataclass
+class Exposure:
+    """Sums by name and key. `sums["opposite by link"][7]` is the passings on link 7, and the key of a total is 0."""
+
+    gate: Gate | None
+    sums: dict[str, Counter[int]] = field(default_factory=dict)
+    same_level: list[Ints] = field(default_factory=list)  # crossing pairs to review: see `_Block.list_same_level`
+    counted: list[Ints] = field(default_factory=list)  # the flights that count at this location
+
+    def __getitem__(self, name: str) -> Counter[int]:
+        return self.sums.get(name, Counter())
+
+    def total(self, name: str) -> float:
+        return sum(self[name].values())
+
+    def add(self, name: str, keys: Ints, weights: NDArray[Any] | None = None) -> None:
+        if len(keys):
+            least = int(keys.min())
+            distinct, place = factorise(keys.astype(np.intp, copy=False) - least)
+            sums = np.bincount(place, weights)
+            self.sums.setdefault(name, Counter()).update(
+                dict(zip((distinct + least).tolist(), sums.tolist(), strict=True))
+            )
+
+    def add_mean(self, name: str, values: Floats) -> None:
+        self.sums.setdefault(name, Counter()).update({0: len(values), 1: float(values.sum())})  # type: ignore[arg-type]
+
+    def mean(self, name: str) -> float | None:
+        return self[name][1] / self[name][0] if self[name][0] else None
+
+    def absorb(self, other: "Exposure") -> None:
+        for name, sums in other.sums.items():
+            self.sums.setdefault(name, Counter()).update(sums)
+        if sum(map(len, self.same_level)) < MOST_LISTED:
+            self.same_level += other.same_level
+        self.counted += other.counted
+
+
+def count_exposure(sample: Sample, rules: Counting, shift: Ints | None = None) -> Exposure:
+    """`shift` moves each flight in time, for a what-if."""
+    network = sample.network
+    gate = Gate.of(network, rules.gate) if rules.gate else None
+    listed = np.array([network.number[plain(name)] for name in rules.crossings], np.intp)
+    junctions = Junctions.of(network.links, listed if gate else None)
+    start = sample.flights["start"] if shift is None else sample.flights["start"] + shift
+    widest = junctions.longest_windows(max(rules.radius, rules.proximity), sample.flights["speed"]).max()
+    exposure, progress, done = Exposure(gate), Progress("Counting traffic"), 0
+
+    def count(block: tuple[Ints, int]) -> tuple[Exposure, int]:
+        return _Block(sample, rules, shift, *block).count(gate, junctions), block[1]
+
+    for counted, flights in in_threads(count, _blocks(sample, start, max(int(widest), rules.window))):
+        exposure.absorb(counted)
+        done += flights
+        progress.update(f"{done / len(start):.0%}")
+    return exposure
+
+
+def _blocks(sample: Sample, start: Ints, window: int) -> Iterator[tuple[Ints, int]]:
+    """Flights in order of their start, and how many of them are the block's own. The rest may meet those."""
+    if not len(start):
+        return
+    time, first, count = sample.points["time"], sample.flights["first"], sample.flights["count"]
+    since, order = sort_keys(start.astype(np.int64) - int(start.min()))
+    step = max(POINTS_AT_ONCE * len(order) // len(time), 1)
+
+    def reach(low: int, high: int) -> int:
+        own = order[low:high]
+        end = since[low:high] + (time[first[own] + count[own] - 1] - time[first[own]])
+        return int(np.searchsorted(since, end.max() + window, side="right"))
+
+    low = 0
+    while low < len(order):
+        high = min(low + step, len(order))
+        # In dense traffic, a longer block keeps the overlap with the next a small share of the work.
+        if (overlap := (end := reach(low, high)) - high) > step // 3:
+            high = min(low + max(step, min(3 * overlap, 16 * step)), len(order))
+            end = reach(low, high)
+        yield order[low:end], high - low
+        low = high
+
+
+class _Block:
+    """A pair is counted in the block that owns the flight that started first."""
+
+    def __init__(self, sample: Sample, rules: Counting, shift: Ints | None, flights: Ints, own: int) -> None:
+        self.sample, self.rules, self.flights, self.own = sample, rules, flights, own
+        self.links = sample.network.links
+        count = sample.flights["count"][flights]
+        at = ranges(sample.flights["first"][flights], count)
+        self.flight = np.repeat(np.arange(len(flights)), count)
+        self.owned = int(count[:own].sum())
+        time, link = (sample.points[name][at].astype(np.int64) for name in ("time", "link"))
+        if shift is not None:
+            time += shift[flights][self.flight]
+        self.points = Points(time, link, sample.points["before"][at], sample.points["after"][at])
+        self.speed = sample.flights["speed"][flights][self.flight]
+        self.exposure = Exposure(None)
+
+    def count(self, gate: Gate | None, junctions: Junctions) -> Exposure:
+        arrivals = junctions.arrivals(self.points)
+        counted = np.ones(self.own, bool)
+        if gate:
+            counted = self._pairs(gate)
+            self.exposure.add("crossing flights", np.zeros(np.count_nonzero(counted | self._through(arrivals[0])), int))
+            self._same_track_pairs(gate, junctions, arrivals)
+        else:
+            self._passings()
+        self._crossings(junctions, arrivals)
+        self._traffic(counted)
+        return self.exposure
+
+    def _through(self, at: Ints) -> Mask:
+        through = np.zeros(len(self.flights), bool)
+        through[self.flight[at]] = True
+        return through[: self.own]
+
+    def _ours(self, i: Ints, j: Ints) -> Ints:
+        return np.flatnonzero((i < self.owned) & (self.flight[i] != self.flight[j]))
+
+    def _relative_speeds(self, name: str, i: Ints, j: Ints) -> None:
+        self.exposure.add_mean(name, np.abs(self.speed[i] - self.speed[j]))
+
+    def _vertical(self, found: Found, link: Ints) -> None:
+        day = np.maximum(self.points.time[found.i], self.points.time[found.j]) // DAY
+        for name, which in (("same", np.flatnonzero(found.same)), ("opposite", np.flatnonzero(~found.same))):
+            self.exposure.add(f"{name} by link", link[which])
+            self.exposure.add(f"{name} by day", day[which])
+
+    def _passings(self) -> None:
+        for found, (i, j) in counting.passings(self.points, self.links, self.rules.reach, self.rules.window):
+            found = found.where(self._ours(found.i, found.j))
+            self._vertical(found, self.points.link[found.i])
+            ours = self._ours(i, j)
+            self._relative_speeds("vertical speeds", i[ours], j[ours])
+
+    def _within(self, at: Ints, place: Ints, apart: range) -> Iterator[Pairs]:
+        for a, b in counting.pairs_within(self.points, at, place, self.rules.window, apart):
+            ours = self._ours(at[a], at[b])
+            yield a[ours], b[ours]
+
+    def _vertical_pairs(self, at: Ints, approach: Ints, pairs: Pairs, heading: Floats) -> None:
+        a, b = pairs
+        found = Found(at[a], at[b], angle_between(heading[approach[a]], heading[approach[b]]) < 90)
+        self._vertical(found, approach[a] % len(self.links.route))
+        self._relative_speeds("vertical speeds", found.i[found.same], found.j[found.same])
+
+    def _pairs(self, gate: Gate) -> Mask:
+        at, approach = gate.arrivals(self.points)
+        lane = gate.lane[approach]
+        for pairs in self._within(at, lane, range(1, self.rules.reach + 1)):
+            self._vertical_pairs(at, approach, pairs, gate.heading)
+        for a, b in self._within(at, np.zeros_like(lane), range(1)):
+            a, b = a[lane[a] != lane[b]], b[lane[a] != lane[b]]
+            lanes = np.minimum(lane[a], lane[b]) * len(gate.routes) + np.maximum(lane[a], lane[b])
+            same = angle_between(gate.heading[approach[a]], gate.heading[approach[b]]) < 90
+            self.exposure.add("lateral same", lanes[same])
+            self.exposure.add("lateral opposite", lanes[~same])
+            self._relative_speeds("lateral speeds", at[a[same]], at[b[same]])
+        return self._through(at)
+
+    def _same_track_pairs(self, gate: Gate, junctions: Junctions, arrivals: Pairs) -> None:
+        """Routes that meet within 5° at a listed crossing are one track there, so their flights make vertical pairs."""
+        at, approach = arrivals
+        lane = np.full(len(self.flights), -1)
+        at_gate, by = gate.arrivals(self.points)
+        lane[self.flight[at_gate]] = gate.lane[by]
+        lane = lane[self.flight[at]]
+        for a, b in self._within(at, junctions.waypoint[approach], range(1, self.rules.reach + 1)):
+            keep = ~counting.is_crossing(angle_between(junctions.heading[approach[a]], junctions.heading[approach[b]]))
+            keep &= (junctions.route[approach[a]] != junctions.route[approach[b]]) & (
+                (lane[a] != lane[b]) | (lane[a] < 0)
+            )
+            self._vertical_pairs(at, approach, (a[keep], b[keep]), junctions.heading)
+
+    def _crossings(self, junctions: Junctions, arrivals: Pairs) -> None:
+        at, approach = arrivals
+        rules, add, points = self.rules, self.exposure.add, self.points
+        radius = max(rules.radius, rules.proximity)
+        for a, b, angle, miss in counting.crossing_pairs(
+            points, junctions, arrivals, self.speed[at], radius, rules.reach
+        ):
+            ours = self._ours(at[a], at[b])
+            for name, within in (("pairs", rules.radius), ("proximities", rules.proximity)):
+                which = ours[miss[ours] <= within]
+                i, j, degree = at[a[which]], at[b[which]], np.rint(angle[which]).astype(np.intp)
+                add(f"{name} by degree", degree)
+                add(f"{name}: angles", degree, angle[which])
+                add(f"{name}: speeds", degree, (self.speed[i] + self.speed[j]) / 2)
+                add(f"{name} by approach", approach[a[which]])
+                add(f"{name} by day", points.time[i] // DAY)
+                if name == "pairs":
+                    self.list_same_level(i, j, junctions.waypoint[approach[a[which]]], degree)
+
+    def list_same_level(self, i: Ints, j: Ints, waypoint: Ints, degree: Ints) -> None:
+        """Rows of waypoint, angle, level, and each one's flight and time, for the pairs that may be at one level."""
+        before, after = self.points.before, self.points.after
+        shared = [own[i] * ((own[i] == before[j]) | (own[i] == after[j])) for own in (before, after)]
+        level = np.maximum(*shared)
+        which = np.flatnonzero(level)
+        self.exposure.add("same level", waypoint[which])
+        if sum(map(len, self.exposure.same_level)) < MOST_LISTED:
+            both = [
+                column
+                for at in (i[which], j[which])
+                for column in (self.flights[self.flight[at]], self.points.time[at])
+            ]
+            self.exposure.same_level.append(np.stack([waypoint[which], degree[which], level[which], *both], axis=1))
+
+    def _traffic(self, counted: Mask) -> None:
+        points, add = self.points, self.exposure.add
+        self.exposure.counted.append(self.flights[: self.own][counted].astype(np.int32))
+        legs = np.flatnonzero((points.link[: self.owned] >= 0) & counted[self.flight[: self.owned]])
+        link, start, flight = points.link[legs], points.time[legs], self.flight[legs]
+        seconds = (points.time[legs + 1] - start).astype(float)
+        add("seconds by link", link, seconds)
+        add("seconds by day", start // DAY, seconds)
+        before, after = points.before[legs], points.after[legs + 1]
+        add("seconds by level", before + after * (before == 0), seconds / 2)
+        add("seconds by level", after + before * (after == 0), seconds / 2)
+        route = self.links.route[link]
+        entering = np.diff(flight, prepend=-1) != 0
+        add("flights by route", route[entering | (np.diff(route, prepend=-1) != 0)])
+        add("flights by hour", start[entering] // 3600)

@@ -1,0 +1,78 @@
+"""The rules for levels: whole cruising levels, the band, and each route's allocation."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from crmspec.data.traffic.findings import Action, Rule
+from crmspec.data.traffic.linking import Chain
+from crmspec.data.traffic.part import Part
+from crmspec.data.traffic.reports import BAD_LEVEL
+from crmspec.model.pairing import Ints, Mask, last_where
+
+_HIGHEST = 750
+
+
+def round_levels(part: Part) -> None:
+    """A level between two cruising levels would be adjacent to neither, so it goes to the nearer."""
+    step = part.rules.level_step
+    between = np.flatnonzero((part.level // step * step != part.level) & (part.level >= 0))
+    part.level[between] = (part.level[between] + step // 2) // step * step
+    between = between[part.in_band(part.level[between])]
+    part.note(Rule.between_levels, Action.replaced, between, part.level[between])
+
+
+def fill_levels(part: Part, chain: Chain) -> Chain:
+    """A stop without a level is like a waypoint without a report: at the level before it or at the one after."""
+    stops = chain.stops
+    if not (stops.level_in < 0).any() and not (stops.level_out < 0).any():
+        return chain
+    level_in = np.where(stops.level_in < 0, stops.level_out, stops.level_in)
+    level_out = np.where(stops.level_out < 0, level_in, stops.level_out)
+    missing = np.flatnonzero(level_in < 0)
+    before, after = last_where(level_in >= 0)[missing], len(stops) - 1 - last_where(level_in[::-1] >= 0)[::-1][missing]
+    earlier, later = (
+        np.where(chain.flight[at] == chain.flight[missing], level[at], -1)
+        for at, level in ((before, level_out), (after, level_in))
+    )
+    level_out[missing], level_in[missing] = np.where(earlier < 0, later, earlier), np.where(later < 0, earlier, later)
+    reports = stops.arrive[missing[level_in[missing] >= 0]]
+    # A row for a whole flight often has only the level at entry.
+    part.note(
+        Rule.no_level, Action.level_carried, reports[~part.row_a_flight[reports] | (part.level[reports] == BAD_LEVEL)]
+    )
+    return replace(chain, stops=replace(stops, level_in=level_in, level_out=level_out))
+
+
+def check_allocation(part: Part, chain: Chain) -> tuple[Chain, Mask]:
+    """The chain after the rule for levels against the allocation, and the stops that have such a level."""
+    stops, allocation = chain.stops, part.network.allocation
+    if all(levels is None for levels in allocation):
+        return chain, np.zeros(len(stops), bool)
+    kinds = list(dict.fromkeys(allocation))
+    every = np.arange(_HIGHEST)
+    # The last row stands for no link, and allows nothing.
+    allowed = np.array([*(np.isin(every, every if levels is None else list(levels)) for levels in kinds), every < 0])
+    kind = np.array([*map(kinds.index, allocation), -1])
+    leaving, arriving = kind[part.ways.first[chain.way]], kind[part.ways.last[np.roll(chain.way, 1)]]
+    fits = allowed[leaving, stops.level_out] | allowed[arriving, stops.level_in]
+    against = ~fits & ((leaving >= 0) | (arriving >= 0)) & part.in_band(stops.level_out)
+    at = np.flatnonzero(against)
+    if part.rules.against_allocation == "correct":
+        level = _next_allowed(
+            allowed[np.where(leaving[at] >= 0, leaving[at], arriving[at])] & part.in_band(every), stops.level_out[at]
+        )
+        changed, at = at[level > 0], at[level == 0]
+        stops = replace(stops, level_in=stops.level_in.copy(), level_out=stops.level_out.copy())
+        stops.level_in[changed] = stops.level_out[changed] = level[level > 0]
+        part.note(Rule.against_allocation, Action.replaced, stops.arrive[changed], level[level > 0])
+    if part.rules.against_allocation != "reject":
+        part.note(Rule.against_allocation, Action.noted, stops.arrive[at])
+    return replace(chain, stops=stops), against
+
+
+def _next_allowed(allowed: Mask, level: Ints) -> Ints:
+    """The allocated level next above, as EUR/SAM assumes; else the highest; 0 where the route is closed this way."""
+    above = allowed & (np.arange(_HIGHEST) > level[:, None])
+    highest = _HIGHEST - 1 - allowed[:, ::-1].argmax(axis=1)
+    return np.where(above.any(axis=1), above.argmax(axis=1), highest * allowed.any(axis=1))

@@ -1,0 +1,185 @@
+"""Flights known from one report: which route they took, which way, and when they reached its ends."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+
+from crmspec.data.traffic.findings import Action, Rule
+from crmspec.data.traffic.linking import Chain, Stops
+from crmspec.data.traffic.network import Network, Via, course
+from crmspec.data.traffic.part import Part
+from crmspec.data.traffic.reports import ROUTE_END, ROUTE_START
+from crmspec.model.counting import angle_between
+from crmspec.model.pairing import Floats, Ints, Mask
+
+_CLEARLY = 80  # deg: a heading further than this from both directions of a route does not choose between them
+
+
+class Course(NamedTuple):
+    """From where to where a flight went. `guessed` says that only the semicircular rule gave its direction."""
+
+    start: int
+    end: int
+    via: Via
+    guessed: bool = False
+
+
+def courses(part: Part, reports: Ints) -> tuple[list[Course | None], Ints]:
+    """The distinct courses of these reports' flights, and which is each one's."""
+    clues = [part.fix[reports], part.via[reports], part.level[reports]]
+    clues += [part.optional(name, reports) for name in ("direction", "origin", "destination")]
+    frame = pl.DataFrame(clues)
+    distinct = frame.unique(maintain_order=True)
+    which = frame.join(distinct.with_row_index(), on=frame.columns, how="left", maintain_order="left")["index"]
+    return [_course(part, *row) for row in distinct.iter_rows()], which.to_numpy().astype(np.intp)
+
+
+def _course(part: Part, fix: int, via: int, level: int, heading: int, origin: int, destination: int) -> Course | None:
+    network, filed = part.network, part.context.vias[via]
+    origin, destination = (int(part.context.fix_meant[place]) for place in (origin, destination))
+    if fix >= 0 and 0 <= destination < len(network.names):
+        start = origin if 0 <= origin < len(network.names) else fix
+        if start != destination and all(
+            a == b or network.way(a, b, filed).links for a, b in ((start, fix), (fix, destination))
+        ):
+            return Course(start, destination, filed)
+    routes = filed if fix < 0 else (filed & network.routes_at[fix]) or network.routes_at[fix]
+    if len(routes) != 1:
+        return None
+    (route,) = routes
+    stops = network.stops[route]
+    ends = [
+        network.places.get(part.context.fix_names[place]) if place >= 0 else None for place in (origin, destination)
+    ]
+    if heading < 0 and any(ends):
+        here = network.place(fix if fix >= 0 else stops[len(stops) // 2])
+        track, distance = course(ends[0] or here, ends[1] or here)
+        heading = round(track) if distance > 1 else -1
+    forward, guessed = _is_forward(network, route, fix, level, heading)
+    return Course(*((stops[0], stops[-1]) if forward else (stops[-1], stops[0])), frozenset(routes), guessed)
+
+
+def _is_forward(network: Network, route: int, fix: int, level: int, heading: int) -> tuple[bool, bool]:
+    stops, allocated = network.stops[route], (network.routes[route].forward, network.routes[route].reverse)
+    track = course(network.place(stops[0]), network.place(stops[-1]))[0]
+    if heading >= 0 and not _CLEARLY < (off := float(angle_between(track, heading))) < 180 - _CLEARLY:
+        return off < 90, False
+    if frozenset() in allocated:
+        return allocated[1] == frozenset(), False
+    forward, reverse = (levels is None or level in levels for levels in allocated)
+    if forward != reverse:
+        return forward, False
+    if fix in (stops[0], stops[-1]):
+        return fix == stops[0], False
+    return (round(track) % 360 < 180) == (level // 10 % 2 == 1), True
+
+
+def place_route_ends(part: Part) -> Ints:
+    """Name the entry and exit of rows that give only a route. Returns the reports for which that cannot be done."""
+    entries = np.flatnonzero(part.fix == ROUTE_START)
+    if not len(entries):
+        return entries
+    exits = entries + 1
+    part.level[entries] = np.where(part.level[entries] < 0, part.level[exits], part.level[entries])
+    found, which = courses(part, entries)
+    part.fix[entries], part.fix[exits] = np.array([own[:2] if own else (ROUTE_START, ROUTE_END) for own in found]).T[
+        :, which
+    ]
+    part.note(
+        Rule.no_direction, Action.by_level, entries[np.array([bool(own and own.guessed) for own in found])[which]]
+    )
+    return np.flatnonzero(part.fix <= ROUTE_START)
+
+
+def extend(part: Part, chain: Chain, type_speed: Floats) -> tuple[Chain, Mask]:
+    """Fly single reports on to their routes' ends. Also says for which flights no route can be told.
+
+    Where States each give one report of a flight, it is flown back from the first and on from the last.
+    """
+    first, last = chain.first, chain.first + chain.count - 1
+    back, onward = _beyond_other_states(part, chain, first, last)
+    lost = np.zeros(len(first), bool)
+    start, end = part.network.links.start, part.network.links.end
+    if len(lone := np.flatnonzero(chain.count == 1)):
+        reports = chain.stops.arrive[first[lone]]
+        back[lone], onward[lone], lost[lone] = _ways_of_lone(part, reports)
+    if not back.any() and not onward.any():
+        return chain, lost
+    ways, stops = part.ways, chain.stops
+    a, b = np.flatnonzero(back), np.flatnonzero(onward)
+    # An exit goes in before the next flight's entry where both fall at one place.
+    places, beside = np.concatenate([last[b] + 1, first[a]]), np.concatenate([last[b], first[a]])
+    hours = np.concatenate([ways.length[onward[b]] / type_speed[b], -ways.length[back[a]] / type_speed[a]])
+    level = np.concatenate([stops.level_out[last[b]], stops.level_in[first[a]]])
+    time = stops.time[beside] + np.rint(hours * 3600).astype(np.int64)
+    fix = np.concatenate([end[ways.last[onward[b]]], start[ways.first[back[a]]]])
+    added = replace(stops.where(beside), time=time, fix=fix, level_in=level, level_out=level)
+    way, joined = chain.way.copy(), chain.joined.copy()
+    way[last[b]], joined[last[b]] = onward[b], True
+    entry_way = np.concatenate([np.zeros_like(b), back[a]])
+    longer = Stops(**{name: np.insert(column, places, getattr(added, name)) for name, column in vars(stops).items()})
+    return Chain(
+        longer, np.insert(way, places, entry_way), np.insert(joined, places, entry_way > 0), np.zeros(len(longer), bool)
+    ), lost
+
+
+def _ways_of_lone(part: Part, reports: Ints) -> tuple[Ints, Ints, Mask]:
+    found, which = courses(part, reports)
+    fixes = np.empty(len(found), np.intp)
+    fixes[which] = part.fix[reports]
+    both = list(zip(found, fixes.tolist(), strict=True))
+    back = part.ways.numbers([(own.start, fix, own.via) if own else None for own, fix in both])
+    onward = part.ways.numbers([(fix, own.end, own.via) if own else None for own, fix in both])
+    part.note(
+        Rule.no_direction, Action.by_level, reports[np.array([bool(own and own.guessed) for own in found])[which]]
+    )
+    astray = ((back > 0) & ~part.ways.as_filed[back]) | ((onward > 0) & ~part.ways.as_filed[onward])
+    replaced = (
+        np.array([own.via if own else None for own in found])[which] != np.array(part.context.vias)[part.via[reports]]
+    )
+    lost = (back + onward == 0)[which]
+    part.note(
+        Rule.off_route, Action.shortest_way, reports[(part.via[reports] >= 0) & (astray[which] | replaced) & ~lost]
+    )
+    return back[which], onward[which], lost
+
+
+def _beyond_other_states(part: Part, chain: Chain, first: Ints, last: Ints) -> tuple[Ints, Ints]:
+    """The ways from a route's start to a flight's first stop, and on from its last, where a State gave only that."""
+    back, onward = np.zeros((2, len(first)), np.intp)
+    if not part.context.file_source.any() or not len(first):
+        return back, onward
+    stops, network = chain.stops, part.network
+    source = part.context.file_source[part.file]
+    given = np.bincount(
+        chain.flight * (source.max() + 1) + source[stops.arrive], minlength=len(first) * (source.max() + 1)
+    )
+    given = given.reshape(len(first), -1)
+    for ways, stop, hop, link_of, side in (
+        (back, first, first, part.ways.first, 0),
+        (onward, last, last - 1, part.ways.last, 1),
+    ):
+        report, link = stops.arrive[stop], link_of[chain.way[hop]]
+        alone = (
+            (given[np.arange(len(first)), source[report]] == 1)
+            & (report == stops.leave[stop])
+            & ~part.row_a_flight[report]
+        )
+        alone &= (
+            (chain.count > 1)
+            & (link >= 0)
+            & (source[stops.leave[hop]] != source[stops.arrive[np.minimum(hop + 1, len(stops) - 1)]])
+        )
+        links, which = np.unique(link[alone], return_inverse=True)
+        ways[alone] = part.ways.numbers([_rest_of_route(network, own, side) for own in links.tolist()])[which]
+    return back, onward
+
+
+def _rest_of_route(network: Network, link: int, onward: int) -> tuple[int, int, Via]:
+    route = int(network.links.route[link])
+    stops = network.stops[route][:: -1 if link % 2 else 1]
+    if onward:
+        return int(network.links.end[link]), stops[-1], frozenset({route})
+    return stops[0], int(network.links.start[link]), frozenset({route})

@@ -1,0 +1,154 @@
+"""The reports of some callsigns, few enough to work on at once, and what is found in them."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import polars as pl
+
+from crmspec.data.aircraft_types import AircraftType
+from crmspec.data.traffic.findings import RULES, Action, Rule
+from crmspec.data.traffic.network import Network, Via, Way, plain
+from crmspec.data.traffic.reports import Columns, Reports
+from crmspec.data.traffic.settings import Cleaning, Corrections
+from crmspec.model.pairing import Floats, Ints, Mask, factorise
+
+_SHOWN = {"file": pl.Int32, "row": pl.Int32, "callsign": pl.Int64, "time": pl.Int32, "fix": pl.Int32, "via": pl.Int32}
+_SHOWN |= {"level": pl.Int16, "type": pl.Int32}
+NO_WAY = Way((), (), 0.0, 0.0, 0.0, as_filed=False, detour=False)
+
+
+@dataclass(frozen=True)
+class Context:
+    """What every part shares. A table by a name's number has a last entry for BLANK."""
+
+    network: Network
+    rules: Cleaning
+    vias: list[Via]
+    fix_meant: Ints
+    type_meant: Ints
+    type_speed: Floats
+    type_known: Mask
+    fix_names: list[str]
+    file_source: Ints
+    file_row_a_flight: Mask
+
+    @classmethod
+    def of(cls, reports: Reports, network: Network, rules: Cleaning, types: Mapping[str, AircraftType]) -> "Context":
+        def meant(numbers: dict[str, int], number: Callable[[str], int], corrections: Corrections) -> Ints:
+            changes = {numbers[plain(wrong)]: number(right) for wrong, right in corrections if plain(wrong) in numbers}
+            return np.array([*(changes.get(n, n) for n in range(len(numbers))), -1], np.int32)
+
+        fix_meant = meant(reports.fixes.numbers, reports.fixes.number, rules.fix_corrections)
+        type_meant = meant(reports.types.numbers, reports.types.number, rules.type_corrections)
+        known = [*map(types.get, reports.types.names), None]
+        return cls(
+            network,
+            rules,
+            [*map(network.via, reports.vias.names), frozenset()],
+            fix_meant,
+            type_meant,
+            np.array([min((kind and kind.speed) or rules.default_speed, rules.speed_cap) for kind in known]),
+            np.array([kind is not None for kind in known]),
+            reports.fixes.names,
+            np.array([file.source for file in reports.files]),
+            np.array([file.row_a_flight for file in reports.files]),
+        )
+
+
+class Ways:
+    """The ways used in a part, by number. Way 0 leads nowhere."""
+
+    def __init__(self, context: Context) -> None:
+        self._context = context
+        self._numbers: dict[tuple[int, int, Via], int] = {}
+        self._ways = [NO_WAY]
+        self._tabulate()
+
+    def number(self, start: int, end: int, via: Via) -> int:
+        number = self._numbers.setdefault((start, end, via), len(self._ways))
+        if number == len(self._ways):
+            self._ways.append(self._context.network.way(start, end, via))
+        return number
+
+    def between(self, start: Ints, end: Ints, via_start: Ints, via_end: Ints) -> Ints:
+        """The way between each two reports, given the routes that they name."""
+        vias, size = self._context.vias, len(self._context.network.names)
+        stops, stop = factorise(
+            (np.concatenate([via_start, via_end]) + 1).astype(np.int64) * size + np.concatenate([start, end])
+        )
+        hops, hop = factorise(stop[: len(start)] * len(stops) + stop[len(start) :])
+        named = [(key % size, vias[key // size - 1]) for key in stops.tolist()]
+        ends = ((named[key // len(named)], named[key % len(named)]) for key in hops.tolist())
+        return self.numbers([(a, b, via_a | via_b) for (a, via_a), (b, via_b) in ends])[hop]
+
+    def numbers(self, wanted: list[tuple[int, int, Via] | None]) -> Ints:
+        numbers = np.array([self.number(*way) if way and way[0] != way[1] else 0 for way in wanted], np.intp)
+        if len(self._ways) > len(self.length):
+            self._tabulate()
+        return numbers
+
+    def _tabulate(self) -> None:
+        links, shares, *columns = zip(*self._ways, strict=True)
+        self.length, self.heading_out, self.heading_in, self.as_filed, self.detour = map(np.array, columns)
+        self.count = np.array([len(own) or 1 for own in links])
+        self.offset = np.cumsum(self.count) - self.count
+        self.link = np.array([link for own in links for link in own or (-1,)], np.int32)
+        self.share = np.array([share for own in shares for share in own or (0.0,)])
+        self.first, self.last = self.link[self.offset], self.link[self.offset + self.count - 1]
+        self.leads = self.first >= 0
+
+
+class Part:
+    """A report is known by its place in the part's columns, which keep the order of the files."""
+
+    def __init__(self, context: Context, columns: Columns) -> None:
+        self.context, self.columns = context, columns
+        self.rules, self.network = context.rules, context.network
+        self.ways = Ways(context)
+        self.callsign, self.time, self.via = columns["callsign"], columns["time"], columns["via"]
+        self.file, self.row = columns["file"], columns["row"]
+        self.fix, self.type, self.level = columns["fix"].astype(np.int32), columns["type"], columns["level"].copy()
+        self.row_a_flight: Mask = context.file_row_a_flight.take(self.file)
+        self.kept = np.zeros(len(self), bool)
+        self._notes: list[tuple[Rule, Action, Ints, Ints | int]] = []
+
+    def __len__(self) -> int:
+        return len(self.time)
+
+    @cached_property
+    def record(self) -> Ints:
+        """The row, where a row is a flight, and otherwise the file: what vouches that two reports belong together."""
+        return (self.file.astype(np.int64) << 32) | (self.row * self.row_a_flight)
+
+    def in_band(self, level: Ints) -> Mask:
+        return (level >= self.rules.lowest) & (level <= self.rules.highest)
+
+    def optional(self, name: str, reports: Ints) -> Ints:
+        return self.columns[name][reports] if name in self.columns else np.full(len(reports), Reports.OPTIONAL[name])
+
+    def note(self, rule: Rule, action: Action, reports: Ints, new: Ints | int = 0) -> None:
+        if len(reports):
+            self._notes.append((rule, action, reports, new))
+
+    def forget(self, rule: Rule) -> None:
+        self._notes = [note for note in self._notes if note[0] is not rule]
+
+    def findings(self) -> pl.DataFrame:
+        notes = self._notes or [(Rule.duplicate, Action.noted, np.empty(0, np.intp), 0)]
+        reports = np.concatenate([note[2] for note in notes])
+        counts = [len(note[2]) for note in notes]
+        rule = np.repeat(np.array([RULES.index(note[0]) for note in notes], np.int8), counts)
+        action = np.repeat(np.array([note[1].value for note in notes], np.int8), counts)
+        kept = self.kept[reports]
+        if len(wide := np.flatnonzero(self.row_a_flight[reports] & ~kept)):
+            kept[wide] = np.isin(self.record[reports[wide]], self.record[self.kept])
+        # What was assumed in order to fly a report is of no interest once its flight is left out.
+        assumed = np.isin(action, [Action.by_level.value, Action.shortest_way.value])
+        action[kept & (rule == RULES.index(Rule.duplicate)) & (action == Action.report_dropped.value)] = (
+            Action.joined.value
+        )
+        new = np.concatenate([np.broadcast_to(note[3], len(note[2])) for note in notes]).astype(np.int32)
+        shown = pl.DataFrame({name: self.columns[name][reports] for name in _SHOWN}).cast(pl.Schema(_SHOWN))
+        return shown.with_columns(rule=rule, action=action, new=new, kept=kept).filter(kept | ~assumed)

@@ -1,0 +1,135 @@
+"""A cleaned sample: its flights, and the account of how its rows became them."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from crmspec.data.aircraft_types import AircraftType
+from crmspec.data.traffic.codes import Labels
+from crmspec.data.traffic.findings import RULES, Findings, Rule, with_status
+from crmspec.data.traffic.network import Network
+from crmspec.data.traffic.parallel import in_threads
+from crmspec.data.traffic.part import Context, Part
+from crmspec.data.traffic.reading import read_reports
+from crmspec.data.traffic.rebuild import Rebuilt, rebuild
+from crmspec.data.traffic.reports import Columns, Reports, SampleFile, concatenate
+from crmspec.data.traffic.settings import Cleaning, SampleSource
+from crmspec.model.pairing import Ints, ranges, sort_keys
+from crmspec.progress import Progress
+
+REPORTS_AT_ONCE = 100_000
+_SHARED_OUT_AT_ONCE = 1 << 17
+
+
+class Tally(NamedTuple):
+    """Flights. `single` and `cut_short` are among the `used`."""
+
+    used: int
+    single: int
+    cut_short: int
+    lost: int
+    outside_band: int
+
+    @property
+    def rejected_share(self) -> float:
+        """Flights in the band that were left out, wholly or in part."""
+        return (self.lost + self.cut_short) / max(self.used + self.lost, 1)
+
+    @property
+    def one_report_a_flight(self) -> bool:
+        return self.single > self.used / 2
+
+
+@dataclass(frozen=True)
+class Sample:
+    """`points` has the columns of `counting.Points`, flight after flight.
+
+    `flights` has each one's first point, count of points, start, seconds and speed in the band, type and callsign,
+    and its registration and operator where the files give them.
+    """
+
+    network: Network
+    level_step: int
+    points: Columns
+    flights: dict[str, NDArray[Any]]
+    types: list[str]
+    labels: Labels
+    files: list[SampleFile]
+    findings: Findings
+    by_source: list[Tally]
+    total: Tally
+
+    @property
+    def hours(self) -> float:
+        return int(self.flights["seconds"].sum(dtype=np.int64)) / 3600
+
+
+def read_sample(
+    sources: Sequence[SampleSource], network: Network, rules: Cleaning, types: Mapping[str, AircraftType]
+) -> Sample:
+    reports = read_reports(sources, network)
+    context = Context.of(reports, network, rules, types)
+    progress, size, done = Progress("Rebuilding flights"), len(reports), 0
+    parts: list[Rebuilt] = []
+    for part in in_threads(lambda columns: rebuild(Part(context, columns())), _parts(reports)):
+        part.flights["first"] = part.flights["first"] + done
+        done += len(part.points["time"])
+        parts.append(part)
+        progress.update(f"{min(len(parts) * REPORTS_AT_ONCE / max(size, 1), 1):.0%}")
+    reports.columns.clear()
+    *by_source, total = (Tally(*row) for row in np.sum([part.tally for part in parts], axis=0).tolist())
+    return Sample(
+        network,
+        rules.level_step,
+        concatenate([part.points for part in parts]),
+        concatenate([part.flights for part in parts]),
+        reports.types.names,
+        reports.labels,
+        reports.files,
+        _findings(reports, pl.concat([part.findings for part in parts]), by_source),
+        by_source,
+        total,
+    )
+
+
+def _parts(reports: Reports) -> Iterator[Callable[[], Columns]]:
+    """Ways to fetch the reports a part at a time. All of a callsign's reports are in one part, in the files' order."""
+    count = len(reports) // REPORTS_AT_ONCE + 1
+
+    def share_out(low: int) -> Ints:
+        """Sort a stretch of the columns by part, in place and within the cache. Returns where each part starts."""
+        stretch = {name: column[low : low + _SHARED_OUT_AT_ONCE] for name, column in reports.columns.items()}
+        mixed = (stretch["callsign"].view(np.uint64) * np.uint64(0x9E3779B97F4A7C15)) >> np.uint64(40)
+        part, order = sort_keys((mixed.view(np.int64) * count) >> 24)
+        for column in stretch.values():
+            column[:] = column.take(order)
+        return low + np.searchsorted(part, np.arange(count + 1))
+
+    bounds = np.stack(list(in_threads(share_out, range(0, max(len(reports), 1), _SHARED_OUT_AT_ONCE))), axis=1)
+
+    def fetch(number: int) -> Columns:
+        at = ranges(bounds[number], bounds[number + 1] - bounds[number])
+        return {name: column.take(at) for name, column in reports.columns.items()}
+
+    return (partial(fetch, number) for number in range(count))
+
+
+def _findings(reports: Reports, frame: pl.DataFrame, by_source: list[Tally]) -> Findings:
+    # A single report is no fault in a sample that gives one for every flight.
+    by_design = [number for number, file in enumerate(reports.files) if by_source[file.source].one_report_a_flight]
+    frame = frame.filter((pl.col("rule") != RULES.index(Rule.single_report)) | ~pl.col("file").is_in(by_design))
+    names = [file.name for file in reports.files]
+    return Findings(
+        with_status(frame),
+        names,
+        reports.fixes.names,
+        reports.vias.names,
+        reports.types.names,
+        reports.labels,
+        reports.unreadable,
+    )
