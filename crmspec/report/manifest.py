@@ -31,6 +31,8 @@ class Manifest(BaseModel):
     roles: tuple[str, ...] = Field(min_length=1)
     # Each input file's attachment, or None for data that is attached by its hash alone.
     inputs: dict[str, str | None]
+    # The input files that each path or glob of the scenario found, so that no system's rules need be imitated.
+    matches: dict[str, tuple[str, ...]]
     # Each other attachment's SHA-256.
     attachments: dict[str, str]
 

@@ -1,7 +1,10 @@
 """What a check of a report finds."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import Enum
+
+_MOST_DETAILS = 12
 
 
 class Level(Enum):
@@ -9,6 +12,8 @@ class Level(Enum):
     NOTE = "note"
     # Passes, but the reader must know: something could not be confirmed.
     CAUTION = "CAUTION"
+    # A figure that a later correction of the method changes.
+    CORRECTED = "CORRECTED"
     FAILED = "FAILED"
 
 
@@ -33,3 +38,9 @@ def caution(message: str, *details: str) -> Finding:
 
 def failed(message: str, *details: str) -> Finding:
     return Finding(Level.FAILED, message, details)
+
+
+def first_few(details: Iterable[object]) -> list[str]:
+    lines = list(map(str, details))
+    more = len(lines) - _MOST_DETAILS
+    return [*lines[:_MOST_DETAILS], f"... and {more:,} more"] if more > 1 else lines

@@ -3,6 +3,7 @@
 import contextlib
 import hashlib
 import io
+import json
 import logging
 from collections.abc import Iterator
 from functools import cached_property
@@ -10,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 import pypdf
+from pydantic import BaseModel
 
 from crmspec.errors import InputError, Position, Problem
 from crmspec.inputs import InputFile
@@ -29,6 +31,14 @@ for _library in ("pypdf", "pyhanko", "pyhanko_certvalidator", "fontTools"):
 
 class Damaged(InputError):
     """The file was once a crmspec report, and can no longer be read as one."""
+
+
+class _Outline(BaseModel):
+    """The parts of results.json that recomputing starts from."""
+
+    method_revision: int
+    set: list[str]
+    inputs: dict[str, dict[str, Any]]
 
 
 class Report:
@@ -65,7 +75,7 @@ class Report:
         except InputError:
             raise
         except Exception as error:
-            raise self.damaged(f"it cannot be read ({str(error)[:120] or type(error).__name__})") from None
+            raise self.damaged(f"it cannot be read ({type(error).__name__}: {str(error)[:100]})") from None
 
     @cached_property
     def attachments(self) -> dict[str, bytes]:
@@ -91,6 +101,13 @@ class Report:
                 raise self.damaged(f"the attachment {name} is missing")
         with self.reading():
             return Manifest.parse(self.attachments[MANIFEST], self.name)
+
+    @cached_property
+    def results(self) -> dict[str, Any]:
+        with self.reading():
+            results: dict[str, Any] = json.loads(self.attachments[RESULTS])
+            _Outline.model_validate(results, strict=True)
+            return results
 
     @cached_property
     def page_checksums(self) -> list[str]:

@@ -14,8 +14,11 @@ from pyhanko.sign.signers.pdf_byterange import BuildProps
 from pyhanko.sign.timestamps import HTTPTimeStamper
 
 from crmspec.errors import InputError, Position, Problem, suggestion
+from crmspec.formatting import listing
 from crmspec.signing.certificates import common_name, is_trial, organisation, out_of_date, utc
+from crmspec.signing.findings import Level
 from crmspec.signing.integrity import changes_since_signing, read_signatures
+from crmspec.signing.pages import check_as_written
 from crmspec.signing.reader import Report
 from crmspec.signing.stamp import StampStyle
 from crmspec.signing.trust import Trust, read_timestamp
@@ -139,3 +142,23 @@ def _check_timestamp(signed: Report, server: TimestampServer) -> None:
         raise server.error("it is not for this signature, or is not properly signed")
     if lapse := out_of_date(signature.certificate, timestamp.timestamp):
         raise server.error(f"it says {utc(timestamp.timestamp)}, and your certificate {lapse}")
+
+
+def warnings_for(report: Report, identity: signers.Signer, role: str, *, timestamped: bool) -> list[str]:
+    """What a signer would want to know, short of recomputing. None of it stops the signature."""
+    warnings = [
+        f"{' '.join((finding.message, *finding.details))} `crmspec verify` will fail this report."
+        for finding in check_as_written(report)
+        if finding.level is Level.FAILED
+    ]
+    roles, signed = report.manifest.roles, {signature.role for signature in read_signatures(report)}
+    if skipped := [each for each in roles[: roles.index(role)] if each not in signed]:
+        warnings.append(f"the {role} signs out of turn, before the {listing(skipped)}.")
+    certificate = identity.signing_cert
+    assert certificate is not None
+    if is_trial(certificate):
+        warnings.append("this is a TRIAL identity, which proves no one's name.")
+    elif not timestamped:
+        lapse = f"{certificate.not_valid_after:%Y-%m-%d}"
+        warnings.append(f"without --timestamp, nothing will show after {lapse} that your certificate was still valid.")
+    return warnings

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 from asn1crypto import x509
 from pyhanko.sign.ades.report import AdESIndeterminate
-from pyhanko.sign.validation.settings import KeyUsageConstraints
 from pyhanko.sign.validation.generic_cms import cms_basic_validation, collect_timing_info
+from pyhanko.sign.validation.settings import KeyUsageConstraints
 from pyhanko.sign.validation.status import SignatureStatus, TimestampSignatureStatus
 from pyhanko_certvalidator import ValidationContext
 

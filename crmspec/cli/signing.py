@@ -1,0 +1,213 @@
+"""`sign`, `verify`, `extract` and `keygen`, and the signing step of `run --sign`."""
+
+import datetime
+import hashlib
+import os
+import warnings
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from crmspec.atomic import replace_files
+from crmspec.cli.terminal import CHECK_FAILED, bad_input_exits, say, tell
+from crmspec.errors import InputError
+from crmspec.formatting import listing
+from crmspec.inputs import InputFile
+from crmspec.report.outputs import PDF, is_signed
+from crmspec.scenario.scenario import Scenario
+from crmspec.text import printable
+
+if TYPE_CHECKING:
+    from crmspec.signing.reader import Report
+
+PASSWORD_VARIABLE = "CRMSPEC_KEY_PASSWORD"
+
+ReportPath = Annotated[Path, typer.Argument(metavar="REPORT", help="The report's PDF file.", readable=False)]
+_KEY = typer.Option(metavar="FILE.p12", help="The signer's key and certificate, in PKCS#12.", readable=False)
+Key = Annotated[Path | None, _KEY]
+Role = Annotated[
+    str | None,
+    typer.Option("--role", metavar="ROLE", help="One of document.signatories. Needed if there are several."),
+]
+Timestamp = Annotated[str | None, typer.Option(metavar="URL", help="An RFC 3161 server to timestamp the signature.")]
+
+
+def _password(prompt: str, *, confirm: bool = False) -> str:
+    if (password := os.environ.get(PASSWORD_VARIABLE)) is not None:
+        return password
+    try:
+        # Where there is no terminal, Python warns that it reads standard input.
+        with warnings.catch_warnings(action="ignore"):
+            return str(typer.prompt(prompt, hide_input=True, confirmation_prompt=confirm, err=True))
+    except typer.Abort:
+        raise InputError(f"\nNo password was given. Type it at the prompt, or set {PASSWORD_VARIABLE}.") from None
+
+
+def _signer(key: Path, role: str, timestamp: str | None) -> Callable[["Report"], bytes]:
+    """Opens the key at once, so that a wrong password costs no work."""
+    from crmspec.signing import sign as signing
+    from crmspec.signing.identity import load_identity
+
+    server = signing.TimestampServer(timestamp) if timestamp is not None else None
+    identity = load_identity(key, lambda: _password(f"Password for {printable(str(key))}"))
+
+    def add_signature(report: "Report") -> bytes:
+        signed = signing.sign(report, identity, role, server)
+        for warning in signing.warnings_for(report, identity, role, timestamped=server is not None):
+            tell(f"Warning: {warning}")
+        return signed
+
+    return add_signature
+
+
+def _say_who_is_next(role: str, unsigned: Sequence[str]) -> None:
+    waiting = [each for each in unsigned if each != role]
+    tell(f"Signed as {role}. " + (f"Still to sign: {listing(waiting)}." if waiting else "Every role has signed."))
+
+
+def signing_step(
+    scenario: Scenario, *, sign: bool, pdf: bool, key: Path | None, role: str | None, timestamp: str | None
+) -> Callable[[bytes], bytes] | None:
+    """What `run` passes its PDF through, given its options."""
+    if not sign:
+        if (key, role, timestamp) != (None, None, None):
+            raise InputError("--key, --role and --timestamp are for signing. Add --sign, or leave them out.")
+        return None
+    if key is None or not pdf:
+        raise InputError("--sign needs a PDF and a key. Add --key FILE.p12, and leave out --no-pdf.")
+    from crmspec.report.attachments import roles_of
+    from crmspec.signing.reader import Report
+    from crmspec.signing.sign import choose_role
+
+    roles = roles_of(scenario)
+    chosen = choose_role(role, roles)
+    add_signature = _signer(key, chosen, timestamp)
+
+    def step(content: bytes) -> bytes:
+        signed = add_signature(Report(content, PDF))
+        _say_who_is_next(chosen, roles)
+        return signed
+
+    return step
+
+
+def sign(
+    report: ReportPath,
+    key: Annotated[Path, _KEY],
+    role: Role = None,
+    out: Annotated[Path | None, typer.Option(metavar="FILE", help="Write here, and leave REPORT as it is.")] = None,
+    timestamp: Timestamp = None,
+) -> None:
+    """Add one role's signature to a report. The password comes from CRMSPEC_KEY_PASSWORD, or a prompt."""
+    from crmspec.signing.reader import Report
+    from crmspec.signing.sign import choose_role, unsigned_roles
+
+    with bad_input_exits():
+        opened = Report.open(report)
+        chosen = choose_role(role, opened.manifest.roles)
+        unsigned = unsigned_roles(opened, chosen)
+        # Through a link, it is the report that is signed, and the link stays.
+        target = (out or report).resolve()
+        _check_target(target, opened, report)
+        signed = _signer(key, chosen, timestamp)(opened)
+        # Again, since someone else may have signed while we waited for the password.
+        _check_target(target, opened, report)
+        replace_files(target.parent, {target.name: signed})
+    _say_who_is_next(chosen, unsigned)
+    tell(f"Wrote {out or report}.")
+
+
+def _check_target(target: Path, opened: "Report", report: Path) -> None:
+    if target.is_dir():
+        raise InputError(f"{target} is a folder. Give --out the name of a file.")
+    if not target.exists():
+        return
+    file = InputFile(str(target), target)
+    if target == report.resolve():
+        if file.sha256 != hashlib.sha256(opened.content).hexdigest():
+            raise file.error("changed while it was being signed. Sign it again.")
+    elif is_signed(target):
+        raise file.error("is a signed report, which is never overwritten. Give --out another name.")
+    elif target.suffix.lower() != ".pdf":
+        raise file.error("is there already, and is not a PDF. Give --out another name.")
+
+
+def verify(
+    report: ReportPath,
+    trust: Annotated[
+        list[Path], typer.Option(metavar="ROOT.pem", help="A root certificate that you trust. May be repeated.")
+    ],
+    data: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="A folder with the data that is attached only by its hashes.")
+    ] = None,
+    as_of: Annotated[
+        datetime.datetime | None,
+        typer.Option(metavar="YYYY-MM-DD", formats=["%Y-%m-%d"], help="Judge certificates as of the day you got it."),
+    ] = None,
+) -> None:
+    """Check a report's signatures, and recompute its results from the inputs inside it. Uses no network."""
+    from crmspec.signing.certificates import read_roots
+    from crmspec.signing.trust import Trust
+    from crmspec.signing.verify import verify_report
+
+    with bad_input_exits():
+        verification = verify_report(report, Trust(read_roots(trust), _moment(as_of)), data)
+    for finding in verification.findings:
+        say(f"{finding.level.value:<10}{_one_line(finding.message)}")
+        for detail in finding.details:
+            say(f"{'':<12}{_one_line(detail)}")
+    say(f"\n{verification.conclusion}")
+    if not verification.passed:
+        raise typer.Exit(CHECK_FAILED)
+
+
+def _moment(day: datetime.datetime | None) -> datetime.datetime:
+    now = datetime.datetime.now(datetime.UTC)
+    if day is None:
+        return now
+    if day.date() > now.date() + datetime.timedelta(days=1):
+        raise InputError("--as-of is in the future. Give the day on which you got the report.")
+    return min(now, day.replace(hour=23, minute=59, tzinfo=datetime.UTC))
+
+
+def _one_line(text: str) -> str:
+    """A name in a certificate or a scenario must not be able to pass for a finding of ours."""
+    return " ".join(text.splitlines())
+
+
+def extract(
+    report: ReportPath,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Where to write. By default REPORT-files, beside the report.")
+    ] = None,
+) -> None:
+    """Unpack a report's attachments: its scenario, the files that it names, and results.json."""
+    from crmspec.signing.extract import extract as unpack
+    from crmspec.signing.reader import Report
+
+    with bad_input_exits():
+        opened = Report.open(report)
+        manifest, folder = opened.manifest, out or report.with_name(f"{report.stem}-files")
+        unpack(opened.attachments, folder)
+    for name in opened.attachments:
+        say(str(folder / name))
+    for fault in opened.attachment_faults():
+        tell(f"Warning: the attachment {fault} after crmspec wrote the report.")
+    if withheld := [name for name, attachment in manifest.inputs.items() if attachment is None]:
+        tell(f"Attached only by hash, so not written: {listing(withheld)}.")
+    tell(f"The scenario is {folder / (manifest.inputs.get(manifest.scenario) or manifest.scenario)}.")
+
+
+def keygen(
+    key: Annotated[Path, typer.Argument(metavar="[FILE.p12]", help="The key file to write.")] = Path("trial.p12"),
+    name: Annotated[str, typer.Option("--name", metavar="NAME", help="The name to sign with.")] = "Trial signer",
+) -> None:
+    """Make a trial identity, to try signing with. The password comes from CRMSPEC_KEY_PASSWORD, or a prompt."""
+    from crmspec.signing.trial import write_trial_identity
+
+    with bad_input_exits():
+        root = write_trial_identity(key, name, lambda: _password("Choose a password", confirm=True))
+    say(f"Wrote {key}, a TRIAL key for `crmspec sign --key`, and {root}, its root for `crmspec verify --trust`.")
+    say("A trial identity proves no one's name. For a real report, use a certificate from your organisation.")

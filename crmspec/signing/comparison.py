@@ -1,0 +1,144 @@
+"""Where two sets of results differ in a figure or a verdict. Wording may change between releases, and is left aside."""
+
+import json
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+# Far above what another processor or library changes, and far below what a page shows.
+TOLERANCE = 1e-6
+
+Keys = tuple[str, ...]
+
+_WORDING_AT_TOP = {"format", "version", "method_revision", "inputs", "defaults", "unused", "assumptions", "warnings"}
+# Strings under these keys are findings. Others describe.
+_TELLING = {"title", "value", "unit", "term", "location"}
+# A mean error of 1e-17 ft is zero, whereas a risk of 1e-17 is not.
+_LEAST_BY_UNIT = {"ft": 1e-9, "NM": 1e-9, "deg": 1e-9, "kt": 1e-9}
+# Relative changes, which are differences of nearly equal figures when they are small.
+_RATIOS = {"difference", "elasticity"}
+
+
+class _Nothing:
+    def __repr__(self) -> str:
+        return "nothing"
+
+
+NOTHING = _Nothing()
+
+
+@dataclass(frozen=True)
+class Difference:
+    """`keys` lead from the case, None being the base case, to the figure."""
+
+    case: str | None
+    keys: Keys
+    recorded: Any
+    recomputed: Any
+
+    @property
+    def is_verdict(self) -> bool:
+        """Whether a TLS is met, for the base case as a whole."""
+        return self.case is None and self.keys[0] == "assessments" and self.keys[2:] in ((), ("met",))
+
+    def __str__(self) -> str:
+        match self.keys:
+            case ("locations", location, "terms", term, key):
+                name = f"{term}{'' if key == 'value' else f' ({key})'} at {location}"
+            case _:
+                name = ".".join(self.keys)
+        where = f" in the case {self.case}" if self.case else ""
+        return f"{name}{where}: the report has {_shown(self.recorded)}; recomputed, {_shown(self.recomputed)}"
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, dict | list):
+        return "an entry"
+    if isinstance(value, bool) or value is None:
+        return json.dumps(value)
+    return f"{value:.8g}" if isinstance(value, float) else str(value)[:80]
+
+
+@dataclass
+class Comparison:
+    agreeing: int = 0
+    differences: list[Difference] = field(default_factory=list)
+    # Figures of the report's that this release does not give. Those that only this release gives are no matter.
+    unconfirmed: list[Difference] = field(default_factory=list)
+
+
+def compare(recorded: dict[str, Any], recomputed: dict[str, Any]) -> Comparison:
+    found = Comparison()
+    ours, theirs = (
+        {key: value for key, value in each.items() if key not in _WORDING_AT_TOP} for each in (recomputed, recorded)
+    )
+    for keys, old, new, least in _pairs((), theirs, ours, 0.0):
+        case, within = (keys[1], keys[2:]) if keys[0] == "cases" and len(keys) > 2 else (None, keys)
+        difference = Difference(case, within, old, new)
+        if old is NOTHING or new is NOTHING:
+            if _must_be_in_both(within):
+                found.differences.append(difference)
+            elif new is NOTHING:
+                found.unconfirmed.append(difference)
+        elif _agree(old, new, least) or _is_tie(difference, recomputed):
+            found.agreeing += _is_number(old)
+        else:
+            found.differences.append(difference)
+    return found
+
+
+def _pairs(keys: Keys, old: Any, new: Any, least: float) -> Iterator[tuple[Keys, Any, Any, float]]:
+    """The figures side by side, with the size below which a difference is rounding."""
+    if isinstance(old, list) and isinstance(new, list):
+        if all(isinstance(item, str) for item in (*old, *new)) and keys[-1] not in _TELLING:
+            return
+        old, new = ({str(number): item for number, item in enumerate(each, 1)} for each in (old, new))
+    if isinstance(old, dict) and isinstance(new, dict):
+        least = _LEAST_BY_UNIT.get(str(new.get("unit")), 0.0) if "unit" in new else least
+        for key in old | new:
+            if not _is_wording(keys, key):
+                own = TOLERANCE if key in _RATIOS else least
+                yield from _pairs((*keys, key), old.get(key, NOTHING), new.get(key, NOTHING), own)
+    elif not (isinstance(old, str) and isinstance(new, str | _Nothing)) or keys[-1] in _TELLING:
+        yield keys, old, new, least
+
+
+def _is_wording(parents: Keys, key: str) -> bool:
+    """What a place says about its data and its gaps, and what a term says about where it came from."""
+    if len(parents) > 1 and parents[-2] == "locations":
+        return key in ("data", "not_assessed")
+    return len(parents) > 1 and parents[-2] == "terms" and key not in ("value", "unit", "spread")
+
+
+def _must_be_in_both(keys: Keys) -> bool:
+    """Cases, locations, verdicts and comparisons follow from the scenario, in every release."""
+    match keys:
+        case ("assessments" | "locations" | "cases" | "compare", *rest) if len(rest) < 2:
+            return True
+        case ("assessments", _, "by_year" | "by_location", _) | ("locations", _, "terms"):
+            return True
+        case ("assessments", *_, "risk" | "tls" | "met" | "by_year" | "first_year_over" | "location"):
+            return True
+    return keys[0] == "locations" and keys[-1] == "value"
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, int | float) and not isinstance(value, bool)
+
+
+def _agree(old: Any, new: Any, least: float) -> bool:
+    if _is_number(old) and _is_number(new):
+        return math.isclose(old, new, rel_tol=TOLERANCE, abs_tol=least)
+    return type(old) is type(new) and bool(old == new)
+
+
+def _is_tie(difference: Difference, recomputed: dict[str, Any]) -> bool:
+    """Of two locations with the same risk, either is the worst."""
+    match difference.keys:
+        case ("assessments", name, "location"):
+            case = recomputed if difference.case is None else recomputed["cases"][difference.case]
+            verdict = case["assessments"][name]
+            named = verdict["by_location"].get(difference.recorded)
+            return bool(named) and all(_agree(named[key], verdict[key], 0.0) for key in ("risk", "tls"))
+    return False

@@ -1,0 +1,59 @@
+"""Every check of a report, and what they come to."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from crmspec.signing.findings import Finding, Level, failed, note, ok
+from crmspec.signing.integrity import changes_since_signing, read_signatures
+from crmspec.signing.pages import check_as_written
+from crmspec.signing.reader import Damaged, Report
+from crmspec.signing.recompute import check_results
+from crmspec.signing.trust import Trust, check_roles, check_signer
+
+_CONCLUSIONS = {
+    Level.FAILED: "NOT VERIFIED: see the lines marked FAILED.",
+    Level.CORRECTED: "SIGNATURES VALID, FIGURES SUPERSEDED: rely on the recomputed figures under CORRECTED.",
+    Level.CAUTION: "VERIFIED, with the limits marked CAUTION.",
+}
+
+
+@dataclass(frozen=True)
+class Verification:
+    findings: list[Finding]
+
+    @property
+    def passed(self) -> bool:
+        return all(finding.level is not Level.FAILED for finding in self.findings)
+
+    @property
+    def conclusion(self) -> str:
+        levels = {finding.level for finding in self.findings}
+        return next((text for level, text in _CONCLUSIONS.items() if level in levels), "VERIFIED.")
+
+
+def verify_report(path: Path, trust: Trust, data_folder: Path | None = None) -> Verification:
+    """Raises InputError for a file that is not a crmspec report. One that was, and is now damaged, fails."""
+    findings = []
+    try:
+        for finding in _checks(Report.open(path), trust, data_folder):
+            findings.append(finding)
+    except Damaged as error:
+        findings.append(failed(f"The file {error.problems[0].message}"))
+    return Verification(findings)
+
+
+def _checks(report: Report, trust: Trust, data_folder: Path | None) -> Iterator[Finding]:
+    signatures = read_signatures(report)
+    if changes := changes_since_signing(report, signatures):
+        yield from map(failed, changes)
+        yield note("Nothing else was checked, since this is not the file that was signed.")
+        return
+    with report.reading():
+        signers = [finding for signature in signatures for finding in check_signer(signature, trust)]
+    yield from signers
+    yield from check_roles(report.manifest.roles, signatures)
+    if signatures:
+        yield ok("Nothing has changed since the first signature, other than by signing.")
+    yield from check_as_written(report)
+    yield from check_results(report, data_folder)
