@@ -1,0 +1,1 @@
+"""The analyst's next questions: why, what changed, how sure, how far. Each is answered by asking the graph again."""
