@@ -105,7 +105,7 @@ def _fault(laplace_weight: float | None, gaussian_sd: float | None, laplace_sd: 
 
 
 def _key(name: str) -> str:
-    return "".join(name.upper().split())
+    return "".join(name.upper().replace(".", "_").split())
 
 
 def traffic_weights(

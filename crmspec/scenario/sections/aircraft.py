@@ -1,6 +1,6 @@
 """The mean aircraft, and how well it keeps its height."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from crmspec.scenario import kinds
 from crmspec.scenario.section import Section, key
@@ -14,6 +14,10 @@ class Aircraft(Section):
     height: Annotated[float, kinds.positive("ft", usual=(8, 90))] = key("Mean height", r"\lambda_z")
     speed: kinds.GroundSpeed = key("Mean ground speed", "V")
     fleet: kinds.File | Table = key("The table of types flown, for the mean dimensions")
+    types: kinds.File | Table = key("A table of aircraft types, which overrides the shipped one")
+    weighting: Literal["flight_time", "flights"] = key(
+        "What weights the mean dimensions, where both are known", default="flight_time"
+    )
 
 
 class HeightKeeping(Section):
