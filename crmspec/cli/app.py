@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from crmspec.cli import run, starter
+from crmspec.cli import run, signing, starter
 from crmspec.cli.terminal import prepare_terminal, say
 from crmspec.version import __version__
 
@@ -29,10 +29,19 @@ def crmspec(
     prepare_terminal()
 
 
-for command in (starter.init, run.run, run.check, starter.schema):
+for command in (
+    starter.init,
+    run.run,
+    run.check,
+    signing.sign,
+    signing.verify,
+    signing.extract,
+    signing.keygen,
+    starter.schema,
+):
     app.command()(command)
 
-for _name in ("signing", "analysis"):  # TEMPORARY
+for _name in ("analysis",):  # TEMPORARY
     if __import__("importlib.util").util.find_spec(f"crmspec.cli.{_name}"):
         for command in __import__("importlib").import_module(f"crmspec.cli.{_name}").COMMANDS:
             app.command()(command)

@@ -13,6 +13,18 @@ _SIGNS = {
 }  # fmt: skip
 
 
+def _spaced(latex: str) -> str:
+    """Sets words and abbreviations upright, and a thin space between factors, which would otherwise run together."""
+
+    def tidy(maths: str) -> str:
+        maths = re.sub(r"(?<![\\A-Za-z])(TVE|ASE|AAD|TLS)(?![A-Za-z])", r"\\mathrm{\1}", maths)
+        maths = re.sub(r"_\{([a-z]{3,}[a-z,]*)\}", r"_{\\mathrm{\1}}", maths)
+        return re.sub(r"((?:(?<![\\A-Za-z])[A-Za-z]|[0-9)}])) (?=[A-Za-z](?![A-Za-z]))", r"\1 \\, ", maths)
+
+    pieces = re.split(r"(\\(?:text|mathrm)\{[^}]*\})", latex)
+    return "".join(piece if index % 2 else tidy(piece) for index, piece in enumerate(pieces))
+
+
 @cache
 def equation_uri(latex: str) -> str:
     import ziamath
@@ -20,7 +32,7 @@ def equation_uri(latex: str) -> str:
     # WeasyPrint does not draw SVG 2 symbols.
     ziamath.config.svg2 = False
     ziamath.config.precision = 2
-    return svg_uri(ziamath.Latex(latex, size=15).svg())
+    return svg_uri(ziamath.Latex(_spaced(latex), size=14).svg())
 
 
 @cache

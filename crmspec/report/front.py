@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from crmspec.analysis.provenance import provenance
 from crmspec.report.attachments import roles_of
 from crmspec.report.images import image_uri
 from crmspec.results.results import Results
@@ -10,6 +11,7 @@ from crmspec.results.results import Results
 def front_matter(results: Results) -> dict[str, Any]:
     scenario = results.resolution.scenario
     signatories = scenario.settings.plain().get("document", {}).get("signatories", {})
+    origin = provenance(scenario)
     logo = scenario.setting("report.logo")
     return {
         "title": scenario.title,
@@ -20,6 +22,8 @@ def front_matter(results: Results) -> dict[str, Any]:
         "method_revision": results["method_revision"],
         "scenario": results["scenario"],
         "changes": results["set"],
+        "commit": origin and origin.commit,
+        "modified": origin and origin.modified,
     }
 
 

@@ -11,6 +11,7 @@ from crmspec.resolve.graph import Graph, Terms
 from crmspec.resolve.term import Absent, Missing, Term
 from crmspec.scenario.files import Withheld
 from crmspec.scenario.sections.root import slot_at
+from crmspec.scenario.tree import Branch
 
 _Kept = TypeVar("_Kept")
 
@@ -77,6 +78,8 @@ class Run:
     # What earlier sources yielded for this place.
     counted: dict[str, Counted]
     kept: dict[Hashable, Any]
+    # The merged inputs of every location in this case.
+    trees: Mapping[str, Branch] = field(default_factory=dict)
 
     def once(self, key: Hashable, work: Callable[[], _Kept]) -> _Kept:
         """The result of `work`, done once for each `key` in the whole assessment."""

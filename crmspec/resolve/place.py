@@ -75,7 +75,8 @@ class _Resolver:
         places = {}
         # Data that failed once would be read again for each case, only to fail the same way.
         for location, tree in inputs.items() if case is None or not self.data_failed else ():
-            run = Run(case, location, tuple(self.scenario.variants[case]), self.options, {}, self.kept)
+            trees = self.scenario.variants[case]
+            run = Run(case, location, tuple(trees), self.options, {}, self.kept, trees)
             try:
                 graph = with_data(Graph.of(tree), SOURCES, run)
             except InputError as error:

@@ -113,3 +113,14 @@ def meaning(name: str) -> Meaning:
         if (last in pattern or pattern.endswith("*")) and matches(pattern, name):
             return found
     raise LookupError(f"the term {name} is not declared")
+
+
+@cache
+def pattern_of(name: str) -> str:
+    """The name with `*` for each part that a user or a table chose."""
+    parts = name.split(".")
+    declared = [] if slot_at(name) else next(p for p in MEANINGS if matches(p, name)).split(".")
+    # A pattern may start with `**`, so its parts are counted from the end.
+    wild = {len(parts) - back for back, part in enumerate(reversed(declared), 1) if part == "*"}
+    wild |= {n for n in range(1, len(parts)) if (above := slot_at(".".join(parts[:n]))) and above.item}
+    return ".".join("*" if index in wild else part for index, part in enumerate(parts))

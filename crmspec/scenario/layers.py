@@ -56,7 +56,7 @@ class LayerReader:
         raise InputError(Problem(message, position, "extends"))
 
     def change_layer(self, change: str, position: Position) -> Branch:
-        """The layer for one TERM=VALUE. Its paths start from the scenario's folder."""
+        """The layer for one TERM=VALUE. Its paths start from the file at `position`, or else from the scenario's."""
         name, _, written = (part.strip() for part in change.partition("="))
         keys = name.split(".")
         if not name or not written or len(keys) > MAX_DEPTH or keys[0] == "extends":
@@ -66,7 +66,8 @@ class LayerReader:
         node = read_yaml(written, position.file, self.problems, at=position)
         for key in reversed(keys):
             node = Node({key: node}, position)
-        return Validator(self.folder, self.problems, self.warnings).layer(node, Root)
+        folder = next((self.folder.of(file) for file in self.files if file.name == position.file), self.folder)
+        return Validator(folder, self.problems, self.warnings).layer(node, Root)
 
 
 def _refuse_newer_format(node: Node | None) -> None:

@@ -16,4 +16,6 @@ SOURCES = [
     Source("groups", _has_groups),
     Source("deviations", lambda graph: graph.has("operational.reports")),
     Source("accidents", lambda graph: graph.has("tls_derivation")),
+    # Last, since a measured Py(0) needs the wingspan, which may come from the fleet.
+    Source("track_overlaps", lambda graph: graph.has("traffic.tracks")),
 ]

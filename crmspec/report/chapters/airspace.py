@@ -1,0 +1,72 @@
+"""The airspace, drawn."""
+
+from typing import Any
+
+from crmspec.report import airspace_drawings as drawings
+from crmspec.report.theme import Theme
+from crmspec.resolve.graph import Graph, Terms
+from crmspec.resolve.rules.lateral import route_pairs
+from crmspec.resolve.rules.steady_flow import routes_of
+from crmspec.resolve.rules.vertical import FLOWS
+from crmspec.resolve.verdicts import ASSESSMENTS
+from crmspec.results.results import Results
+
+
+def context(results: Results, theme: Theme) -> dict[str, Any] | None:
+    if not results["assessments"]:
+        return None
+    places, titles = results.resolution.base, results.resolution.scenario.merged.children("locations")
+    plans = (_plan(place.graph, theme) for place in places.values())
+    figures = [found for found in [next(filter(None, plans), None), _section(results, theme)] if found]
+    locations = [
+        (
+            name,
+            titles[name].value("title", "") if name in titles else "",
+            ", ".join(a.title.lower() for a in ASSESSMENTS.values() if a.sections[0] in place.graph.sections),
+        )
+        for name, place in places.items()
+    ]
+    return (
+        {"figures": figures, "locations": locations if len(places) > 1 else []} if figures or len(places) > 1 else None
+    )
+
+
+def _plan(graph: Graph, theme: Theme) -> tuple[str, str] | None:
+    if graph.has("airspace.waypoints") and (drawn := _map(graph, theme)):
+        return drawn, "The routes and their waypoints."
+    if len(offsets := _offsets(graph)) > 1:
+        return drawings.spacing_diagram(theme, offsets), "The spacing of the parallel routes, to scale."
+    return None
+
+
+def _map(graph: Graph, theme: Theme) -> str | None:
+    from crmspec.data.waypoints import read_waypoints
+    from crmspec.resolve.sources.table_settings import table_at
+
+    known = read_waypoints(*table_at(Terms(graph), "airspace.waypoints"))
+    listed = {route.last: graph.value(route / "waypoints") or () for route in graph.names("airspace.routes")}
+    routes = {
+        route: found for route, names in listed.items() if (found := [n.upper() for n in names if n.upper() in known])
+    }
+    names = [name for found in routes.values() for name in found] or list(known)
+    points = {name: (known[name].latitude, known[name].longitude) for name in names}
+    return drawings.route_map(theme, points, routes) if points else None
+
+
+def _offsets(graph: Graph) -> dict[str, float]:
+    """Those given, unless a pair states a spacing of its own; then the closest pair alone is drawn."""
+    t = Terms(graph)
+    spacings = {pair: spacing for pair in route_pairs(t) if (spacing := graph.value(pair / "spacing"))}
+    if any(graph.has(pair / "spacing") for pair in spacings):
+        closest = min(spacings, key=spacings.__getitem__)
+        return dict(zip(routes_of(t, closest), (0.0, spacings[closest]), strict=True))
+    return {route.last: t[route / "offset"] for route in graph.names("airspace.routes") if graph.has(route / "offset")}
+
+
+def _section(results: Results, theme: Theme) -> tuple[str, str] | None:
+    places = [place for place in results.resolution.base.values() if "vertical" in place.graph.sections]
+    if not places:
+        return None
+    flows = [flow for flow in FLOWS if any(f"vertical.{flow}.exposure" in place.used for place in places)]
+    uri = drawings.level_diagram(theme, places[0].graph.value("airspace.vertical_separation"), flows)
+    return uri, "Adjacent flight levels, and the kinds of traffic that the vertical assessment counts. Not to scale."

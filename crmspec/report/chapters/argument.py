@@ -1,0 +1,129 @@
+"""The safety argument: claims, each with its evidence and its status."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from crmspec.formatting import against, listing, margin, scientific
+from crmspec.report.theme import Theme
+from crmspec.resolve.rules.height_keeping import LIMITS
+from crmspec.resolve.verdicts import ASSESSMENTS
+from crmspec.results.results import Results
+
+Claim = dict[str, Any]
+
+
+def context(results: Results, theme: Theme) -> dict[str, Any] | None:
+    data, scenario = results.data, results.resolution.scenario
+    limits, findings = limit_rows(data), list(data_findings(data))
+    claims = [claim for name, verdict in data["assessments"].items() for claim in _risk_claims(name, verdict)]
+    if limits:
+        claims.append(_limits_claim(limits))
+    claims.append(_data_claim(findings))
+    blank = {"effect": "", "mitigations": (), "owner": "", "status": ""}
+    return {
+        "claims": claims,
+        "holds": _all_of(claims),
+        "limits": limits,
+        "findings": findings,
+        "hazards": {
+            name: blank | hazard.plain() for name, hazard in scenario.settings.children("report.hazards").items()
+        },
+    }
+
+
+def _all_of(claims: list[Claim]) -> bool | None:
+    states = [claim["holds"] for claim in claims]
+    return False if False in states else None if None in states else True
+
+
+def _risk_claims(name: str, verdict: dict[str, Any]) -> Iterator[Claim]:
+    title, years = f"The {ASSESSMENTS[name].title.lower()} risk", list(verdict["by_year"])
+    if verdict["risk"] is None:
+        yield {
+            "text": f"{title} is within its TLS.",
+            "evidence": f"Missing: {listing(verdict['missing'])}.",
+            "holds": None,
+        }
+        return
+    risk, tls = against(verdict["risk"], verdict["tls"])
+    where = f" at {verdict['location']}" if len(verdict["by_location"]) > 1 else ""
+    yield {
+        "text": f"{title} is within its TLS{f' in {years[0]}' if years else ''}.",
+        "evidence": f"{risk}{where}, against {tls}: {margin(verdict['risk'], verdict['tls'])}.",
+        "holds": verdict["met"],
+    }
+    if len(years) > 1:
+        first, last = verdict["first_year_over"], against(verdict["by_year"][years[-1]], verdict["tls"])[0]
+        yield {
+            "text": f"{title} stays within its TLS up to {years[-1]}.",
+            "evidence": f"{f'First over in {first}. ' if first else ''}Projected to {last} in {years[-1]}.",
+            "holds": not first,
+        }
+
+
+def limit_rows(data: dict[str, Any]) -> list[Claim]:
+    """Each height-keeping limit at its worst location. It is not met while it is unknown at any."""
+    rows = []
+    for key, limit in LIMITS.items():
+        name = f"height_keeping.limits.{key}"
+        values = [own["terms"][name]["value"] for own in data["locations"].values() if name in own["terms"]]
+        unknown = any(name in own["not_assessed"] for own in data["locations"].values())
+        if values or unknown:
+            holds = False if values and max(values) > limit.most else None if unknown else True
+            value = against(max(values), limit.most)[0] if values else "–"
+            rows.append({"title": limit.title, "value": value, "limit": scientific(limit.most, 2), "holds": holds})
+    return rows
+
+
+def _tally(rows: list[Claim], words: tuple[str, str, str]) -> str:
+    counts = [sum(row["holds"] is state for row in rows) for state in (True, False, None)]
+    return listing(f"{count} {word}" for count, word in zip(counts, words, strict=True) if count)
+
+
+def _limits_claim(limits: list[Claim]) -> Claim:
+    evidence = f"Of {len(limits)} limits, {_tally(limits, ('met', 'exceeded', 'not assessed'))}."
+    if any(row["holds"] is None for row in limits):
+        evidence += " The shares of TVE need the distributions of ASE and AAD."
+    return {
+        "text": "Height keeping is within the limits of ICAO Doc 9574.",
+        "evidence": evidence,
+        "holds": _all_of(limits),
+    }
+
+
+def data_findings(data: dict[str, Any]) -> Iterator[Claim]:
+    """`measured` marks a check made on data, as against one on the scenario."""
+    where: dict[tuple[str, bool | None], list[str]] = {}
+    for location, own in data["locations"].items():
+        for evidence in (entry for source in own.get("data", {}).values() for entry in source["evidence"]):
+            where.setdefault((evidence["text"], evidence["adequate"]), []).append(location)
+    for (text, adequate), places in where.items():
+        scope = "" if len(set(places)) == len(data["locations"]) else f"{listing(dict.fromkeys(places))}: "
+        yield {"text": scope + text, "holds": adequate, "measured": True}
+    asked = [verdict for verdict in data["assessments"].values() if verdict["requested"]]
+    if asked:
+        missing = dict.fromkeys(name for verdict in asked for name in verdict["missing"])
+        text = (
+            f"Inputs are missing: {listing(missing)}."
+            if missing
+            else "Every assessment that the scenario asks for has all its inputs."
+        )
+        yield {"text": text, "holds": not missing, "measured": False}
+    given = {
+        (term["file"], term["line"], name): "source" in term
+        for own in data["locations"].values()
+        for name, term in own["terms"].items()
+        if term["origin"] == "given" and isinstance(term["value"], int | float)
+    }
+    text = f"Of the {len(given)} numbers that the scenario gives, {sum(given.values())} cite a source of their own."
+    yield {"text": text, "holds": None, "measured": False}
+
+
+def _data_claim(findings: list[Claim]) -> Claim:
+    """Counts typed into a scenario cannot be checked, so completeness alone does not support the claim."""
+    measured = any(finding["measured"] and finding["holds"] for finding in findings)
+    holds = False if any(finding["holds"] is False for finding in findings) else True if measured else None
+    evidence = f"Of {len(findings)} findings, {_tally(findings, ('passed', 'failed', 'left to judgement'))}."
+    if holds is None:
+        evidence += " No raw data was checked against a criterion, so the signatories must judge the inputs."
+    return {"text": "The data is adequate, as far as it can be checked.", "evidence": evidence, "holds": holds}

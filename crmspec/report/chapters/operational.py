@@ -1,0 +1,29 @@
+"""The operational risk, and with it the total vertical risk."""
+
+from typing import Any
+
+from crmspec.report.chapters.vertical import GOALS
+from crmspec.report.distribution_chart import densities
+from crmspec.report.model_view import model_view
+from crmspec.report.risk_view import risk_view, worst_graph
+from crmspec.report.theme import Theme
+from crmspec.results.results import Results
+
+
+def context(results: Results, theme: Theme) -> dict[str, Any] | None:
+    if "vertical_total" not in results["assessments"]:
+        return None
+    where, graph = worst_graph(results, "vertical_total")
+    figures = []
+    if atypical := graph.value("operational.large_deviations.aad"):
+        separation = graph.value("airspace.vertical_separation")
+        curves = {"With atypical AAD": atypical, "Typical AAD": graph.value("height_keeping.aad")}
+        uri = densities(theme, {k: v for k, v in curves.items() if v}, 2 * separation, "ft", ("Next level", separation))
+        figures.append((uri, f"Assigned altitude deviation{where}, on a log scale."))
+    goals = ["vertical.total_risk", "operational.risk", "vertical.operational_allowance"]
+    return {
+        "risk": risk_view(results, "vertical_total", theme),
+        "model": model_view(results, goals, beside=GOALS),
+        "figures": figures,
+        "has_data": results["assessments"]["vertical_total"]["requested"],
+    }

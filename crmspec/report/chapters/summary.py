@@ -1,0 +1,52 @@
+"""The one page that a director reads."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from crmspec.report.chapters.argument import data_findings, limit_rows
+from crmspec.report.headlines import VERDICT_HEADER, headline_sentences, verdict_rows
+from crmspec.report.risk_charts import against_targets
+from crmspec.report.theme import Theme
+from crmspec.resolve.verdicts import ASSESSMENTS
+from crmspec.results.results import Results
+
+_MOST_CASES = 3
+
+
+def context(results: Results, theme: Theme) -> dict[str, Any]:
+    data = results.data
+    return {
+        "sentences": headline_sentences(data),
+        "header": VERDICT_HEADER,
+        "rows": list(
+            zip(verdict_rows(data), (verdict["met"] for verdict in data["assessments"].values()), strict=True)
+        ),
+        "chart": against_targets(theme, data["assessments"]),
+        "cautions": list(_cautions(data)),
+    }
+
+
+def _cautions(data: dict[str, Any]) -> Iterator[str]:
+    if broken := sum(row["holds"] is False for row in limit_rows(data)):
+        yield f"Height keeping exceeds {broken} of its limits (chapter on the safety argument)."
+    if failed := sum(finding["holds"] is False for finding in data_findings(data)):
+        yield f"The data fails {failed} of the checks on its adequacy (chapter on the safety argument)."
+    worse = [
+        f"In the case {case}, the {ASSESSMENTS[name].title.lower()} risk exceeds its TLS"
+        + (f" from {verdict['first_year_over']}." if verdict["first_year_over"] else ".")
+        for case, own in data["cases"].items()
+        for name, verdict in own["assessments"].items()
+        if _is_worse(verdict, data["assessments"].get(name))
+    ]
+    yield from worse[:_MOST_CASES]
+    if len(worse) > _MOST_CASES:
+        yield "Further cases exceed a TLS sooner than the base case does (chapter on cases)."
+    if count := len(data["warnings"]):
+        yield f"There {'is 1 warning' if count == 1 else f'are {count} warnings'} to read before signing (appendix on assumptions and warnings)."
+
+
+def _is_worse(verdict: dict[str, Any], base: dict[str, Any] | None) -> bool:
+    def first_over(own: dict[str, Any] | None) -> float:
+        return 0 if own and own["met"] is False else (own and own["first_year_over"]) or float("inf")
+
+    return first_over(verdict) < first_over(base)
