@@ -6,6 +6,7 @@ zero. Where a parameter is out of range or the accuracy cannot be had, ValueErro
 
 import math
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -38,20 +39,19 @@ def overlap(d: Distribution, separation: Number, size: Number, *, opposite: bool
     """
     count = max(sample_count(d), length(separation), length(size))
     separation, size = checked(separation, "The separation"), checked(size, "The aircraft's size", 0.0)
+    parts: tuple[Any, ...] = tuple(components(d))
     if count:
-        return _bounded(Sampler(_overlap_question(d, separation, size, opposite), count).answer(), size > 0)
-    return _bounded(_single_overlap(d, float(separation), float(size), opposite), size > 0)
+        return _bounded(Sampler(_overlap_question(parts, separation, size, opposite), count).answer(), size > 0)
+    return _bounded(_single_overlap(parts, float(separation), float(size), opposite), size > 0)
 
 
-@lru_cache(maxsize=1024)
-def _single_overlap(d: Distribution, separation: float, size: float, opposite: bool) -> float:
-    return single(_overlap_question(d, separation, size, opposite))
+@lru_cache(maxsize=256)
+def _single_overlap(parts: tuple[Component, ...], separation: float, size: float, opposite: bool) -> float:
+    return single(_overlap_question(parts, separation, size, opposite))
 
 
-def _overlap_question(d: Distribution, separation: Number, size: Number, opposite: bool) -> Question:
-    first = components(d)
-    second = first if opposite else [component.mirrored() for component in first]
-    return Question(first, second, _about, (separation, size))
+def _overlap_question(parts: tuple[Component, ...], separation: Number, size: Number, opposite: bool) -> Question:
+    return Question(parts, parts if opposite else [part.mirrored() for part in parts], _about, (separation, size))
 
 
 def _about(separation: Number, size: Number) -> Window:

@@ -61,7 +61,7 @@ def _stacks(components: Sequence[Component]) -> list[_Stack]:
         alike.setdefault((bool(component.gaussian_sds), len(component.laplace_scales)), []).append(component)
     return [
         _Stack(
-            np.array([c.weight for c in group])[:, None],
+            _column([c.weight for c in group]),
             _column([c.mean for c in group]),
             _column([c.variance_of_gaussians for c in group]) if has_gaussian else None,
             [_column([c.laplace_scales[k] for c in group]) for k in range(laplaces)],

@@ -48,7 +48,7 @@ class Component(NamedTuple):
     Its share of the mixture is `weight` times each array in `sampled_weights`. With no errors it is a point at zero.
     """
 
-    weight: float = 1.0
+    weight: Any = 1.0
     sampled_weights: tuple[Array, ...] = ()
     means: tuple[Number, ...] = ()
     gaussian_sds: tuple[Number, ...] = ()
@@ -63,6 +63,12 @@ class Component(NamedTuple):
     @property
     def variance_of_gaussians(self) -> Any:
         return sum((sd * sd for sd in self.gaussian_sds), 0.0)
+
+    @property
+    def least_width(self) -> float:
+        """Roughly the spread of the sum, in the sample where it is least."""
+        spreads = self.gaussian_sds + self.laplace_scales + self.generalised_sds
+        return max((float(np.min(spread)) for spread in spreads), default=0.0)
 
     def arrays(self) -> Iterator[Array]:
         """The parameters, weights aside, that differ from sample to sample."""

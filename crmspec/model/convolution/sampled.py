@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,7 +18,7 @@ _FEW_PAIRS = 9
 _PAIRS_AT_ONCE = 2**16
 # Limits on the work for one probability, each some minutes' worth.
 _MOST_PAIRS = 4e8
-_MOST_INTEGRALS = 40_000
+_MOST_INTEGRALS = 120_000
 
 
 @dataclass(frozen=True)
@@ -103,12 +104,19 @@ class _Axes:
         return sorted({self.links[id(array)].axis for array in arrays})
 
 
+class _Block(NamedTuple):
+    """Components that share their sampled weights and their axes, with the product of those weights."""
+
+    weight: Number
+    components: list[Component]
+
+
 class Sampler:
     """Answers one question for `count` samples."""
 
     def __init__(self, question: Question, count: int) -> None:
         self._question, self._count = question, count
-        self._pairs_done = self._integrals_done = 0
+        self._pairs_done = self._integrals_done = self._evaluations = 0
         self._progress = Progress("Overlap probabilities of the samples")
         self._axes = _Axes()
         means = {id(mean) for component in (*question.first, *question.second) for mean in component.means}
@@ -117,27 +125,42 @@ class Sampler:
 
     def answer(self) -> Array:
         """The probability is linear in each weight, so sampled weights only multiply the answers for blocks."""
-        question, total = self._question, np.zeros(self._count)
-        seconds = self._blocks(question.second)
-        for weight, first in self._blocks(question.first):
-            row = np.zeros(self._count)
-            for other_weight, second in seconds:
-                row += other_weight * self._block(Question(first, second, question.window, question.bounds))
+        firsts, seconds = self._blocks(self._question.first), self._blocks(self._question.second)
+        fixed = [block for block in seconds if not self._ask([], block.components).arrays()]
+        fixed_weights = np.array([np.broadcast_to(block.weight, self._count) for block in fixed])
+        total = np.zeros(self._count)
+        for weight, first in firsts:
+            row, rest = np.zeros(self._count), seconds
+            if fixed and not self._ask(first, []).arrays():
+                row += self._fixed_blocks(first, fixed) @ fixed_weights
+                rest = [block for block in seconds if not any(block is other for other in fixed)]
+            for other_weight, second in rest:
+                row += other_weight * self._block(self._ask(first, second))
             total += weight * row
         return total
 
-    def _blocks(self, components: Sequence[Component]) -> list[tuple[Number, list[Component]]]:
-        """Components that share their sampled weights and their axes, with the product of those weights."""
+    def _ask(self, first: Sequence[Component], second: Sequence[Component]) -> Question:
+        return replace(self._question, first=first, second=second)
+
+    def _fixed_blocks(self, first: list[Component], blocks: list[_Block]) -> Array:
+        """The answers against many blocks in one pass: each block is a sample in which only its components weigh."""
+        marks = zip(np.eye(len(blocks)), blocks, strict=True)
+        marked = [c._replace(weight=c.weight * mark) for mark, block in marks for c in block.components]
+        question = self._ask(first, marked)
+        answers = question.by_closed_form(len(blocks)) if question.has_closed_form else np.full(len(blocks), np.nan)
+        for index in np.flatnonzero(np.isnan(answers)):
+            answers[index] = single(self._ask(first, blocks[index].components))
+        return answers
+
+    def _blocks(self, components: Sequence[Component]) -> list[_Block]:
         blocks: dict[object, list[Component]] = {}
         for component in components:
             key = (tuple(map(id, component.sampled_weights)), tuple(self._axes.behind(list(component.arrays()))))
             blocks.setdefault(key, []).append(component)
-        return [(math.prod(block[0].sampled_weights, start=1.0), block) for block in blocks.values()]
+        return [_Block(math.prod(block[0].sampled_weights, start=1.0), block) for block in blocks.values()]
 
-    def _block(self, question: Question) -> Number:
+    def _block(self, question: Question) -> Array:
         axes = self._axes.behind(question.arrays())
-        if not axes:
-            return single(question)
         result = np.full(self._count, np.nan)
         if question.pairs <= _FEW_PAIRS:
             result = self._closed_form(question, self._count)
@@ -151,8 +174,22 @@ class Sampler:
             return self._directly(question.mapped(lambda array: followed[id(array)]), points.shape[1])
 
         if (rest := np.isnan(result)).any():
-            result[rest] = interpolated(at_points, np.stack([self._axes.values[axis][rest] for axis in axes]))
+            points = np.stack([self._axes.values[axis][rest] for axis in axes])
+            result[rest] = interpolated(at_points, points, self._longest_spans(question, axes))
         return result
+
+    def _longest_spans(self, question: Question, axes: list[int]) -> Array:
+        """How far each axis may go before a mean or the separation has moved by many widths of the narrowest peak."""
+        narrowest = max(min(c.least_width for c in side) for side in (question.first, question.second))
+        longest = np.full(len(axes), np.inf)
+        means = [mean for component in (*question.first, *question.second) for mean in component.means]
+        for position in (question.bounds[0], *means):
+            if isinstance(position, np.ndarray):
+                link = self._axes.links[id(position)]
+                pace = abs(link.slope) * (position.max() if link.logarithmic else 1)
+                index = axes.index(link.axis)
+                longest[index] = min(longest[index], 16 * narrowest / pace)
+        return longest
 
     def _closed_form(self, question: Question, count: int) -> Array:
         result = np.full(count, np.nan)
@@ -162,16 +199,21 @@ class Sampler:
             for start in range(0, count, step):
                 part = slice(start, min(start + step, count))
                 result[part] = question.at(part).by_closed_form(part.stop - start)
+                self._note(part.stop - start)
         return result
 
     def _directly(self, question: Question, count: int) -> Array:
         result = self._closed_form(question, count)
         rest = np.flatnonzero(np.isnan(result))
-        self._spend(integrals=len(rest))
-        for done, sample in enumerate(rest):
+        self._spend(integrals=len(rest) * (1 + (len(question.first) + len(question.second)) // 16))
+        for sample in rest:
             result[sample] = question.at(int(sample)).by_quadrature()
-            self._progress.update(f"{self._integrals_done - len(rest) + done + 1:,} integrals done")
+            self._note(1)
         return result
+
+    def _note(self, evaluations: int) -> None:
+        self._evaluations += evaluations
+        self._progress.update(f"{self._evaluations:,} evaluations done")
 
     def _spend(self, pairs: int = 0, integrals: int = 0) -> None:
         self._pairs_done += pairs
@@ -181,4 +223,3 @@ class Sampler:
                 "Too many parameters of this distribution are uncertain to compute every sample accurately in a "
                 "reasonable time. Use fewer samples, narrower ranges or fewer uncertain parameters."
             )
-        self._progress.update(f"{self._pairs_done:,} pairs of components done")
