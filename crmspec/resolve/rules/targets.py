@@ -2,8 +2,13 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
+from crmspec.model import tls
+from crmspec.model.number import Number
 from crmspec.resolve.graph import Terms
 from crmspec.resolve.registry import goal, rule
+from crmspec.resolve.rules.tls_counts import ROOT, has_evidence
 from crmspec.resolve.term import Name
 from crmspec.resolve.verdicts import ASSESSMENTS
 
@@ -22,3 +27,44 @@ def ten_years_on(t: Terms, at: Name) -> int:
     base_year: int = t[at / "base_year"]
     t.assume("The scenario names no last year, so the projection runs for ten years.")
     return base_year + 10
+
+
+@rule(
+    f"tls.{'|'.join(ASSESSMENTS)}",
+    when=lambda t, at: t.name in t.graph.sections,
+    equation="a share of the unrounded target in the derivation",
+)
+def target_from_derivation(t: Terms, at: Name) -> Number:
+    category, phase, causes, share = t.all(*(t.name / key for key in ("category", "phase", "causes", "share")))
+    cell = ROOT / "categories" / category / phase
+    if not has_evidence(t, cell):
+        message = f"{category} has no accident and no estimate in {phase}, so there is no evidence for a target."
+        raise t.error(t.name, f"{message} Add an estimate or a spread to the category, or state a target.")
+    derived = t[cell / "target"]
+    # Not `atm_target`, which counts non-fatal accidents too.
+    target = share * (tls.atm_contribution(derived, t[cell.parent / "atm_share"]) if causes == "atm" else derived)
+    if not np.any(target > 0):
+        raise t.error(t.name, f"the ATM share of {category} is zero, and so would the target be. State a target.")
+    t.assume(f"{t.name} is a share of the target derived for {category} in {phase}, and not an ICAO target.")
+    _warn_of_misuse(t, target)
+    return target
+
+
+def _warn_of_misuse(t: Terms, target: Number) -> None:
+    """These read the graph directly, since the target does not rest on them."""
+    value, horizon = t.graph.value, t.graph.value(ROOT / "horizon_year")
+    if t.has("growth") and value("growth.until") > horizon:
+        t.warn(f"The derived targets are for {horizon}, but risk is held against them up to {value('growth.until')}.")
+    if t.name == "tls.lateral" or np.ndim(target):
+        return
+    own, lateral = ([value(f"{name}.{key}") for key in ("category", "phase")] for name in (t.name, "tls.lateral"))
+    if own == lateral and np.all(value(t.name / "share") + value("tls.lateral.share") > 1 + 1e-9):
+        t.warn("The lateral and vertical targets together exceed the derived one. Give each dimension a share.")
+    if t.name == "tls.vertical_total":
+        technical, total = value("tls.vertical_technical"), target
+    elif "tls.vertical_total" not in t.graph.sections:
+        technical, total = target, value("tls.vertical_total")
+    else:
+        return
+    if technical is not None and np.all(technical > total):
+        t.warn("tls.vertical_technical is above tls.vertical_total, of which it is a part. Derive or state both.")

@@ -1,0 +1,75 @@
+"""The fitted trends of a TLS derivation, as table rows and charts."""
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from crmspec.formatting import number, percent
+from crmspec.model import tls
+from crmspec.model.trend import fit_trend
+from crmspec.report.theme import Theme
+from crmspec.results.derivations import Derivation
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def _names(derivation: Derivation) -> list[str]:
+    return [name.partition(".")[0] for name in derivation.below("trends") if name.endswith(".significant")]
+
+
+def _series(derivation: Derivation, name: str) -> tuple[list[int], list[float], list[float]]:
+    events, exposure = (derivation.below(f"trends.{name}.{series}") for series in ("events", "exposure"))
+    years = sorted(exposure, key=int)
+    return list(map(int, years)), [events[year] for year in years], [exposure[year] for year in years]
+
+
+def trend_rows(derivation: Derivation) -> list[list[str]]:
+    rows = []
+    for name in _names(derivation):
+        own, (years, events, _) = derivation.below(f"trends.{name}"), _series(derivation, name)
+        users = [user for user in derivation.categories if derivation.value(f"categories.{user}.trend") == name]
+        limits = " to ".join(percent(own[f"reduction_{end}"], 2) for end in ("low", "high"))
+        figures = [f"{years[0]} to {years[-1]}", number(sum(events)), percent(own["yearly_reduction"], 2), limits]
+        rows.append([name, ", ".join(users) or "none", *figures, "yes" if own["significant"] else "no"])
+    return rows
+
+
+def trend_figures(derivation: Derivation, theme: Theme) -> dict[str, str]:
+    return {name: _figure(derivation, name, theme) for name in _names(derivation)}
+
+
+def _figure(derivation: Derivation, name: str, theme: Theme) -> str:
+    from crmspec.report import charts
+
+    return charts.draw(theme, partial(_paint, derivation, name, theme), height=2.4)
+
+
+def _paint(derivation: Derivation, name: str, theme: Theme, axes: "Axes") -> None:
+    from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+    from crmspec.report import charts
+
+    years, events, exposure = _series(derivation, name)
+    trend, counts, amounts = fit_trend(years, events, exposure), np.array(events, float), np.array(exposure)
+    span = np.linspace(years[0], max(years[-1], derivation.value("baseline_year")), 60)
+    axes.fill_between(
+        span,
+        trend.rate(span, -1),
+        trend.rate(span, 1),
+        color=theme.accent,
+        alpha=0.2,
+        lw=0,
+        label="90 % limits of the trend",
+    )
+    axes.plot(span, trend.rate(span), color=theme.accent, label="Fitted trend")
+    errors = np.array([counts - tls.lowest_count(counts), tls.highest_count(counts) - counts]) / amounts
+    axes.errorbar(
+        years, counts / amounts, errors, fmt="o", color=theme.primary, lw=0.7, label="Each year, with\nits 90 % range"
+    )
+    axes.set(xlabel="Year", ylabel="Events per unit of exposure", ylim=(0, None))
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.yaxis.set_major_formatter(FuncFormatter(charts.power_label))
+    axes.yaxis.grid(True)
+    charts.legend_beside(axes)
