@@ -235,8 +235,8 @@ class Junctions:
         if not len(speeds):
             return np.zeros(len(self.shared), np.int64)
         slow, fast = float(speeds.min()), float(speeds.max())
-        windows = [crossing_window(radius, v, w, self.angles) for v, w in ((slow, slow), (slow, fast))]
-        return np.ceil(np.nan_to_num(np.max(windows, axis=(0, 1))) * 3600).astype(np.int64)
+        windows = np.array([crossing_window(radius, slow, other, self.angles) for other in (slow, fast)])
+        return np.asarray(np.ceil(np.nan_to_num(windows.max(axis=(0, 1))) * 3600), np.int64)
 
 
 def crossing_pairs(

@@ -150,6 +150,12 @@ def test_one_report_from_each_of_two_states(tmp_path):
     )
 
 
+def test_a_single_report_at_a_boundary_carries_the_flight_on(tmp_path):
+    sample = read(tmp_path, [LONG, *flight("A", ALPHA=0, BRAVO=23, CARGO=46)], [LONG, *flight("A", CARGO=47)])
+    assert (names(paths(sample)[0]), found(sample)) == (names(SOUTH), [])
+    assert [tally.one_report_a_flight for tally in sample.by_source] == [False, True]
+
+
 def test_duplicates(tmp_path):
     sample = read(tmp_path, [LONG, *southbound("A"), *southbound("a ", 1)])
     assert paths(sample) == [SOUTH]
@@ -260,7 +266,8 @@ def test_every_row_is_accounted_for(tmp_path, seed):
             long += flight(callsign, 350, route, **{stop: start + 23 * k for k, stop in enumerate(stops)})
         else:
             wide.append(
-                f"31/12/2024,{callsign},B738,{route},{stops[0]},{at(start)[11:]},350,{stops[-1]},{at(start + 60)[11:]},350"
+                f"31/12/2024,{callsign},B738,{route},{stops[0]},{at(start)[11:]},350,"
+                f"{stops[-1]},{at(start + 60)[11:]},350"
             )
     for lines in (long, wide):
         for k in rng.sample(range(1, len(lines)), len(lines) // 3):

@@ -35,7 +35,9 @@ class Vocabulary:
         if places.null_count() > cells.null_count():
             self._learn(cells.filter(places.is_null()))
             places = cells.cast(pl.Enum(list(self._spellings)))
-        numbers = np.array([*self._spellings.values(), BLANK], np.int16 if len(self.numbers) < 2**15 else np.int32)
+        numbers: Ints = np.array(
+            [*self._spellings.values(), BLANK], np.int16 if len(self.numbers) < 2**15 else np.int32
+        )
         return numbers.take(places.to_physical().cast(pl.Int64).fill_null(len(numbers) - 1).to_numpy())
 
     def _learn(self, cells: pl.Series) -> None:

@@ -25,7 +25,7 @@ MOST_LISTED = 100_000
 
 @dataclass
 class Exposure:
-    """Sums by name and key. `sums["opposite by link"][7]` is the passings on link 7, and the key of a total is 0."""
+    """Sums by name and key. `sums["opposite by link"][7]` is the passings on link 7."""
 
     gate: Gate | None
     sums: dict[str, Counter[int]] = field(default_factory=dict)
@@ -48,7 +48,8 @@ class Exposure:
             )
 
     def add_mean(self, name: str, values: Floats) -> None:
-        self.sums.setdefault(name, Counter()).update({0: len(values), 1: float(values.sum())})  # type: ignore[arg-type]
+        """Under key 0 go the number of values, and under key 1 their sum."""
+        self.sums.setdefault(name, Counter()).update({0: len(values), 1: float(values.sum())})
 
     def mean(self, name: str) -> float | None:
         return self[name][1] / self[name][0] if self[name][0] else None

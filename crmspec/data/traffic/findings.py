@@ -21,7 +21,7 @@ class Rule(Enum):
     mistyped_type = "The aircraft type is in the table of corrections"
     unknown_type = "The aircraft type is missing or not known"
     duplicate = "Another row has this flight at this waypoint"
-    shared_callsign = "Another flight has this callsign at the same time"
+    shared_callsign = "Other reports of this callsign at this time do not fit this flight"
     impossible_speed = "The times and waypoints give an impossible speed"
     stray_report = "The time does not fit the flight's other reports"
     no_route = "No route joins the waypoints, or it is not known which was flown"
@@ -82,6 +82,10 @@ class Findings:
         """How many rows of each file have a finding, by their status."""
         counts = self.frame.group_by("file", "status").agg(pl.col("row").n_unique())
         return {(file, status): rows for file, status, rows in counts.iter_rows()}
+
+    @staticmethod
+    def has_rule(*rules: Rule) -> pl.Expr:
+        return pl.col("rule").is_in([RULES.index(rule) for rule in rules])
 
     def summary(self) -> list[tuple[Rule, str, int]]:
         """Each rule and action, with its number of rows."""

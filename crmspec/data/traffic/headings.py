@@ -36,12 +36,13 @@ COLUMNS = (
         "callsign",
         "aircraft callsign, acid, aircraft id, aircraft identification, flight id, indicativo, indicativo llamada, "
         "distintivo, distintivo llamada, chamada, indicativo chamada, indicatif, indicatif appel, arcid",
-        vague="flight, flight number, flight no, vuelo, numero vuelo, voo, numero voo, vol, numero vol, ident, identificacion",
+        vague="flight, flight number, flight no, vuelo, numero vuelo, voo, numero voo, vol, "
+        "numero vol, ident, identificacion",
     ),
     Column(
         "registration",
-        "aircraft registration, registration number, registration mark, aircraft registration number, reg, tail number, "
-        "matricula, registro, immatriculation, immat",
+        "aircraft registration, registration number, registration mark, aircraft registration number, reg, "
+        "tail number, matricula, registro, immatriculation, immat",
     ),
     Column("operator", "airline, operator code, operador, explotador, compania, empresa, exploitant, compagnie"),
     Column(
@@ -68,7 +69,8 @@ COLUMNS = (
     Column("waypoint", f"{_any(_FIX)}, punto notificacion, ponto notificacao, point report"),
     Column(
         "time",
-        f"{_any(_TIME)}, timestamp, time over, date time, time at fix, fecha hora, fecha y hora, data hora, date heure, hora paso",
+        f"{_any(_TIME)}, timestamp, time over, date time, time at fix, fecha hora, fecha y hora, "
+        "data hora, date heure, hora paso",
     ),
     Column("level", _any(_LEVEL), vague="cfl, cleared level"),
     Column("entry_date", _at(_ENTRY, _DATE)),

@@ -75,4 +75,4 @@ def _next_allowed(allowed: Mask, level: Ints) -> Ints:
     """The allocated level next above, as EUR/SAM assumes; else the highest; 0 where the route is closed this way."""
     above = allowed & (np.arange(_HIGHEST) > level[:, None])
     highest = _HIGHEST - 1 - allowed[:, ::-1].argmax(axis=1)
-    return np.where(above.any(axis=1), above.argmax(axis=1), highest * allowed.any(axis=1))
+    return np.asarray(np.where(above.any(axis=1), above.argmax(axis=1), highest * allowed.any(axis=1)))

@@ -22,7 +22,7 @@ Dropped = list[tuple[Rule, Ints]]
 
 @dataclass(frozen=True)
 class Stops:
-    """Reports in order of group and time. Where duplicates were merged, a stop is reached by one and left by another."""
+    """Reports in order of group and time. Of merged duplicates, one report reaches a stop and one leaves it."""
 
     group: Ints
     time: Ints
@@ -62,6 +62,15 @@ class Chain:
     def flight(self) -> Ints:
         return np.repeat(np.arange(len(self.first)), self.count)
 
+    def reports(self, part: Part) -> tuple[Ints, Ints]:
+        """The reports behind the stops, with the merged ones of other States, and the stop of each."""
+        stop = np.full(len(part), -1)
+        stop[self.stops.arrive] = np.arange(len(self.stops))
+        merged, hosts = part.merged
+        stop[merged] = stop[hosts]
+        reports = np.flatnonzero(stop >= 0)
+        return reports, stop[reports]
+
     def any_in_flight(self, stops: Mask) -> Mask:
         found = np.zeros(len(self.first), bool)
         found[self.flight[stops]] = True
@@ -93,7 +102,7 @@ def in_order(part: Part, reports: Ints, group: Ints) -> Stops:
 
 
 def merge_duplicates(part: Part, stops: Stops, *, note: bool = True) -> Stops:
-    """One stop for the reports of a callsign at one waypoint and about one time. The first in the files gives the time."""
+    """One stop for a callsign's reports at one waypoint and about one time. The first in the files gives the time."""
     original = _originals(stops, part.rules.duplicates_within)
     if original is None:
         return stops
@@ -117,9 +126,12 @@ def merge_duplicates(part: Part, stops: Stops, *, note: bool = True) -> Stops:
     level_out[at[differs & ~earlier]] = copy.level_in[differs & ~earlier]
     if note:
         part.note(Rule.duplicate, Action.both_levels, copy.arrive[differs])
-        part.note(Rule.duplicate, Action.joined, copy.arrive[~differs & (arrives | leaves)])
-        part.note(Rule.duplicate, Action.report_dropped, copy.arrive[~(differs | arrives | leaves)])
-        part.note(Rule.duplicate, Action.joined, merged.arrive[at[arrives]][np.isin(at[arrives], at[leaves])])
+        # For another State to report a flight, or the next stretch of it, is no fault.
+        second = arrives | leaves | (part.source[copy.arrive] != part.source[merged.arrive[at]])
+        part.note(Rule.duplicate, Action.report_dropped, copy.arrive[~(differs | second)])
+        displaced = np.flatnonzero(arrive != merged.arrive)
+        hosts = arrive[np.concatenate([at[second], displaced])]
+        part.merged = np.concatenate([copy.arrive[second], merged.arrive[displaced]]), hosts
     return replace(merged, arrive=arrive, leave=leave, level_in=level_in, level_out=level_out)
 
 
@@ -143,7 +155,7 @@ def _originals(stops: Stops, within: int) -> Ints | None:
         earliest = further
     best = np.full(len(stops), np.iinfo(np.int64).max)
     np.minimum.at(best, earliest, (stops.arrive.astype(np.int64) << 32) | np.arange(len(stops)))
-    return best[earliest] & 0xFFFFFFFF
+    return np.asarray(best[earliest] & 0xFFFFFFFF)
 
 
 def link(part: Part, stops: Stops) -> Chain:
@@ -187,7 +199,7 @@ def _within_reach(part: Part, stops: Stops) -> Ints:
 
 
 def _doubling_back(part: Part, at: Ints, way: Ints, flown: Mask) -> Mask:
-    """The hops that turn back from the hop before. Such a hop is no part of a flight, so the next is not judged by it."""
+    """The hops that turn back from the one before. Such a hop is in no flight, so the next is not judged by it."""
     ways, links = part.ways, part.network.links
     turn = np.abs(ways.heading_in[way[:-1]] - ways.heading_out[way[1:]])
     later = np.flatnonzero((turn > _DOUBLING_BACK) & (np.diff(at) == 1) & flown[:-1] & flown[1:]) + 1
@@ -305,7 +317,7 @@ def _strand(part: Part, reports: Ints) -> Ints:
 
 
 def _regrouped(part: Part, pooled: Stops, suspects: Ints, strand: Ints, alone: Chain, torn: Mask) -> Stops:
-    """Give each torn flight a new group, with every report of its strand that falls in its time, duplicates included."""
+    """Give each torn flight a new group, with all its reports, duplicates included."""
     starts = (alone.stops.group[alone.first] << 33) + alone.stops.time[alone.first] - part.rules.duplicates_within
     flight = np.maximum(np.searchsorted(starts, (strand << 33) + part.time[suspects], side="right") - 1, 0)
     group = np.zeros(len(part), np.int64)

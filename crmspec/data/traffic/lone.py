@@ -8,11 +8,11 @@ import polars as pl
 
 from crmspec.data.traffic.findings import Action, Rule
 from crmspec.data.traffic.linking import Chain, Stops
-from crmspec.data.traffic.network import Network, Via, course
+from crmspec.data.traffic.network import Network, Route, Via, course
 from crmspec.data.traffic.part import Part
 from crmspec.data.traffic.reports import ROUTE_END, ROUTE_START
 from crmspec.model.counting import angle_between
-from crmspec.model.pairing import Floats, Ints, Mask
+from crmspec.model.pairing import Floats, Ints, Mask, Pairs
 
 _CLEARLY = 80  # deg: a heading further than this from both directions of a route does not choose between them
 
@@ -28,7 +28,7 @@ class Course(NamedTuple):
 
 def courses(part: Part, reports: Ints) -> tuple[list[Course | None], Ints]:
     """The distinct courses of these reports' flights, and which is each one's."""
-    clues = [part.fix[reports], part.via[reports], part.level[reports]]
+    clues = [part.source[reports], part.fix[reports], part.via[reports], part.level[reports]]
     clues += [part.optional(name, reports) for name in ("direction", "origin", "destination")]
     frame = pl.DataFrame(clues)
     distinct = frame.unique(maintain_order=True)
@@ -36,7 +36,9 @@ def courses(part: Part, reports: Ints) -> tuple[list[Course | None], Ints]:
     return [_course(part, *row) for row in distinct.iter_rows()], which.to_numpy().astype(np.intp)
 
 
-def _course(part: Part, fix: int, via: int, level: int, heading: int, origin: int, destination: int) -> Course | None:
+def _course(
+    part: Part, source: int, fix: int, via: int, level: int, heading: int, origin: int, destination: int
+) -> Course | None:
     network, filed = part.network, part.context.vias[via]
     origin, destination = (int(part.context.fix_meant[place]) for place in (origin, destination))
     if fix >= 0 and 0 <= destination < len(network.names):
@@ -49,7 +51,9 @@ def _course(part: Part, fix: int, via: int, level: int, heading: int, origin: in
     if len(routes) != 1:
         return None
     (route,) = routes
-    stops = network.stops[route]
+    stops = _within(part, source, network.stops[route], fix)
+    if len(stops) < 2:
+        return None
     ends = [
         network.places.get(part.context.fix_names[place]) if place >= 0 else None for place in (origin, destination)
     ]
@@ -57,12 +61,20 @@ def _course(part: Part, fix: int, via: int, level: int, heading: int, origin: in
         here = network.place(fix if fix >= 0 else stops[len(stops) // 2])
         track, distance = course(ends[0] or here, ends[1] or here)
         heading = round(track) if distance > 1 else -1
-    forward, guessed = _is_forward(network, route, fix, level, heading)
+    forward, guessed = _is_forward(network, network.routes[route], stops, fix, level, heading)
     return Course(*((stops[0], stops[-1]) if forward else (stops[-1], stops[0])), frozenset(routes), guessed)
 
 
-def _is_forward(network: Network, route: int, fix: int, level: int, heading: int) -> tuple[bool, bool]:
-    stops, allocated = network.stops[route], (network.routes[route].forward, network.routes[route].reverse)
+def _within(part: Part, source: int, stops: list[int], fix: int) -> list[int]:
+    extent = part.context.extents[source]
+    return stops if extent is None else [stop for stop in stops if stop in extent or stop == fix]
+
+
+def _is_forward(
+    network: Network, route: Route, stops: list[int], fix: int, level: int, heading: int
+) -> tuple[bool, bool]:
+    """Whether the flight follows the route's order, and whether that is only a guess."""
+    allocated = route.forward, route.reverse
     track = course(network.place(stops[0]), network.place(stops[-1]))[0]
     if heading >= 0 and not _CLEARLY < (off := float(angle_between(track, heading))) < 180 - _CLEARLY:
         return off < 90, False
@@ -93,13 +105,25 @@ def place_route_ends(part: Part) -> Ints:
     return np.flatnonzero(part.fix <= ROUTE_START)
 
 
-def extend(part: Part, chain: Chain, type_speed: Floats) -> tuple[Chain, Mask]:
+def only_reports(part: Part, chain: Chain, reports: Ints, stop: Ints) -> Pairs:
+    """The reports that are all that their sample says of a flight, and their flights."""
+    size = len(part.context.extents)
+    flight, source = chain.flight[stop], part.source[reports]
+    if size == 1:
+        only = chain.count[flight] == 1
+    else:
+        stops = np.unique(stop * size + source)
+        only = np.bincount(chain.flight[stops // size] * size + stops % size)[flight * size + source] == 1
+    return reports[only], flight[only]
+
+
+def extend(part: Part, chain: Chain, only: Pairs, type_speed: Floats) -> tuple[Chain, Mask]:
     """Fly single reports on to their routes' ends. Also says for which flights no route can be told.
 
-    Where States each give one report of a flight, it is flown back from the first and on from the last.
+    A flight that other States report too is flown back from its first report, and on from its last.
     """
     first, last = chain.first, chain.first + chain.count - 1
-    back, onward = _beyond_other_states(part, chain, first, last)
+    back, onward = _beyond_other_states(part, chain, only)
     lost = np.zeros(len(first), bool)
     start, end = part.network.links.start, part.network.links.end
     if len(lone := np.flatnonzero(chain.count == 1)):
@@ -146,40 +170,29 @@ def _ways_of_lone(part: Part, reports: Ints) -> tuple[Ints, Ints, Mask]:
     return back[which], onward[which], lost
 
 
-def _beyond_other_states(part: Part, chain: Chain, first: Ints, last: Ints) -> tuple[Ints, Ints]:
-    """The ways from a route's start to a flight's first stop, and on from its last, where a State gave only that."""
-    back, onward = np.zeros((2, len(first)), np.intp)
-    if not part.context.file_source.any() or not len(first):
-        return back, onward
-    stops, network = chain.stops, part.network
-    source = part.context.file_source[part.file]
-    given = np.bincount(
-        chain.flight * (source.max() + 1) + source[stops.arrive], minlength=len(first) * (source.max() + 1)
-    )
-    given = given.reshape(len(first), -1)
-    for ways, stop, hop, link_of, side in (
-        (back, first, first, part.ways.first, 0),
-        (onward, last, last - 1, part.ways.last, 1),
-    ):
-        report, link = stops.arrive[stop], link_of[chain.way[hop]]
-        alone = (
-            (given[np.arange(len(first)), source[report]] == 1)
-            & (report == stops.leave[stop])
-            & ~part.row_a_flight[report]
-        )
-        alone &= (
-            (chain.count > 1)
-            & (link >= 0)
-            & (source[stops.leave[hop]] != source[stops.arrive[np.minimum(hop + 1, len(stops) - 1)]])
-        )
-        links, which = np.unique(link[alone], return_inverse=True)
-        ways[alone] = part.ways.numbers([_rest_of_route(network, own, side) for own in links.tolist()])[which]
+def _beyond_other_states(part: Part, chain: Chain, only: Pairs) -> Pairs:
+    """The ways to a flight's first stop and from its last that cover the route of a State's only report."""
+    back, onward = np.zeros((2, len(chain.first)), np.intp)
+    shared = (chain.count[only[1]] > 1) & ~part.row_a_flight[only[0]]
+    reports, flights = only[0][shared], only[1][shared]
+    first, ways = chain.first[flights], part.ways
+    last = first + chain.count[flights] - 2
+    for rest, link, ahead in ((back, ways.first[chain.way[first]], False), (onward, ways.last[chain.way[last]], True)):
+        cases, which = np.unique([link, part.source[reports], part.fix[reports]], axis=1, return_inverse=True)
+        way = ways.numbers([_rest_of_route(part, own, source, fix, ahead) for own, source, fix in cases.T.tolist()])[
+            which
+        ]
+        # Where several States each gave one report, the longest way stands.
+        order = np.argsort(ways.length[way], kind="stable")
+        rest[flights[order]] = way[order]
     return back, onward
 
 
-def _rest_of_route(network: Network, link: int, onward: int) -> tuple[int, int, Via]:
-    route = int(network.links.route[link])
-    stops = network.stops[route][:: -1 if link % 2 else 1]
-    if onward:
-        return int(network.links.end[link]), stops[-1], frozenset({route})
-    return stops[0], int(network.links.start[link]), frozenset({route})
+def _rest_of_route(part: Part, link: int, source: int, fix: int, ahead: bool) -> tuple[int, int, Via] | None:
+    links = part.network.links
+    route = int(links.route[link])
+    if link < 0 or route not in part.network.routes_at[fix]:
+        return None
+    here = int((links.end if ahead else links.start)[link])
+    stops = _within(part, source, part.network.stops[route][:: -1 if link % 2 else 1], here)
+    return (here, stops[-1], frozenset({route})) if ahead else (stops[0], here, frozenset({route}))

@@ -6,7 +6,7 @@ from crmspec.data.traffic.findings import Action, Rule
 from crmspec.data.traffic.linking import Chain, Dropped, ranks
 from crmspec.data.traffic.part import Part
 from crmspec.data.traffic.reports import NO_TIME
-from crmspec.model.pairing import Ints, Mask, last_where, ranges, run_starts
+from crmspec.model.pairing import Ints, Mask, Pairs, last_where, ranges, run_starts
 
 _SAME_FLIGHT = 3 * 3600  # a report this near a flight of its callsign belongs to it
 _MISTIMED = 12 * 3600  # as does one this near, if it is a report that the flight lacks
@@ -43,7 +43,7 @@ class Losses:
         self._count(self._outside if rule is Rule.outside_band else self._lost, np.tile(chain.flight[at], 2), reports)
 
     def _count(self, counted: Counted, flight: Ints, reports: Ints) -> None:
-        counted.append((flight + self._numbered, self._part.context.file_source[self._part.file[reports]]))
+        counted.append((flight + self._numbered, self._part.source[reports]))
         self._numbered += int(flight.max(initial=0)) + 1
 
     def settle(self, reported: Chain, flown: Chain, rejected: dict[Rule, Mask]) -> Mask:
@@ -71,7 +71,7 @@ class Losses:
         return keep
 
     def _strays(self, chain: Chain) -> Mask:
-        """Single reports that are a longer flight's, with a wrong time. Flown as flights, they would be counted twice."""
+        """Single reports that are a longer flight's, with a wrong time. As flights they would count twice."""
         part, stops = self._part, chain.stops
         strays = np.zeros(len(chain.first), bool)
         single = np.flatnonzero((chain.count == 1) & ~part.row_a_flight[stops.arrive[chain.first]])
@@ -173,18 +173,15 @@ class Losses:
         starts |= np.where(wide, run_starts(part.record[reports]), apart)
         self._count(self._lost, np.cumsum(starts), reports)
 
-    def tally(self, chain: Chain, keep: Mask, single: Mask) -> Ints:
-        """For each source and then for all: flights used, from one report, cut short, lost, and outside the band."""
-        sources = self._part.context.file_source
-        size = int(sources.max()) + 1
+    def tally(self, keep: Mask, given: Pairs, only: Pairs) -> Ints:
+        """For each source and then for all, the columns of `sample.Tally`. Both pairs are reports and their flights."""
+        size = len(self._part.context.extents)
         short = np.zeros(len(keep), bool)
         short[self._short] = True
-        reported = np.ones((size + 1, len(keep)), bool)
-        if size > 1:
-            reported[:size] = False
-            for reports in (chain.stops.arrive, chain.stops.leave):
-                reported[sources[self._part.file[reports]], chain.flight] = True
-        columns = [np.count_nonzero(reported & flights, axis=1) for flights in (keep, keep & single, keep & short)]
+        reported, single = np.zeros((2, size + 1, len(keep)), bool)
+        for flags, (reports, flights) in ((reported, given), (single, only)):
+            flags[self._part.source[reports], flights] = flags[size, flights] = True
+        columns = [np.count_nonzero(flags & keep, axis=1) for flags in (reported, single, reported & short)]
         for counted in (self._lost, self._outside):
             pairs = np.unique(
                 np.concatenate([np.empty(0, np.intp), *(flight * size + source for flight, source in counted)])

@@ -57,7 +57,7 @@ class Way(NamedTuple):
 
 
 class Network:
-    """Waypoints and routes by number. Link 2k follows its route's order of waypoints, and link 2k + 1 is its reverse."""
+    """Waypoints and routes by number. Link 2k follows its route's order, and link 2k + 1 is its reverse."""
 
     def __init__(self, routes: Sequence[Route], places: Mapping[str, Place]) -> None:
         self.routes = tuple(routes)

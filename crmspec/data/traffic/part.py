@@ -1,6 +1,6 @@
 """The reports of some callsigns, few enough to work on at once, and what is found in them."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -11,8 +11,8 @@ from crmspec.data.aircraft_types import AircraftType
 from crmspec.data.traffic.findings import RULES, Action, Rule
 from crmspec.data.traffic.network import Network, Via, Way, plain
 from crmspec.data.traffic.reports import Columns, Reports
-from crmspec.data.traffic.settings import Cleaning, Corrections
-from crmspec.model.pairing import Floats, Ints, Mask, factorise
+from crmspec.data.traffic.settings import Cleaning, Corrections, SampleSource
+from crmspec.model.pairing import Floats, Ints, Mask, Pairs, factorise
 
 _SHOWN = {"file": pl.Int32, "row": pl.Int32, "callsign": pl.Int64, "time": pl.Int32, "fix": pl.Int32, "via": pl.Int32}
 _SHOWN |= {"level": pl.Int16, "type": pl.Int32}
@@ -33,9 +33,17 @@ class Context:
     fix_names: list[str]
     file_source: Ints
     file_row_a_flight: Mask
+    extents: list[frozenset[int] | None]
 
     @classmethod
-    def of(cls, reports: Reports, network: Network, rules: Cleaning, types: Mapping[str, AircraftType]) -> "Context":
+    def of(
+        cls,
+        reports: Reports,
+        sources: Sequence[SampleSource],
+        network: Network,
+        rules: Cleaning,
+        types: Mapping[str, AircraftType],
+    ) -> "Context":
         def meant(numbers: dict[str, int], number: Callable[[str], int], corrections: Corrections) -> Ints:
             changes = {numbers[plain(wrong)]: number(right) for wrong, right in corrections if plain(wrong) in numbers}
             return np.array([*(changes.get(n, n) for n in range(len(numbers))), -1], np.int32)
@@ -54,6 +62,7 @@ class Context:
             reports.fixes.names,
             np.array([file.source for file in reports.files]),
             np.array([file.row_a_flight for file in reports.files]),
+            [frozenset(network.number[plain(name)] for name in source.waypoints) or None for source in sources],
         )
 
 
@@ -112,6 +121,8 @@ class Part:
         self.fix, self.type, self.level = columns["fix"].astype(np.int32), columns["type"], columns["level"].copy()
         self.row_a_flight: Mask = context.file_row_a_flight.take(self.file)
         self.kept = np.zeros(len(self), bool)
+        # Reports merged into another State's, and the report that stands for each.
+        self.merged: Pairs = np.empty(0, np.intp), np.empty(0, np.intp)
         self._notes: list[tuple[Rule, Action, Ints, Ints | int]] = []
 
     def __len__(self) -> int:
@@ -121,6 +132,10 @@ class Part:
     def record(self) -> Ints:
         """The row, where a row is a flight, and otherwise the file: what vouches that two reports belong together."""
         return (self.file.astype(np.int64) << 32) | (self.row * self.row_a_flight)
+
+    @cached_property
+    def source(self) -> Ints:
+        return self.context.file_source.take(self.file)
 
     def in_band(self, level: Ints) -> Mask:
         return (level >= self.rules.lowest) & (level <= self.rules.highest)
@@ -132,10 +147,18 @@ class Part:
         if len(reports):
             self._notes.append((rule, action, reports, new))
 
-    def forget(self, rule: Rule) -> None:
-        self._notes = [note for note in self._notes if note[0] is not rule]
+    def forget_duplicates(self) -> None:
+        self._notes = [note for note in self._notes if note[0] is not Rule.duplicate]
+        self.merged = np.empty(0, np.intp), np.empty(0, np.intp)
 
     def findings(self) -> pl.DataFrame:
+        merged = self.merged[0][~self.kept[self.merged[0]]]
+        if len(merged):
+            self.note(
+                Rule.duplicate,
+                Action.report_dropped,
+                np.setdiff1d(merged, np.concatenate([own[2] for own in self._notes])),
+            )
         notes = self._notes or [(Rule.duplicate, Action.noted, np.empty(0, np.intp), 0)]
         reports = np.concatenate([note[2] for note in notes])
         counts = [len(note[2]) for note in notes]

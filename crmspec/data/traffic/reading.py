@@ -76,9 +76,8 @@ def _either(table: Table, *names: str) -> str:
 
 def _slots(table: Table) -> list[Slot]:
     route = _either(table, "entry_route", "route")
-    entry = Slot(
-        *(_either(table, f"entry_{a}", b) for a, b in (("fix", "waypoint"), ("time",) * 2, ("level",) * 2)), route
-    )
+    time, level = _either(table, "entry_time", "time"), _either(table, "entry_level", "level")
+    entry = Slot(_either(table, "entry_fix", "waypoint"), time, level, route)
     further = [
         Slot(f"fix {n}", f"time {n}", f"level {n}", _either(table, f"route {n}", route)) for n in table.numbered("fix")
     ]

@@ -16,7 +16,7 @@ from crmspec.model.pairing import Ints, Mask, ranges, run_starts
 
 @dataclass(frozen=True)
 class Rebuilt:
-    """`tally` has a row for each source and a last for all: flights used, from one report, cut short, lost, out of band."""
+    """`tally` has a row for each source and a last for all, with the columns of `sample.Tally`."""
 
     points: Columns
     flights: Columns
@@ -32,7 +32,9 @@ def rebuild(part: Part) -> Rebuilt:
     chain = _reject_unsound(part, levels.fill_levels(part, chain), losses)
     single, kind = chain.count == 1, _types(part, chain)
     reported = chain
-    chain, routeless = lone.extend(part, chain, part.context.type_speed[kind])
+    reports, stop = chain.reports(part)
+    only = lone.only_reports(part, chain, reports, stop)
+    chain, routeless = lone.extend(part, chain, only, part.context.type_speed[kind])
     chain, against = levels.check_allocation(part, chain)
     points, first = _expand(part, chain)
     rejected = {Rule.no_route: routeless}
@@ -42,10 +44,10 @@ def rebuild(part: Part) -> Rebuilt:
     rejected[Rule.no_route] |= flights["seconds"] < 0
     keep = losses.settle(reported, chain, rejected)
     used = reported.without(~keep)
-    part.kept[used.stops.arrive] = part.kept[used.stops.leave] = True
+    part.kept[reports] = keep[reported.flight[stop]]
     part.note(Rule.single_report, Action.extended, reported.stops.arrive[reported.first[single & keep]])
     _note_doubts(part, used, kind[keep])
-    tally = losses.tally(reported, keep, single)
+    tally = losses.tally(keep, (reports, reported.flight[stop]), only)
     return Rebuilt(points, {name: column[keep] for name, column in flights.items()}, part.findings(), tally)
 
 
@@ -91,7 +93,7 @@ def _link(part: Part, reports: Ints, losses: Losses) -> Chain:
     pooled = linking.in_order(part, reports, linking.ranks(part.callsign[reports]))
     chain = linking.link(part, linking.merge_duplicates(part, pooled))
     if untangled := linking.untangle(part, pooled, chain):
-        part.forget(Rule.duplicate)
+        part.forget_duplicates()
         chain = linking.link(part, linking.merge_duplicates(part, untangled))
     chain, dropped = linking.check_speeds(part, chain)
     losses.drop(dropped)
@@ -99,7 +101,7 @@ def _link(part: Part, reports: Ints, losses: Losses) -> Chain:
 
 
 def _sound_rows(part: Part, reports: Ints, losses: Losses) -> Ints:
-    """Check each row that is a flight by itself first, so that a slip in it cannot spoil the callsign's other flights."""
+    """Check each row that is a flight by itself first, so that its slips spoil none of the callsign's others."""
     rows = reports[part.row_a_flight[reports]]
     stops = linking.in_order(part, rows, np.cumsum(run_starts(part.record[rows])))
     chain, dropped = linking.check_speeds(part, linking.link(part, linking.merge_duplicates(part, stops, note=False)))

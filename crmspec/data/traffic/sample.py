@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from crmspec.data.aircraft_types import AircraftType
 from crmspec.data.traffic.codes import Labels
-from crmspec.data.traffic.findings import RULES, Findings, Rule, with_status
+from crmspec.data.traffic.findings import Findings, Rule, with_status
 from crmspec.data.traffic.network import Network
 from crmspec.data.traffic.parallel import in_threads
 from crmspec.data.traffic.part import Context, Part
@@ -73,7 +73,7 @@ def read_sample(
     sources: Sequence[SampleSource], network: Network, rules: Cleaning, types: Mapping[str, AircraftType]
 ) -> Sample:
     reports = read_reports(sources, network)
-    context = Context.of(reports, network, rules, types)
+    context = Context.of(reports, sources, network, rules, types)
     progress, size, done = Progress("Rebuilding flights"), len(reports), 0
     parts: list[Rebuilt] = []
     for part in in_threads(lambda columns: rebuild(Part(context, columns())), _parts(reports)):
@@ -122,7 +122,7 @@ def _parts(reports: Reports) -> Iterator[Callable[[], Columns]]:
 def _findings(reports: Reports, frame: pl.DataFrame, by_source: list[Tally]) -> Findings:
     # A single report is no fault in a sample that gives one for every flight.
     by_design = [number for number, file in enumerate(reports.files) if by_source[file.source].one_report_a_flight]
-    frame = frame.filter((pl.col("rule") != RULES.index(Rule.single_report)) | ~pl.col("file").is_in(by_design))
+    frame = frame.filter(~Findings.has_rule(Rule.single_report) | ~pl.col("file").is_in(by_design))
     names = [file.name for file in reports.files]
     return Findings(
         with_status(frame),

@@ -14,6 +14,8 @@ class SampleSource:
     name: str
     files: tuple[InputFile, ...]
     options: TableOptions
+    # Where its airspace is only a part of the routes, the waypoints in it.
+    waypoints: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

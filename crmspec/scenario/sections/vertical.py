@@ -66,12 +66,13 @@ class Cluster(Section):
     @classmethod
     def check(cls, branch: Branch, at: str, whole: Branch) -> Iterator[Problem]:
         yield from required(branch, at, "centres")
-        known, names = whole.children("vertical.centres"), branch.value("centres")
+        sampled = [sample.value("centre") or name for name, sample in whole.children("traffic.reports").items()]
+        known, names = [*whole.children("vertical.centres"), *sampled], branch.value("centres")
         if names is not None and not 0 < len(names) == len(set(names)):
             yield Problem("must name each of its centres once. Correct the list.", branch.position, at)
         for name in names or ():
             if name not in known:
-                hint = suggestion(name, known) or " Add it to vertical.centres."
+                hint = suggestion(name, known) or " Add it to vertical.centres, or give it a sample in traffic.reports."
                 yield Problem(f'"{name}" is an unknown centre.{hint}', branch.position, at)
 
 

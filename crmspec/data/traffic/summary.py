@@ -1,0 +1,126 @@
+"""A sample and its counts as tables, for the report, for `check` and for the side tables."""
+
+import datetime
+from collections import Counter, defaultdict
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+
+from crmspec.data.traffic.exposure import MOST_LISTED, Exposure
+from crmspec.data.traffic.findings import CORRECTED, REJECTED
+from crmspec.data.traffic.reports import DAY, EPOCH
+from crmspec.data.traffic.sample import Sample
+from crmspec.model.pairing import Ints
+
+UNKNOWN_TYPE = "not given"
+
+
+class Rows(NamedTuple):
+    """What became of a file's rows."""
+
+    file: str
+    layout: str
+    rows: int
+    used: int
+    corrected: int
+    rejected: int
+
+
+class Counts(NamedTuple):
+    """The traffic of one route or month. `same` and `opposite` are passings, or pairs at a gate."""
+
+    name: str
+    flights: int
+    hours: float
+    same: int
+    opposite: int
+    crossing_pairs: int
+    proximities: int
+
+
+def date_of(day: int) -> datetime.date:
+    return datetime.date(1970, 1, 1) + datetime.timedelta(days=day + EPOCH // DAY)
+
+
+def rows_by_file(sample: Sample) -> list[Rows]:
+    by_status, accounts = sample.findings.rows_by_status(), []
+    for number, file in enumerate(sample.files):
+        corrected, rejected = (by_status.get((number, status), 0) for status in (CORRECTED, REJECTED))
+        single = sample.by_source[file.source].one_report_a_flight
+        layout = "a row a flight" if file.row_a_flight else "one waypoint a flight" if single else "a row a report"
+        accounts.append(Rows(file.name, layout, file.rows, file.rows - corrected - rejected, corrected, rejected))
+    return accounts
+
+
+def counted_flights(exposure: Exposure) -> Ints:
+    return np.concatenate([np.empty(0, np.int32), *exposure.counted])
+
+
+def by_type(sample: Sample, flights: Ints) -> dict[str, tuple[int, float]]:
+    """Flights and hours."""
+    kind, names = sample.flights["type"][flights] + 1, [UNKNOWN_TYPE, *sample.types]
+    counts, seconds = np.bincount(kind), np.bincount(kind, sample.flights["seconds"][flights])
+    return dict(sorted((names[k], (int(counts[k]), float(seconds[k]) / 3600)) for k in np.flatnonzero(counts)))
+
+
+def regrouped(sums: Counter[int], name_of: Callable[[int], str]) -> dict[str, float]:
+    grouped: dict[str, float] = defaultdict(float)
+    for key, value in sums.items():
+        grouped[name_of(key)] += value
+    return grouped
+
+
+def _counts(names: list[str], flights: dict[str, float], rest: list[dict[str, float]]) -> list[Counts]:
+    seconds, *events = rest
+    return [
+        Counts(name, int(flights[name]), seconds[name] / 3600, *(int(own[name]) for own in events)) for name in names
+    ]
+
+
+def by_route(sample: Sample, exposure: Exposure) -> list[Counts]:
+    """A pair of flights on two routes goes to the route of the one that started first."""
+    names, route = [route.name for route in sample.network.routes], sample.network.links.route
+    sums = [f"{what} by link" for what in ("seconds", "same", "opposite")] + [
+        "pairs by approach",
+        "proximities by approach",
+    ]
+    rest = [regrouped(exposure[name], lambda link: names[route[link % len(route)]]) for name in sums]
+    counts = _counts(names, regrouped(exposure["flights by route"], names.__getitem__), rest)
+    return [own for own in counts if any(own[1:])]
+
+
+def by_month(exposure: Exposure) -> list[Counts]:
+    def month(day: int) -> str:
+        return date_of(day).isoformat()[:7]
+
+    rest = [
+        regrouped(exposure[f"{what} by day"], month) for what in ("seconds", "same", "opposite", "pairs", "proximities")
+    ]
+    flights = regrouped(exposure["flights by hour"], lambda hour: month(hour // 24))
+    return _counts(sorted({name for own in (flights, *rest) for name in own}), flights, rest)
+
+
+def counts_table(sample: Sample, exposure: Exposure) -> pl.DataFrame:
+    word = "pairs" if exposure.gate else "passings"
+    rows = [("route", *own) for own in by_route(sample, exposure)] + [("month", *own) for own in by_month(exposure)]
+    titles = ["by", "name", "flights", "flight time (h)", f"same-direction {word}", f"opposite-direction {word}"]
+    return pl.DataFrame(rows, schema=[*titles, "crossing pairs", "crossing proximities"], orient="row")
+
+
+def same_level_table(sample: Sample, exposure: Exposure) -> pl.DataFrame:
+    """The crossing pairs that may have been at one level, earliest first."""
+    waypoint, angle, level, *both = np.concatenate([np.empty((0, 7), np.int64), *exposure.same_level]).T
+    columns = {
+        "waypoint": pl.Series(sample.network.names).gather(waypoint),
+        "level": pl.Series(level * sample.level_step),
+    }
+    for prefix, (flight, time) in (("", both[:2]), ("other ", both[2:])):
+        columns[f"{prefix}callsign"] = sample.labels.decode(sample.flights["callsign"][flight])
+        columns[f"{prefix}time"] = pl.from_epoch(pl.Series(time + EPOCH))
+    return (
+        pl.DataFrame(columns | {"angle (deg)": pl.Series(angle)})
+        .sort("time", "other time", "callsign")
+        .head(MOST_LISTED)
+    )

@@ -1,0 +1,124 @@
+"""When and where the sampled traffic flies, and where it passes."""
+
+import math
+from collections import Counter
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from crmspec.data.traffic import summary
+from crmspec.data.traffic.exposure import Exposure
+from crmspec.data.traffic.network import Network
+from crmspec.data.traffic.sample import Sample
+from crmspec.model.pairing import Floats
+from crmspec.report import charts
+from crmspec.report.theme import INK, MUTED, RULE, Theme
+
+_MOST_BARS = 14
+_MOST_NAMES = 40
+
+
+def traffic_panels(theme: Theme, sample: Sample, exposure: Exposure) -> str:
+    by_day, by_hour = Counter[int](), Counter[int]()
+    for hour, flights in exposure["flights by hour"].items():
+        by_day[hour // 24] += flights
+        by_hour[hour % 24] += flights
+    routes = sorted(summary.by_route(sample, exposure), key=lambda own: own.hours)[-_MOST_BARS:]
+    levels = sorted(exposure["seconds by level"].items())
+
+    def paint(axes: list[Axes]) -> None:
+        day, hour, route, level = axes
+        day.bar(list(by_day), list(by_day.values()), width=0.8 if len(by_day) < 70 else 1)
+        day.xaxis.set_major_locator(MaxNLocator(4, integer=True, min_n_ticks=1))
+        day.xaxis.set_major_formatter(FuncFormatter(lambda value, _: summary.date_of(round(value)).isoformat()))
+        day.set(title="Flights by day of entry")
+        hour.bar(list(by_hour), list(by_hour.values()))
+        hour.set(title="Flights by hour of entry (UTC)", xticks=range(0, 24, 3), xlim=(-0.7, 23.7))
+        route.barh(range(len(routes)), [own.hours for own in routes])
+        route.set_yticks(range(len(routes)), [charts.label(own.name, 16) for own in routes])
+        route.set(title="Flight hours by route")
+        level.barh(
+            [step * sample.level_step for step, _ in levels], [s / 3600 for _, s in levels], 0.8 * sample.level_step
+        )
+        level.yaxis.set_major_locator(MaxNLocator(14, steps=[1, 2, 5, 10], integer=True, min_n_ticks=1))
+        level.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"FL{value:.0f}"))
+        level.set(title="Flight hours by level")
+
+    return charts.draw_panels(theme, paint, 2, 2, height=4.4)
+
+
+def passing_map(theme: Theme, network: Network, exposure: Exposure) -> str:
+    links = network.links
+    # Longitudes about the network's middle, so that one across the 180th meridian stays in one piece.
+    middle = math.degrees(np.angle(np.exp(1j * np.radians(network.longitude)).sum()))
+    places = np.stack([(network.longitude - middle + 180) % 360 - 180 + middle, network.latitude], axis=1)
+    _, drawn = np.unique(links.segment, return_index=True)
+    lines = np.stack([places[links.start[drawn]], places[links.end[drawn]]], axis=1)
+    passings, crossings = np.zeros(len(drawn)), np.zeros(len(places))
+    for link, count in (exposure["same by link"] + exposure["opposite by link"]).items():
+        passings[links.segment[link]] += count
+    for approach, count in exposure["pairs by approach"].items():
+        crossings[np.concatenate([links.end, links.start])[approach]] += count
+
+    def paint(axes: Axes) -> None:
+        axes.add_collection(LineCollection(list(lines), colors=MUTED, linewidths=0.5))
+        if exposure.gate:
+            at_gate = np.unique(np.concatenate([links.end, links.start])[exposure.gate.lane >= 0])
+            axes.plot(*places[at_gate].T, "s", color=theme.primary, markersize=7, label="Gate")
+        elif passings.any():
+            _segments(axes, lines, passings, theme.primary)
+        _crossings(axes, places, crossings, theme.accent)
+        axes.plot(*places.T, "^", color=INK, markersize=2.5)
+        traffic = np.bincount(links.start, passings[links.segment], len(places)) + crossings
+        for k in np.argsort(-traffic, kind="stable")[:_MOST_NAMES]:
+            name = charts.label(network.names[k], 10)
+            axes.annotate(name, tuple(places[k]), xytext=(5, 4), textcoords="offset points", fontsize=6)
+        _frame(axes, float(network.latitude.mean()))
+
+    return charts.draw(theme, paint, height=4.2)
+
+
+def _key_values(counts: Floats) -> list[int]:
+    return sorted({max(round(float(counts.max()) * share), 1) for share in (1, 0.5, 0.2)}, reverse=True)
+
+
+def _segments(axes: Axes, lines: Floats, counts: Floats, colour: str) -> None:
+    scale, busy = 7 / counts.max(), counts > 0
+    axes.add_collection(
+        LineCollection(list(lines[busy]), colors=colour, linewidths=0.5 + scale * counts[busy], alpha=0.7)
+    )
+    for count in _key_values(counts):
+        axes.plot([], [], color=colour, alpha=0.7, linewidth=0.5 + scale * count, label=f"Passings: {count:,}")
+
+
+def _crossings(axes: Axes, places: Floats, counts: Floats, colour: str) -> None:
+    if counts.any():
+        scale = 260 / counts.max()
+        axes.scatter(
+            places[counts > 0, 0],
+            places[counts > 0, 1],
+            s=scale * counts[counts > 0],
+            facecolors="none",
+            edgecolors=colour,
+            zorder=3,
+        )
+        for count in _key_values(counts):
+            axes.scatter(
+                [], [], s=scale * count, facecolors="none", edgecolors=colour, label=f"Crossing pairs: {count:,}"
+            )
+
+
+def _frame(axes: Axes, latitude: float) -> None:
+    def degrees(value: float, signs: str) -> str:
+        value = (value + 180) % 360 - 180
+        return f"{abs(value):g}°{signs[int(value < 0)] if value else ''}"
+
+    axes.margins(0.08)
+    axes.set_aspect(1 / max(math.cos(math.radians(latitude)), 0.1), adjustable="datalim")
+    axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: degrees(value, "EW")))
+    axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: degrees(value, "NS")))
+    axes.grid(color=RULE)
+    if axes.get_legend_handles_labels()[0]:
+        axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1), borderaxespad=0, labelspacing=1.4)

@@ -1,0 +1,10 @@
+"""The terms that traffic samples give about themselves."""
+
+from crmspec.resolve.registry import describe
+
+describe("traffic.rejected_share", title="Share of flights rejected, wholly or in part")
+describe("traffic.approved_share", title="Share of flights by aircraft approved for RVSM")
+describe("traffic.rows.used", title="Rows used as given")
+describe("traffic.rows.corrected", title="Rows used after a correction")
+describe("traffic.rows.rejected", title="Rows rejected")
+describe("traffic.reports.*.flight_time", title="Flight time in the sample by itself", symbol="T_s", unit="h")

@@ -1,0 +1,68 @@
+"""From the counts of a sample to the terms of the models."""
+
+from typing import Any
+
+import numpy as np
+
+from crmspec.data.traffic.exposure import Exposure
+from crmspec.data.traffic.gate import Gate
+from crmspec.data.traffic.sample import Sample
+from crmspec.model.pairing import Ints
+from crmspec.resolve.graph import Terms
+from crmspec.resolve.term import Name
+from crmspec.scenario.sections.lateral import split_pair
+
+DIRECTIONS = ("same", "opposite")
+# Flights timed from their types' speeds can all be equally fast, and the kinematic factor divides by this.
+_LEAST_RELATIVE_SPEED = 1.0
+
+
+def form(exposure: Exposure) -> str:
+    return "pairs" if exposure.gate else "passings"
+
+
+def vertical_terms(t: Terms, at: Name, exposure: Exposure, *, flows: bool) -> dict[str, Any]:
+    flights = sum(map(len, exposure.counted))
+    terms: dict[str, Any] = {
+        at / "flights": flights,
+        at / "flight_time": exposure.total("seconds by link") / 3600,
+        at / "crossing.flights": exposure.total("crossing flights") or flights,
+        **{at / f"{way}.{form(exposure)}": exposure.total(f"{way} by link") for way in DIRECTIONS},
+        **{at / f"crossing.{what}": exposure.total(f"{what} by degree") for what in ("pairs", "proximities")},
+    }
+    if flows:
+        what = t["traffic.crossing_count"]
+        for degree, count in sorted(exposure[f"{what} by degree"].items()):
+            flow = at / f"crossing.flows.{degree}deg"
+            angle, speed = (exposure[f"{what}: {sums}"][degree] / count for sums in ("angles", "speeds"))
+            terms |= {flow / "angle": angle, flow / "speed": speed, flow / what: count}
+    return terms
+
+
+def lateral_terms(t: Terms, gate: Gate, exposure: Exposure) -> dict[str, Any]:
+    terms: dict[str, Any] = {"lateral.flights": sum(map(len, exposure.counted))}
+    spelled = {frozenset(split_pair(at.last, gate.routes)): at for at in t.names("lateral.route_pairs")}
+    for (a, b), spacing in gate.spacing.items():
+        routes = gate.routes[a], gate.routes[b]
+        at = spelled.get(frozenset(routes)) or Name("lateral.route_pairs") / "/".join(routes)
+        if not all(t.has(f"airspace.routes.{route}.offset") for route in routes):
+            terms[at / "spacing"] = spacing
+        terms |= {at / f"{way}.pairs": exposure[f"lateral {way}"][a * len(gate.routes) + b] for way in DIRECTIONS}
+    return terms
+
+
+def relative_speed(t: Terms, section: str, sample: Sample, exposure: Exposure, flights: Ints) -> dict[str, float]:
+    """The mean difference in speed within same-direction pairs, or between any two flights where there is no pair."""
+    name = f"{section}.relative_speed.along"
+    in_use = t.states(section) and not t.states(name)
+    speed = exposure.mean(f"{section} speeds")
+    if speed is None:
+        speeds, size = np.sort(sample.flights["speed"][flights]), len(flights)
+        speed = float(speeds @ (2 * np.arange(size) - size + 1)) * 2 / max(size * (size - 1), 1)
+        if in_use:
+            t.assume(
+                f"The sample has no same-direction pair, so {name} is the mean difference between any two flights."
+            )
+    if speed < _LEAST_RELATIVE_SPEED and in_use:
+        t.warn(f"The flights' speeds barely differ, so {name} is taken as 1 kt. Give it, from another source.")
+    return {name: max(speed, _LEAST_RELATIVE_SPEED)}
