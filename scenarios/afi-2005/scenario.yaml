@@ -21,26 +21,38 @@ vertical:
   opposite: {frequency: {value: 0.3840 /h, source: "equivalent opposite-direction frequency, eq. 3.31"}}
 
 operational:
-  flight_time: 240708 h
+  flight_time: {value: 240708 h, source: section 4.3.4.2}
   crossing_model: level_flight
+  exposure: pooled
+  reports:
+    incidents:
+      table: incidents.csv
+      default_duration: {value: 0.25 h, source: Table 4.18}
+      decisions:
+        descent:
+          levels_crossed: 1
+          direction: opposite
+          duration: 0 s
+          reason: The published report adds it to the incidents as one level crossed, with no time at a wrong level.
+    radar:
+      # Section 4.3.2.1. It gives only a total of 40 minutes for Nairobi's two, which is halved here.
+      table: partial-deviations.csv
+      flight_time: {value: 204487.2 h, source: section 4.3.2.1}
+  # The worst of the four tails that the report tries. The case `fitted-tail` takes the fitted one instead.
   large_deviations:
     aad:
       family: mixture
       parts:
         typical: {family: laplace, sd: 39.8 ft}
         atypical: {family: laplace, sd: 480 ft, weight: 2.5e-5}
-  levels_crossed:
-    CO: {count: 9, rate: 15 kt, direction: opposite}
-    CS: {count: 1, rate: 15 kt, direction: same}
-  wrong_level:
-    WO: {count: 3, duration: 0.25 h, direction: opposite}
-  exposure: pooled
 
 cases:
   conditional:
     operational:
       model: conditional
       separation_loss: {horizontal: 80 NM, vertical: 2000 ft}
+  fitted-tail:
+    operational: {large_deviations: null}
   flight-time-weights:
     height_keeping: {ase: {weighting: table}}
   derived-pz0:

@@ -1,5 +1,6 @@
 # Inputs as printed in ENAIRE, "EUR/SAM Corridor: 2016 Collision Risk Assessment".
 format: 1
+extends: report.yaml
 title: EUR/SAM Corridor, 2016 collision risk assessment
 
 tls: {lateral: 5e-9, vertical_technical: 2.5e-9, vertical_total: 5e-9}
@@ -8,11 +9,12 @@ growth: {base_year: 2016, rate: 5.1 %, until: 2026}
 airspace:
   vertical_separation: 1000 ft
   occupancy_window: 80 NM
+  # Forward is southbound.
   routes:
-    UN741: {offset: 0 NM}
-    UN866: {offset: 110 NM}
-    UN873: {offset: 200 NM}
-    UN857: {offset: 250 NM}
+    UN741: {offset: 0 NM, levels: {forward: all, reverse: none}}
+    UN866: {offset: 110 NM, levels: {forward: none, reverse: all}}
+    UN873: {offset: 200 NM, levels: {forward: even, reverse: odd}}
+    UN857: {offset: 250 NM, levels: {forward: even, reverse: odd}}
 
 height_keeping:
   pz_adjacent: {value: 9.6473e-13, source: "EUROCONTROL RVSM Tool, section 4.2.6"}
@@ -31,11 +33,27 @@ vertical:
   relative_speed: {across: 20 kt, vertical: 1.5 kt}
   crossing: {radius: 80 NM, track_sd: 0.3 NM}
 
+operational:
+  reports:
+    lhd:
+      # Tables 85 to 88. The references are ours, and the directions are those that Tables 89 to 95 imply.
+      table: deviations.csv
+      period: {from: 2016-01, to: 2016-12}
+      areas:
+        SAL: [SAL1, SAL2]
+        Dakar: [Dakar1, Dakar2]
+      decisions:
+        S3: {reason: "The published report counts the flight of 28 November in both regions, each for its own time."}
+        R2: {reason: "The published report counts the flight of 14 June in both regions, each for its own time."}
+
 cases:
   rgcsp-py0:
     vertical: {py_same: 0.059}
   one-gross-error:
     lateral: {deviation: {parts: {tail: {weight: {events: 1}}}}}
+  # The Canaries event of 6 September, at FL350 for FL340 on a two-way route, then meets opposite traffic.
+  inferred-direction:
+    operational: {reports: {lhd: {direction: inferred}}}
 
 locations:
   Canaries:
@@ -58,10 +76,7 @@ locations:
         flights: 2080
         flows:
           NORED-ETIBA-78: {angle: 78 deg, speed: 492.71 kt, pairs: 1}
-    operational:
-      flight_time: 17176.72 h
-      wrong_level:
-        same-way: {duration: 1.63 h, direction: same}
+    operational: {flight_time: 17176.72 h}
 
   SAL1:
     aircraft: {length: 213.94 ft, wingspan: 196.75 ft, height: 56.73 ft, speed: 460.4264 kt}
@@ -98,10 +113,7 @@ locations:
           NEMDO-BI003-154: {angle: 154 deg, speed: 454.34 kt, occupancy: 0.0112}
           NEMDO-BI003-26: {angle: 26 deg, speed: 454.34 kt, occupancy: 0.0028}
           PISPU-CARME-146: {angle: 146 deg, speed: 477.85 kt, occupancy: 0.0039}
-    operational:
-      flight_time: 20471.63 h
-      wrong_level:
-        same-way: {duration: 0.25 h, direction: same}
+    operational: {flight_time: 20471.63 h}
 
   SAL2:
     aircraft: {length: 210.08 ft, wingspan: 192.85 ft, height: 55.87 ft, speed: 463.5215 kt}
@@ -127,10 +139,7 @@ locations:
           BULVO-ORABI-156: {angle: 156 deg, speed: 511.96 kt, pairs: 5}
           BULVO-ORABI-24: {angle: 24 deg, speed: 511.96 kt, pairs: 1}
           EXTER-CARME-73: {angle: 73 deg, speed: 459.44 kt, pairs: 1}
-    operational:
-      flight_time: 20471.63 h
-      wrong_level:
-        same-way: {duration: 0.25 h, direction: same}
+    operational: {flight_time: 20471.63 h}
 
   Dakar1:
     aircraft: {length: 208.66 ft, wingspan: 191.18 ft, height: 55.45 ft, speed: 459.6994 kt}
@@ -159,11 +168,7 @@ locations:
           SAGRO-MOSOK-43: {angle: 43 deg, speed: 507 kt, occupancy: 0.0014}
           KENOX-RIXAD-54: {angle: 54 deg, speed: 403.74 kt, occupancy: 0.0014}
           DIGUN-ENOTO-140: {angle: 140 deg, speed: 484.19 kt, occupancy: 0.0043}
-    operational:
-      flight_time: 26061.01 h
-      wrong_level:
-        same-way: {duration: 1.33 h, direction: same}
-        head-on: {duration: 1 h, direction: opposite}
+    operational: {flight_time: 26061.01 h}
 
   Dakar2:
     aircraft: {length: 208.77 ft, wingspan: 191.39 ft, height: 55.52 ft, speed: 452.9713 kt}
@@ -187,11 +192,7 @@ locations:
           IP007-NANIK-20: {angle: 20 deg, speed: 480.21 kt, pairs: 5}
           IP008-NANIK-169: {angle: 169 deg, speed: 460.47 kt, pairs: 1}
           IP008-NANIK-11: {angle: 11 deg, speed: 460.47 kt, pairs: 8}
-    operational:
-      flight_time: 26061.01 h
-      wrong_level:
-        same-way: {duration: 1.33 h, direction: same}
-        head-on: {duration: 1 h, direction: opposite}
+    operational: {flight_time: 26061.01 h}
 
   Recife:
     aircraft: {length: 210.9 ft, wingspan: 192.89 ft, height: 56.0 ft, speed: 459.4313 kt}
@@ -214,11 +215,7 @@ locations:
         flows:
           UL695-96: {angle: 96 deg, speed: 480.45 kt, pairs: 5}
           UL695-84: {angle: 84 deg, speed: 480.45 kt, pairs: 7}
-    operational:
-      flight_time: 17354.28 h
-      wrong_level:
-        same-way: {duration: 0.0833 h, direction: same}
-        head-on: {duration: 0.0333 h, direction: opposite}
+    operational: {flight_time: 17354.28 h}
 
 compare:
   Lateral, Canaries: {term: lateral.risk, location: Canaries, value: 1.0451e-9, tolerance: 1 %, source: Table 23}
@@ -233,6 +230,10 @@ compare:
   Technical, Dakar1: {term: vertical.technical_risk, location: Dakar1, value: 0.8563e-13, tolerance: 1 %, source: Table 80}
   Technical, Dakar2: {term: vertical.technical_risk, location: Dakar2, value: 1.1793e-13, tolerance: 1 %, source: Table 81}
   Technical, Recife: {term: vertical.technical_risk, location: Recife, value: 0.9089e-13, tolerance: 1 %, source: Table 82}
+  Wrong-level time, Canaries: {term: operational.wrong_level_time, location: Canaries, value: 1.63 h, tolerance: 0.5 %, source: Table 89}
+  Wrong-level time, SAL1: {term: operational.wrong_level_time, location: SAL1, value: 0.25 h, tolerance: 0.5 %, source: Table 91}
+  Wrong-level time, Dakar1: {term: operational.wrong_level_time, location: Dakar1, value: 2.33 h, tolerance: 0.5 %, source: Table 93}
+  Wrong-level time, Recife: {term: operational.wrong_level_time, location: Recife, value: 0.1166 h, tolerance: 0.5 %, source: Table 95}
   Total, Canaries: {term: vertical.total_risk, location: Canaries, value: 1.0468e-7, tolerance: 1 %, source: Table 90}
   Total, SAL1: {term: vertical.total_risk, location: SAL1, value: 2.7494e-8, tolerance: 2.5 %, source: Table 92}
   Total, SAL2: {term: vertical.total_risk, location: SAL2, value: 1.7021e-8, tolerance: 1 %, source: Table 92}

@@ -42,7 +42,8 @@ class Column:
 
     `usual` lists its headings beside `name`, with commas between them. Case, accents, spaces, punctuation and small
     words (of, de, da) do not count. `vague` lists headings that serve only where no usual one is there.
-    `unit` is what `Table.quantities` converts to; a heading with a unit of another dimension is not this column.
+    `unit` is what `Table.quantities` converts to; a heading with a unit of another dimension is not this column,
+    and nor is one with any unit if the column is `unitless`: "Time (min)" is no time of day.
     A `numbered` column comes many times, as "Fix 1", "Fix 2" or one heading repeated: see `Table.numbered`.
     """
 
@@ -52,6 +53,7 @@ class Column:
     unit: str | None = None
     vague: str = ""
     numbered: bool = False
+    unitless: bool = False
 
     @cached_property
     def spellings(self) -> tuple[frozenset[str], frozenset[str]]:
@@ -156,6 +158,8 @@ def _candidates(column: Column, headings: Sequence[Heading], rank: int, whole: b
 
 
 def _unit_fits(column: Column, heading: Heading) -> bool:
+    if column.unitless:
+        return not heading.unit
     return not (column.unit and heading.unit) or units.dimension(heading.unit) == units.dimension(column.unit)
 
 

@@ -44,7 +44,8 @@ def _crossing_model(*models: str) -> Condition:
     return lambda t, at: conventional(t, at) and t["operational.crossing_model"] in models
 
 
-@rule(f"{EVENTS}.flight_time|no_intervention", equation="that of the operational section")
+@rule(f"{EVENTS}.no_intervention", equation="that of the operational section")
+@rule(f"{EVENTS}.flight_time", when=lambda t, at: not t.has(at / "reports"), equation="that of the operational section")
 def that_of_the_section(t: Terms, at: Name) -> Number:
     return t[f"operational.{t.name.last}"]
 
@@ -176,9 +177,14 @@ def sum_over_events(t: Terms, at: Name) -> Number:
     return t.sum(event / "risk" for event in t.names(t.name.removesuffix("_risk")))
 
 
+def _require_coverage(t: Terms) -> None:
+    """A source of reports that covers no flight time says nothing, so its events cannot be taken to be none."""
+    t.all(*(source / "covered_time" for source in t.names("operational.reports")))
+
+
 def _has_evidence(t: Terms, at: Name) -> bool:
     """Reports that hold no event are evidence of none. A section that names nothing at all is not."""
-    return t.has("operational.reports") or any(_has_kind(t, kind) for kind in KINDS)
+    return bool(t.names("operational.reports")) or any(_has_kind(t, kind) for kind in KINDS)
 
 
 @rule(
@@ -188,6 +194,7 @@ def _has_evidence(t: Terms, at: Name) -> bool:
 )
 def no_such_event(t: Terms, at: Name) -> Number:
     kind = t.name.last.removesuffix("_risk")
+    _require_coverage(t)
     t.assume(f"operational.{kind} holds no event, so there is taken to be no risk from {KINDS[kind]}.")
     return 0.0
 
@@ -196,4 +203,6 @@ def no_such_event(t: Terms, at: Name) -> Number:
 def operational_risk(t: Terms, at: Name) -> Number:
     if not _has_evidence(t, at):
         raise Missing(*([at / kind for kind in KINDS] if t.states(at) else [at]))
-    return t.sum(at / f"{kind}_risk" for kind in KINDS)
+    risk = t.sum(at / f"{kind}_risk" for kind in KINDS)
+    _require_coverage(t)
+    return risk

@@ -4,6 +4,7 @@ from typing import Literal
 
 from crmspec.scenario import kinds
 from crmspec.scenario.section import Section, key
+from crmspec.scenario.sections.deviations import DeviationReports
 from crmspec.scenario.sections.distributions import HeightDistribution
 
 
@@ -42,6 +43,7 @@ class Operational(Section):
     flight_time: kinds.Time = key("Flight time covered by the reports", "T")
     separation_loss: SeparationLoss = key("Loss of separation, in the conditional model")
     no_intervention: kinds.Share = key("Chance that nobody intervenes", "A", default="1")
+    reports: dict[str, DeviationReports] = key("Tables of large height deviation reports")
     wrong_level: dict[str, WrongLevel] = key("Time spent at a wrong level")
     levels_crossed: dict[str, LevelsCrossed] = key("Levels crossed without clearance")
     large_deviations: LargeDeviations = key("Large deviations that are not a whole number of levels")

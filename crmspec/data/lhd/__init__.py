@@ -1,0 +1,1 @@
+"""Reports of large height deviations (LHDs): reading them, and what each one counts as."""

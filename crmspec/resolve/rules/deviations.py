@@ -1,0 +1,168 @@
+"""What follows from reports of large height deviations, beside each event's own risk."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from crmspec.model.distributions import Distribution, Laplace, Mixture, Sum
+from crmspec.model.number import Number
+from crmspec.model.overlap import overlap
+from crmspec.resolve.graph import Terms
+from crmspec.resolve.registry import describe, goal, rule
+from crmspec.resolve.rules.references import AFI, EUR_SAM
+from crmspec.resolve.term import Missing, Name
+
+REPORTS = Name("operational.reports")
+TAIL = Name("operational.large_deviations.tail")
+UNCLASSED = "none"
+_EVENTS = "operational.wrong_level|levels_crossed.*"
+
+describe(f"{_EVENTS}.reports", title="The source that reported it")
+describe(f"{_EVENTS}.month", title="Month")
+describe(f"{_EVENTS}.category", title="Category")
+describe(f"{_EVENTS}.duration_from", title="The setting that stands in for its duration")
+describe(f"{REPORTS}.*.returned_share", title="Share of the monthly returns that came", symbol="r")
+describe(f"{REPORTS}.*.covered_time", title="Flight time for which a return came", symbol="T", unit="h")
+describe(f"{REPORTS}.*.atypical_time", title="Time spent in deviations of part of a level", symbol="t_a", unit="h")
+describe(f"{REPORTS}.*.months.*", title="The month's share of the covered flight time", symbol="s_m")
+describe(f"{TAIL}.sd", title="Sd of the fitted tail of AAD", symbol=r"\sigma_2", unit="ft")
+describe(f"{TAIL}.ratio", title="Fitted weight over the reported share of time", symbol="c")
+describe(f"{TAIL}.weight", title="Weight of the fitted tail of AAD", symbol=r"\alpha")
+describe(f"{TAIL}.aad", title="AAD with the fitted tail", symbol="f_{AAD}^{*}")
+describe(f"{TAIL}.pz", title="Probability of vertical overlap with the fitted tail", symbol="P_z^{*}")
+describe("operational.categories.*.risk", title="Risk from the category's events", symbol="N_c", unit="/h")
+describe("operational.months.*.risk", title="Risk from the month's events", symbol="N_m", unit="/h")
+describe("operational.months.*.rolling_risk", title="Total risk of the last 12 months", symbol="N_{12}", unit="/h")
+describe("operational.under_reporting_factor", title="Under-reporting at which the TLS is just met", symbol="u")
+
+
+def reported_events(t: Terms) -> list[Name]:
+    events = (*t.names("operational.wrong_level"), *t.names("operational.levels_crossed"))
+    return [event for event in events if t.has(event / "reports")]
+
+
+def _months(t: Terms) -> list[str]:
+    return sorted({month.last for source in t.names(REPORTS) for month in t.names(source / "months")})
+
+
+def _window(t: Terms, source: Name, last: str) -> list[Name]:
+    """The source's months among the twelve that end with `last`."""
+    year_before = f"{int(last[:4]) - 1}{last[4:]}"
+    return [month for month in t.names(source / "months") if year_before < month.last <= last]
+
+
+def _is_covered(t: Terms, last: str) -> bool:
+    """With no return from a source in twelve months, nothing is known of them."""
+    dated = [source for source in t.names(REPORTS) if t.has(source / "months")]
+    return all(any(t.graph.value(month) for month in _window(t, source, last)) for source in dated)
+
+
+@goal
+def figures_from_reports(t: Terms) -> Iterator[str]:
+    events = reported_events(t)
+    if t.has(TAIL):
+        yield from (TAIL / "weight", TAIL / "pz")
+    if events or t.has(TAIL):
+        yield "operational.under_reporting_factor"
+    # A given risk is not made of these events.
+    if not any(t.states(f"operational.{name}") for name in ("risk", "wrong_level_risk", "levels_crossed_risk")):
+        yield from (f"operational.categories.{t.graph.value(event / 'category')}.risk" for event in events)
+        yield from (f"operational.months.{t.graph.value(e / 'month')}.risk" for e in events if t.has(e / "month"))
+        yield from (f"operational.months.{month}.rolling_risk" for month in _months(t) if _is_covered(t, month))
+
+
+@rule(f"{REPORTS}.*.flight_time", equation="that of the operational section")
+def flight_time_of_the_section(t: Terms, at: Name) -> Number:
+    return t["operational.flight_time"]
+
+
+@rule(f"{REPORTS}.*.covered_time", when="returned_share", equation=r"T = r T_{period}", reference=EUR_SAM)
+def time_with_a_return(t: Terms, at: Name) -> Number:
+    share, flight_time = t.all(at / "returned_share", at / "flight_time")
+    return share * flight_time
+
+
+@rule(f"{REPORTS}.*.covered_time", equation="the whole flight time, since no returns are stated")
+def whole_time(t: Terms, at: Name) -> Number:
+    return t[at / "flight_time"]
+
+
+@rule(f"{_EVENTS}.flight_time", when="reports", equation="that which its source covers")
+def flight_time_of_the_source(t: Terms, at: Name) -> Number:
+    return t[REPORTS / t[at / "reports"] / "covered_time"]
+
+
+@rule("operational.wrong_level.*.duration", when="duration_from", equation="the source's stand-in duration")
+def stand_in_duration(t: Terms, at: Name) -> Number:
+    return t[REPORTS / t[at / "reports"] / t[at / "duration_from"]]
+
+
+@rule(f"{TAIL}.weight", equation=r"\alpha = c \sum t_a / T", reference=f"maximum likelihood on the bins of {AFI}")
+def tail_weight(t: Terms, at: Name) -> Number:
+    """The fit is kept as a ratio, so that the weight follows the flight time when an analysis varies that."""
+    sources = [source for source in t.names(REPORTS) if t.has(source / "atypical_time")]
+    t.all("height_keeping.aad", *(source / "covered_time" for source in sources))
+    share = sum(t[source / "atypical_time"] / t[source / "covered_time"] for source in sources)
+    return np.minimum(t[at / "ratio"] * share, 1.0)
+
+
+@rule(f"{TAIL}.aad", equation=r"f_{AAD}^{*} = (1 - \alpha) f_{AAD} + \alpha \mathrm{L}(0, \sigma_2)", reference=AFI)
+def core_and_tail(t: Terms, at: Name) -> Distribution:
+    weight = t[at / "weight"]
+    return Mixture(((1 - weight, t["height_keeping.aad"]), (weight, Laplace.from_sd(t[at / "sd"]))))
+
+
+@rule(f"{TAIL}.pz", equation=r"P_z^{*} = P(|S_z + TVE_1^{*} - TVE_2^{*}| \leq \lambda_z)", reference=AFI)
+def overlap_with_the_tail(t: Terms, at: Name) -> Number:
+    ase, aad, separation, height = t.all(
+        "height_keeping.ase", at / "aad", "airspace.vertical_separation", "aircraft.height"
+    )
+    return overlap(Sum(ase, aad), separation, height)
+
+
+@rule(
+    "operational.large_deviations.aad",
+    when=lambda t, at: t.has(TAIL) and not t.has(t.name),
+    equation="that fitted to the reports",
+)
+def fitted_aad(t: Terms, at: Name) -> Distribution:
+    fitted: Distribution = t[TAIL / "aad"]
+    return fitted
+
+
+def _risk_where(t: Terms, field: str, value: str) -> Number:
+    events = [event for event in reported_events(t) if t.has(event / field) and t.graph.value(event / field) == value]
+    return t.sum(event / "risk" for event in events)
+
+
+@rule("operational.categories.*.risk", equation="the sum over its events")
+def category_risk(t: Terms, at: Name) -> Number:
+    return _risk_where(t, "category", at.last)
+
+
+@rule("operational.months.*.risk", equation="the sum over its events")
+def month_risk(t: Terms, at: Name) -> Number:
+    return _risk_where(t, "month", at.last)
+
+
+@rule("operational.months.*.rolling_risk", equation=r"N_{12} = N_{undated} + \sum_{12} N_e / \sum_{12} s_m")
+def rolling_risk(t: Terms, at: Name) -> Number:
+    """Dated events count over the flight time of their window. All else keeps its rate over the whole period."""
+    risk = t.sum(["vertical.technical_risk", "operational.large_deviations_risk"])
+    windows = {source.last: _window(t, source, at.last) for source in t.names(REPORTS)}
+    shares = {source: t.sum(window) for source, window in windows.items()}
+    months = {source: {month.last for month in window} for source, window in windows.items()}
+    for event in (*t.names("operational.wrong_level"), *t.names("operational.levels_crossed")):
+        if not t.has(event / "month"):
+            risk = risk + t[event / "risk"]
+        elif t.graph.value(event / "month") in months[source := t.graph.value(event / "reports")]:
+            risk = risk + t[event / "risk"] / shares[source]
+    return risk
+
+
+@rule("operational.under_reporting_factor", equation=r"u = N_{allow} / N_{op}")
+def under_reporting_factor(t: Terms, at: Name) -> Number:
+    allowance, risk = t.all("vertical.operational_allowance", at / "risk")
+    if np.any(risk <= 0):
+        raise Missing(at / "wrong_level")
+    return np.maximum(allowance, 0.0) / risk

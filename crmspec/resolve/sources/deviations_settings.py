@@ -1,0 +1,128 @@
+"""From a source of reports in the scenario to the rules, decisions and areas by which its table is read."""
+
+import datetime
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from crmspec.data.lhd.categories import SCHEMES, Category
+from crmspec.data.lhd.directions import Allocation
+from crmspec.data.lhd.events import Rules
+from crmspec.data.lhd.reports import Report, plain_name
+from crmspec.data.tables import fold, raise_problems
+from crmspec.errors import InputError, Position, Problem, suggestion
+from crmspec.resolve.counting import Run
+from crmspec.resolve.graph import Terms
+from crmspec.resolve.term import Name, Term
+from crmspec.scenario.kinds import NAMED_RATES
+from crmspec.scenario.scenario import ONLY_LOCATION
+from crmspec.scenario.sections.airspace import allocated_levels
+
+
+@dataclass(frozen=True)
+class Decision:
+    """`amended` is by field of the report, and `written` is the same as the scenario has it."""
+
+    reason: str
+    exclude: bool
+    amended: Mapping[str, Any]
+    written: Mapping[str, str]
+
+
+def rules_at(t: Terms, at: Name) -> Rules:
+    routes = [route for route in t.names("airspace.routes") if t.has(route / "levels")]
+    return Rules(
+        scheme=_scheme(t, at),
+        separation=t["airspace.vertical_separation"],
+        named_rates=NAMED_RATES,
+        allocations={
+            fold(route.last): Allocation(
+                *map(allocated_levels, t.all(route / "levels.forward", route / "levels.reverse"))
+            )
+            for route in routes
+        },
+        durations=["entry_duration", *(name for name in ("crossing_time", "default_duration") if t.has(at / name))],
+        infer_direction=t[at / "direction"] == "inferred",
+        needs_duration=t["operational.model"] == "conventional",
+    )
+
+
+def _scheme(t: Terms, at: Name) -> dict[str, Category]:
+    scheme = dict(SCHEMES[t[at / "scheme"]])
+    for own in t.names(at / "categories"):
+        code = next((code for code in scheme if fold(code) == fold(own.last)), own.last)
+        scheme[code] = replace(scheme.get(code, Category(code)), **{key.last: t[key] for key in t.names(own)})
+    return scheme
+
+
+def decisions_at(t: Terms, at: Name, reports: Sequence[Report]) -> dict[str, Decision]:
+    """By the name of the report."""
+    names = {report.name.casefold(): report.name for report in reports}
+    decisions: dict[str, Decision] = {}
+    problems: list[Problem] = []
+    for decision in t.names(at / "decisions"):
+        name = names.get(decision.last.casefold()) or names.get(plain_name(decision.last).casefold())
+        if name is None:
+            alike = [report.name for report in reports if fold(report.reference or "") == fold(decision.last)]
+            hint = f" Several have that reference: use {' or '.join(alike)}." if alike else ""
+            hint = (
+                hint or suggestion(decision.last, names.values()) or ' Use its reference, or "row 12" if it has none.'
+            )
+            problems += t.error(decision, f"names no report.{hint}").problems
+        elif name in decisions:
+            problems += t.error(decision, f"is a second decision on {name}. Join the two.").problems
+        else:
+            decisions[name] = _decision(t, decision)
+    raise_problems(problems)
+    return decisions
+
+
+def _decision(t: Terms, at: Name) -> Decision:
+    amended = {key.last: t[key] for key in t.names(at)}
+    reason, exclude = amended.pop("reason"), amended.pop("exclude", False)
+    terms = [t.graph.resolve(at / name) for name in amended]
+    written = {Name(term.name).last: term.given.written for term in terms if isinstance(term, Term) and term.given}
+    if "date" in amended:
+        amended["date"] = datetime.date.fromisoformat(amended["date"])
+    return Decision(reason, exclude, amended, written)
+
+
+class Areas:
+    """Which of the scenario's locations a place named in a table stands for."""
+
+    def __init__(self, t: Terms, at: Name, run: Run) -> None:
+        self._at, self._run = at, run
+        self._names = [*(area.last for area in t.names(at / "areas")), *run.locations]
+        self._known = {fold(location): (location,) for location in run.locations}
+        for area in t.names(at / "areas"):
+            if unknown := [location for location in t[area] if location not in run.locations]:
+                hint = suggestion(unknown[0], run.locations) or f" The scenario has {', '.join(run.locations)}."
+                raise t.error(area, f'"{unknown[0]}" is an unknown location.{hint}')
+            self._known[fold(area.last)] = t[area]
+
+    def locations(self, place: str | None, position: Position, key: str) -> tuple[str, ...]:
+        """A row with no place is for every location. `key` names the table that the row is in."""
+        if place is None:
+            return self._run.locations
+        found = self._known.get(fold(place))
+        if found is None and self._run.locations == (ONLY_LOCATION,):
+            return self._run.locations
+        if found is None:
+            raise InputError(
+                Problem(
+                    f'"{place[:60]}" is no location of the scenario.{suggestion(place, self._names)} Correct it, or '
+                    f"say under {self._at}.areas which locations it stands for: [] if it lies outside them all.",
+                    position,
+                )
+            )
+        if found and not any(self._reads(location, position, key) for location in found):
+            message = f'is for "{place[:60]}", which does not read this table. Move the row, or the table, there.'
+            raise InputError(Problem(message, position))
+        return found
+
+    def _reads(self, location: str, position: Position, key: str) -> bool:
+        if location == self._run.location:
+            return True
+        sources = self._run.trees[location].children("operational.reports").values()
+        tables = [source.value(key) or source.value(f"{key}.table") for source in sources]
+        return any(position.file.startswith(file.name) for table in tables if table for file in table.files)
