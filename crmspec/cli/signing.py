@@ -20,7 +20,7 @@ from crmspec.scenario.scenario import Scenario
 from crmspec.text import printable
 
 if TYPE_CHECKING:
-    from crmspec.signing.reader import Report
+    from crmspec.report.reader import Report
 
 PASSWORD_VARIABLE = "CRMSPEC_KEY_PASSWORD"
 
@@ -78,7 +78,7 @@ def signing_step(
     if key is None or not pdf:
         raise InputError("--sign needs a PDF and a key. Add --key FILE.p12, and leave out --no-pdf.")
     from crmspec.report.attachments import roles_of
-    from crmspec.signing.reader import Report
+    from crmspec.report.reader import Report
     from crmspec.signing.sign import choose_role
 
     roles = roles_of(scenario)
@@ -101,7 +101,7 @@ def sign(
     timestamp: Timestamp = None,
 ) -> None:
     """Add one role's signature to a report. The password comes from CRMSPEC_KEY_PASSWORD, or a prompt."""
-    from crmspec.signing.reader import Report
+    from crmspec.report.reader import Report
     from crmspec.signing.sign import choose_role, unsigned_roles
 
     with bad_input_exits():
@@ -184,8 +184,8 @@ def extract(
     ] = None,
 ) -> None:
     """Unpack a report's attachments: its scenario, the files that it names, and results.json."""
+    from crmspec.report.reader import Report
     from crmspec.signing.extract import extract as unpack
-    from crmspec.signing.reader import Report
 
     with bad_input_exits():
         opened = Report.open(report)

@@ -19,7 +19,7 @@ from pyhanko.sign.diff_analysis import (
 from pyhanko.sign.validation import EmbeddedPdfSignature, SignatureCoverageLevel
 from pyhanko.sign.validation.generic_cms import validate_sig_integrity
 
-from crmspec.signing.reader import Report
+from crmspec.report.reader import Report
 
 # After the first signature, the one change to the form that we allow is that an empty signature field is filled.
 _ONLY_SIGNING = StandardDiffPolicy(DEFAULT_DIFF_POLICY.global_rules, FormUpdatingRule([SigFieldModificationRule()]))

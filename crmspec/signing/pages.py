@@ -5,8 +5,8 @@ from typing import Any
 
 from crmspec.formatting import listing
 from crmspec.report.headlines import VERDICTS, headline_sentences, verdict_rows
+from crmspec.report.reader import Report, changed_pages
 from crmspec.signing.findings import Finding, failed, first_few, ok
-from crmspec.signing.reader import Report, changed_pages
 from crmspec.text import printable
 
 _SUMMARY = "summary"

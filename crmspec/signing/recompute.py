@@ -11,6 +11,7 @@ from crmspec.formatting import listing
 from crmspec.inputs import InputFile
 from crmspec.report.attachments import roles_of
 from crmspec.report.manifest import Manifest
+from crmspec.report.reader import Report
 from crmspec.resolve.counting import Options
 from crmspec.resolve.verdicts import ASSESSMENTS
 from crmspec.scenario.scenario import Scenario, load_scenario
@@ -19,7 +20,6 @@ from crmspec.signing.corrections import Correction, corrected_terms, corrections
 from crmspec.signing.extract import extract
 from crmspec.signing.findings import Finding, Level, caution, failed, first_few, note, ok
 from crmspec.signing.locator import AttachmentLocator, FoundData, find_data
-from crmspec.signing.reader import Report
 from crmspec.signing.withheld import OnTrust
 
 

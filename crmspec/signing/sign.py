@@ -15,11 +15,11 @@ from pyhanko.sign.timestamps import HTTPTimeStamper
 
 from crmspec.errors import InputError, Position, Problem, suggestion
 from crmspec.formatting import listing
+from crmspec.report.reader import Report
 from crmspec.signing.certificates import common_name, is_trial, organisation, out_of_date, utc
 from crmspec.signing.findings import Level
 from crmspec.signing.integrity import changes_since_signing, read_signatures
 from crmspec.signing.pages import check_as_written
-from crmspec.signing.reader import Report
 from crmspec.signing.stamp import StampStyle
 from crmspec.signing.trust import Trust, read_timestamp
 

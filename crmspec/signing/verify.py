@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+from crmspec.report.reader import Damaged, Report
 from crmspec.signing.findings import Finding, Level, failed, note, ok
 from crmspec.signing.integrity import changes_since_signing, read_signatures
 from crmspec.signing.pages import check_as_written
-from crmspec.signing.reader import Damaged, Report
 from crmspec.signing.recompute import check_results
 from crmspec.signing.trust import Trust, check_roles, check_signer
 
