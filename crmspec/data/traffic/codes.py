@@ -64,7 +64,7 @@ class Labels:
         return packed
 
     def _encode_untidy(self, cells: pl.Series) -> Ints:
-        tidy = cells.str.replace_all(r"[\W_]", "").str.to_uppercase()
+        tidy = cells.str.normalize("NFKC").str.replace_all(r"[\W_]", "").str.to_uppercase()
         tidy = tidy.set(cells.str.to_lowercase().is_in(UNKNOWN_MARKERS).fill_null(True) | (tidy == ""), None)
         packed = tidy.str.to_integer(base=36, strict=False)
         others = (packed.is_null() & tidy.is_not_null()).arg_true()

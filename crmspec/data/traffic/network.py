@@ -2,6 +2,7 @@
 
 import heapq
 import re
+import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
@@ -25,7 +26,7 @@ Via = frozenset[int]
 
 def plain(name: str) -> str:
     """A name in capitals, with only its letters and digits: UN-741 and un 741 are one route."""
-    return re.sub(r"[\W_]", "", name.upper())
+    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", name).upper())
 
 
 def course(start: Place, end: Place) -> tuple[float, float]:

@@ -9,13 +9,14 @@ from crmspec.scenario.section import Section, key
 from crmspec.scenario.sections.airspace import unknown_route
 from crmspec.scenario.sections.flows import FlowPeriod
 from crmspec.scenario.sections.samples import Approvals, Cleaning, EntrySpacing, ReportSample
-from crmspec.scenario.sections.tracks import Tracks
+from crmspec.scenario.sections.tracks import Surveillance, Tracks
 from crmspec.scenario.tree import Branch
 
 
 class Traffic(Section):
     steady_flow: dict[str, FlowPeriod] = key("Periods of steady flow, for airspace with no sample yet")
     tracks: dict[str, Tracks] = key("Surveillance tracks")
+    surveillance: Surveillance = key("How tracks are counted, and what is measured from them")
     reports: dict[str, ReportSample] = key("Samples of flight progress reports")
     cleaning: Cleaning = key("The rules by which samples are cleaned")
     gate: dict[str, kinds.Text] = key("The waypoint of a route at which pairs are counted, in place of passings")
