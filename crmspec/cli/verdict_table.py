@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+from crmspec.cli.target_table import derived_targets
 from crmspec.cli.terminal import table
 from crmspec.formatting import against, e_notation, listing, margin, number
 from crmspec.resolve.verdicts import ASSESSMENTS
@@ -12,7 +13,7 @@ _WORDS = {True: "met", False: "NOT MET", None: "not assessed"}
 
 def run_summary(data: dict[str, Any]) -> str:
     """The verdicts come last, where they stay in sight."""
-    parts = [data["title"], _comparisons(data["compare"]), _cases(data), _verdicts(data)]
+    parts = [data["title"], _comparisons(data["compare"]), derived_targets(data), _cases(data), _verdicts(data)]
     return "\n\n".join(part for part in parts if part)
 
 
@@ -45,6 +46,8 @@ def _gaps(data: dict[str, Any]) -> Iterator[str]:
             ("operational.risk", "Operational risk alone", max),
             ("vertical.operational_allowance", "Allowance left for operational risk", min),
         ):
+            if worst is min and data["assessments"]["vertical_technical"]["missing"]:
+                continue
             if values := [own["terms"][term]["value"] for own in data["locations"].values() if term in own["terms"]]:
                 yield f"{title}: {e_notation(worst(values))}."
 

@@ -19,6 +19,7 @@ def _spaced(latex: str) -> str:
     def tidy(maths: str) -> str:
         maths = re.sub(r"(?<![\\A-Za-z])(TVE|ASE|AAD|TLS)(?![A-Za-z])", r"\\mathrm{\1}", maths)
         maths = re.sub(r"_\{([a-z]{3,}[a-z,]*)\}", r"_{\\mathrm{\1}}", maths)
+        maths = re.sub(r"(_[a-z])\(", r"\1 \\, (", maths)
         return re.sub(r"((?:(?<![\\A-Za-z])[A-Za-z]|[0-9)}])) (?=[A-Za-z](?![A-Za-z]))", r"\1 \\, ", maths)
 
     pieces = re.split(r"(\\(?:text|mathrm)\{[^}]*\})", latex)

@@ -105,7 +105,8 @@ def _outlook(verdict: dict[str, Any]) -> str:
         return f"As projected, it first exceeds the TLS in {verdict['first_year_over']}: act before then."
     if len(verdict["by_year"]) > 1:
         last = max(verdict["by_year"])
-        return f"As projected, it stays within the TLS up to {last}, when it is {against(verdict['by_year'][last], verdict['tls'])[0]}."
+        risk, _ = against(verdict["by_year"][last], verdict["tls"])
+        return f"As projected, it stays within the TLS up to {last}, when it is {risk}."
     return ""
 
 
@@ -118,7 +119,8 @@ def _what_is_known(name: str, data: dict[str, Any]) -> str:
     if operational := values("operational.risk"):
         tls = data["assessments"][name]["tls"] or 0.0
         return f" Where it is known, operational risk alone reaches {against(max(operational), tls)[0]}."
-    if not (allowances := values("vertical.operational_allowance")):
+    allowances = values("vertical.operational_allowance")
+    if not allowances or data["assessments"]["vertical_technical"]["missing"]:
         return ""
     if min(allowances) <= 0:
         return " The technical risk alone uses up the TLS, and leaves nothing for operational risk."

@@ -12,6 +12,7 @@ MAX_BYTES = 2**20
 MAX_DEPTH = 32
 MAX_NODES = 100_000
 
+_TOO_DEEP = f"is nested deeper than the limit of {MAX_DEPTH} levels. Flatten it."
 _NULLS = ("null", "Null", "NULL", "~")
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 
@@ -58,6 +59,8 @@ def _with_plain_spaces(text: str) -> str:
 
 
 def _syntax_message(error: yaml.MarkedYAMLError, text: str) -> str:
+    if "nesting depth" in str(error.problem):
+        return _TOO_DEEP
     lines = text.split("\n")
     line = lines[error.problem_mark.line] if error.problem_mark and error.problem_mark.line < len(lines) else ""
     if "\t" in line[: len(line) - len(line.lstrip())]:
@@ -76,6 +79,8 @@ class _Composer:
         self._events, self._file, self._problems, self._at = events, file, problems, at
         self._anchors: dict[str, Node] = {}
         self._nodes = 0
+        # The keys that lead to the node being read.
+        self._keys: list[str] = []
 
     def document(self) -> Node:
         documents = [
@@ -103,7 +108,10 @@ class _Composer:
         else:
             children = []
             while not isinstance(following := next(self._events), yaml.CollectionEndEvent):
+                is_value = isinstance(event, yaml.MappingStartEvent) and len(children) % 2
+                self._keys[depth:] = [str(children[-1].content) if is_value else ""]
                 children.append(self._node(following, depth + 1))
+            del self._keys[depth:]
             content = self._mapping(children) if isinstance(event, yaml.MappingStartEvent) else children
             height = 1 + max((child.depth for child in children), default=0)
             node = Node(content, position, size=self._nodes - before + 1, depth=height)
@@ -117,7 +125,7 @@ class _Composer:
             message = f"the file passes the limit of {MAX_NODES:,} keys and values, aliases expanded. Make it smaller."
             raise InputError(Problem(message, position))
         if depth > MAX_DEPTH:
-            raise InputError(Problem(f"is nested deeper than the limit of {MAX_DEPTH} levels. Flatten it.", position))
+            raise InputError(Problem(_TOO_DEEP, position))
 
     def _mapping(self, children: list[Node]) -> dict[str, Node]:
         entries: dict[str, Node] = {}
@@ -128,8 +136,8 @@ class _Composer:
             elif key.content == "<<":
                 inherited = self._merged(value) | inherited
             elif (name := key.content.strip()) in entries:
-                message = f'the key "{name}" is a duplicate of line {entries[name].key_at.line}. Keep one of them.'
-                self._problems.append(Problem(message, key.position))
+                message = f"is a duplicate key, first on line {entries[name].key_at.line}. Keep one of them."
+                self._problems.append(Problem(message, key.position, ".".join(filter(None, [*self._keys, name]))))
             else:
                 entries[name] = replace(value, key_position=key.position)
         return inherited | entries

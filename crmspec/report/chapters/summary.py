@@ -42,7 +42,8 @@ def _cautions(data: dict[str, Any]) -> Iterator[str]:
     if len(worse) > _MOST_CASES:
         yield "Further cases exceed a TLS sooner than the base case does (chapter on cases)."
     if count := len(data["warnings"]):
-        yield f"There {'is 1 warning' if count == 1 else f'are {count} warnings'} to read before signing (appendix on assumptions and warnings)."
+        warnings = "is 1 warning" if count == 1 else f"are {count} warnings"
+        yield f"There {warnings} to read before signing (appendix on assumptions and warnings)."
 
 
 def _is_worse(verdict: dict[str, Any], base: dict[str, Any] | None) -> bool:

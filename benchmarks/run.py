@@ -1,0 +1,57 @@
+"""A whole run of the EUR/SAM example: against importing its libraries, and against WeasyPrint's share."""
+
+import sys
+import tempfile
+from pathlib import Path
+
+from measure import CRMSPEC, ROOT, best_of, judge, run
+
+SCENARIO = ROOT / "scenarios" / "eur-sam-2016" / "scenario.yaml"
+
+# The command itself, with a clock on WeasyPrint's parsing, layout and writing. Its import counts against us.
+TIMED = """
+import atexit, pathlib, sys, time
+import weasyprint
+from crmspec.cli import main
+
+spent, report = [], pathlib.Path(sys.argv.pop(1))
+
+def timed(function):
+    def wrapper(*arguments, **options):
+        start = time.perf_counter()
+        try:
+            return function(*arguments, **options)
+        finally:
+            spent.append(time.perf_counter() - start)
+    return wrapper
+
+for owner, name in ((weasyprint.HTML, "__init__"), (weasyprint.HTML, "render"), (weasyprint.Document, "write_pdf")):
+    setattr(owner, name, timed(getattr(owner, name)))
+atexit.register(lambda: report.write_text(str(sum(spent))))
+main()
+"""
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as scratch:
+        out, clock = Path(scratch) / "out", Path(scratch) / "clock"
+        imports, short = best_of(
+            9,
+            [sys.executable, "-c", "import numpy, scipy.special, pydantic, yaml"],
+            [*CRMSPEC, "run", SCENARIO, "--no-pdf", "--out", out],
+        )
+        full = run([sys.executable, "-c", TIMED, clock, "run", SCENARIO, "--out", out])
+        share = float(clock.read_text())
+    print(
+        f"imports {imports.seconds:.2f} s; no PDF {short.seconds:.2f} s; full {full.seconds:.1f} s, WeasyPrint {share:.1f} s"
+    )
+    holds = [
+        judge("run --no-pdf over the imports", short.seconds / imports.seconds, at_most=3),
+        judge("full run over WeasyPrint's share", full.seconds / share, at_most=2),
+        judge("full run, MB", full.megabytes, at_most=500),
+    ]
+    sys.exit(not all(holds))
+
+
+if __name__ == "__main__":
+    main()
