@@ -82,7 +82,7 @@ def mean_dimensions(weights: Mapping[str, float], types: Mapping[str, AircraftTy
 def read_fleet(files: Sequence[InputFile], options: TableOptions) -> Fleet:
     """A type may be on several rows, as when each State sends a table: its flights and hours add up."""
     tables = [without_totals(table, "type") for table in read_tables(files, _COLUMNS, options)]
-    problems = [problem for table in tables for problem in table.gaps("type")]
+    problems = [problem for table in tables for problem in _untyped(table)]
     bases = [basis for basis in ("flights", "flight_time") if all(table.has(basis) for table in tables)]
     if not bases:
         message = (
@@ -99,6 +99,15 @@ def read_fleet(files: Sequence[InputFile], options: TableOptions) -> Fleet:
     return Fleet(totals.get("flights", {}), totals.get("flight_time", {}), own)
 
 
+def _designators(table: Table) -> list[str]:
+    """Flights of a type given as unknown still take their share."""
+    return table.codes("type").fill_null("UNKNOWN").to_list()
+
+
+def _untyped(table: Table) -> list[Problem]:
+    return table.filter(table.text("type").is_null()).gaps("type")
+
+
 def _totals(tables: Sequence[Table], basis: str, problems: list[Problem]) -> dict[str, float]:
     totals: dict[str, float] = defaultdict(float)
     if all(table.known(basis).is_null().all() for table in tables):
@@ -107,18 +116,18 @@ def _totals(tables: Sequence[Table], basis: str, problems: list[Problem]) -> dic
         # Only the proportions count, so hours need no unit.
         parsed = table.counts(basis) if basis == "flights" else table.quantities(basis, assume="h")
         problems += parsed.problems() + table.gaps(basis) + parsed.refuse(parsed.values < 0, "is negative. Correct it")
-        for designator, weight in zip(table.codes("type"), parsed.values, strict=True):
+        for designator, weight in zip(_designators(table), parsed.values, strict=True):
             totals[designator] += weight or 0
     return dict(totals)
 
 
 def _add_dimensions(table: Table, own: dict[str, AircraftType]) -> list[Problem]:
     measures, problems = read_measures(table)
-    for row, designator, *values in zip(table.rows, table.codes("type"), *measures.values(), strict=True):
+    for row, designator, *values in zip(table.rows, _designators(table), *measures.values(), strict=True):
         found = AircraftType(designator, **dict(zip(measures, values, strict=True)))
         earlier = own.get(designator, found)
         own[designator] = earlier.overlaid(found)
-        if designator and own[designator] != found.overlaid(earlier):
+        if own[designator] != found.overlaid(earlier):
             problems.append(
                 table.problem(f"{designator} is listed before with other dimensions. Make them agree.", row)
             )

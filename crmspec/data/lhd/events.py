@@ -77,7 +77,12 @@ def _refusal(report: Report, message: str) -> InputError:
 
 def _implausible(report: Report) -> list[str]:
     size = abs(report.deviation or 0)
+    filled = [
+        name for name, value in vars(report).items() if value not in (None, {}) and name not in ("name", "position")
+    ]
     faults = {
+        "holds no report. If it is a note, remove it.": set(filled) <= {"reference", "location", "route", "cause"}
+        and len(filled) < 2,
         "the duration is negative. Correct it.": (report.duration or 0) < 0,
         f"the duration is over {_LONGEST:g} h. Check it and its unit.": (report.duration or 0) > _LONGEST,
         f"a deviation of {size:g} ft cannot be meant. Check it and its unit.": 0 < size < _SMALLEST or size > _LARGEST,
@@ -113,7 +118,7 @@ def _classify(treatment: Treatment, rules: Rules, coordination: bool) -> None:
     else:
         treatment.wrong_level = True
         if size is None:
-            treatment.assumptions.append("deviation unknown, so at a wrong level")
+            treatment.assumptions.append("unknown deviation is whole levels")
         elif abs(math.remainder(size, rules.separation)) > 1:
             treatment.assumptions.append(f"{size:.0f} ft taken as whole levels")
         inferred = direction_at_level(report, rules.allocations.get(fold(report.route or "")))
@@ -158,7 +163,7 @@ def _count_levels(treatment: Treatment, rules: Rules, size: float | None) -> Non
         inferred = direction_when_crossing(report, allocation, treatment.levels_crossed, rules.separation)
         treatment.crossing_direction = _direction(treatment, rules, inferred)
     elif size and size > rules.separation and report.levels_crossed is None:
-        treatment.assumptions.append("no level crossed, since none is reported")
+        treatment.assumptions.append("no level crossed")
 
 
 def _rate(report: Report, rules: Rules) -> float | None:

@@ -73,8 +73,8 @@ COLUMNS = (
     Column("events", "number of events, no of events, numero eventos, nombre evenements", vague="count"),
 )
 _DIRECTIONS = {
-    "same": "same, same direction, s, mismo, misma, mismo sentido, mesmo, mesma, mesmo sentido, meme, meme sens",
-    "opposite": "opposite, opposite direction, opp, o, reciprocal, head on, opuesto, opuesta, sentido opuesto, oposto, "
+    "same": "same, same direction, mismo, misma, mismo sentido, mesmo, mesma, mesmo sentido, meme, meme sens",
+    "opposite": "opposite, opposite direction, opp, reciprocal, head on, opuesto, opuesta, sentido opuesto, oposto, "
     "oposta, sentido oposto, contrario, sentido contrario, oppose, sens oppose",
     "any": "both, any, crossing, ambos, cruce, cruzamento, croisement",
 }

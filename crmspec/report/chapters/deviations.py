@@ -15,6 +15,7 @@ from crmspec.results.results import Results
 _MOST_REPORTS, _MOST_DRIVERS, _MOST_COLUMNS, _MOST_BINS = 150, 5, 8, 30
 _EVENT_KINDS = ("wrong_level", "levels_crossed")
 _STATES = {"received": "●", "nil": "○", "missing": "✗"}
+_COLUMNS = ("Report", "Date", "Location", "Route", "Levels", "Cat.", "Counts as", "Assumptions", "Risk")
 Places = Mapping[str, Place]
 
 
@@ -40,6 +41,7 @@ def context(results: Results, theme: Theme) -> dict[str, Any] | None:
         "months": _by_month(shown),
         "rolling": rolling_risk(theme, shown),
         "grids": list(_grids(places)),
+        "report_columns": [(title, index) for index, title in enumerate(_COLUMNS) if any(r[index] for r in reports)],
         "reports": reports[:_MOST_REPORTS],
         "more_reports": max(len(reports) - _MOST_REPORTS, 0),
         "decisions": _decisions(places),
@@ -162,12 +164,14 @@ def _reports(places: Places) -> list[list[str]]:
                 )
                 found[account.at, report.position, report.location, cells][location] = _risk_of(place, account, entry)
     return [
-        [*cells[:2], area or (listing(risks, 3) if len(places) > 1 else ""), *cells[2:], _highest(risks)]
+        [*cells[:2], area or (listing(risks, 3) if len(places) > 1 else ""), *cells[2:], _highest(risks, cells[5])]
         for (_, _, area, cells), risks in sorted(found.items(), key=lambda f: (f[0][0], f[0][1].file, f[0][1].line))
     ]
 
 
-def _highest(risks: Mapping[str, float | None]) -> str:
+def _highest(risks: Mapping[str, float | None], counts_as: str) -> str:
+    if "AAD" in counts_as and not any(risks.values()):
+        return "in the tail"
     return _risk_text(max((risk for risk in risks.values() if risk is not None), default=None))
 
 

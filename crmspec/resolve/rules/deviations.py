@@ -58,6 +58,14 @@ def _is_covered(t: Terms, last: str) -> bool:
 
 
 @goal
+def settings_in_force(t: Terms) -> Iterator[str]:
+    """These apply to every report, but are too many to list among the inputs of each."""
+    for source in t.names(REPORTS):
+        yield from (key for decision in t.names(source / "decisions") for key in t.names(decision))
+        yield from (way for route in t.names("airspace.routes") for way in t.names(route / "levels"))
+
+
+@goal
 def figures_from_reports(t: Terms) -> Iterator[str]:
     events = reported_events(t)
     if t.has(TAIL):

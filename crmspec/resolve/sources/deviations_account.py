@@ -52,9 +52,9 @@ class Account:
 def account_for(t: Terms, at: Name, run: Run) -> Account:
     source = table_at(t, at)
     table = run.once(("deviation reports", source), lambda: read_reports(*source))
-    decisions, rules, areas = decisions_at(t, at, table.reports), rules_at(t, at), Areas(t, at, run)
+    decisions, areas = decisions_at(t, at, table.reports), Areas(t, at, run)
     reports = [r.amended(decisions[r.name].amended) if r.name in decisions else r for r in table.reports]
-    repeats = likely_duplicates(reports)
+    rules, repeats = rules_at(t, at, reports), likely_duplicates(reports)
     period = months_from(*t.all(at / "period.from", at / "period.to")) if t.has(at / "period") else []
     entries: list[Entry] = []
     problems: list[Problem] = []

@@ -29,8 +29,9 @@ class Decision:
     written: Mapping[str, str]
 
 
-def rules_at(t: Terms, at: Name) -> Rules:
-    routes = [route for route in t.names("airspace.routes") if t.has(route / "levels")]
+def rules_at(t: Terms, at: Name, reports: Sequence[Report]) -> Rules:
+    flown = {fold(report.route or "") for report in reports}
+    routes = [route for route in t.names("airspace.routes") if t.has(route / "levels") and fold(route.last) in flown]
     return Rules(
         scheme=_scheme(t, at),
         separation=t["airspace.vertical_separation"],
@@ -78,7 +79,8 @@ def decisions_at(t: Terms, at: Name, reports: Sequence[Report]) -> dict[str, Dec
 
 
 def _decision(t: Terms, at: Name) -> Decision:
-    amended = {key.last: t[key] for key in t.names(at)}
+    # Read unrecorded, or every event's terms would list every decision among their inputs.
+    amended = {key.last: t.graph.value(key) for key in t.names(at)}
     reason, exclude = amended.pop("reason"), amended.pop("exclude", False)
     terms = [t.graph.resolve(at / name) for name in amended]
     written = {Name(term.name).last: term.given.written for term in terms if isinstance(term, Term) and term.given}
