@@ -48,7 +48,8 @@ def norm(vectors: Floats) -> Floats:
 def horizontal(vectors: Floats, at: Floats) -> Floats:
     """The vectors without their vertical part at the given points."""
     up = at * np.array([[1.0], [1.0], [1 / (1 - _ECCENTRICITY_SQUARED)]])
-    return vectors - up * (dot(vectors, up) / dot(up, up))
+    level: Floats = vectors - up * (dot(vectors, up) / dot(up, up))
+    return level
 
 
 def expand(first: Integers, last: Integers) -> tuple[Integers, Integers]:
@@ -120,4 +121,5 @@ class Tracks:
         before = np.maximum(time - reach, self.time[self.first[stretch]])
         after = np.minimum(time + reach, self.time[self.last[stretch]])
         start, end = (self.point_at(self.leg_at(stretch, moment), moment) for moment in (before, after))
-        return (end - start) * (HOUR / (after - before))
+        velocity: Floats = (end - start) * (HOUR / (after - before))
+        return velocity

@@ -61,6 +61,11 @@ def test_only_adjacent_levels_of_the_band_within_range_count(tmp_path, levels, b
     assert counted(found).height == number
 
 
+def test_levels_within_a_wider_separation_are_adjacent(tmp_path):
+    found = count(tmp_path, flight("a", 90, 330), flight("b", 270, 350), flight("c", 0, 380), reach=2)
+    assert counted(found)["kind"].to_list() == ["opposite"]
+
+
 def test_a_meeting_at_one_level_is_listed_and_not_counted(tmp_path):
     found = count(tmp_path, flight("a"), flight("b", 180))
     assert found.totals.encounters["status"].to_list() == ["same level"]

@@ -148,7 +148,7 @@ def test_types_by_address(tmp_path):
     path = tmp_path / "aircraft.csv"
     seen = pl.Series(["04e123", "000400", "abcdef"])
     path.write_text("icao24,model,typecode\n4E123,Airbus,a320\n000400,,\n111111,Boeing,B738\n04e123,Airbus,A320\n")
-    assert read_types([InputFile(path.name, path)], TableOptions(), seen).rows() == [("04e123", "A320")]
+    assert read_types([([InputFile(path.name, path)], TableOptions())], seen).rows() == [("04e123", "A320")]
     path.write_text("icao24,type\n04e123,A320\n04e123,B738\n")
     with pytest.raises(InputError, match=r"aircraft\.csv:3 .*listed again"):
-        read_types([InputFile(path.name, path)], TableOptions(), seen)
+        read_types([([InputFile(path.name, path)], TableOptions())], seen)

@@ -15,6 +15,8 @@ import polars as pl
 from crmspec.version import METHOD_REVISION, __version__
 
 _LENGTH = struct.Struct("<Q")
+# Parquet is the smaller and faster for many rows, and slow to start for a few.
+_FEW_ROWS = 20_000
 _CODE = ("data/tracks/*.py", "data/tables/*.py", "model/encounters.py", "model/trajectories.py", "model/polygon.py")
 
 
@@ -59,7 +61,10 @@ def pack(frames: Mapping[str, pl.DataFrame]) -> bytes:
     fields = []
     for name, frame in frames.items():
         stream = io.BytesIO()
-        frame.rechunk().write_ipc_stream(stream, compression="lz4")
+        if frame.height < _FEW_ROWS:
+            frame.rechunk().write_ipc_stream(stream)
+        else:
+            frame.write_parquet(stream, compression="lz4", statistics=False)
         fields += [name.encode(), stream.getvalue()]
     return b"".join(part for field in fields for part in (_LENGTH.pack(len(field)), field))
 
@@ -69,7 +74,8 @@ def unpack(packed: bytes) -> dict[str, pl.DataFrame]:
     frames: dict[str, list[pl.DataFrame]] = {}
     fields = _fields(packed)
     for name, content in zip(fields, fields, strict=True):
-        frames.setdefault(name.decode(), []).append(pl.read_ipc_stream(content))
+        frame = pl.read_parquet(content) if content.startswith(b"PAR1") else pl.read_ipc_stream(content)
+        frames.setdefault(name.decode(), []).append(frame)
     return {name: pl.concat(own, rechunk=True) for name, own in frames.items()}
 
 

@@ -1,6 +1,7 @@
 """The rules that compare a position with its neighbours. None looks further than one gap, so parts agree."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import polars as pl
@@ -11,6 +12,7 @@ from crmspec.model.trajectories import HOUR, MINUTE, Flags, Floats, Integers, Tr
 # The slack allows for clocks and sensors that disagree between samples that are close in time.
 FASTEST, DISTANCE_SLACK = 1000, 0.5  # kt, NM
 STEEPEST, HEIGHT_SLACK = 10_000, 200  # ft/min, ft
+SLOWEST = 10  # kt
 # A jump is at most this many samples long.
 LONGEST_JUMP = 3
 
@@ -43,11 +45,19 @@ class _Samples:
         """For each sample but the last: whether the next is of the same aircraft, within the gap."""
         return self.near(slice(-1), slice(1, None), gap)
 
+    @cached_property
+    def distances(self) -> Floats:
+        return norm(np.diff(self.points))
+
+    @cached_property
+    def intervals(self) -> Integers:
+        return np.diff(self.time)
+
     def too_fast(self) -> Flags:
-        return norm(np.diff(self.points)) > np.diff(self.time) * (FASTEST / HOUR) + DISTANCE_SLACK
+        return self.distances > self.intervals * (FASTEST / HOUR) + DISTANCE_SLACK
 
     def too_steep(self) -> Flags:
-        steep: Flags = np.abs(np.diff(self.altitude)) > np.diff(self.time) * (STEEPEST / MINUTE) + HEIGHT_SLACK
+        steep: Flags = np.abs(np.diff(self.altitude)) > self.intervals * (STEEPEST / MINUTE) + HEIGHT_SLACK
         return steep
 
     def joined(self, gap: int) -> Flags:
@@ -93,7 +103,8 @@ def _conflicts(samples: _Samples, _: int) -> Integers:
 
 
 def _stale(samples: _Samples, gap: int) -> Integers:
-    return np.flatnonzero(samples.followed(gap) & (samples.points[:, 1:] == samples.points[:, :-1]).all(axis=0)) + 1
+    """A frozen position may still change in its last digit."""
+    return np.flatnonzero(samples.followed(gap) & (samples.distances < samples.intervals * (SLOWEST / HOUR))) + 1
 
 
 def _position_jumps(samples: _Samples, gap: int) -> Integers:

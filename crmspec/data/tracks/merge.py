@@ -9,7 +9,7 @@ import polars as pl
 from crmspec.data.tracks.cache import unpack
 from crmspec.data.tracks.part import nearest_level
 from crmspec.data.tracks.reasons import MOST_LISTED
-from crmspec.data.tracks.settings import LEVEL_TOLERANCE, Rules
+from crmspec.data.tracks.settings import LEVEL_STEP, LEVEL_TOLERANCE, Rules
 from crmspec.model.encounters import join
 from crmspec.model.trajectories import MINUTE
 
@@ -117,9 +117,9 @@ class _Merger:
 def _encounters(spells: pl.DataFrame, rules: Rules) -> pl.DataFrame:
     """Of whole spells, those in the airspace with both aircraft at one level or at adjacent ones."""
     altitudes = spells.select("altitude_a", "altitude_b").to_numpy()
-    levels = nearest_level(altitudes, rules)
+    levels = nearest_level(altitudes)
     at_level = (np.abs(altitudes - levels) <= LEVEL_TOLERANCE) & (levels >= rules.lowest) & (levels <= rules.highest)
-    levels_apart = pl.Series(np.rint(np.abs(levels[:, 0] - levels[:, 1]) / rules.level_spacing))
+    levels_apart = pl.Series(np.rint(np.abs(levels[:, 0] - levels[:, 1]) / LEVEL_STEP))
     angle, time = pl.col("angle").round(6), pl.col("time")
     same = angle <= SAME_TRACK
     kind = pl.when(same).then(pl.lit("same")).when(angle >= 180 - SAME_TRACK).then(pl.lit("opposite"))
@@ -128,7 +128,7 @@ def _encounters(spells: pl.DataFrame, rules: Rules) -> pl.DataFrame:
     whole = (time > pl.col("start")) & (time < pl.col("end")) & (~same | overtakes | parts)
     status = pl.when(pl.col("apart") == 0).then(pl.lit(SAME_LEVEL)).when(whole).then(pl.lit(COUNTED))
     near = spells.with_columns(apart=levels_apart).filter(
-        pl.Series(at_level.all(axis=1)), "inside", pl.col("apart") <= 1
+        pl.Series(at_level.all(axis=1)), "inside", pl.col("apart") <= rules.reach
     )
     return near.select(
         "time",

@@ -14,7 +14,7 @@ from crmspec.data.tracks import cache
 from crmspec.data.tracks.cleaning import Cleaned, clean
 from crmspec.data.tracks.positions import FINDINGS, POSITIONS
 from crmspec.data.tracks.reasons import MOST_LISTED, REJECTED, Reason
-from crmspec.data.tracks.settings import FIRST_LEVEL, LEVEL_TOLERANCE, SETTLING, Rules
+from crmspec.data.tracks.settings import LEVEL_STEP, LEVEL_TOLERANCE, SETTLING, Rules
 from crmspec.model import encounters
 from crmspec.model.trajectories import Flags, Floats, Integers, Tracks, dot, horizontal, norm, to_degrees
 from crmspec.units import FEET_PER_NM
@@ -48,8 +48,8 @@ def count_part(positions: pl.DataFrame, number: int, rules: Rules) -> dict[str, 
     }
 
 
-def nearest_level(altitude: Floats, rules: Rules) -> Floats:
-    return FIRST_LEVEL + np.rint((altitude - FIRST_LEVEL) / rules.level_spacing) * rules.level_spacing
+def nearest_level(altitude: Floats) -> Floats:
+    return np.rint(altitude / LEVEL_STEP) * LEVEL_STEP
 
 
 def _in_band(altitude: Floats, rules: Rules) -> Flags:
@@ -165,7 +165,7 @@ class _Part:
     def deviations(self) -> pl.DataFrame:
         """The time spent in level flight at each distance from the level, in ft."""
         tracks, (legs, enters, leaves) = self.tracks, self.flown
-        level = nearest_level(tracks.altitude, self.rules)
+        level = nearest_level(tracks.altitude)
         deviation = np.rint(tracks.altitude - level).astype(np.int64)
         holds = np.abs(deviation) < LARGE_DEVIATION
         continues = tracks.joined & holds & np.roll(holds, -1) & (level == np.roll(level, -1))
@@ -195,7 +195,7 @@ class _Part:
             tracks.altitude_at(spells.leg_a, spells.closest) - tracks.altitude_at(spells.leg_b, spells.closest)
         )
         at_edge = (spells.start == self.start) | (spells.end == self.end)
-        spells = spells.take(at_edge | (apart <= rules.level_spacing + 2 * LEVEL_TOLERANCE + 1))
+        spells = spells.take(at_edge | (apart <= rules.reach * LEVEL_STEP + 2 * LEVEL_TOLERANCE + 1))
         closest = encounters.approaches(tracks, spells)
         latitude, longitude = to_degrees(closest.midpoint)
         start_distance, start_ahead = encounters.separation(tracks, spells, spells.start)

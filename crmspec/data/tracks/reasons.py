@@ -25,5 +25,3 @@ class Reason(StrEnum):
 
 # These can hide traffic, and count towards the limit on rejected rows.
 REJECTED = (Reason.UNREADABLE, Reason.CONFLICT, Reason.POSITION_JUMP, Reason.ALTITUDE_JUMP, Reason.ISOLATED)
-# These tell nothing about where an aircraft was.
-REDUNDANT = (Reason.NO_POSITION, Reason.DUPLICATE, Reason.STALE)

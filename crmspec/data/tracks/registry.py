@@ -1,6 +1,6 @@
 """Aircraft types by address."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import polars as pl
 
@@ -15,13 +15,14 @@ _TYPE = Column(
 )
 
 
-def read_types(files: Sequence[InputFile], options: TableOptions, seen: pl.Series) -> pl.DataFrame:
+def read_types(sources: Iterable[tuple[Sequence[InputFile], TableOptions]], seen: pl.Series) -> pl.DataFrame:
     """The columns icao24 and type, for those of the `seen` addresses that have one."""
     found = [pl.DataFrame(schema={"icao24": pl.String, "type": pl.String, "file": pl.String, "row": pl.UInt32})]
-    for table in read_batches(files, [ADDRESS, _TYPE], options):
+    for table in (table for files, options in sources for table in read_batches(files, [ADDRESS, _TYPE], options)):
         rows = pl.DataFrame({"icao24": table.parse("icao24", address, "", pl.String).values})
         rows = rows.with_columns(type=table.codes("type").str.strip_chars("'"), file=pl.lit(table.name), row=table.rows)
-        found.append(rows.filter(pl.col("icao24").is_in(seen.implode()), pl.col("type") != ""))
+        rows = rows.filter(pl.col("icao24").is_in(seen.implode()), pl.col("type") != "")
+        found.append(rows.unique(["icao24", "type"], keep="first", maintain_order=True))
     types = pl.concat(found).unique(["icao24", "type"], keep="first", maintain_order=True)
     raise_problems(
         Problem(f"{own} is listed again, as {kind}, another type. Keep one row for it.", Position(file, row))

@@ -7,8 +7,8 @@ from crmspec.inputs import InputFile
 from crmspec.model.polygon import Region
 from crmspec.model.trajectories import HOUR, MINUTE
 
-# Feet. Levels are counted from FL290, and an aircraft is at one when within the tolerance of it.
-FIRST_LEVEL = 29_000
+# Feet. An aircraft is at a level when within the tolerance of it.
+LEVEL_STEP = 1000
 LEVEL_TOLERANCE = 200
 # Positions are kept this far under the band, so that a spell is followed through a climb into it.
 UNDER_THE_BAND = 3000
@@ -30,7 +30,8 @@ class Rules:
     region: Region | None = None
     lowest: float = 29_000
     highest: float = 41_000
-    level_spacing: float = 1000
+    # Levels up to this many steps apart are adjacent.
+    reach: int = 1
     proximity: float = 5.0
     max_gap: int = MINUTE
     part: int = HOUR

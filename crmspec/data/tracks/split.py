@@ -42,7 +42,6 @@ class Piece:
 class SplitFile:
     source: TrackFile
     folder: Path
-    rows: int
     left_out: dict[str, int]
     findings: pl.DataFrame
     pieces: dict[int, Piece]
@@ -68,7 +67,7 @@ def split_file(source: TrackFile, rules: Rules, root: Path, progress: Progress, 
     listed = json.loads(stored or b"")
     findings = pl.DataFrame(listed["findings"], FINDINGS, orient="row").with_columns(file=pl.lit(source.file.name))
     pieces = {int(part): Piece(**piece) for part, piece in listed["pieces"].items()}
-    return SplitFile(source, folder, listed["rows"], listed["left_out"], findings, pieces, cached)
+    return SplitFile(source, folder, listed["left_out"], findings, pieces, cached)
 
 
 def _write_pieces(source: TrackFile, rules: Rules, folder: Path, progress: Progress) -> dict[str, Any]:
@@ -84,7 +83,7 @@ def _write_pieces(source: TrackFile, rules: Rules, folder: Path, progress: Progr
             findings += batch.findings.head(MOST_LISTED - len(findings)).rows()
             progress.update(f"{source.file.name}, {rows:,} rows")
     listed = {part: asdict(piece) for part, piece in pieces.items()}
-    return {"rows": rows, "left_out": left_out, "findings": findings, "pieces": listed}
+    return {"left_out": left_out, "findings": findings, "pieces": listed}
 
 
 @contextlib.contextmanager

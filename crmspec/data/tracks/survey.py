@@ -32,7 +32,8 @@ class Work:
 class Survey:
     """`rows` and `findings` are of both the rules for single rows and the rules for tracks."""
 
-    file_rows: dict[str, int]
+    files: list[str]
+    files_without_positions: list[str]
     rows: dict[Reason, int]
     findings: pl.DataFrame
     totals: Totals
@@ -55,7 +56,8 @@ def survey(
     for file in job.files:
         rows.update(file.left_out)
     return Survey(
-        file_rows={file.source.file.name: file.rows for file in job.files},
+        files=[file.source.file.name for file in job.files],
+        files_without_positions=[file.source.file.name for file in job.files if not file.pieces],
         rows={reason: rows[reason.value] for reason in Reason},
         findings=pl.concat([*(file.findings for file in job.files), totals.findings]),
         totals=totals,
@@ -69,6 +71,8 @@ def _root(folder: Path | None) -> Iterator[Path]:
         try:
             (folder / "tracks").mkdir(parents=True, exist_ok=True)
             tempfile.TemporaryFile(dir=folder / "tracks").close()
+            # The cache holds the positions, which are seldom the user's to publish.
+            (folder / "tracks" / ".gitignore").write_text("*\n")
         except OSError as error:
             logger.warning("The cache in %s cannot be written (%s), so nothing is kept.", folder, error.strerror)
         else:
