@@ -1,12 +1,16 @@
 """The files that an assessment reads."""
 
 import hashlib
+import re
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
 from crmspec.errors import InputError, Position, Problem
 from crmspec.text import decode
+
+# What UTF-8's accents, or another script's code page, look like when read as Windows-1252.
+_GARBLED = re.compile("[ÂÃ][\u00a1-\u00bf]|[\u00b1-\u00ff]{4,}")
 
 
 @dataclass(frozen=True)
@@ -32,10 +36,18 @@ class InputFile:
         return content
 
     def read_text(self, limit: int) -> str:
+        content = self.read_bytes(limit)
         try:
-            return decode(self.read_bytes(limit)).replace("\r\n", "\n").replace("\r", "\n")
+            text = decode(content)
         except UnicodeDecodeError:
             raise self.error("is not text in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8.") from None
+        # One byte a character, though not ASCII, means that it was read as Windows-1252.
+        if len(text) == len(content) and (garbled := _GARBLED.search(text)):
+            message = (
+                f'"{garbled[0][:20]}" suggests another encoding than Windows-1252, or two. Save the file as UTF-8.'
+            )
+            raise self.error(message, text.count("\n", 0, garbled.start()) + 1)
+        return text.replace("\r\n", "\n").replace("\r", "\n")
 
     def error(self, message: str, line: int | None = None, column: int | None = None) -> InputError:
         return InputError(Problem(message, Position(self.name, line, column)))

@@ -40,7 +40,7 @@ def route_map(theme: Theme, points: Mapping[str, tuple[float, float]], routes: M
 
 
 def _degrees(value: float, sides: str) -> str:
-    return f"{abs(value):g}°{sides[value < 0] if value else ''}"
+    return f"{abs(value):g}°{sides[int(value < 0)] if value else ''}"
 
 
 def spacing_diagram(theme: Theme, offsets: Mapping[str, float]) -> str:

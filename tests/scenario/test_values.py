@@ -3,7 +3,7 @@
 import pytest
 
 from crmspec import units
-from tests.support import SIMPLE, assess, close, values, write
+from tests.support import SIMPLE, assess, close, refusal, values, write
 
 
 @pytest.mark.parametrize(
@@ -50,3 +50,9 @@ def test_however_it_is_saved(tmp_path, encoding, newline):
 def test_an_unusual_size_is_used_with_a_warning(tmp_path):
     results = assess(write(tmp_path, SIMPLE.replace("200 ft", "200 m")))
     assert any("scenario.yaml:2:20  aircraft.length: 200 m is outside the usual" in w for w in results["warnings"])
+
+
+@pytest.mark.parametrize("title", ["Москва".encode("cp1251"), "São Tomé".encode() + b" \xe9"])
+def test_text_that_would_be_garbled_is_refused(tmp_path, title):
+    (tmp_path / "scenario.yaml").write_bytes(SIMPLE.encode() + b"title: " + title)
+    assert refusal(tmp_path / "scenario.yaml").startswith("scenario.yaml:8  ")
