@@ -93,7 +93,8 @@ def fit_aad_tail(core: Distribution, bins: AadBins) -> AadTail:
     if not bins.reported[1:].any():
         return AadTail(0.0, narrowest)
     sds = np.geomspace(narrowest, widest, 97)
-    for _ in range(8):
+    # Any finer, and rounding would choose between neighbours, differently on each machine.
+    for _ in range(6):
         weights, gains = _best_weights(bins, sds)
         best = int(np.argmax(gains))
         tail = AadTail(float(weights[best]), float(sds[best]))

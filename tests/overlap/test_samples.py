@@ -106,3 +106,10 @@ def test_too_much_work_is_refused(draw, monkeypatch):
     monkeypatch.setattr(sampled, "_MOST_INTEGRALS", 30)
     with pytest.raises(ValueError, match="fewer samples"):
         overlap(GeneralisedLaplace(draw(60, 90), draw(0.8, 1.6)), 1000, 50)
+
+
+def test_weights_divided_by_a_sampled_total_cost_no_more_than_two_blocks(draw, monkeypatch):
+    monkeypatch.setattr(sampled, "_MOST_PAIRS", 40_000)
+    first = draw(0.5, 2)
+    weights = [weight / (first + 5) for weight in (first, 1, 1, 1, 1, 1)]
+    assert_as_singly(overlap, Sum(groups(weights=weights), Laplace(30.0)), 1000, draw(40, 60))

@@ -105,10 +105,14 @@ class _Axes:
 
 
 class _Block(NamedTuple):
-    """Components that share their sampled weights and their axes, with the product of those weights."""
+    """Components that share their axes, and the sampled factor on their weights."""
 
-    weight: Number
+    weight: Array
     components: list[Component]
+
+
+def _same(one: Array, other: Array) -> bool:
+    return all(np.all(np.abs(one[:n] - other[:n]) <= 1e-12 * one[:n]) for n in (1, None))
 
 
 class Sampler:
@@ -153,11 +157,17 @@ class Sampler:
         return answers
 
     def _blocks(self, components: Sequence[Component]) -> list[_Block]:
-        blocks: dict[object, list[Component]] = {}
+        """Weights in a fixed proportion count as one, as when all are divided by a total that varies."""
+        blocks: dict[tuple[int, ...], list[_Block]] = {}
         for component in components:
-            key = (tuple(map(id, component.sampled_weights)), tuple(self._axes.behind(list(component.arrays()))))
-            blocks.setdefault(key, []).append(component)
-        return [_Block(math.prod(block[0].sampled_weights, start=1.0), block) for block in blocks.values()]
+            weight = math.prod(component.sampled_weights, start=np.ones(1))
+            if peak := float(weight.max()):
+                weight, alike = weight / peak, blocks.setdefault(tuple(self._axes.behind(list(component.arrays()))), [])
+                block = next((block for block in alike if _same(block.weight, weight)), None)
+                if block is None:
+                    alike.append(block := _Block(weight, []))
+                block.components.append(component._replace(weight=component.weight * peak))
+        return [block for alike in blocks.values() for block in alike]
 
     def _block(self, question: Question) -> Array:
         axes = self._axes.behind(question.arrays())

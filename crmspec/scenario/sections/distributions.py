@@ -7,6 +7,7 @@ from typing import Annotated, Literal
 from crmspec.errors import Problem
 from crmspec.scenario import kinds
 from crmspec.scenario.section import Section, key, slots
+from crmspec.scenario.sections.fits import Measurements, Offsets, ReportedDeviations
 from crmspec.scenario.sections.tables import TableSettings
 from crmspec.scenario.tree import Branch, Given
 
@@ -16,9 +17,20 @@ FAMILY_KEYS = {
     "laplace": ("scale", "sd", "rnp", "mean"),
     "generalised_laplace": ("sd", "shape", "mean"),
     "mixture": ("parts", "mean"),
-    "groups": ("table", "weighting", *TableSettings.model_fields),
+    "groups": ("table", "fit", "weighting", *TableSettings.model_fields),
+    "fitted": ("fit", "offsets"),
 }
 _WEIGHT_TOLERANCE = 1e-9
+
+
+def _replaced_by_fit(layer: Branch, given: str, *settings: str) -> list[str]:
+    """`fit` and `given` replace each other. They are not `forms`, since a form would overrule the fit's own terms."""
+    return [given, *settings] * bool(layer.at("fit")) + ["fit"] * bool(layer.at(given))
+
+
+def _check_one_source(branch: Branch, at: str, given: str) -> Iterator[Problem]:
+    if branch.at(given) and (fit := branch.at("fit")):
+        yield Problem(f'"{given}" and "fit" are two forms of one input. Keep one.', fit.position, at)
 
 
 class EstimatedWeight(Section):
@@ -27,9 +39,18 @@ class EstimatedWeight(Section):
     events: Annotated[int, kinds.Numeric(low=0, whole=True)] = key("Events observed", "k")
     out_of: kinds.Positive = key("Flights observed", "n")
     confidence: kinds.Confidence = key("One-sided confidence level", "c")
+    fit: kinds.DataFile | ReportedDeviations = key("Reported lateral deviations, to count the events from")
+
+    @classmethod
+    def displaced_by(cls, layer: Branch) -> list[str]:
+        return _replaced_by_fit(layer, "events")
 
     @classmethod
     def check(cls, branch: Branch, at: str, whole: Branch) -> Iterator[Problem]:
+        yield from _check_one_source(branch, at, "events")
+        if branch.at("fit") and not at.startswith(("lateral.", "vertical.")):
+            message = "counts lateral deviations only. For height deviations use operational.reports."
+            yield Problem(message, branch.position, f"{at}.fit")
         if branch.value("events", 0) > branch.value("out_of", math.inf):
             yield Problem('"events" is more than "out_of". Correct one of them.', branch.position, at)
 
@@ -37,10 +58,11 @@ class EstimatedWeight(Section):
 class Distribution(TableSettings):
     forms = ("sd", "scale", "rnp")
 
-    family: Literal["gaussian", "laplace", "generalised_laplace", "mixture", "groups"] = key("Family")
+    family: Literal["gaussian", "laplace", "generalised_laplace", "mixture", "groups", "fitted"] = key("Family")
     shape: Annotated[float, kinds.Numeric(low=0.2, high=10)] = key("Shape: 1 is Laplace, 2 Gaussian", r"\beta")
     weight: kinds.Share | EstimatedWeight = key("Weight in the mixture", "w")
     table: kinds.File = key("The table of monitoring groups")
+    fit: kinds.DataFile | Measurements = key("The measurements to fit to")
     weighting: Literal["table", "equal", "traffic"] = key("How the groups are weighted", default="table")
 
     @classmethod
@@ -50,11 +72,18 @@ class Distribution(TableSettings):
 
     @classmethod
     def displaced_by(cls, layer: Branch) -> list[str]:
-        return super().displaced_by(layer) + cls._foreign_keys(layer)
+        replaced = _replaced_by_fit(layer, "table", *TableSettings.model_fields)
+        return super().displaced_by(layer) + cls._foreign_keys(layer) + replaced
 
     @classmethod
     def check(cls, branch: Branch, at: str, whole: Branch) -> Iterator[Problem]:
         family = branch.value("family")
+        if family is None and branch.at("fit"):
+            message = (
+                'has "fit" but no family. Add "family: groups" for heights, or "family: fitted" for cross-track errors.'
+            )
+            yield Problem(message, branch.position, at)
+        yield from _check_one_source(branch, at, "table")
         for name in cls._foreign_keys(branch):
             if entry := branch.entries.get(name):
                 message = f"is not a parameter of {family}, which takes {', '.join(FAMILY_KEYS[family][:4])}."
@@ -86,6 +115,12 @@ class HeightDistribution(Distribution):
     mean: kinds.SignedHeight = key("Mean", r"\mu")
     parts: "dict[str, HeightDistribution]" = key("Part of a mixture", "f_i")
 
+    @classmethod
+    def check(cls, branch: Branch, at: str, whole: Branch) -> Iterator[Problem]:
+        if branch.value("family") == "fitted":
+            yield Problem('heights are fitted by monitoring group. Write "family: groups".', branch.position, at)
+        yield from super().check(branch, at, whole)
+
 
 class LateralDistribution(Distribution):
     sd: kinds.Distance = key("Standard deviation", r"\sigma")
@@ -93,6 +128,7 @@ class LateralDistribution(Distribution):
     rnp: kinds.Distance = key("95 % containment (RNP)", "r")
     mean: kinds.SignedDistance = key("Mean, to the right of the aircraft's own track", r"\mu")
     parts: "dict[str, LateralDistribution]" = key("Part of a mixture", "f_i")
+    offsets: Offsets = key("Shares of the offsets, in place of the fitted ones")
 
     @classmethod
     def check(cls, branch: Branch, at: str, whole: Branch) -> Iterator[Problem]:

@@ -1,0 +1,35 @@
+"""A lateral distribution from the core and the offset shares that were fitted to cross-track errors."""
+
+import numpy as np
+
+from crmspec.model.distributions import Distribution, Mixture
+from crmspec.model.fitting_families import OFFSETS, Curve
+from crmspec.resolve.graph import Terms
+from crmspec.resolve.registry import describe, rule
+from crmspec.resolve.rules.distributions import ANYWHERE, of_family
+from crmspec.resolve.term import Missing, Name
+
+OFFSET_KEYS = ("one_nm", "two_nm")
+
+describe("**.curve.laplace_weight", title="Weight of the fitted Laplace part", symbol="a")
+describe("**.curve.gaussian_sd", title="Sd of the fitted Gaussian part", symbol=r"\sigma_1", unit="NM")
+describe("**.curve.laplace_sd", title="Sd of the fitted Laplace part", symbol=r"\sigma_2", unit="NM")
+describe("**.curve.sd", title="Sd of the fitted generalised Laplace curve", symbol=r"\sigma", unit="NM")
+describe("**.curve.shape", title="Shape of the fitted generalised Laplace curve", symbol=r"\beta")
+
+
+@rule(
+    *ANYWHERE,
+    when=of_family("fitted"),
+    equation=r"f(y) = (1 - s_1 - s_2) g(y) + s_1 g(y - 1) + s_2 g(y - 2)",
+    reference="g is the fitted curve, and y is in NM",
+)
+def curve_about_each_offset(t: Terms, at: Name) -> Distribution:
+    if not t.has(t.name / "curve"):
+        raise Missing(t.name / "fit")
+    curve = Curve(**{name.last: t[name] for name in t.names(t.name / "curve")})
+    shares = t.all(*(t.name / "offsets" / name for name in OFFSET_KEYS))
+    if np.any((total := sum(shares)) > 1 + 1e-9):
+        raise t.error(t.name / "offsets", f"the shares sum to {np.max(total):.6g}, more than 1. Lower them.")
+    places = zip((np.maximum(1 - total, 0.0), *shares), OFFSETS, strict=True)
+    return Mixture(tuple((share, curve.about(offset)) for share, offset in places if np.any(share > 0)))

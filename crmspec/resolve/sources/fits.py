@@ -1,0 +1,181 @@
+"""Distributions fitted to measurements, wherever a scenario has the key `fit`."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from crmspec.data.measurements import Measurements, read_ase, read_cross_track
+from crmspec.errors import InputError, Position, Problem
+from crmspec.formatting import listing, number
+from crmspec.model.convolution.components import Array
+from crmspec.model.distributions import Distribution, Gaussian, sd_of
+from crmspec.model.fitting import Choice, Excess, fit_cross_track, fit_errors, tail_excess
+from crmspec.model.fitting_families import FAMILIES, Curve
+from crmspec.model.fitting_search import NoConvergence
+from crmspec.progress import Progress
+from crmspec.resolve.counting import Counted, Evidence, Run
+from crmspec.resolve.graph import Terms
+from crmspec.resolve.rules.fits import OFFSET_KEYS
+from crmspec.resolve.rules.groups import DEFAULT_SD
+from crmspec.resolve.sources.gross_errors import count_gross_errors
+from crmspec.resolve.sources.table_settings import table_at
+from crmspec.resolve.term import Name
+
+
+@dataclass(frozen=True)
+class Sample:
+    """One group's measurements. With too few of them there is no `choice`, and `distribution` is the default."""
+
+    name: str
+    values: Array
+    choice: Choice | None
+    distribution: Distribution
+    excess: Excess | None
+
+
+@dataclass(frozen=True, eq=False)
+class Fitted:
+    """What the report shows of one table of measurements, in "ft" or "NM"."""
+
+    unit: str
+    files: tuple[str, ...]
+    samples: tuple[Sample, ...]
+    unmeasured: int
+    least: int
+    families: tuple[str, ...]
+
+    @property
+    def count(self) -> int:
+        return sum(len(sample.values) for sample in self.samples)
+
+
+def count(t: Terms, run: Run) -> Counted:
+    """`details` holds a Fitted or a GrossErrors under the name of each term that was fitted."""
+    counted = Counted(details={})
+    problems: list[Problem] = []
+    for at in (Name(name).parent for name in (*t.graph.sections, *t.graph.leaves) if name.endswith(".fit")):
+        family = t.graph.value(at / "family") if at / "family" in t.graph.leaves else None
+        try:
+            if family == "groups":
+                counted.details[at] = _count_groups(t, run, at, counted)
+            elif family == "fitted":
+                counted.details[at] = _count_cross_track(t, run, at, counted)
+            elif at.last == "weight" and at.parent.parent.last == "parts":
+                counted.details[at] = count_gross_errors(t, run, at, counted)
+        except InputError as error:
+            problems += error.problems
+    if problems:
+        raise InputError(*problems)
+    return counted
+
+
+def _fitted(t: Terms, run: Run, at: Name, unit: str) -> Fitted:
+    table, least = table_at(t, at / "fit"), t[at / "fit" / "min_measurements"]
+    families = tuple(name for name in FAMILIES if name in t.get(at / "fit" / "families", FAMILIES))
+    read, fit = (read_ase, fit_errors) if unit == "ft" else (read_cross_track, fit_cross_track)
+
+    def work() -> Fitted:
+        measurements = run.once(("measurements", unit, table), lambda: read(*table))
+        files = tuple(file.name for file in table[0])
+        samples = fit_samples(measurements, least, lambda values: fit(values, families), Position(files[0]))
+        return Fitted(unit, files, samples, measurements.unmeasured, least, families)
+
+    key: Hashable = ("fits", unit, table, least, families)
+    return run.once(key, work)
+
+
+def fit_samples(
+    measurements: Measurements, least: int, fit: Callable[[Array], Choice], where: Position
+) -> tuple[Sample, ...]:
+    samples: list[Sample] = []
+    problems, progress = [], Progress("Fitting")
+    for name, values in measurements.groups.items():
+        progress.update(f"{len(samples)} of {len(measurements.groups)} groups")
+        try:
+            choice = fit(values) if len(values) >= least else None
+        except NoConvergence as error:
+            what = f"the fit of group {name}" if name else "the fit"
+            fix = "Check for a value that stands for no measurement, such as 0, or choose other `families`."
+            problems.append(Problem(f"{what} does not converge: {error}. {fix}", where))
+            continue
+        d = choice.best.distribution if choice else Gaussian(DEFAULT_SD)
+        samples.append(Sample(name, values, choice, d, tail_excess(d, values)))
+    if problems:
+        raise InputError(*problems)
+    return tuple(samples)
+
+
+def _curve_terms(at: Name, curve: Curve) -> dict[str, Any]:
+    return {at / name: value for name, value in asdict(curve).items() if value is not None}
+
+
+def _count_groups(t: Terms, run: Run, at: Name, counted: Counted) -> Fitted:
+    fitted = _fitted(t, run, at, "ft")
+    by_measurements = t.graph.value(at / "weighting") == "table"
+    for sample in fitted.samples:
+        group, best = at / "groups" / sample.name, sample.choice.best if sample.choice else None
+        counted.terms[group / "mean"] = best.mean if best else 0.0
+        counted.terms |= _curve_terms(group, best.curve if best else Curve(0.0, DEFAULT_SD))
+        if by_measurements:
+            counted.terms[group / "weight"] = len(sample.values) / fitted.count
+    if by_measurements:
+        counted.assumptions.append(
+            f"The groups of {at} are weighted by their numbers of measurements, which stand for their flight time."
+        )
+    few = [sample.name for sample in fitted.samples if not sample.choice]
+    if few:
+        counted.warnings.append(
+            f"{at}: groups with fewer than {fitted.least:,} measurements take the default Gaussian of sd "
+            f"{DEFAULT_SD} ft: {listing(few)}."
+        )
+    text = (
+        f"{at} rests on {fitted.count:,} height-monitoring measurements. Monitoring groups with enough of them to be "
+        f"fitted: {len(fitted.samples) - len(few)} of {len(fitted.samples)}."
+    )
+    _note_quality(at, fitted, text, counted)
+    return fitted
+
+
+def _count_cross_track(t: Terms, run: Run, at: Name, counted: Counted) -> Fitted:
+    fitted = _fitted(t, run, at, "NM")
+    if not (choice := fitted.samples[0].choice):
+        message = f"has {fitted.count} measurements, and needs {fitted.least:,}. Add more, or give the distribution."
+        raise t.error(at / "fit", message)
+    counted.terms |= _curve_terms(at / "curve", choice.best.curve)
+    shares = choice.best.shares[1:] or (0.0, 0.0)
+    counted.terms |= {at / "offsets" / name: share for name, share in zip(OFFSET_KEYS, shares, strict=True)}
+    if at == "lateral.deviation":
+        counted.warnings.append(
+            f"{at} is fitted to measurements alone, which seldom hold a gross error. Gross errors usually make most "
+            "of the lateral risk: put the fit in a mixture with a tail for them."
+        )
+    _note_quality(at, fitted, f"{at} rests on {fitted.count:,} measured cross-track errors.", counted)
+    return fitted
+
+
+def _note_quality(at: Name, fitted: Fitted, evidence: str, counted: Counted) -> None:
+    def which(samples: list[Sample]) -> str:
+        return f" for {listing(sample.name for sample in samples)}" if fitted.unit == "ft" else ""
+
+    if fitted.unmeasured:
+        counted.warnings.append(f"{at}: rows with no measurement are left out: {fitted.unmeasured:,}.")
+    bests = [(sample, sample.choice) for sample in fitted.samples if sample.choice]
+    if light := [sample for sample, choice in bests if (choice.best.curve.shape or 0) > 2]:
+        counted.warnings.append(
+            f"{at}: the fitted tails{which(light)} are lighter than a Gaussian's, and are extended far beyond the "
+            "data. To be cautious, leave generalised_laplace out of `fit.families`."
+        )
+    if coarse := [sample for sample, choice in bests if choice.step > sd_of(choice.best.curve.about(0)) / 2]:
+        counted.warnings.append(
+            f"{at}: the measurements{which(coarse)} are rounded so coarsely that the fit is wider than the errors are."
+        )
+    excesses = [(sample, sample.excess) for sample in fitted.samples if sample.excess]
+    for sample, excess in excesses:
+        counted.warnings.append(
+            f"{at}: the tails{which([sample])} are too light for the data, so the risk may be too low. Measurements "
+            f"{number(excess.distance, 3)} {fitted.unit} or more from the mean: {excess.found}, "
+            f"against {number(excess.expected, 2)} expected."
+        )
+    verdict = " The farthest measurements are more than the distribution allows." if excesses else ""
+    counted.evidence.append(Evidence(evidence + verdict, False if excesses else None))
+    counted.findings.append(evidence)
