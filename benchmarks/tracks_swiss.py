@@ -27,7 +27,8 @@ from measure import CRMSPEC, ROOT, judge
 from crmspec.data.tables import read_tables
 from crmspec.data.tracks.cache import pack
 from crmspec.data.tracks.cleaning import clean
-from crmspec.data.tracks.merge import COUNTED, merge
+from crmspec.data.tracks.encounters import COUNTED
+from crmspec.data.tracks.merge import merge
 from crmspec.data.tracks.part import count_part
 from crmspec.data.tracks.positions import COLUMNS, read_positions
 from crmspec.data.tracks.settings import Rules, TrackFile
@@ -91,7 +92,8 @@ def race(day: Path, baselines: dict[str, dict]) -> bool:
     number = positions["time"].min() // DAY
 
     def search() -> pl.DataFrame:
-        return merge([(number, pack(count_part(positions, number, rules)))], rules).encounters.filter(status=COUNTED)
+        totals = merge([(number, pack(count_part(positions, number, rules)))], rules)
+        return pl.concat(totals.encounters).filter(status=COUNTED)
 
     seconds = min(timeit.repeat(search, number=1, repeat=7))
     whole = min(timeit.repeat(lambda: survey([TrackFile(file)], Rules()), number=1, repeat=3))

@@ -1,6 +1,5 @@
 """Invented tracks, flown along geodesics by pyproj, and a brute-force count that shares no code with the product."""
 
-from dataclasses import asdict
 from itertools import combinations
 
 import numpy as np
@@ -72,13 +71,17 @@ def count(folder, *flights, **rules):
     return survey([save(folder, *flights)], Rules(**rules))
 
 
+def listed(found):
+    return pl.concat(found.totals.encounters)
+
+
 def counted(found):
-    return found.totals.encounters.filter(status="counted")
+    return listed(found).filter(status="counted")
 
 
 def contents(found):
     """All that a survey found, in a form that compares exactly."""
-    frames = {**asdict(found.totals), "findings": found.findings}
+    frames = {**vars(found.totals), "encounters": listed(found), "findings": found.findings}
     return {"rows by reason": found.rows} | {name: frame.rows() for name, frame in frames.items()}
 
 

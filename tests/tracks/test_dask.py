@@ -14,6 +14,7 @@ from crmspec.data.tracks import runner
 from crmspec.data.tracks.settings import Rules
 from crmspec.data.tracks.survey import survey
 from crmspec.errors import InputError
+from tests.support import EXAMPLES, cli
 from tests.tracks.invented import contents, counted, crowd, save
 
 RULES = Rules(part=5 * 60_000)
@@ -36,12 +37,26 @@ def files(tmp_path):
     return [save(tmp_path, crowd(7))]
 
 
+def executed(client):
+    return sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values())
+
+
 def test_a_cluster_gives_identical_counts(client, files):
+    before = executed(client)
     found = survey(files, RULES, scheduler=client.scheduler.address)
     assert counted(found).height > 10
     assert contents(found) == contents(survey(files, RULES))
-    done = client.run(lambda dask_worker: dask_worker.state.executed_count)
-    assert sum(done.values()) == found.work.parts
+    assert executed(client) - before == found.work.parts
+
+
+def test_the_command_line_gives_identical_results(client, tmp_path):
+    def run(name, *more):
+        places = ["--out", tmp_path / name, "--cache", tmp_path / name]
+        return cli("run", EXAMPLES / "invented-tracks/scenario.yaml", "--no-pdf", "--json", *places, *more).stdout
+
+    before = executed(client)
+    assert run("cluster", "--scheduler", client.scheduler.address) == run("local") != ""
+    assert executed(client) > before
 
 
 def test_a_worker_with_another_version_is_refused(client, files, monkeypatch):

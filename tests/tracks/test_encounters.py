@@ -9,7 +9,7 @@ from crmspec.data.tracks import measures
 from crmspec.data.tracks.settings import Rules
 from crmspec.data.tracks.survey import survey
 from crmspec.model import encounters
-from tests.tracks.invented import NOON, brute_force, contents, count, counted, crowd, flight, save
+from tests.tracks.invented import NOON, brute_force, contents, count, counted, crowd, flight, listed, save
 
 
 @pytest.mark.parametrize(
@@ -68,7 +68,7 @@ def test_levels_within_a_wider_separation_are_adjacent(tmp_path):
 
 def test_a_meeting_at_one_level_is_listed_and_not_counted(tmp_path):
     found = count(tmp_path, flight("a"), flight("b", 180))
-    assert found.totals.encounters["status"].to_list() == ["same level"]
+    assert listed(found)["status"].to_list() == ["same level"]
 
 
 def test_levels_are_taken_at_the_closest_approach_of_the_whole_spell(tmp_path):
@@ -82,7 +82,7 @@ def test_levels_are_taken_at_the_closest_approach_of_the_whole_spell(tmp_path):
 
 def test_an_approach_at_an_end_of_the_data_is_not_counted(tmp_path):
     found = count(tmp_path, flight("a"), flight("b", 270, 360, span=(-300, -10)))
-    assert found.totals.encounters["status"].to_list() == ["at an end of the data"]
+    assert listed(found)["status"].to_list() == ["at an end of the data"]
 
 
 @pytest.mark.parametrize(("hole", "number", "seconds"), [((-25, 25), 1, 1200), ((-25, 35), 0, 1130)])
@@ -145,6 +145,8 @@ def test_nothing_depends_on_the_split_or_on_the_order_of_rows(tmp_path, seed, mo
     assert sum(whole.rows.values()) == positions.height
     assert sum(number > 0 for number in whole.rows.values()) >= 6
     monkeypatch.setattr("crmspec.data.tracks.merge._BYTES_A_STEP", 0)
+    monkeypatch.setattr("crmspec.data.tracks.encounters._BYTES_IN_MEMORY", 1)
+    monkeypatch.setattr("crmspec.data.tracks.cache._FEW_ROWS", 500)
     monkeypatch.setattr(encounters, "_VISITS_A_TREE", 50)
     monkeypatch.setattr(encounters, "_LEGS_A_BLOCK", 200)
     files = [save(tmp_path, positions.reverse()[n::2], name=f"{n}.parquet") for n in range(2)]

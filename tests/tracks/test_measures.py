@@ -13,14 +13,14 @@ from tests.tracks.invented import NOON, count, flight
 
 @pytest.mark.parametrize(("overlaps", "passings"), [(0, 1), (0, 49), (3, 40), (40, 40), (700, 5000)])
 def test_the_range_of_py_is_the_exact_binomial_one(overlaps, passings):
-    misses = pl.DataFrame({"miss_distance": [0.0164] * overlaps + [0.0165] * (passings - overlaps)})
+    misses = pl.DataFrame({"feet": [100, 101], "weight": [overlaps, passings - overlaps]})
     share = measures.overlap_share(misses, wingspan=100, confidence=0.95)
     assert (share.overlaps, share.passings) == (overlaps, passings)
     assert (share.low, share.high) == pytest.approx(tuple(binomtest(overlaps, passings).proportion_ci()), rel=1e-6)
 
 
 def test_no_passings_bound_nothing():
-    share = measures.overlap_share(pl.DataFrame(schema={"miss_distance": pl.Float64}), 100, 0.95)
+    share = measures.overlap_share(pl.DataFrame(schema={"feet": pl.Int64, "weight": pl.Int64}), 100, 0.95)
     assert (share.low, share.high) == (0, 1)
 
 

@@ -7,13 +7,13 @@ import numpy as np
 import polars as pl
 from scipy.special import betaincinv
 
-from crmspec.data.tracks.merge import COUNTED, SAME_TRACK, Totals
+from crmspec.data.tracks.encounters import ANGLE_STEP, COUNTED, MILLION
+from crmspec.data.tracks.merge import Totals
 from crmspec.model.trajectories import HOUR
 from crmspec.units import FEET_PER_NM
 
 FASTEST_MEAN = 575.0  # kt
 SLOWEST_OVERTAKING = 1.0  # kt
-ANGLE_STEP = 10
 
 
 @dataclass(frozen=True)
@@ -52,8 +52,8 @@ class Aad:
         return math.sqrt(self.rms**2 + self.step**2 / 12)
 
 
-def counted(totals: Totals, kind: str) -> pl.DataFrame:
-    return totals.encounters.filter(status=COUNTED, kind=kind)
+def count(totals: Totals, kind: str, status: str = COUNTED) -> int:
+    return int(totals.tallies.filter(kind=kind, status=status)["weight"].sum())
 
 
 def flight_time(totals: Totals) -> float:
@@ -69,33 +69,29 @@ def overtaking_speed(totals: Totals) -> float | None:
 
     Fast pairs pass more often, so a plain mean over the passings would be too high, and the risk too low.
     """
-    same = counted(totals, "same")
+    same = totals.tallies.filter(kind="same", status=COUNTED)
     if same.is_empty():
         return None
-    return max(math.fsum(same["gained"]) / (int(same["duration"].sum()) / HOUR), SLOWEST_OVERTAKING)
+    return max(float(same["gained"].item() / MILLION / (same["duration"].item() / HOUR)), SLOWEST_OVERTAKING)
 
 
 def crossing_flows(totals: Totals) -> list[Flow]:
     """Risk has a part in 1 / relative speed, so each flow gets the angle that keeps the mean of that."""
-    crossing = counted(totals, "crossing")
-    angles, speeds = crossing["angle"].to_numpy(), (crossing["speed_a"].to_numpy() + crossing["speed_b"].to_numpy()) / 2
-    steps = np.ceil((angles.round(6) - SAME_TRACK) / ANGLE_STEP).astype(int) - 1
     flows = []
-    for step in np.unique(steps).tolist():
-        own, low = steps == step, SAME_TRACK + step * ANGLE_STEP
-        sine = 1 / np.mean(1 / np.sin(np.radians(angles[own]) / 2))
-        speed = min(float(speeds[own].mean()), FASTEST_MEAN)
-        flows.append(Flow(low, low + ANGLE_STEP, 2 * math.degrees(math.asin(sine)), speed, int(own.sum())))
+    for sums in totals.tallies.filter(kind="crossing", status=COUNTED).rows(named=True):
+        angle = 2 * math.degrees(math.asin(sums["weight"] * MILLION / sums["inverse_sine"]))
+        speed = min(sums["speed"] / MILLION / sums["weight"], FASTEST_MEAN)
+        flows.append(Flow(sums["low"], sums["low"] + ANGLE_STEP, angle, speed, sums["weight"]))
     return flows
 
 
-def overlap_share(passings: pl.DataFrame, wingspan: float, confidence: float) -> Share:
+def overlap_share(misses: pl.DataFrame, wingspan: float, confidence: float) -> Share:
     """Py(0): the share of the passings that miss by no more than a wingspan, in ft."""
-    count, overlaps = passings.height, int((passings["miss_distance"] * FEET_PER_NM <= wingspan).sum())
+    passings, overlaps = (int(own["weight"].sum()) for own in (misses, misses.filter(pl.col("feet") <= wingspan)))
     tail = (1 - confidence) / 2
-    low = betaincinv(overlaps, count - overlaps + 1, tail) if overlaps else 0.0
-    high = betaincinv(overlaps + 1, count - overlaps, 1 - tail) if overlaps < count else 1.0
-    return Share(overlaps, count, float(low), float(high))
+    low = betaincinv(overlaps, passings - overlaps + 1, tail) if overlaps else 0.0
+    high = betaincinv(overlaps + 1, passings - overlaps, 1 - tail) if overlaps < passings else 1.0
+    return Share(overlaps, passings, float(low), float(high))
 
 
 def typical_aad(totals: Totals) -> Aad | None:

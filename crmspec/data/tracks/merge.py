@@ -3,24 +3,19 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
-import numpy as np
 import polars as pl
 
+from crmspec.data.tracks import encounters
 from crmspec.data.tracks.cache import unpack
-from crmspec.data.tracks.part import nearest_level
+from crmspec.data.tracks.encounters import EncounterList
 from crmspec.data.tracks.reasons import MOST_LISTED
-from crmspec.data.tracks.settings import LEVEL_STEP, LEVEL_TOLERANCE, Rules
+from crmspec.data.tracks.settings import Rules
 from crmspec.model.encounters import join
 from crmspec.model.trajectories import MINUTE
 
-SAME_TRACK = 5  # degrees
 # An aircraft that is away for longer comes back as another flight.
 LONGEST_ABSENCE = 30 * MINUTE
-# NM. Two aircraft in trail whose distance changes by less than this have no closest approach to speak of.
-_STATION_KEEPING = 0.01
 
-KINDS = pl.Enum(["same", "opposite", "crossing"])
-COUNTED, SAME_LEVEL, CUT_OFF = "counted", "same level", "at an end of the data"
 _SUMMED = ("rows", "cells", "deviations", "scatter")
 _BYTES_A_STEP = 2**20
 _NEVER = 2**62
@@ -28,16 +23,19 @@ _NEVER = 2**62
 
 @dataclass(frozen=True)
 class Totals:
-    """Times are in ms. The histograms `rows`, `cells`, `deviations` and `scatter` hold their counts in `weight`."""
+    """Times are in ms. From `rows` on, each is a histogram with its counts in `weight`."""
 
-    encounters: pl.DataFrame
+    encounters: EncounterList
     findings: pl.DataFrame
     aircraft: pl.DataFrame
+    span: pl.DataFrame
     rows: pl.DataFrame
     cells: pl.DataFrame
     deviations: pl.DataFrame
     scatter: pl.DataFrame
-    span: pl.DataFrame
+    tallies: pl.DataFrame
+    misses: pl.DataFrame
+    places: pl.DataFrame
 
 
 def merge(parts: Iterable[tuple[int, bytes]], rules: Rules) -> Totals:
@@ -54,34 +52,37 @@ def merge(parts: Iterable[tuple[int, bytes]], rules: Rules) -> Totals:
 
 @dataclass
 class _Merger:
+    """Each private list holds one frame, or none before the first step."""
+
     rules: Rules
+    listed: EncounterList = field(default_factory=EncounterList)
     sums: dict[str, pl.DataFrame] = field(default_factory=dict)
     _findings: list[pl.DataFrame] = field(default_factory=list)
-    _encounters: list[pl.DataFrame] = field(default_factory=list)
     _open_spells: list[pl.DataFrame] = field(default_factory=list)
+    _unlisted: list[pl.DataFrame] = field(default_factory=list)
     _last_seen: list[pl.DataFrame] = field(default_factory=list)
 
     def add(self, counts: Mapping[str, pl.DataFrame], end: int) -> None:
         """The counts of all the time before `end` that has not yet been added."""
         for name in _SUMMED:
-            self._sum(name, counts[name], [column for column in counts[name].columns if column != "weight"])
+            self._count(name, counts[name])
         findings = pl.concat([*self._findings, counts["findings"]])
         self._findings = [findings.filter(pl.int_range(pl.len()).over("rule") < MOST_LISTED)]
-        self._add_spells(counts["spells"], end)
+        self._add_encounters(self._closed_spells(counts["spells"], end))
         self._add_presences(counts["presences"], end)
 
     def totals(self) -> Totals:
-        return Totals(
-            encounters=pl.concat(self._encounters).sort("time", "icao24_a", "icao24_b"),
-            findings=self._findings[0].sort("time", "icao24", "rule", "detail"),
-            **{name: frame.sort(frame.columns) for name, frame in self.sums.items()},
-        )
+        sums = {name: frame.sort(frame.columns) for name, frame in self.sums.items()}
+        return Totals(self.listed, self._findings[0].sort("time", "icao24", "rule", "detail"), **sums)
 
     def _sum(self, name: str, frame: pl.DataFrame, keys: list[str]) -> None:
-        both = pl.concat([self.sums[name], frame]) if name in self.sums else frame
+        both = pl.concat([self.sums[name], frame], how="diagonal") if name in self.sums else frame
         self.sums[name] = both.group_by(keys).sum()
 
-    def _add_spells(self, own: pl.DataFrame, end: int) -> None:
+    def _count(self, name: str, frame: pl.DataFrame) -> None:
+        self._sum(name, frame, [column for column in frame.columns if column != "weight"])
+
+    def _closed_spells(self, own: pl.DataFrame, end: int) -> pl.DataFrame:
         pieces = pl.concat([*self._open_spells, own]).sort("icao24_a", "icao24_b", "start", "end")
         pair = pieces.select(pl.struct("icao24_a", "icao24_b").rle_id()).to_series().to_numpy()
         first, best, last = join(pair, *(pieces[name].to_numpy() for name in ("start", "end", "distance")))
@@ -90,7 +91,18 @@ class _Merger:
             *pieces.select(pl.selectors.starts_with("end"))[last],
         )
         self._open_spells = [spells.filter(pl.col("end") == end)]
-        self._encounters.append(_encounters(spells.filter(pl.col("end") < end), self.rules))
+        return spells.filter(pl.col("end") < end)
+
+    def _add_encounters(self, spells: pl.DataFrame) -> None:
+        found = encounters.encounters_of(spells, self.rules)
+        self._sum("tallies", encounters.tallies(found), ["kind", "status", "low"])
+        self._count("misses", encounters.misses(found))
+        self._count("places", encounters.places(found))
+        # The list is in order of time, so an encounter waits while an open spell may yet come before it.
+        ready = pl.col("time") < self._open_spells[0]["time"].to_numpy().min(initial=_NEVER)
+        waiting = pl.concat([*self._unlisted, found])
+        self.listed.append(waiting.filter(ready).sort("time", "icao24_a", "icao24_b"))
+        self._unlisted = [waiting.filter(~ready)]
 
     def _add_presences(self, own: pl.DataFrame, end: int) -> None:
         """Sums each aircraft's flights, time and distance, and the time for which it was lost in mid-flight."""
@@ -112,30 +124,3 @@ class _Merger:
         self._last_seen = [latest.with_columns(own=False)]
         span = pl.concat([self.sums.get("span", own.select("start", "end")), own.select("start", "end")])
         self.sums["span"] = span.select(pl.col("start").min(), pl.col("end").max())
-
-
-def _encounters(spells: pl.DataFrame, rules: Rules) -> pl.DataFrame:
-    """Of whole spells, those in the airspace with both aircraft at one level or at adjacent ones."""
-    altitudes = spells.select("altitude_a", "altitude_b").to_numpy()
-    levels = nearest_level(altitudes)
-    at_level = (np.abs(altitudes - levels) <= LEVEL_TOLERANCE) & (levels >= rules.lowest) & (levels <= rules.highest)
-    levels_apart = pl.Series(np.rint(np.abs(levels[:, 0] - levels[:, 1]) / LEVEL_STEP))
-    angle, time = pl.col("angle").round(6), pl.col("time")
-    same = angle <= SAME_TRACK
-    kind = pl.when(same).then(pl.lit("same")).when(angle >= 180 - SAME_TRACK).then(pl.lit("opposite"))
-    overtakes = pl.col("start_ahead") * pl.col("end_ahead") < 0
-    parts = pl.max_horizontal("start_distance", "end_distance") > pl.col("distance") + _STATION_KEEPING
-    whole = (time > pl.col("start")) & (time < pl.col("end")) & (~same | overtakes | parts)
-    status = pl.when(pl.col("apart") == 0).then(pl.lit(SAME_LEVEL)).when(whole).then(pl.lit(COUNTED))
-    near = spells.with_columns(apart=levels_apart).filter(
-        pl.Series(at_level.all(axis=1)), "inside", pl.col("apart") <= rules.reach
-    )
-    return near.select(
-        "time",
-        kind.otherwise(pl.lit("crossing")).cast(KINDS).alias("kind"),
-        status.otherwise(pl.lit(CUT_OFF)).cast(pl.Enum([COUNTED, SAME_LEVEL, CUT_OFF])).alias("status"),
-        *("icao24_a", "callsign_a", "icao24_b", "callsign_b", "latitude", "longitude"),
-        *("altitude_a", "altitude_b", "speed_a", "speed_b", "angle", "miss_distance"),
-        duration=pl.col("end") - pl.col("start"),
-        gained=(pl.col("end_ahead") - pl.col("start_ahead")).abs(),
-    )

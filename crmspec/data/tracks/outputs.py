@@ -1,5 +1,6 @@
 """The tables of encounters and of findings, for a spreadsheet."""
 
+from collections.abc import Iterable
 from pathlib import Path
 
 import polars as pl
@@ -7,11 +8,10 @@ import polars as pl
 from crmspec.data.tables import csv_bytes
 from crmspec.model.trajectories import SECOND
 
-_ROWS_AT_ONCE = 200_000
 _TIME = pl.col("time").cast(pl.Datetime("ms")).dt.strftime("%Y-%m-%dT%H:%M:%S%.3fZ")
 
 
-def write_encounters(encounters: pl.DataFrame, path: Path) -> None:
+def write_encounters(encounters: Iterable[pl.DataFrame], path: Path) -> None:
     shown = {
         "time": _TIME,
         **{name: pl.col(name) for name in ("kind", "status", "icao24_a", "callsign_a", "icao24_b", "callsign_b")},
@@ -23,9 +23,9 @@ def write_encounters(encounters: pl.DataFrame, path: Path) -> None:
         "duration (s)": (pl.col("duration") / SECOND).round(1),
     }
     with path.open("wb") as stream:
-        for first in range(0, max(encounters.height, 1), _ROWS_AT_ONCE):
-            content = csv_bytes(encounters.slice(first, _ROWS_AT_ONCE).select(**shown))
-            stream.write(content.partition(b"\n")[2] if first else content)
+        for number, frame in enumerate(encounters):
+            content = csv_bytes(frame.select(**shown))
+            stream.write(content.partition(b"\n")[2] if number else content)
 
 
 def write_findings(findings: pl.DataFrame, path: Path) -> None:

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from crmspec.data.tracks.merge import COUNTED, Totals
+from crmspec.data.tracks.merge import Totals
 from crmspec.data.tracks.part import CELLS_A_DEGREE
 from crmspec.formatting import percent
 from crmspec.model.polygon import Region, unwrapped
@@ -42,12 +42,11 @@ def risk_map(totals: Totals, weights: Mapping[str, float]) -> RiskMap:
     extent = max(np.ptp(cells[name].to_numpy()) for name in ("north", "east")) + 1
     size = 2 ** math.ceil(math.log2(max(extent / _SQUARES_ACROSS, 1))) / CELLS_A_DEGREE
     squares = (
-        totals.encounters.filter(status=COUNTED)
-        .group_by(
-            ((pl.col("latitude") / size).floor() + 0.5) * size,
-            (((pl.col("longitude") - west) % 360 / size).floor() + 0.5) * size + west,
+        totals.places.group_by(
+            latitude=((pl.col("north") / CELLS_A_DEGREE / size).floor() + 0.5) * size,
+            longitude=(((pl.col("east") / CELLS_A_DEGREE - west) % 360 / size).floor() + 0.5) * size + west,
         )
-        .agg((pl.col("kind") == kind).sum().alias(kind) for kind in weights)
+        .agg(pl.col("weight").filter(kind=kind).sum().alias(kind) for kind in weights)
         .with_columns(share=pl.sum_horizontal(pl.col(kind) * weight for kind, weight in weights.items()))
         .sort("share", "latitude", "longitude", descending=True)
     )

@@ -8,7 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from crmspec.data.tracks import measures
-from crmspec.data.tracks.merge import COUNTED, CUT_OFF, SAME_LEVEL, SAME_TRACK, Totals
+from crmspec.data.tracks.encounters import ANGLE_STEP, COUNTED, CUT_OFF, SAME_LEVEL
+from crmspec.data.tracks.merge import Totals
 from crmspec.data.tracks.reasons import REJECTED
 from crmspec.formatting import number, percent
 from crmspec.model.trajectories import SECOND
@@ -17,6 +18,7 @@ from crmspec.report.chapters.tracks_map import draw_map, latitude_label, longitu
 from crmspec.report.theme import Theme
 from crmspec.resolve.place import Place
 from crmspec.resolve.sources import track_overlaps, tracks
+from crmspec.units import FEET_PER_NM
 
 KINDS = {"same": "Same direction", "opposite": "Opposite direction", "crossing": "Crossing"}
 _BUSIEST_SQUARES = 5
@@ -58,7 +60,7 @@ def _traffic(totals: Totals, proximity: float, theme: Theme) -> dict[str, Any]:
     first, last = (datetime.datetime.fromtimestamp(time / SECOND, datetime.UTC) for time in totals.span.row(0))
     rows = []
     for kind, title in KINDS.items():
-        counts = [totals.encounters.filter(kind=kind, status=own).height for own in (COUNTED, CUT_OFF, SAME_LEVEL)]
+        counts = [measures.count(totals, kind, own) for own in (COUNTED, CUT_OFF, SAME_LEVEL)]
         rows.append((title, f"{counts[0]:,}", number(counts[0] / hours, 3), f"{counts[1]:,}", f"{counts[2]:,}"))
     traffic = {
         "period": f"{first:%Y-%m-%d %H:%M} to {last:%Y-%m-%d %H:%M} UTC",
@@ -74,14 +76,17 @@ def _traffic(totals: Totals, proximity: float, theme: Theme) -> dict[str, Any]:
 
 def _histograms(panels: list[Axes], totals: Totals, proximity: float) -> None:
     misses, angles, heights = panels
-    passings = [measures.counted(totals, kind)["miss_distance"].to_numpy() for kind in ("opposite", "same")]
-    steps = np.linspace(0, proximity, 26).tolist()
-    misses.hist(passings, steps, stacked=True, label=["Opposite", "Same"], hatch=["", "////"])
+    steps, below = np.linspace(0, proximity, 26), np.zeros(25)
+    for kind, hatch in (("opposite", ""), ("same", "////")):
+        own = totals.misses.filter(kind=kind)
+        counts = np.histogram(own["feet"].to_numpy() / FEET_PER_NM, steps, weights=own["weight"].to_numpy())[0]
+        misses.bar(steps[:-1], counts, steps[1], below, align="edge", label=kind.capitalize(), hatch=hatch)
+        below = below + counts
     misses.set(xlabel="Miss distance (NM)", ylabel="Passings")
     misses.legend()
-    edges = list(range(SAME_TRACK, 180, measures.ANGLE_STEP))
-    angles.hist(measures.counted(totals, "crossing")["angle"].to_numpy(), edges, rwidth=0.9)
-    angles.set(xlabel="Angle between tracks (°)", ylabel="Proximities", xticks=range(0, 181, 45))
+    flows = measures.crossing_flows(totals)
+    angles.bar([flow.low + ANGLE_STEP / 2 for flow in flows], [flow.proximities for flow in flows], 0.9 * ANGLE_STEP)
+    angles.set(xlabel="Angle between tracks (°)", ylabel="Proximities", xticks=range(0, 181, 45), xlim=(0, 180))
     for axes in (misses, angles):
         axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
         axes.set_ylim(0, max(1.25 * axes.get_ylim()[1], 1))
@@ -93,7 +98,7 @@ def _histograms(panels: list[Axes], totals: Totals, proximity: float) -> None:
 def _where(place: Place, details: tracks.Details, theme: Theme) -> dict[str, Any]:
     """Each kind's exposure is shared equally among its encounters. Without exposures, the map is of encounters."""
     totals = details.survey.totals
-    counts = {kind: measures.counted(totals, kind).height for kind in KINDS}
+    counts = {kind: measures.count(totals, kind) for kind in KINDS}
     exposures = {kind: place.graph.value(f"vertical.{kind}.exposure") if counts[kind] else 0 for kind in KINDS}
     of_risk = None not in exposures.values()
     shown = risk_map(totals, {kind: exposures[kind] / max(counts[kind], 1) if of_risk else 1 for kind in KINDS})

@@ -34,7 +34,7 @@ def count(t: Terms, run: Run) -> Counted:
         wingspan, confidence = t.all("aircraft.wingspan", SETTINGS / "confidence")
     except Missing:
         return Counted(unknown=[TERMS["same"]] if wanted else [])
-    shares = {kind: measures.overlap_share(measures.counted(totals, kind), wingspan, confidence) for kind in TERMS}
+    shares = {kind: measures.overlap_share(totals.misses.filter(kind=kind), wingspan, confidence) for kind in TERMS}
     counted = Counted(details=Details(shares, wingspan, confidence, wanted))
     if wanted:
         _require_own_passings(t)

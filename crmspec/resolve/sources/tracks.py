@@ -10,7 +10,8 @@ from typing import Any
 import polars as pl
 
 from crmspec.data.tracks import measures, outputs
-from crmspec.data.tracks.merge import SAME_LEVEL, Totals
+from crmspec.data.tracks.encounters import KINDS, SAME_LEVEL
+from crmspec.data.tracks.merge import Totals
 from crmspec.data.tracks.reasons import REJECTED, Reason
 from crmspec.data.tracks.registry import read_types
 from crmspec.data.tracks.settings import Rules
@@ -111,7 +112,7 @@ def _exposure(t: Terms, totals: Totals) -> dict[str, Any]:
     terms: dict[str, Any] = {
         "vertical.flights": int(totals.aircraft["flights"].sum()),
         "vertical.flight_time": measures.flight_time(totals),
-        "vertical.opposite.passings": measures.counted(totals, "opposite").height,
+        "vertical.opposite.passings": measures.count(totals, "opposite"),
         "aircraft.speed": measures.mean_speed(totals),
     }
     along = "vertical.relative_speed.along"
@@ -119,7 +120,7 @@ def _exposure(t: Terms, totals: Totals) -> dict[str, Any]:
         terms[along] = overtaking
     # No passings give no speed for them, and the risk should not wait for a speed that would multiply nought.
     if overtaking is not None or t.has(along):
-        terms["vertical.same.passings"] = measures.counted(totals, "same").height
+        terms["vertical.same.passings"] = measures.count(totals, "same")
     flows = measures.crossing_flows(totals)
     for flow in flows:
         at = f"vertical.crossing.flows.{flow.low:03}-{flow.high:03}"
@@ -142,7 +143,7 @@ def _take_aad(t: Terms, totals: Totals, counted: Counted) -> None:
 def _checks(totals: Totals) -> Iterator[tuple[bool, str, str]]:
     """Whether the data is fit for use, what was found, and what to do if not."""
     hours, aad = measures.flight_time(totals), measures.typical_aad(totals)
-    encounters = sum(measures.counted(totals, kind).height for kind in ("same", "opposite", "crossing"))
+    encounters = sum(measures.count(totals, kind) for kind in KINDS)
     yield (
         encounters >= FEW_ENCOUNTERS,
         f"The tracks hold {encounters:,} encounter{'s' * (encounters != 1)} in {number(hours)} flight hours.",
@@ -164,7 +165,7 @@ def _checks(totals: Totals) -> Iterator[tuple[bool, str, str]]:
 
 def _warn(t: Terms, details: Details) -> None:
     found = details.survey
-    if level := found.totals.encounters.filter(status=SAME_LEVEL).height:
+    if level := sum(measures.count(found.totals, kind, SAME_LEVEL) for kind in KINDS):
         t.warn(
             f"The tracks show {level:,} approach{'es' * (level != 1)} within {number(details.rules.proximity)} NM at "
             f"one level, which no risk here includes. Review them in {details.encounters_table}."

@@ -1,0 +1,99 @@
+"""From whole spells to encounters, their sums, and a list of them that need not fit in memory."""
+
+import tempfile
+import weakref
+from collections.abc import Iterator
+
+import numpy as np
+import polars as pl
+
+from crmspec.data.tracks.cache import pack, unpack
+from crmspec.data.tracks.part import CELLS_A_DEGREE, nearest_level
+from crmspec.data.tracks.settings import LEVEL_STEP, LEVEL_TOLERANCE, Rules
+from crmspec.units import FEET_PER_NM
+
+SAME_TRACK, ANGLE_STEP = 5, 10  # degrees
+KINDS = ("same", "opposite", "crossing")
+COUNTED, SAME_LEVEL, CUT_OFF = "counted", "same level", "at an end of the data"
+# Sums are kept in whole millionths, which add up the same in any order.
+MILLION = 1_000_000
+
+# NM. Two aircraft in trail whose distance changes by less than this have no closest approach to speak of.
+_STATION_KEEPING = 0.01
+_BYTES_IN_MEMORY = 2**24
+_ANGLE = pl.col("angle").round(6)
+
+
+class EncounterList:
+    """Frames of encounters, in a temporary file once there are many."""
+
+    def __init__(self) -> None:
+        self._file = tempfile.SpooledTemporaryFile(_BYTES_IN_MEMORY)  # noqa: SIM115 - it lives as long as the list
+        self._frames: list[tuple[int, int]] = []
+        weakref.finalize(self, self._file.close)
+
+    def append(self, frame: pl.DataFrame) -> None:
+        self._frames.append((self._file.seek(0, 2), self._file.write(pack({"frame": frame}))))
+
+    def __iter__(self) -> Iterator[pl.DataFrame]:
+        for start, size in self._frames:
+            self._file.seek(start)
+            yield unpack(self._file.read(size))["frame"]
+
+
+def encounters_of(spells: pl.DataFrame, rules: Rules) -> pl.DataFrame:
+    """The spells in the airspace with both aircraft at one level or at adjacent ones."""
+    altitudes = spells.select("altitude_a", "altitude_b").to_numpy()
+    levels = nearest_level(altitudes)
+    at_level = (np.abs(altitudes - levels) <= LEVEL_TOLERANCE) & (levels >= rules.lowest) & (levels <= rules.highest)
+    apart = pl.Series(np.abs(levels[:, 0] - levels[:, 1]) / LEVEL_STEP)
+    near = spells.with_columns(apart=apart).filter(at_level.all(axis=1) & (apart <= rules.reach).to_numpy(), "inside")
+    same, opposite = _ANGLE.le(SAME_TRACK), _ANGLE.ge(180 - SAME_TRACK)
+    overtakes = pl.col("start_ahead") * pl.col("end_ahead") < 0
+    moves = pl.max_horizontal("start_distance", "end_distance") > pl.col("distance") + _STATION_KEEPING
+    whole = pl.col("time").is_between("start", "end", closed="none") & (~same | overtakes | moves)
+    kind = pl.when(same).then(pl.lit("same")).when(opposite).then(pl.lit("opposite")).otherwise(pl.lit("crossing"))
+    status = pl.when(apart=0).then(pl.lit(SAME_LEVEL)).when(whole).then(pl.lit(COUNTED)).otherwise(pl.lit(CUT_OFF))
+    return near.select(
+        "time",
+        kind.alias("kind"),
+        status.alias("status"),
+        *("icao24_a", "callsign_a", "icao24_b", "callsign_b", "latitude", "longitude"),
+        *("altitude_a", "altitude_b", "speed_a", "speed_b", "angle", "miss_distance"),
+        duration=pl.col("end") - pl.col("start"),
+        gained=(pl.col("end_ahead") - pl.col("start_ahead")).abs(),
+    )
+
+
+def tallies(encounters: pl.DataFrame) -> pl.DataFrame:
+    """What each encounter adds to the sums of its kind, status and step of angle. `low` is where that step starts."""
+    crossing = pl.col("kind") == "crossing"
+    low = ((_ANGLE - SAME_TRACK) / ANGLE_STEP).ceil().cast(pl.Int64) * ANGLE_STEP + SAME_TRACK - ANGLE_STEP
+    sums = {
+        "gained": pl.col("gained"),
+        "speed": (pl.col("speed_a") + pl.col("speed_b")) / 2,
+        "inverse_sine": pl.when(crossing).then(1 / (pl.col("angle").radians() / 2).sin()).otherwise(0),
+    }
+    return encounters.select(
+        "kind",
+        "status",
+        "duration",
+        low=pl.when(crossing).then(low).otherwise(0),
+        weight=_ones(),
+        **{name: (value * MILLION).round().cast(pl.Int64) for name, value in sums.items()},
+    )
+
+
+def misses(encounters: pl.DataFrame) -> pl.DataFrame:
+    """The miss distances of the passings, rounded down to whole feet so that no overlap is lost."""
+    passings = encounters.filter(pl.col("kind") != "crossing", status=COUNTED)
+    return passings.select("kind", feet=(pl.col("miss_distance") * FEET_PER_NM).floor().cast(pl.Int64), weight=_ones())
+
+
+def places(encounters: pl.DataFrame) -> pl.DataFrame:
+    north, east = ((pl.col(name) * CELLS_A_DEGREE).floor().cast(pl.Int32) for name in ("latitude", "longitude"))
+    return encounters.filter(status=COUNTED).select("kind", north=north, east=east, weight=_ones())
+
+
+def _ones() -> pl.Expr:
+    return pl.ones(pl.len(), pl.Int64)
