@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from crmspec.cli import run, signing, starter
+from crmspec.cli import analysis, run, signing, starter
 from crmspec.cli.terminal import prepare_terminal, say
 from crmspec.version import __version__
 
@@ -30,18 +30,9 @@ def crmspec(
 
 
 for command in (
-    starter.init,
-    run.run,
-    run.check,
-    signing.sign,
-    signing.verify,
-    signing.extract,
-    signing.keygen,
+    *(starter.init, run.check, run.run),
+    *(signing.keygen, signing.sign, signing.verify, signing.extract),
+    *analysis.COMMANDS,
     starter.schema,
 ):
     app.command()(command)
-
-for _name in ("analysis",):  # TEMPORARY
-    if __import__("importlib.util").util.find_spec(f"crmspec.cli.{_name}"):
-        for command in __import__("importlib").import_module(f"crmspec.cli.{_name}").COMMANDS:
-            app.command()(command)

@@ -5,6 +5,7 @@ from typing import Any
 
 from crmspec.cli.target_table import derived_targets
 from crmspec.cli.terminal import table
+from crmspec.cli.uncertainty_table import uncertainty_table
 from crmspec.formatting import against, e_notation, listing, margin, number
 from crmspec.resolve.verdicts import ASSESSMENTS
 
@@ -13,7 +14,14 @@ _WORDS = {True: "met", False: "NOT MET", None: "not assessed"}
 
 def run_summary(data: dict[str, Any]) -> str:
     """The verdicts come last, where they stay in sight."""
-    parts = [data["title"], _comparisons(data["compare"]), derived_targets(data), _cases(data), _verdicts(data)]
+    parts = [
+        data["title"],
+        _comparisons(data["compare"]),
+        derived_targets(data),
+        _cases(data),
+        uncertainty_table(data),
+        _verdicts(data),
+    ]
     return "\n\n".join(part for part in parts if part)
 
 
