@@ -143,8 +143,8 @@ def _years(table: Table, selection: Selection) -> tuple[pl.Series, list[Problem]
         first, last = selection.first_year, selection.last_year
         problems += parsed.refuse(
             ~years.is_between(first, last).fill_null(True),
-            f"is outside the period {first} to {last}. Correct it, widen the period, or add "
-            "`outside_period: leave_out` beside `table`",
+            f"is outside the period {first} to {last}. Correct it, widen the period, or leave it out with "
+            "`accidents: {table: ..., outside_period: leave_out}`",
         )
     return years, problems
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from crmspec.model import chi_square
 from crmspec.model.number import Number
 
 CONFIDENCE = 0.9
@@ -9,6 +10,7 @@ CONFIDENCE = 0.9
 FEW_EVENTS = 5
 
 _TAIL = (1 - CONFIDENCE) / 2
+_quantiles = np.vectorize(chi_square.quantile, otypes=[float])
 
 
 def frequency(count: Number, flights: Number) -> Number:
@@ -18,16 +20,12 @@ def frequency(count: Number, flights: Number) -> Number:
 
 def lowest_count(count: Number) -> Number:
     """The lower end of the 90 % range of a Poisson mean: χ²(0.05; 2k) / 2, and 0 where nothing was seen."""
-    from scipy.special import gammaincinv
-
-    return np.where(count > 0, gammaincinv(count, _TAIL), 0.0)
+    return np.where(count > 0, _quantiles(_TAIL, np.maximum(2 * count, 1)) / 2, 0.0)
 
 
 def highest_count(count: Number) -> Number:
     """The upper end: χ²(0.95; 2k + 2) / 2."""
-    from scipy.special import gammaincinv
-
-    high: Number = gammaincinv(count + 1, 1 - _TAIL)
+    high: Number = _quantiles(1 - _TAIL, 2 * count + 2) / 2
     return high
 
 

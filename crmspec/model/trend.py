@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from crmspec.model import chi_square
 from crmspec.model.number import Number
 from crmspec.model.tls import CONFIDENCE
 
@@ -94,6 +95,4 @@ def _slope(time: _Array, log_exposure: _Array, centre: Any) -> _Array:
 
 def highest_dispersion(years: int) -> float:
     """What Poisson scatter exceeds one time in twenty."""
-    from scipy.special import chdtri
-
-    return float(chdtri(years - 2, 0.05)) / (years - 2)
+    return chi_square.quantile(0.95, years - 2) / (years - 2)

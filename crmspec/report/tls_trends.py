@@ -37,7 +37,15 @@ def trend_rows(derivation: Derivation) -> list[list[str]]:
 
 
 def trend_figures(derivation: Derivation, theme: Theme) -> dict[str, str]:
-    return {name: _figure(derivation, name, theme) for name in _names(derivation)}
+    """By caption."""
+    return {_caption(derivation, name): _figure(derivation, name, theme) for name in _names(derivation)}
+
+
+def _caption(derivation: Derivation, name: str) -> str:
+    table, categories = (derivation.value(f"trends.{name}.{key}") for key in ("table", "categories"))
+    if categories:
+        return f"The trend {name}: fatal involvements ({', '.join(categories)}) over the exposure in {table}"
+    return f"The trend {name}: events over exposure, both from {table}"
 
 
 def _figure(derivation: Derivation, name: str, theme: Theme) -> str:

@@ -44,11 +44,6 @@ tls_derivation:
     cfit: {yearly_reduction: 8 %, regional_factor: 0.72, accidents_per_fatal: 1.3, atm_share: 4.3 %}
     landing: {accidents_per_fatal: 11.9, atm_share: 1 %}
 
-cases:
-  constant-accidents:
-    title: The reduction that holds the number of accidents exactly constant
-    tls_derivation: {reduction: divide}
-
 # Each tolerance is half a unit in the last printed figure, except for the sum, which the report makes from rounded values.
 compare:
   Mid-air collision en route, 2004: {term: tls_derivation.categories.mid_air.en_route.baseline, value: 3.0e-9, tolerance: 1.7 %, source: Table 4.5}

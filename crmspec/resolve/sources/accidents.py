@@ -69,12 +69,12 @@ def _add_accidents(t: Terms, accidents: "Accidents", counted: Counted) -> None:
                 raise t.error(where, f"{message} Correct the filter, or state a regional_factor.")
             counted.terms[category / "region.inside"] = inside
             counted.terms[category / "region.outside"] = sum(seen.values()) - inside
-    first, last = t.all(ROOT / "period.from", ROOT / "period.to")
-    summary = (
-        f"The accident table gives {accidents.by_cell.total():,} fatal involvements for {first} to {last}. "
-        f"Of its {accidents.rows:,} rows, {accidents.filtered_out:,} are left out by filters and "
-        f"{accidents.outside_period:,} as outside the period."
-    )
+    summary = f"Fatal involvements counted from the accident table: {accidents.by_cell.total():,}."
+    if accidents.filtered_out or accidents.outside_period:
+        summary += (
+            f" Of its {accidents.rows:,} rows, the filters leave out {accidents.filtered_out:,} "
+            f"and the period {accidents.outside_period:,}."
+        )
     counted.findings.append(summary)
     counted.evidence.append(Evidence(summary))
     counted.warnings += accidents.warnings

@@ -73,7 +73,7 @@ class AccidentTable(DataTable):
     outside_period: Literal["refuse", "leave_out"] = key("What to do with an accident outside the period")
 
 
-class Period(Section):
+class AccidentPeriod(Section):
     first: kinds.Year = key("The first year of the accident data", "y_1", name="from")
     to: kinds.Year = key("The last year of the accident data", "y_2")
     flights: Flights = key("Flights in the whole period", "F")
@@ -136,7 +136,7 @@ class Region(Section):
             yield _fault(branch, at, "where", "there is no accident table to count from. State an accident_share.")
 
 
-class Category(Section):
+class AccidentCategory(Section):
     # Not a Tally: a target is held fixed when the sampling error of counts is propagated to the risks.
     observed: dict[str, kinds.Whole] = key("Fatal involvements in the period, by phase", "k")
     estimated: dict[str, kinds.Positive] = key("Involvements estimated for the period, by phase or group", "k_e")
@@ -188,7 +188,7 @@ def _check_spread(branch: Branch, at: str, groups: dict[str, Branch]) -> Iterato
 
 class TlsDerivation(Section):
     accidents: kinds.DataFile | AccidentTable = key("The table of fatal accident involvements")
-    period: Period = key("The years and the flights that the accidents come from")
+    period: AccidentPeriod = key("The years and the flights that the accidents come from")
     baseline_year: kinds.Year = key("The year of the baseline risks", "y_b")
     horizon_year: kinds.Year = key("The year that the targets are for", "y_h")
     traffic_growth: YearlyChange = key("Yearly growth of traffic up to the horizon", "g")
@@ -198,7 +198,7 @@ class TlsDerivation(Section):
     reference: kinds.Target = key("A target for ATM's contribution to compare with, per flight hour", "TLS_{ref}")
     phases: dict[str, Phase] = key("Flight phases, each with its measure of exposure")
     phase_groups: dict[str, PhaseGroup] = key("Phases taken together, each with its own measure of exposure")
-    categories: dict[str, Category] = key("Accident categories")
+    categories: dict[str, AccidentCategory] = key("Accident categories")
     trends: dict[str, TrendSeries] = key("Trends to fit, each from a table of years")
 
     @classmethod
@@ -220,7 +220,7 @@ def _check_years(branch: Branch, at: str) -> Iterator[Problem]:
 
 def _check_names(branch: Branch, at: str) -> Iterator[Problem]:
     """A cell's terms stand beside its category's keys, so the two cannot share a name."""
-    reserved = [TOTAL, *slots(Category)]
+    reserved = [TOTAL, *slots(AccidentCategory)]
     taken = {"categories": [TOTAL], "phases": reserved, "phase_groups": [*reserved, *_keys(branch, "phases")]}
     for collection, most in (("categories", MAX_CATEGORIES), ("phases", MAX_PHASES), ("phase_groups", MAX_PHASES)):
         names = _keys(branch, collection)

@@ -1,0 +1,100 @@
+import datetime
+
+import polars as pl
+import pytest
+
+from tests.support import assess, refusal
+from tests.tls.invented import ACCIDENTS, changes, derivation, figures
+
+ALL = {"collision.observed.climb": 1, "collision.observed.cruise": 2, "terrain.observed.visual": 2}
+
+
+def observed(results):
+    return {name: value for name, value in figures(results).items() if ".observed." in name}
+
+
+def table(settings):
+    return changes(f"accidents={{table: accidents.csv, {settings}}}")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        ACCIDENTS,
+        "Category,Flight phase,Count\ncollision,climb,1\nCOLLISION,Cruise,2\nterrain,ils,0\n"
+        "terrain,visual,2\nTotal,,5\n",
+        "Fecha;Categoría;Fase;Involvements\n13/01/2010;collision;climb;1\n2011;collision;cruise;2\n"
+        "14-Feb-2012;terrain;visual;2\n",
+        "date,category,phase,accidents\n2010,collision,climb,1\n2011,collision,cruise,2\n2014,terrain,visual,2\n",
+    ],
+)
+def test_the_layouts_give_the_same_counts(tmp_path, text):
+    assert observed(assess(derivation(tmp_path, text))) == ALL
+
+
+def test_a_workbook_and_parquet_with_typed_cells(tmp_path):
+    path = derivation(tmp_path)
+    frame = pl.read_csv(tmp_path / "accidents.csv", try_parse_dates=True).with_columns(fatal=True, engines=2.0)
+    frame.write_excel(tmp_path / "a.xlsx")
+    frame.with_columns(date=datetime.datetime(2014, 12, 31, 23, 59)).write_parquet(tmp_path / "a.parquet")
+    for name in ("a.xlsx", "a.parquet"):
+        assert (
+            observed(assess(path, *changes(f"accidents={{table: {name}, where: {{fatal: true, engines: 2}}}}"))) == ALL
+        )
+
+
+@pytest.mark.parametrize(
+    ("settings", "total"),
+    [
+        ("where: {region: north}", 3),
+        ("where: {Region: [North, South], engine: jet}", 3),
+        ("where: {region: North, engine: jet}", 1),
+        ("where_not: {region: South, engine: prop}", 1),
+        ("where: {category: terrain}", 2),
+    ],
+)
+def test_filters(tmp_path, settings, total):
+    assert sum(observed(assess(derivation(tmp_path), *table(settings))).values()) == total
+
+
+def test_a_row_that_is_left_out_need_not_be_known(tmp_path):
+    path = derivation(tmp_path, ACCIDENTS + "2012-01-01,fire,parked,North,jet\n2009-12-31,hail,parked,North,jet\n")
+    assert observed(assess(path, *table("where_not: {category: fire}, outside_period: leave_out"))) == ALL
+
+
+def test_what_may_be_a_slip_is_reported(tmp_path):
+    path = derivation(tmp_path, "category,phase,State,Number\nterrain,ils,A+,4\nterrain,ils,A-,1\nterrain,ils,,1\n")
+    results = assess(path, *table("where: {state: [A+, Bee]}"))
+    assert observed(results) == {"terrain.observed.ils": 1}
+    for text in ('If "Number" counts them', '"state" is empty in 1 of', 'has "Bee" under "state"'):
+        assert any(text in warning for warning in results["warnings"])
+
+
+def test_every_bad_row_is_named_at_once(tmp_path):
+    rows = "2012-01-01,colision,cruise\n2012-01-01,terrain,final\n2015-01-01,terrain,ils\nsoon,terrain,ils\n,terrain,\n"
+    message = refusal(derivation(tmp_path, f"date,category,phase\n{rows}"))
+    for text in (
+        'accidents.csv:2  category: "colision" is an unknown category. Did you mean "collision"?',
+        'accidents.csv:3  phase: "final" is an unknown phase',
+        'accidents.csv:4  date: "2015-01-01" is outside the period 2010 to 2014',
+        'accidents.csv:5  date: "soon" is not a date',
+        "accidents.csv:6  date has no value",
+        "accidents.csv:6  phase has no value",
+    ):
+        assert text in message
+
+
+@pytest.mark.parametrize(
+    ("text", "settings", "message"),
+    [
+        (ACCIDENTS, "where: {regoin: North}", 'no column "regoin" to filter by. Did you mean "Region"?'),
+        (ACCIDENTS, "where: {region: East}", "leave none of its rows"),
+        ("category,phase\nterrain,ils\n", "outside_period: leave_out", "cannot be filtered by period"),
+        ("category,phase,count\nterrain,ils,-1\n", "", 'accidents.csv:2  count: "-1" is not a count'),
+        ("category,phase,count\nterrain,ils,\n", "", "accidents.csv:2  count has no value"),
+        ("category,phase,year\nterrain,ils,12\n", "outside_period: leave_out", '"12" is not a year'),
+        ("date,category,phase\n", "", "no accident and no estimate"),
+    ],
+)
+def test_refusals(tmp_path, text, settings, message):
+    assert message in refusal(derivation(tmp_path, text), *table(settings))
