@@ -153,7 +153,7 @@ def _phase_part(t: Terms, amounts: Name, phase: str) -> Number:
         members = [metric(t, member) for member in phases_of(t, entry.last)]
         if len({is_hourly(t[member / "per"]) for member in members}) > 1:
             t.warn(f"{entry} is divided among phases of which only some are per hour. Give each phase its own figure.")
-        t.assume(f"The phases of {entry.last} have the same {amounts.parent.last} risk per unit of exposure.")
+        t.assume(f"A share or an estimate for {entry.last} divides among its phases by their exposure.")
         exposure = t.sum(member / "per_flight" for member in members)
         part = part + tls.portion(t[entry], t[metric(t, phase) / "per_flight"], exposure)
     return part
