@@ -60,7 +60,7 @@ class Measurements:
 def read_ase(files: Sequence[InputFile], options: TableOptions) -> Measurements:
     """In feet. A group that is named but never measured has no values."""
     frames, problems = [], []
-    for table in read_tables(files, _ASE_COLUMNS, options):
+    for table in (without_totals(own, "group") for own in read_tables(files, _ASE_COLUMNS, options)):
         names = table.parse("group", _group_name, "a group", pl.String).values
         ase = table.quantities("ase")
         problems += ase.problems() + _too_large(ase, LARGEST_ASE, "ft")
@@ -70,8 +70,6 @@ def read_ase(files: Sequence[InputFile], options: TableOptions) -> Measurements:
     raise_problems(problems)
     frame = pl.concat(frames)
     groups = frame.drop_nulls("group").group_by("group").agg(pl.col("ase").drop_nulls()).sort("group")
-    # Few rows are left, so this is the cheap place to drop a row of totals.
-    groups = groups.filter(pl.col("group") != "TOTAL")
     if not groups["ase"].list.len().sum():
         raise files[0].error("has no measurements. Add a row for each, with its group and its ASE.")
     if groups.height > MOST_GROUPS:

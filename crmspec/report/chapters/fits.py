@@ -43,6 +43,7 @@ def context(results: Results, theme: Theme) -> dict[str, Any] | None:
             if not isinstance(own, Fitted)
         ],
         "default_sd": DEFAULT_SD,
+        "several": len(results.resolution.base) > 1,
     }
 
 
@@ -124,6 +125,7 @@ def _gross_errors(found: "GrossErrors", theme: Theme, term: str, place: Place) -
         for own, outcome in zip(found.reports, found.outcomes, strict=True)
     ]
     return {
+        "location": place.location,
         "events": len(found.counted),
         "reports": len(rows),
         "threshold": found.threshold,
