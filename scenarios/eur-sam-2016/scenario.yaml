@@ -46,6 +46,9 @@ operational:
         S3: {reason: "The published report counts the flight of 28 November in both regions, each for its own time."}
         R2: {reason: "The published report counts the flight of 14 June in both regions, each for its own time."}
 
+# The sampling error of the counts and of the gross-error weight. The published report has no such figures.
+uncertainty: {samples: 2048, seed: 1}
+
 cases:
   rgcsp-py0:
     vertical: {py_same: 0.059}

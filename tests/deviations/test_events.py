@@ -74,6 +74,11 @@ def test_risks_follow_the_closed_forms_and_add_up(scenario):
     assert found["operational.under_reporting_factor"] == close((5e-9 - 1e-8 * (SAME + OPPOSITE)) / sum(risks))
 
 
+def test_the_levels_that_one_flight_crosses_are_one_event(scenario):
+    found = values(assess(scenario("events,levels crossed\n2,3\n")))
+    assert [found[f"operational.levels_crossed.lhd-row-2.{name}"] for name in ("events", "count")] == [2, 6]
+
+
 def test_the_same_reports_in_another_language_and_layout(scenario):
     clean = assess(scenario("date,duration (h),cleared level,observed level,category\n2024-01-25,0.25,350,370,E\n"))
     table = (

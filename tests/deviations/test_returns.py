@@ -37,7 +37,7 @@ def test_returns_may_give_the_hours(scenario):
 
 
 def test_no_data_is_never_no_risk(scenario):
-    for returns in (None, "month,return\n2024-01,missing\n"):
+    for returns in (None, "month,return\n2024-01,missing\n", "month,return\n2024-01,received\n"):
         results = assess(scenario(NONE, returns=returns))
         assert results["assessments"]["vertical_total"]["met"] is None
         assert values(results)["vertical.operational_allowance"] > 0

@@ -149,6 +149,14 @@ def test_a_tiny_number_in_a_workbook_is_not_rounded_to_zero(file):
     assert table.numbers("weight").checked().to_list() == [1.25e-12]
 
 
+def test_a_workbooks_true_numbers_are_never_taken_for_thousands(file):
+    book = [file(xlsx(a=[["x"], [1.234], [-1.234], ["2.000"]]))]
+    (table,) = read_tables(book, [Column("x")], TableOptions(decimal="comma"))
+    assert table.numbers("x").checked().to_list() == [1.234, -1.234, 2000]
+    with pytest.raises(InputError, match=r':5  x: "2\.000" could have'):
+        read_tables(book, [Column("x")])[0].numbers("x")
+
+
 def stray_cell():
     with xlsxwriter.Workbook(buffer := io.BytesIO()) as book:
         sheet = book.add_worksheet()

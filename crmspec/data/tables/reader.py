@@ -132,7 +132,7 @@ def _open_workbook(file: InputFile, columns: Sequence[Column], options: TableOpt
         name, start = f"{file.name}[{sheet}]" if len(chosen) > 1 else file.name, starts[sheet]
         check_header(name, start, columns, options)
         frames = partial(_sheet_frames, cells[sheet], start)
-        sources.append(Source(file, name, sheet, start.header, start.row, columns, options, True, frames))
+        sources.append(Source(file, name, sheet, start.header, start.row, columns, options, False, frames))
     return sources
 
 

@@ -43,21 +43,22 @@ class Source:
         if heading is None or self.options.decimal:
             return self.options.decimal != "comma"
         all_plain = plain.null_count() == frame[str(heading.index)].null_count()
-        return self.sheet is not None or (self.native_point and all_plain)
+        return self.native_point and all_plain
 
     def decimal_mark(self, frame: pl.DataFrame, heading: Heading | None, text: str) -> Decimal:
         """The decimal mark of a cell such as 1,234: as its column shows it, or else as the other columns do."""
         if self.options.decimal:
             return self.options.decimal
-        if heading and not self._marks.get(heading):
+        if heading and heading not in self._marks:
             self._marks[heading] = self._column_marks(frame, heading)
             if not self._marks[heading]:
                 self._marks[heading] = self._table_marks(frame) or self._file_marks(heading)
         marks = self._marks[heading]
-        if len(marks) == 1 and not (self.sheet is not None and "," in text and marks == {"point"}):
+        # A workbook's true numbers all show a point, which says little of a cell that was typed as text.
+        doubtful = self.sheet is not None and marks == {"point"} and ("," in text or text.endswith("000"))
+        if len(marks) == 1 and not doubtful:
             return next(iter(marks))
         if self.native_point and "." in text and not marks:
-            self._marks[heading] = {"point"}
             return "point"
         raise self._error(
             heading,

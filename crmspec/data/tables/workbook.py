@@ -9,6 +9,7 @@ from fnmatch import fnmatchcase
 
 import polars as pl
 
+from crmspec.data.tables.numbers import EITHER_WAY
 from crmspec.errors import suggestion
 from crmspec.inputs import InputFile
 
@@ -37,6 +38,9 @@ def sheets(file: InputFile, wanted: str | None) -> Iterator[tuple[str, pl.DataFr
             if cells.height <= _EXACT_ROWS:
                 numbers = book.load_sheet(name, header_row=None, skip_rows=0, dtypes="float").to_polars()
                 cells = pl.DataFrame([_exact(text, numbers[text.name]) for text in cells])
+            if any(text.str.contains(EITHER_WAY).any() for text in cells):
+                as_dates = book.load_sheet(name, header_row=None, skip_rows=0, dtypes="datetime").to_polars()
+                cells = pl.DataFrame([_beyond_doubt(text, as_dates[text.name]) for text in cells])
             cells.columns = [str(index) for index in range(cells.width)]
             yield name, cells
     except (fastexcel.FastExcelError, zipfile.BadZipFile, zlib.error, NotImplementedError, RuntimeError):
@@ -50,6 +54,12 @@ def _exact(text: pl.Series, numbers: pl.Series) -> pl.Series:
     """As text a number is cut to nine decimals, which would turn 1e-12 into 0."""
     cut = ((text.cast(pl.Float64, strict=False) != numbers) & (numbers.abs() < 1e-3)).fill_null(False)
     return numbers.cast(pl.String).zip_with(cut, text) if cut.any() else text
+
+
+def _beyond_doubt(text: pl.Series, as_dates: pl.Series) -> pl.Series:
+    """A true number 1.234 gets a fourth decimal, so that only typed text can be 1234. Text never reads as a date."""
+    is_number = (text.str.contains(EITHER_WAY) & as_dates.is_not_null()).fill_null(False)
+    return (text + "0").zip_with(is_number, text)
 
 
 def _chosen(file: InputFile, names: list[str], wanted: str | None) -> list[str]:

@@ -37,12 +37,11 @@ def count(t: Terms, run: Run) -> Counted:
 
 def _add_coverage(t: Terms, account: Account, counted: Counted) -> None:
     at, coverage = account.at, account.coverage
-    if coverage is None and account.table.reports:
-        counted.terms |= {at / "months" / month: 1 / len(account.months) for month in account.months}
-        return
-    # An empty table is evidence of no event only where nil returns say so.
-    if coverage is None or not any(coverage.shares.values()):
+    if account.is_blank or (coverage and not any(coverage.shares.values())):
         counted.unknown.append(at / "covered_time")
+        return
+    if coverage is None:
+        counted.terms |= {at / "months" / month: 1 / len(account.months) for month in account.months}
         return
     counted.terms |= {at / "months" / month: share for month, share in coverage.shares.items()}
     counted.terms[at / "returned_share"] = coverage.share
@@ -66,6 +65,8 @@ def _add_events(t: Terms, account: Account, entry: Entry, counted: Counted) -> N
     if treatment.levels_crossed:
         levels = treatment.events * treatment.levels_crossed
         events["levels_crossed"] = {"count": levels, "rate": treatment.rate, "direction": treatment.crossing_direction}
+        if treatment.levels_crossed > 1:
+            events["levels_crossed"]["events"] = treatment.events
     for kind, fields in events.items():
         event = account.event(entry, kind)
         if event / "reports" in counted.terms:

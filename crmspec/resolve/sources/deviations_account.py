@@ -45,6 +45,12 @@ class Account:
     months: Sequence[str]
     coverage: Coverage | None
 
+    @property
+    def is_blank(self) -> bool:
+        """An empty table, as a failed export leaves, is evidence of no event only where nil returns say so."""
+        rows = self.coverage.grid.values() if self.coverage else None
+        return not self.table.reports and (rows is None or any("received" in row.values() for row in rows))
+
     def event(self, entry: Entry, kind: str) -> Name:
         return Name(f"operational.{kind}") / f"{self.at.last}-{entry.report.name}"
 

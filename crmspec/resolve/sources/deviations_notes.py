@@ -75,10 +75,10 @@ def _warnings(account: Account, run: Run) -> Iterator[str]:
         yield f"deviations under 300 ft are typical height keeping, and add no risk: {_names(small)}."
     if long := [entry for entry in counted if (entry.report.duration or 0) > _LONG_HOURS and not entry.decision]:
         yield f"reports last over {_LONG_HOURS} h: {_names(long)}. Check the unit, or confirm them under `decisions`."
-    if account.coverage:
+    if account.is_blank:
+        yield "the table holds no report, and no `returns` say nil for every month, so the risk is not assessed."
+    elif account.coverage:
         yield from _warnings_of_returns(account, counted)
-    elif not account.table.reports:
-        yield "the table holds no report, and no `returns` say that there was none, so the risk is not assessed."
     elif not counted:
         yield "no report counts here, and no `returns` say that there was none. Check that none is lost."
 
