@@ -1,6 +1,6 @@
 """Whole runs on invented tracks with 3,000 aircraft aloft: ten times the positions, memory, and reruns.
 
-By default 1 and 11 million positions; with --large 10 and 101 million, which need 5 GB of temporary disk.
+By default 1 and 11 million positions; with --large 10 and 101 million, which need 6 GB of temporary disk.
 """
 
 import argparse
@@ -47,11 +47,15 @@ def main() -> int:
             costs.append(timed(f"{hours * POSITIONS_AN_HOUR:,} positions", folder, f"cache-{hours}"))
         small, large = costs
         cache = f"cache-{many}"
-        print(f"files {megabytes(folder, '*.parquet'):.0f} MB, cache {megabytes(folder, f'{cache}/**/*'):.0f} MB")
+        files, kept = megabytes(folder, "*.parquet"), megabytes(folder, f"{cache}/**/*")
+        print(f"files {files:.0f} MB, cache {kept:.0f} MB")
         timed("again, with another TLS", folder, cache, "--set", "tls.vertical_technical=1e-9")
         write_hour(many, folder / "added.parquet")
         timed("again, with an hour added", folder, cache)
     print(f"{many * POSITIONS_AN_HOUR / large.seconds:,.0f} positions a second")
+    year = 8760 / many
+    sizes = f"{files * year / 1000:.0f} GB of files, {kept * year / 1000:.0f} GB of cache"
+    print(f"A year at that rate: {large.seconds * year / 3600:.1f} h, {sizes}")
     growth = large.seconds / small.seconds * 10 * few / many
     holds = [
         judge("time for ten times the positions", growth, at_most=12),

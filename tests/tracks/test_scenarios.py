@@ -9,6 +9,7 @@ import polars as pl
 import pytest
 from scipy.stats import beta
 
+from crmspec.report.document import report_html
 from tests.support import EXAMPLES, assess, cli, close, pdf_text, refusal, values, write
 from tests.tracks.invented import NOON, flight, save
 
@@ -208,3 +209,13 @@ def test_the_example_goes_to_a_pdf(tmp_path):
     counted = pl.read_csv(tmp_path / "out/encounters.csv").filter(status="counted", kind="opposite").height
     terms = json.loads((tmp_path / "out/results.json").read_text())["locations"]["all"]["terms"]
     assert terms["vertical.opposite.passings"]["value"] == counted > 0
+
+
+def test_a_report_can_be_made_of_no_encounter_and_of_no_flight(tmp_path):
+    save(tmp_path, flight("a", 0, span=(0, 30)), name="tracks.csv")
+    places = "locations: {lone: {}, empty: {airspace: {boundary: {corners: [[0, 0], [0, 1], [1, 1]]}}}}\n"
+    results = assess(write(tmp_path, SCENARIO + places))
+    assert results["assessments"]["vertical_technical"]["met"] is None
+    page = report_html(results)
+    assert "The tracks hold no flight in the airspace" in page
+    assert "too few to rely on" in page

@@ -123,7 +123,7 @@ class _Part:
         return pl.DataFrame({"rule": [reason.value for reason in counts], "weight": list(counts.values())})
 
     def findings(self) -> pl.DataFrame:
-        detail = pl.format("{}, {} at {} ft", "latitude", "longitude", "altitude")
+        detail = pl.format("latitude {}, longitude {}, {} ft", "latitude", "longitude", "altitude")
         listed = [
             self.positions[rows]
             .select("icao24", "time", rule=pl.lit(reason.value), detail=detail)
