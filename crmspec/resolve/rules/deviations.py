@@ -4,9 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from crmspec.model.distributions import Distribution, Laplace, Mixture, Sum
+from crmspec.model.distributions import Distribution, Laplace, Mixture
 from crmspec.model.number import Number
-from crmspec.model.overlap import overlap
 from crmspec.resolve.graph import Terms
 from crmspec.resolve.registry import describe, goal, rule
 from crmspec.resolve.rules.references import AFI, EUR_SAM
@@ -119,14 +118,6 @@ def tail_weight(t: Terms, at: Name) -> Number:
 def core_and_tail(t: Terms, at: Name) -> Distribution:
     weight = t[at / "weight"]
     return Mixture(((1 - weight, t["height_keeping.aad"]), (weight, Laplace.from_sd(t[at / "sd"]))))
-
-
-@rule(f"{TAIL}.pz", equation=r"P_z^{*} = P(|S_z + TVE_1^{*} - TVE_2^{*}| \leq \lambda_z)", reference=AFI)
-def overlap_with_the_tail(t: Terms, at: Name) -> Number:
-    ase, aad, separation, height = t.all(
-        "height_keeping.ase", at / "aad", "airspace.vertical_separation", "aircraft.height"
-    )
-    return overlap(Sum(ase, aad), separation, height)
 
 
 @rule(

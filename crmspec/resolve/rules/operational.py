@@ -142,6 +142,7 @@ def levels_crossed_doubled(t: Terms, at: Name) -> Number:
 
 @rule(
     "operational.large_deviations.pz",
+    "operational.large_deviations.tail.pz",
     equation=r"P_z^{*} = P(|S_z + TVE_1^{*} - TVE_2^{*}| \leq \lambda_z)",
     reference=AFI,
 )
