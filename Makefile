@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-BENCHMARKS := run overlap tls analysis signing fitting traffic tracks
+BENCHMARKS := run overlap tables tls analysis signing fitting traffic tracks
 
 .PHONY: setup system test lint report generated benchmarks swiss
 
@@ -12,6 +12,7 @@ system:
 .venv/installed: pyproject.toml constraints.txt | system
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable ".[dev]"
+	$(BIN)/python -m compileall -q crmspec
 	touch $@
 
 test: setup

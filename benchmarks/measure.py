@@ -1,5 +1,6 @@
 """What the benchmarks share: timing whole processes in turn, and judging a ratio against its target."""
 
+import compileall
 import os
 import subprocess
 import sys
@@ -9,6 +10,9 @@ from pathlib import Path
 
 ROOT = Path(__file__).parent.parent
 CRMSPEC = [sys.executable, "-m", "crmspec"]
+
+# As pip does for an installed package. Where Python may not write bytecode, each run would compile the source again.
+compileall.compile_dir(ROOT / "crmspec", quiet=1)
 
 
 @dataclass(frozen=True)

@@ -29,6 +29,7 @@ class Section(BaseModel):
     is_layer: ClassVar[bool] = False
 
     @classmethod
+    @cache
     def rivals(cls, name: str) -> list[str]:
         forms = [form.split() for form in cls.forms]
         if not any(name in form for form in forms):

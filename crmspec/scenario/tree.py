@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from crmspec.errors import Position
@@ -30,6 +31,10 @@ class Branch:
     position: Position
     section: "type[Section] | None" = None
     whole: bool = False
+
+    @cached_property
+    def removes(self) -> bool:
+        return any(entry is None or (isinstance(entry, Branch) and entry.removes) for entry in self.entries.values())
 
     def at(self, path: str) -> "Given | Branch | None":
         found: Given | Branch | None = self
@@ -68,6 +73,8 @@ class Branch:
 def merge(earlier: Given | Branch | None, later: Branch) -> Branch:
     """`later` laid over `earlier`. The result holds no removals."""
     entries = dict(earlier.entries) if isinstance(earlier, Branch) and not later.whole else {}
+    if not entries and not later.removes:
+        return later
     if later.section:
         for key in later.section.displaced_by(later):
             entries.pop(key, None)
