@@ -93,8 +93,8 @@ class Graph:
             for name, term in before.items()
         }
         graph = Graph({**self.leaves, **changed}, self.sections)
-        # A new leaf can change which rule applies anywhere, so then nothing is kept.
-        if all(isinstance(term, Term) and term.origin != "derived" for term in before.values()):
+        # A name that was not there can change which rule applies anywhere, so then nothing is kept.
+        if all(self.has(name) or getattr(term, "origin", None) == "default" for name, term in before.items()):
             stale = self._resting_on(values)
             graph._resolved = {n: term for n, term in self._resolved.items() if n not in stale} | changed
             graph.children = self.children

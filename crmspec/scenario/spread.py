@@ -19,12 +19,17 @@ class Spread:
     high: float | None = None
     sd: float | None = None
 
+    def words(self, unit: str) -> str:
+        size = f"sd {self.sd:.6g}" if self.sd is not None else f"{self.low:.6g} to {self.high:.6g}"
+        share = "90 % from " if self.sd is None and self.family.endswith("normal") else ""
+        return f"{self.family.replace('_', '-')}, {share}{size} {unit}".strip()
+
 
 def read_spread(written: dict[str, Any], value: float, numeric: Numeric | None) -> Spread:
     """Raises ValueError with the fix."""
     if numeric is None or numeric.whole:
         raise ValueError("cannot be uncertain: only a measured number can. Keep only its value and source.")
-    family = str(written.get("distribution", "normal" if "sd" in written else "uniform"))
+    family = _family(str(written.get("distribution", "normal" if "sd" in written else "uniform")))
     if family not in FAMILIES:
         raise ValueError(f"the distribution is one of {', '.join(FAMILIES)}.{suggestion(family, FAMILIES)}")
     if ("sd" in written) == ("range" in written):
@@ -42,3 +47,9 @@ def read_spread(written: dict[str, Any], value: float, numeric: Numeric | None) 
     if family.startswith("log") and low <= 0:
         raise ValueError(f"a {family} range must start above 0. Raise its low end, or choose another distribution.")
     return Spread(family, low, high)
+
+
+def _family(written: str) -> str:
+    """Log-normal, log normal and lognormal are one, and Gaussian is the name that the other distributions use."""
+    letters = "".join(filter(str.isalpha, written.lower())).replace("gaussian", "normal")
+    return next((family for family in FAMILIES if family.replace("_", "") == letters), written[:60])

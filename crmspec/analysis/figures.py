@@ -1,0 +1,41 @@
+"""The results that an analysis follows: each risk, and where it is worst."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from crmspec.resolve.graph import Graph
+from crmspec.resolve.verdicts import ASSESSMENTS
+
+
+@dataclass(frozen=True)
+class Figure:
+    """`tls` is the term that holds its target, if it has one."""
+
+    name: str
+    title: str
+    term: str
+    tls: str | None = None
+
+    def is_known(self, graph: Graph) -> bool:
+        applies = self.name not in ASSESSMENTS or ASSESSMENTS[self.name].applies(graph)
+        return applies and all(graph.value(name) is not None for name in (self.term, self.tls) if name)
+
+    def places(self, graphs: Mapping[str, Graph]) -> dict[str, Graph]:
+        return {location: graph for location, graph in graphs.items() if self.is_known(graph)}
+
+    def worst(self, graphs: Mapping[str, Graph]) -> str:
+        """As in a verdict, the location that is highest against its own target."""
+        known = self.places(graphs)
+        return max(known, key=lambda at: known[at].value(self.term) / (known[at].value(self.tls) if self.tls else 1))
+
+
+RISKS = {name: Figure(name, f"{own.title} risk", own.risk, own.tls) for name, own in ASSESSMENTS.items()}
+OPERATIONAL = Figure("operational", "Operational risk", "operational.risk")
+DERIVED_TARGET = Figure("derived_target", "Derived ATM target", "tls_derivation.atm_total")
+FIGURES = RISKS | {figure.name: figure for figure in (OPERATIONAL, DERIVED_TARGET)}
+
+
+def figures_of(graphs: Mapping[str, Graph]) -> list[Figure]:
+    """Those that can be had. Operational risk stands in for a total that cannot."""
+    found = [figure for figure in FIGURES.values() if figure.places(graphs)]
+    return [figure for figure in found if figure is not OPERATIONAL or RISKS["vertical_total"] not in found]

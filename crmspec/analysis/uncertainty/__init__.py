@@ -1,0 +1,1 @@
+"""How sure each risk is: the uncertainty of the inputs, propagated by seeded quasi-Monte Carlo."""

@@ -1,0 +1,141 @@
+"""Which inputs are uncertain, how each is drawn, and which of them are one and the same."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from typing import Literal
+
+from crmspec.analysis.terms import behind, bounds_of
+from crmspec.analysis.uncertainty import quantiles
+from crmspec.analysis.uncertainty.quantiles import Samples
+from crmspec.resolve.graph import Graph
+from crmspec.resolve.registry import matches, meaning
+from crmspec.resolve.term import Name, Term
+from crmspec.results.terms import plain_value
+from crmspec.scenario.files import FileRef
+from crmspec.scenario.tree import Given
+
+UNSEEN = "(none reported)"
+
+_EVENT_COUNT = "operational.wrong_level|levels_crossed.*.count"
+_CROSSING_COUNT = "**.crossing.flows.*.pairs|proximities"
+
+
+@dataclass(frozen=True)
+class Uncertain:
+    """`draw` turns uniform numbers into samples of `term`. Inputs with one `identity` get the same numbers."""
+
+    term: str
+    kind: Literal["stated", "count", "weight"]
+    identity: Hashable
+    description: str
+    draw: Callable[[Samples], Samples]
+    # The value whose stated range this follows, if it does.
+    given: Given | None = None
+
+
+def uncertain_inputs(graph: Graph, results: list[str], *, counts: bool) -> list[Uncertain]:
+    """Those that `results` rest on, in the order of their names."""
+    terms = behind(graph, results)
+    found = {name: _stated(graph, term) for name, term in terms.items() if term.given and term.given.spread}
+    if counts:
+        tallies = [term for name, term in terms.items() if name not in found and _is_tally(term)]
+        found |= {own.term: own for own in (*_counts(graph, tallies), *_weights(graph, terms, set(found)))}
+    # A weight that is drawn no longer rests on its confidence level.
+    return [found[name] for name in sorted(found) if Name(name).parent not in found]
+
+
+def _stated(graph: Graph, term: Term) -> Uncertain:
+    assert term.given
+    assert term.given.spread
+    spread = term.given.spread
+    draw = partial(quantiles.stated, spread=spread, value=term.value, bounds=bounds_of(term.name))
+    return Uncertain(
+        term.name, "stated", _identity(graph, term), spread.words(meaning(term.name).unit), draw, term.given
+    )
+
+
+def _is_tally(term: Term) -> bool:
+    numeric = meaning(term.name).numeric
+    return term.origin != "derived" and numeric is not None and numeric.tally
+
+
+def _counts(graph: Graph, tallies: list[Term]) -> Iterator[Uncertain]:
+    """Gamma(k + 1) for a count. Where one count is split into entries, they share the 1, so that it is their sum's."""
+    pools: dict[Hashable, list[Term]] = defaultdict(list)
+    for term in tallies:
+        pools[_pool(graph, term)].append(term)
+    for pool in pools.values():
+        # The levels that one flight crossed come and go together.
+        sizes = [graph.value(Name(term.name).parent / "events") or term.value for term in pool]
+        for term, size in zip(pool, sizes, strict=True):
+            shape, scale = (size + size / sum(sizes), term.value / size) if term.value else (1, 1)
+            words = f"{f'{scale:g} × ' if scale != 1 else ''}Gamma({shape:.6g})"
+            draw = partial(_gamma, shape=shape, scale=scale)
+            yield Uncertain(term.name, "count", _identity(graph, term), words, draw)
+
+
+def _pool(graph: Graph, term: Term) -> Hashable:
+    """Events of one kind and source are one count, and so are the crossings that data sorts into flows by angle."""
+    entry = Name(term.name).parent
+    is_entry = matches(_EVENT_COUNT, term.name) or matches(_CROSSING_COUNT, term.name)
+    if is_entry and term.origin != "given" and term.value:
+        return entry.parent, graph.value(entry / "reports")
+    return term.name
+
+
+def with_unseen_events(graph: Graph) -> Graph:
+    """Reports that hold no event of a kind are a count of zero, which has a sampling error like any other.
+
+    An event with that count stands for it. It belongs to the source that covers least, and lasts its stand-in duration.
+    """
+    if graph.value("operational.risk") is None or not (sources := graph.names("operational.reports")):
+        return graph
+    source = min(sources, key=lambda at: (graph.value(at / "covered_time") or math.inf, at))
+    duration = "default_duration" if graph.has(source / "default_duration") else "entry_duration"
+    for kind, more in (("wrong_level", {"duration_from": duration}), ("levels_crossed", {})):
+        if not graph.names(f"operational.{kind}"):
+            event = Name(f"operational.{kind}.{UNSEEN}")
+            values = {"count": 0, "reports": source.last, **more}
+            leaves = {event / key: Term(event / key, value, "data") for key, value in values.items()}
+            widened = Graph({**graph.leaves, **leaves}, graph.sections)
+            graph = graph if widened.value("operational.risk") is None else widened
+    return graph
+
+
+def _gamma(u: Samples, shape: float, scale: float) -> Samples:
+    return scale * quantiles.gamma(u, shape)
+
+
+def _weights(graph: Graph, terms: dict[str, Term], stated: set[str]) -> Iterator[Uncertain]:
+    for name, term in terms.items():
+        if term.origin == "derived" and f"{name}.events" in term.inputs:
+            events, out_of = terms[f"{name}.events"], terms[f"{name}.out_of"]
+            a, b = events.value + 1, out_of.value - events.value
+            identity, words = _identity(graph, events), f"Beta({a:.10g}, {b:.10g})"
+            if out_of.name in stated:
+                # The weight's own rule is the quantile of this distribution, for any number of flights.
+                yield Uncertain(f"{name}.confidence", "weight", identity, words, lambda u: u)
+            else:
+                yield Uncertain(name, "weight", identity, words, partial(quantiles.beta, a=a, b=b))
+
+
+def _identity(graph: Graph, term: Term) -> Hashable:
+    """A value is one input wherever it is inherited or aliased, and a count wherever the same data gives it."""
+    if term.given:
+        return (term.name, term.given.position if term.given.position.line else term.given)
+    if term.origin != "data":
+        entry = Name(term.name).parent
+        beside = [graph.resolve(name) for name in graph.names(entry) if name in graph.leaves]
+        return (term.name, *(_identity(graph, own) for own in beside if isinstance(own, Term)))
+    if (entry := Name(term.name).parent).last == UNSEEN:
+        return term.name, graph.value(entry / "reports"), graph.value(entry / "flight_time")
+    # An event is a row of a file. A count of traffic also depends on where and how it is taken.
+    settings = () if matches(_EVENT_COUNT, term.name) else ("traffic.", "airspace.")
+    read = [(name, graph.value(name)) for name in term.inputs]
+    telling = [
+        (name, str(plain_value(own))) for name, own in read if isinstance(own, FileRef) or name.startswith(settings)
+    ]
+    return (term.name, term.value, *sorted(telling))

@@ -1,0 +1,126 @@
+"""What the analyses print."""
+
+import re
+from collections.abc import Iterator
+from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
+from typing import Any
+
+from crmspec.analysis.diff.wording import Block, Wording
+from crmspec.analysis.figures import FIGURES
+from crmspec.cli.terminal import table
+from crmspec.formatting import against, e_notation, listing, number
+from crmspec.text import printable
+
+_WORDING = Wording(e_notation, most_inputs=100, most_parts=20)
+_DIGITS = 6
+
+
+def _quantity(value: float, unit: str, limit: str | None = None) -> str:
+    """A limit is rounded to the side on which the TLS is met, so that the printed figure can be used."""
+    if limit:
+        exact = Decimal(f"{value:.10g}")
+        step = Decimal(1).scaleb(min(exact.adjusted() + 1 - _DIGITS, 0 if abs(value) < 1e9 else 99))
+        value = float(exact.quantize(step, ROUND_FLOOR if limit == "at most" else ROUND_CEILING))
+    text = f"{number(value, _DIGITS, e_notation)} {unit}".strip()
+    return (
+        f"{text} (about {number(value * 60, 4, e_notation)} min)" if limit and unit == "h" and 0 < value < 10 else text
+    )
+
+
+def _present(found: dict[str, Any], locations: int) -> Iterator[str]:
+    now, unit = found["now"], found["unit"]
+    low, high = _quantity(min(now.values()), unit), _quantity(max(now.values()), unit)
+    if low == high:
+        yield f"It is now {low}." + f" It applies at {listing(now)} only." * (len(now) < locations)
+    else:
+        yield f"It is now from {low} to {high}, by location. One value is given to {listing(now)}."
+    if found["recounted"]:
+        yield "The data was counted again for each value."
+
+
+def solution_text(found: dict[str, Any], locations: int) -> str:
+    unit, risk = found["unit"], FIGURES[found["target"]].title.lower()
+    when = f" in {found['year']}" if found["year"] else ""
+    if found["value"] is None:
+        return "\n".join([*_no_solution(found, f"{risk}{when}", locations), *_present(found, locations)])
+    limits = " ".join(
+        f"{joint}{own['limit']} {_quantity(own['value'], unit, own['limit'])}"
+        for own, joint in ((found, ""), (found["other_limit"], _joint(found)))
+        if own
+    )
+    where = f", at {found['location']}" if locations > 1 else ""
+    figures = e_notation(found["risk"], 4, trim=True), e_notation(found["tls"], 4, trim=True)
+    lines = [
+        f"{found['term']}: {limits}",
+        f"The {risk}{when} is then {figures[0]} against a TLS of {figures[1]}{where}.",
+    ]
+    return "\n".join([*lines, *_present(found, locations)])
+
+
+def _joint(found: dict[str, Any]) -> str:
+    """Two limits enclose the values that meet the TLS, or those that do not."""
+    other = found["other_limit"]
+    return "and " if other and (found["limit"] == "at least") == (found["value"] <= other["value"]) else "or "
+
+
+def _no_solution(found: dict[str, Any], risk: str, locations: int) -> Iterator[str]:
+    nearest, unit = found["nearest"], found["unit"]
+    span = " to ".join(_quantity(float(f"{end:.3g}"), unit) for end in found["searched"])
+    closest, tls = against(nearest["risk"], nearest["tls"], e_notation)
+    where = f" at {nearest['location']}" if locations > 1 else ""
+    if nearest["met"]:
+        yield f"No solution: the TLS is met at every value of {found['term']}."
+        yield f"From {span}, the {risk} is at most {closest}{where}, against a TLS of {tls}."
+    else:
+        yield f"No solution: the TLS is not met at any value of {found['term']}."
+        yield f"From {span}, the {risk} comes no lower than {closest}{where}, against a TLS of {tls}."
+
+
+def sweep_text(found: dict[str, Any], locations: int) -> str:
+    def cell(own: dict[str, Any]) -> str:
+        risk = against(own["risk"], own["tls"], e_notation)[0]
+        return f"{risk} {'met' if own['met'] else 'NOT MET'}" + f" ({own['location']})" * (locations > 1)
+
+    header = [found["term"], *(FIGURES[name].title for name in found["rows"][0]["assessments"])]
+    rows = [[_quantity(row["value"], found["unit"]), *map(cell, row["assessments"].values())] for row in found["rows"]]
+    when = f", in {found['year']}" if found["year"] else ""
+    return "\n".join(
+        [table(header, rows), *_present(found, locations), f"Risks are fatal accidents per flight hour{when}."]
+    )
+
+
+def sensitivity_text(found: dict[str, dict[str, Any]]) -> str:
+    def cells(entry: dict[str, Any]) -> list[str]:
+        value = "in all groups" if entry["value"] is None else _quantity(entry["value"], entry["unit"])
+        return [f"{entry['elasticity']:+.3g}", entry["term"] + " (counts held)" * entry["data_held"], value]
+
+    parts = [
+        f"{FIGURES[name].title}: {e_notation(own['risk'])}"
+        + ("\n" if own["location"] == "all" else f" at {own['location']}\n")
+        + table(["Elasticity", "Input", "Value"], list(map(cells, own["inputs"])))
+        for name, own in found.items()
+    ]
+    return "\n\n".join([*parts, "An elasticity is the change in per cent when the input grows by one per cent."])
+
+
+def diff_text(found: dict[str, Any]) -> str:
+    blocks = _WORDING.blocks(found)
+    return "\n\n".join(f"{own.title}\n{table(own.header, own.rows)}" if own.rows else own.title for own in blocks)
+
+
+def diff_markdown(found: dict[str, Any]) -> str:
+    return "\n\n".join(map(_markdown, _WORDING.blocks(found))) + "\n"
+
+
+def _markdown(block: Block) -> str:
+    if not block.rows:
+        return _escaped(block.title)
+    rule = ["--:" if column >= block.numbers_from else "---" for column in range(len(block.header))]
+    rows = [block.header, rule, *([_escaped(cell) for cell in row] for row in block.rows)]
+    return "\n".join([f"### {_escaped(block.title)}", "", *(f"| {' | '.join(row)} |" for row in rows)])
+
+
+def _escaped(text: str) -> str:
+    """Users' names must not become markup, links or mentions. An underscore inside a word is none of those."""
+    text = re.sub(r"[\\`*\[\]<>|~&$]|(?<![^\W_])_|_(?![^\W_])", r"\\\g<0>", " ".join(printable(text).split()))
+    return re.sub(r"@|#|:(?=//)|(?<=www)(?=\.)", lambda found: found[0] + "&#8203;", text)

@@ -1,0 +1,93 @@
+"""The charts of the analyses: elasticities, bands of uncertainty, and sweeps."""
+
+import base64
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from crmspec.analysis.figures import FIGURES
+from crmspec.formatting import number
+from crmspec.report import charts
+from crmspec.report.theme import ALARM, INK, MUTED, Theme
+
+_LONGEST_NAME = 62
+_PER_HOUR = "Fatal accidents per flight hour"
+
+
+def _short(term: str) -> str:
+    """Names differ most at their ends."""
+    return charts.label(term if len(term) <= _LONGEST_NAME else "…" + term[1 - _LONGEST_NAME :], _LONGEST_NAME)
+
+
+def elasticities(theme: Theme, panels: Mapping[str, Sequence[dict[str, Any]]]) -> str:
+    """A panel of bars for each risk, all on one scale."""
+    reach = 1.3 * max(abs(entry["elasticity"]) for entries in panels.values() for entry in entries)
+
+    def paint(all_axes: list[Axes]) -> None:
+        for axes, (title, entries) in zip(all_axes, panels.items(), strict=True):
+            values = [entry["elasticity"] for entry in entries]
+            bars = axes.barh(
+                range(len(values)), values, 0.68, color=[theme.accent if v > 0 else theme.primary for v in values]
+            )
+            axes.bar_label(bars, [f"{value:+.2f}".replace("-", "−") for value in values], padding=2, fontsize=7)
+            names = [_short(entry["term"]) + " †" * entry["data_held"] for entry in entries]
+            axes.set_yticks(range(len(values)), names, fontsize=7)
+            axes.set(xlim=(-reach, reach), ylim=(len(values) - 0.4, -0.6), xticks=[])
+            axes.set_title(title, fontweight="bold")
+            axes.axvline(0, color=MUTED, linewidth=0.6)
+            axes.tick_params(length=0)
+            axes.spines[:].set_visible(False)
+
+    rows = max(map(len, panels.values()))
+    return charts.draw_panels(theme, paint, len(panels), 1, len(panels) * (0.35 + 0.155 * rows))
+
+
+def _risk_axis(axes: Axes, values: Sequence[float]) -> None:
+    positive = [value for value in values if value > 0] or [1e-9]
+    charts.log_axis(axes, "y", min(positive) / 1.5, max(positive) * 1.5)
+
+
+def bands(theme: Theme, sampled: Mapping[str, Any], verdicts: Mapping[str, Any]) -> str:
+    """For each risk by year: the 5 % to 95 % band, the median, the point estimate and the TLS."""
+
+    def paint(all_axes: list[Axes]) -> None:
+        for axes, (name, own) in zip(all_axes, sampled.items(), strict=True):
+            years = list(map(int, own["by_year"]))
+            low, middle, high = ([year[key] for year in own["by_year"].values()] for key in ("p05", "p50", "p95"))
+            point, tls = list(verdicts[name]["by_year"].values()), verdicts[name]["tls"]
+            axes.fill_between(years, low, high, color=theme.primary, alpha=0.18, linewidth=0, label="5 % to 95 %")
+            axes.plot(years, middle, color=theme.primary, linestyle=":", label="Median")
+            axes.plot(years, point, color=INK, label="Point estimate")
+            charts.target_line(axes, tls)
+            _risk_axis(axes, [*low, *high, *point, tls])
+            axes.xaxis.set_major_locator(MaxNLocator(4, integer=True))
+            axes.set(title=FIGURES[name].title, xlim=(years[0], years[-1]))
+        all_axes[0].set_ylabel(_PER_HOUR)
+        all_axes[0].figure.legend(*all_axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
+
+    return charts.draw_panels(theme, paint, 1, len(sampled), 2.5)
+
+
+def sweep_svg(theme: Theme, sweep: dict[str, Any]) -> bytes:
+    values, names = [row["value"] for row in sweep["rows"]], list(sweep["rows"][0]["assessments"])
+
+    def paint(all_axes: list[Axes]) -> None:
+        for axes, name in zip(all_axes, names, strict=True):
+            risks, targets = ([row["assessments"][name][key] for row in sweep["rows"]] for key in ("risk", "tls"))
+            axes.plot(values, risks, marker="o" if len(values) <= 50 else "", label="At the worst location")
+            axes.plot(values, targets, color=ALARM, linestyle="--", linewidth=1.1, label="TLS")
+            _risk_axis(axes, [*risks, *targets])
+            if sweep["log"]:
+                charts.log_axis(axes, "x", min(values), max(values))
+            else:
+                axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: number(float(f"{value:.10g}"))))
+            now = set(sweep["now"].values())
+            if len(now) == 1 and min(values) <= min(now) <= max(values):
+                axes.axvline(min(now), color=MUTED, linestyle=":", label="Present value")
+            axes.set(title=FIGURES[name].title + (f" in {sweep['year']}" if sweep["year"] else ""), ylabel=_PER_HOUR)
+            axes.set_xlabel(charts.label(sweep["term"], 90) + (f" ({sweep['unit']})" if sweep["unit"] else ""))
+            charts.legend_beside(axes)
+
+    return base64.b64decode(charts.draw_panels(theme, paint, len(names), 1, 2.8 * len(names)).partition(",")[2])

@@ -1,0 +1,81 @@
+"""An assessment to compare with: a scenario, a results.json or a report, on disk or in a git revision."""
+
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from crmspec.analysis import revisions
+from crmspec.analysis.diff.stored import MAX_RESULTS_BYTES, read_results
+from crmspec.errors import InputError, Position, Problem
+from crmspec.formatting import listing
+from crmspec.inputs import InputFile
+from crmspec.report.manifest import RESULTS
+from crmspec.resolve.counting import Options
+from crmspec.resolve.place import resolve_scenario
+from crmspec.results.build import results_data
+from crmspec.scenario.files import Locator
+from crmspec.scenario.scenario import load_scenario
+from crmspec.scenario.sections.analysis import Revision
+
+
+@dataclass(frozen=True)
+class Earlier:
+    """`data` is its results.json."""
+
+    data: dict[str, Any]
+    commit: str | None = None
+    warnings: list[str] = field(default_factory=list)
+
+
+def from_file(path: Path, name: str, options: Options | None = None) -> Earlier:
+    """`name` is what messages call it."""
+    return Earlier(_results(path, name, options, None))
+
+
+def from_revision(revision: Revision, options: Options | None = None, *, from_top: bool) -> Earlier:
+    with revisions.opened(revision, from_top=from_top) as (path, locator):
+        data = _results(path, str(revision), options, locator)
+    outside = listing(dict.fromkeys(locator.outside))
+    warning = f"{revision} names files outside the repository, which were read as they are now: {outside}."
+    return Earlier(data, locator.commit, [warning] if outside else [])
+
+
+def _results(path: Path, name: str, options: Options | None, locator: Locator | None) -> dict[str, Any]:
+    suffix = path.suffix.lower()
+    if suffix == ".html":
+        raise InputError(Problem("holds no results. Name the report.pdf or results.json beside it.", Position(name)))
+    try:
+        if suffix == ".pdf":
+            return read_results(_attached_results(path), name)
+        if suffix == ".json" and not _is_scenario(content := InputFile(name, path).read_bytes(MAX_RESULTS_BYTES)):
+            return read_results(content, name)
+        # What a scenario itself calls previous plays no part, and need not be there.
+        return results_data(resolve_scenario(load_scenario(path, ["previous=null"], locator), options))
+    except InputError as error:
+        raise InputError(*(_named(problem, path, name) for problem in error.problems)) from None
+
+
+def _is_scenario(content: bytes) -> bool:
+    """JSON is YAML too, so a program may have written a scenario in it."""
+    plain = content.replace(b"\0", b"")
+    return b'"format"' in plain and b'"assessments"' not in plain and b'"method_revision"' not in plain
+
+
+def _attached_results(path: Path) -> bytes:
+    from crmspec.report.reader import Report
+
+    report = Report.open(path)
+    if faults := report.attachment_faults():
+        raise report.damaged(listing(faults))
+    return report.attachments[RESULTS]
+
+
+def _named(problem: Problem, path: Path, name: str) -> Problem:
+    """Says which side a fault is on, and hides the temporary folder of a revision."""
+    position = problem.position
+    if position is None or position.file == name:
+        return problem
+    is_own = position.file in (path.name, str(path))
+    return replace(
+        problem, position=replace(position, file=name if is_own else name.removesuffix(path.name) + position.file)
+    )
