@@ -7,10 +7,26 @@ import polars as pl
 
 from crmspec.data.tables import UNKNOWN_MARKERS
 from crmspec.data.traffic.network import plain
-from crmspec.model.pairing import Ints
+from crmspec.model.pairing import Ints, Pairs, factorise
 
 BLANK = -1
 _PACKED_LETTERS = 12
+_SLOTS = 1 << 16
+
+
+def representatives(cells: pl.Series) -> Pairs:
+    """One row for each distinct cell, in order, and the place among them of each row's own.
+
+    Cells are told apart by a 64-bit hash, which is several times faster than comparing their text.
+    """
+    hashes = cells.hash().to_numpy().view(np.int64)
+    slot, holder = hashes & (_SLOTS - 1), np.empty(_SLOTS, np.intp)
+    holder[slot] = np.arange(len(cells))
+    stands_for = holder[slot]
+    if len(crowded := np.flatnonzero(hashes[stands_for] != hashes)):
+        _, first, which = np.unique(hashes[crowded], return_index=True, return_inverse=True)
+        stands_for[crowded] = crowded[first][which]
+    return factorise(stands_for)
 
 
 class Vocabulary:
@@ -19,7 +35,7 @@ class Vocabulary:
     def __init__(self, names: Iterable[str] = (), tidy: Callable[[str], str] = plain) -> None:
         self.numbers = {name: number for number, name in enumerate(names)}
         self._tidy = tidy
-        self._spellings: dict[str, int] = {}
+        self._spellings: dict[str | None, int] = {None: BLANK}
 
     @property
     def names(self) -> list[str]:
@@ -30,20 +46,12 @@ class Vocabulary:
         return self.numbers.setdefault(name, len(self.numbers)) if name else BLANK
 
     def encode(self, cells: pl.Series) -> Ints:
-        self._learn(cells.head(2000))
-        places = cells.cast(pl.Enum(list(self._spellings)), strict=False)
-        if places.null_count() > cells.null_count():
-            self._learn(cells.filter(places.is_null()))
-            places = cells.cast(pl.Enum(list(self._spellings)))
-        numbers: Ints = np.array(
-            [*self._spellings.values(), BLANK], np.int16 if len(self.numbers) < 2**15 else np.int32
-        )
-        return numbers.take(places.to_physical().cast(pl.Int64).fill_null(len(numbers) - 1).to_numpy())
-
-    def _learn(self, cells: pl.Series) -> None:
-        for spelling in cells.drop_nulls().unique(maintain_order=True):
-            if spelling not in self._spellings:
-                self._spellings[spelling] = self.number(spelling)
+        rows, place = representatives(cells)
+        spellings = cells.gather(rows).to_list()
+        for spelling in sorted(set(spellings) - self._spellings.keys()):
+            self._spellings[spelling] = self.number(spelling)
+        numbers = [self._spellings[spelling] for spelling in spellings]
+        return np.asarray(np.array(numbers, np.int16 if len(self.numbers) < 2**15 else np.int32)[place])
 
 
 class Labels:

@@ -16,7 +16,7 @@ from crmspec.data.traffic.sample import Sample
 from crmspec.data.traffic.settings import Counting
 from crmspec.model import counting
 from crmspec.model.counting import Found, Junctions, Points, angle_between
-from crmspec.model.pairing import Floats, Ints, Mask, Pairs, factorise, ranges, sort_keys
+from crmspec.model.pairing import Floats, Ints, Mask, Pairs, ranges, sort_keys
 from crmspec.progress import Progress
 
 POINTS_AT_ONCE = 100_000
@@ -41,10 +41,10 @@ class Exposure:
     def add(self, name: str, keys: Ints, weights: NDArray[Any] | None = None) -> None:
         if len(keys):
             least = int(keys.min())
-            distinct, place = factorise(keys.astype(np.intp, copy=False) - least)
-            sums = np.bincount(place, weights)
+            sums = np.bincount(keys - least, weights)
+            found = np.flatnonzero(sums)
             self.sums.setdefault(name, Counter()).update(
-                dict(zip((distinct + least).tolist(), sums.tolist(), strict=True))
+                dict(zip((found + least).tolist(), sums[found].tolist(), strict=True))
             )
 
     def add_mean(self, name: str, values: Floats) -> None:

@@ -36,7 +36,7 @@ class Rule(Enum):
 class Action(Enum):
     noted = 0
     joined = auto()
-    by_level = auto()
+    direction_assumed = auto()
     replaced = auto()
     both_levels = auto()
     level_carried = auto()
@@ -50,7 +50,7 @@ class Action(Enum):
 _ACTIONS = {
     Action.noted: "Used as given",
     Action.joined: "Joined into one flight",
-    Action.by_level: "Direction taken from the level by the semicircular rule",
+    Action.direction_assumed: "Taken to enter here at an end of the route, and elsewhere to keep the semicircular rule",
     Action.replaced: "Replaced by ",
     Action.both_levels: "Merged; the flight counts at either level",
     Action.level_carried: "Level taken from the flight's other reports",

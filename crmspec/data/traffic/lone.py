@@ -18,7 +18,7 @@ _CLEARLY = 80  # deg: a heading further than this from both directions of a rout
 
 
 class Course(NamedTuple):
-    """From where to where a flight went. `guessed` says that only the semicircular rule gave its direction."""
+    """From where to where a flight went. `guessed` says that nothing stated its direction."""
 
     start: int
     end: int
@@ -84,7 +84,7 @@ def _is_forward(
     if forward != reverse:
         return forward, False
     if fix in (stops[0], stops[-1]):
-        return fix == stops[0], False
+        return fix == stops[0], True
     return (round(track) % 360 < 180) == (level // 10 % 2 == 1), True
 
 
@@ -100,7 +100,9 @@ def place_route_ends(part: Part) -> Ints:
         :, which
     ]
     part.note(
-        Rule.no_direction, Action.by_level, entries[np.array([bool(own and own.guessed) for own in found])[which]]
+        Rule.no_direction,
+        Action.direction_assumed,
+        entries[np.array([bool(own and own.guessed) for own in found])[which]],
     )
     return np.flatnonzero(part.fix <= ROUTE_START)
 
@@ -157,7 +159,9 @@ def _ways_of_lone(part: Part, reports: Ints) -> tuple[Ints, Ints, Mask]:
     back = part.ways.numbers([(own.start, fix, own.via) if own else None for own, fix in both])
     onward = part.ways.numbers([(fix, own.end, own.via) if own else None for own, fix in both])
     part.note(
-        Rule.no_direction, Action.by_level, reports[np.array([bool(own and own.guessed) for own in found])[which]]
+        Rule.no_direction,
+        Action.direction_assumed,
+        reports[np.array([bool(own and own.guessed) for own in found])[which]],
     )
     astray = ((back > 0) & ~part.ways.as_filed[back]) | ((onward > 0) & ~part.ways.as_filed[onward])
     replaced = (

@@ -19,6 +19,7 @@ from crmspec.model.pairing import Floats, Ints
 METRES_PER_NM = 1852
 _EARTH = Geod(ellps="WGS84")
 _MEAN_RADIUS = 3440.065
+_ON_THE_LINE = 1e-12
 
 Place = tuple[float, float]
 Via = frozenset[int]
@@ -97,6 +98,21 @@ class Network:
         across = np.cos(north[one]) * np.cos(north[other]) * np.sin((east[one] - east[other]) / 2) ** 2
         half_chord = np.sqrt(np.sin((north[one] - north[other]) / 2) ** 2 + across)
         return np.asarray(2 * _MEAN_RADIUS * np.arcsin(np.minimum(half_chord, 1)))
+
+    def unjoined_crossings(self) -> list[tuple[str, str]]:
+        """The pairs of routes that cross between waypoints."""
+        north, east = np.radians(self.latitude), np.radians(self.longitude)
+        places = np.stack([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)], axis=1)
+        start, end, route = places[self.links.start[::2]], places[self.links.end[::2]], self.links.route[::2]
+        pole = np.cross(start, end)
+        pole /= np.linalg.norm(pole, axis=1, keepdims=True)
+        found: set[tuple[int, int]] = set()
+        for k in range(len(route)):
+            # Each segment has its ends on either side of the other's great circle, on this side of the Earth.
+            later = k + np.flatnonzero((start[k:] @ pole[k]) * (end[k:] @ pole[k]) < -_ON_THE_LINE)
+            across = (pole[later] @ start[k]) * (pole[later] @ end[k]) < -_ON_THE_LINE
+            found |= {(route[k], other) for other in route[later[across & (start[later] @ start[k] > 0)]]}
+        return [(self.routes[one].name, self.routes[other].name) for one, other in sorted(found) if one != other]
 
     def _links(self) -> Links:
         legs = [

@@ -168,7 +168,7 @@ class Part:
         if len(wide := np.flatnonzero(self.row_a_flight[reports] & ~kept)):
             kept[wide] = np.isin(self.record[reports[wide]], self.record[self.kept])
         # What was assumed in order to fly a report is of no interest once its flight is left out.
-        assumed = np.isin(action, [Action.by_level.value, Action.shortest_way.value])
+        assumed = np.isin(action, [Action.direction_assumed.value, Action.shortest_way.value])
         action[kept & (rule == RULES.index(Rule.duplicate)) & (action == Action.report_dropped.value)] = (
             Action.joined.value
         )

@@ -1,13 +1,14 @@
 """From tables in any of the layouts to reports."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 
 from crmspec.data.tables import Parsed, Table, read_batches
-from crmspec.data.traffic.codes import BLANK, Vocabulary
+from crmspec.data.traffic.codes import BLANK, Vocabulary, representatives
 from crmspec.data.traffic.headings import COLUMNS, HEADINGS
 from crmspec.data.traffic.network import Network, plain
 from crmspec.data.traffic.parallel import in_threads
@@ -156,9 +157,7 @@ def _stop(reports: Reports, table: Table, file: int, slot: Slot, dates: Parsed |
     # Without a column of dates, a bare time falls on the first day of the epoch until its row gives it a date.
     days = dates.values if dates else pl.repeat(EPOCH // DAY, len(table), dtype=pl.Int32, eager=True).cast(pl.Date)
     times, dated = table.timestamps(slot.time, days)
-    levels = table.levels(slot.level)
     _note_unreadable(reports, file, "time", times)
-    _note_unreadable(reports, file, "level", levels)
     seconds = times.values.to_numpy() - EPOCH
     if isinstance(slot.fix, str):
         fix = reports.fixes.encode(table.text(slot.fix))
@@ -168,15 +167,22 @@ def _stop(reports: Reports, table: Table, file: int, slot: Slot, dates: Parsed |
     return {
         "fix": fix,
         "time": time,
-        "level": (levels.values / 100 + 0.5)
-        .cast(pl.Int16)
-        .fill_null(NO_LEVEL)
-        .set(levels.failed, BAD_LEVEL)
-        .to_numpy(),
+        "level": _levels(reports, table, file, slot.level),
         "via": reports.vias.encode(table.text(slot.route)),
         "dated": dated.to_numpy().view(np.int8),
         "filled": ((fix != BLANK) | (time != NO_TIME) | times.failed.to_numpy()).view(np.int8),
     }
+
+
+def _levels(reports: Reports, table: Table, file: int, column: str) -> Ints:
+    """Flight levels. A column has few distinct cells, so only one row of each is read."""
+    cells = table.text(column)
+    rows, place = representatives(cells)
+    feet = replace(table, frame=table.frame[rows]).levels(column)
+    levels = (feet.values / 100 + 0.5).cast(pl.Int16).fill_null(NO_LEVEL).set(feet.failed, BAD_LEVEL).to_numpy()[place]
+    if feet.failed.any():
+        _note_unreadable(reports, file, "level", replace(feet, failed=feet.failed[place], cells=cells, rows=table.rows))
+    return levels
 
 
 def _note_unreadable(reports: Reports, file: int, what: str, parsed: Parsed) -> None:

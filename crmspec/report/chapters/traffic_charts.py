@@ -46,7 +46,7 @@ def traffic_panels(theme: Theme, sample: Sample, exposure: Exposure) -> str:
         level.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"FL{value:.0f}"))
         level.set(title="Flight hours by level")
 
-    return charts.draw_panels(theme, paint, 2, 2, height=4.4)
+    return charts.draw_panels(theme, paint, 2, 2, height=4.0)
 
 
 def passing_map(theme: Theme, network: Network, exposure: Exposure) -> str:
@@ -73,11 +73,18 @@ def passing_map(theme: Theme, network: Network, exposure: Exposure) -> str:
         axes.plot(*places.T, "^", color=INK, markersize=2.5)
         traffic = np.bincount(links.start, passings[links.segment], len(places)) + crossings
         for k in np.argsort(-traffic, kind="stable")[:_MOST_NAMES]:
-            name = charts.label(network.names[k], 10)
-            axes.annotate(name, tuple(places[k]), xytext=(5, 4), textcoords="offset points", fontsize=6)
+            _name(axes, network.names[k], places, k)
         _frame(axes, float(network.latitude.mean()))
 
-    return charts.draw(theme, paint, height=4.2)
+    return charts.draw(theme, paint, height=3.6)
+
+
+def _name(axes: Axes, name: str, places: Floats, own: int) -> None:
+    """A waypoint's name, on the side away from its nearest neighbour."""
+    offsets = np.delete(places - places[own], own, axis=0)
+    left = offsets[np.hypot(offsets[:, 0], offsets[:, 1]).argmin(), 0] > 0
+    shift, side = ((-8, 4), "right") if left else ((8, 4), "left")
+    axes.annotate(charts.label(name, 10), tuple(places[own]), shift, textcoords="offset points", ha=side, fontsize=6)
 
 
 def _key_values(counts: Floats) -> list[int]:

@@ -86,7 +86,7 @@ def sample_warnings(t: Terms, sample: Sample, names: list[str]) -> Iterator[str]
                     "If those hold further reports, map them with `columns`."
                 )
     if guessed := sum(rows for rule, _, rows in sample.findings.summary() if rule is Rule.no_direction):
-        yield f"The direction of {guessed:,} flights is taken from the semicircular rule. Give their routes' `levels`."
+        yield f"The direction of {guessed:,} flights is assumed. Add a `direction` column or the routes' `levels`."
 
 
 def exposure_warnings(t: Terms, sample: Sample, exposure: Exposure, reach: int) -> Iterator[str]:
@@ -107,5 +107,9 @@ def exposure_warnings(t: Terms, sample: Sample, exposure: Exposure, reach: int) 
             yield f"No flight through the gate is on {listing(idle)}. Check that the sample covers every route."
         for pair in gate.meeting:
             yield f"{listing(pair)} meet at the gate, so they have no spacing and no lateral pairs. Move the gate."
-    elif t.states("lateral") and not t.has("lateral.route_pairs"):
+        return
+    if unjoined := sample.network.unjoined_crossings():
+        pairs = listing(" with ".join(pair) for pair in unjoined)
+        yield f"Routes cross where they share no waypoint, so those crossings go uncounted: {pairs}. Add one there."
+    if t.states("lateral") and not t.has("lateral.route_pairs"):
         yield "Lateral pairs are counted only at a gate. Add traffic.gate, with a waypoint for each route."
