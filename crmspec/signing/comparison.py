@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
+from crmspec.scenario.scenario import ONLY_LOCATION
+
 # Far above what another processor or library changes, and far below what a page shows.
 TOLERANCE = 1e-6
 
@@ -42,14 +44,18 @@ class Difference:
         """Whether a TLS is met, for the base case as a whole."""
         return self.case is None and self.keys[0] == "assessments" and self.keys[2:] in ((), ("met",))
 
-    def __str__(self) -> str:
+    @property
+    def name(self) -> str:
         match self.keys:
             case ("locations", location, "terms", term, key):
-                name = f"{term}{'' if key == 'value' else f' ({key})'} at {location}"
+                name = term if key == "value" else f"{term} ({key})"
+                name += "" if location == ONLY_LOCATION else f" at {location}"
             case _:
                 name = ".".join(self.keys)
-        where = f" in the case {self.case}" if self.case else ""
-        return f"{name}{where}: the report has {_shown(self.recorded)}; recomputed, {_shown(self.recomputed)}"
+        return f"{name} in the case {self.case}" if self.case else name
+
+    def __str__(self) -> str:
+        return f"{self.name}: the report has {_shown(self.recorded)}; recomputed, {_shown(self.recomputed)}"
 
 
 def _shown(value: Any) -> str:
@@ -85,7 +91,14 @@ def compare(recorded: dict[str, Any], recomputed: dict[str, Any]) -> Comparison:
             found.agreeing += _is_number(old)
         else:
             found.differences.append(difference)
+    found.differences.sort(key=_telling_first)
     return found
+
+
+def _telling_first(difference: Difference) -> tuple[bool, bool, bool]:
+    """Only the first few are shown: the verdicts and their risks, then terms, and last what repeats them."""
+    keys = difference.keys
+    return difference.case is not None, keys[0] != "assessments" or len(keys) > 3, keys[0] != "locations"
 
 
 def _pairs(keys: Keys, old: Any, new: Any, least: float) -> Iterator[tuple[Keys, Any, Any, float]]:

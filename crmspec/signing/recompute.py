@@ -7,7 +7,7 @@ from typing import Any
 from crmspec import version
 from crmspec.assessment import assess_scenario
 from crmspec.errors import InputError
-from crmspec.formatting import listing
+from crmspec.formatting import e_notation, listing
 from crmspec.inputs import InputFile
 from crmspec.report.attachments import roles_of
 from crmspec.report.manifest import Manifest
@@ -47,11 +47,8 @@ def check_results(report: Report, data_folder: Path | None) -> list[Finding]:
                 raise
             raise report.damaged("the terms that results.json says were counted cannot be used") from None
     with report.reading():
-        findings += _judge(_without_unknowable(recorded, recomputed, on_trust.asked), recomputed)
-    if absent := [name for name in withheld if name not in data.files]:
-        message = f"Taken on trust, since {listing(absent)} is not attached (--data DIR checks them):"
-        findings.append(caution(message, *(on_trust.terms or ["that the data yields no term"])))
-    return findings
+        findings += _judge(recorded, recomputed, on_trust=on_trust.asked)
+    return findings + on_trust.findings([name for name in withheld if name not in data.files])
 
 
 def _load(report: Report, folder: Path, data: FoundData) -> Scenario:
@@ -98,16 +95,19 @@ def _input_faults(scenario: Scenario, manifest: Manifest, recorded: dict[str, An
     return faults
 
 
-def _without_unknowable(recorded: dict[str, Any], recomputed: dict[str, Any], trusted: bool) -> dict[str, Any]:
-    """A comparison that changes a setting may count the data anew, which cannot be done without the data."""
-    if not trusted or len(recorded["compare"]) != len(recomputed["compare"]):
-        return recorded
-    rows = zip(recorded["compare"], recomputed["compare"], strict=True)
-    return recorded | {"compare": [new if new["set"] else old for old, new in rows]}
+def _needs_the_data(difference: Difference, recomputed: dict[str, Any]) -> bool:
+    """A comparison that changes a setting may count the data anew, which cannot be done on trust."""
+    match difference.keys:
+        case ("compare", row, "computed" | "difference" | "agrees"):
+            return bool(recomputed["compare"][int(row) - 1]["set"])
+    return False
 
 
-def _judge(recorded: dict[str, Any], recomputed: dict[str, Any]) -> list[Finding]:
+def _judge(recorded: dict[str, Any], recomputed: dict[str, Any], *, on_trust: bool) -> list[Finding]:
     comparison = compare(recorded, recomputed)
+    for difference in [each for each in comparison.differences if on_trust and _needs_the_data(each, recomputed)]:
+        comparison.differences.remove(difference)
+        comparison.unconfirmed.append(difference)
     revision = recorded["method_revision"]
     corrections = corrections_since(revision)
     excused = _excused(comparison.differences, recomputed, corrections)
@@ -123,7 +123,7 @@ def _judge(recorded: dict[str, Any], recomputed: dict[str, Any]) -> list[Finding
         findings.append(
             ok(
                 f"The results follow from the attached inputs: {comparison.agreeing:,} figures were recomputed, "
-                f"and agree within {TOLERANCE:g} of their size."
+                f"and agree within a relative tolerance of {e_notation(TOLERANCE, trim=True)}."
             )
         )
     return findings + _remarks(comparison, recorded, recomputed)
@@ -171,8 +171,8 @@ def _correction_findings(revision: int, corrections: dict[int, Correction], chan
 def _remarks(comparison: Comparison, recorded: dict[str, Any], recomputed: dict[str, Any]) -> list[Finding]:
     findings = []
     if comparison.unconfirmed:
-        message = f"results.json holds figures that this crmspec does not give.{_upgrade_hint(recorded)}"
-        findings.append(caution(message, *first_few(comparison.unconfirmed)))
+        message = f"These figures of results.json could not be recomputed here.{_upgrade_hint(recorded)}"
+        findings.append(caution(message, *first_few(each.name for each in comparison.unconfirmed)))
     if unsaid := [warning for warning in recomputed["warnings"] if warning not in recorded["warnings"]]:
         findings.append(caution("Recomputing gives warnings that the report lacks.", *first_few(unsaid)))
     return findings

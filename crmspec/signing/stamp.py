@@ -4,7 +4,7 @@ import io
 from dataclasses import dataclass
 from typing import Any
 
-from fontTools import subset
+import uharfbuzz as harfbuzz
 from fontTools.ttLib import TTFont
 from fontTools.ttLib.scaleUpem import scale_upem
 from pyhanko.pdf_utils.content import ResourceType
@@ -52,15 +52,14 @@ class _Stamp(BaseStamp):
 
 def _font_for(lines: tuple[str, ...]) -> tuple[io.BytesIO, list[str]]:
     """DejaVu Sans at the 1000 units per em that pyHanko assumes, and the lines as it can show them."""
-    font = TTFont(font_file("DejaVuSans"))
-    known = font.getBestCmap()
-    shown = [line if all(ord(character) in known for character in line) else _UNPRINTABLE for line in lines]
+    face = harfbuzz.Face(font_file("DejaVuSans").read_bytes())
+    known = set(face.unicodes)
+    shown = [line if known.issuperset(map(ord, line)) else _UNPRINTABLE for line in lines]
     # Cut down first: scaling all six thousand glyphs would take seconds.
-    options = subset.Options(hinting=False)
-    options.drop_tables += ["FFTM", "MATH"]
-    cutter = subset.Subsetter(options)
-    cutter.populate(text="".join(shown))
-    cutter.subset(font)
+    wanted = harfbuzz.SubsetInput()
+    wanted.unicode_set.update(set(map(ord, "".join(shown))))
+    wanted.flags = harfbuzz.SubsetFlags.NO_HINTING
+    font = TTFont(io.BytesIO(harfbuzz.subset(face, wanted).blob.data))
     scale_upem(font, 1000)
     stream = io.BytesIO()
     font.save(stream)

@@ -12,6 +12,7 @@ from pyhanko.sign.validation.settings import KeyUsageConstraints
 from pyhanko.sign.validation.status import SignatureStatus, TimestampSignatureStatus
 from pyhanko_certvalidator import ValidationContext
 
+from crmspec.formatting import listing
 from crmspec.signing.certificates import common_name, is_trial, may_sign, organisation, out_of_date, utc
 from crmspec.signing.findings import Finding, caution, failed, note, ok
 from crmspec.signing.integrity import Signature
@@ -33,25 +34,23 @@ class Trust:
         return ValidationContext(trust_roots=list(self.roots), moment=moment, allow_fetching=False)
 
 
-def check_signer(signature: Signature, trust: Trust) -> list[Finding]:
+def check_signer(signature: Signature, trust: Trust) -> Finding:
     if signature.role is None:
-        return [
-            failed(f'The field "{signature.embedded.field_name}" is signed, and belongs to no role of this report.')
-        ]
+        return failed(f'The field "{signature.embedded.field_name}" is signed, and belongs to no role of this report.')
     timestamp = read_timestamp(signature, trust)
     if timestamp and not (timestamp.intact and timestamp.valid):
-        return [failed(f"The timestamp on the signature of {signature.label} is broken.")]
+        return failed(f"The timestamp on the signature of {signature.label} is broken.")
     proven = timestamp.timestamp if timestamp and timestamp.trusted else None
     status = _validate(signature, trust.context(proven or trust.moment))
     who = f"{signature.role}: signed by {_holder(signature.certificate)}"
     if fault := _fault(status, proven or trust.moment, proven is not None):
-        return [failed(f"{who}, but {fault}")]
+        return failed(f"{who}, but {fault}")
     assert status.validation_path
     root = common_name(status.validation_path.trust_anchor.authority.name)
-    findings = [ok(who, f"Trusted root: {root}", _when(signature, timestamp))]
+    details = (f"Trusted root: {root}", _when(signature, timestamp))
     if is_trial(signature.certificate):
-        findings.append(caution(f"The {signature.role} signed with a TRIAL identity, which proves no one's name."))
-    return findings
+        return caution(f"{who}. The signature is valid, but a TRIAL identity proves no one's name.", *details)
+    return ok(who, *details)
 
 
 def read_timestamp(signature: Signature, trust: Trust) -> TimestampSignatureStatus | None:
@@ -123,5 +122,5 @@ def check_roles(roles: Sequence[str], signatures: Sequence[Signature]) -> list[F
     holders: dict[bytes, list[str]] = {}
     for signature in signatures:
         holders.setdefault(signature.certificate.public_key.sha256, []).append(signature.label)
-    findings += [caution(f"One key signed as {' and '.join(same)}.") for same in holders.values() if len(same) > 1]
+    findings += [caution(f"One key signed as {listing(same)}.") for same in holders.values() if len(same) > 1]
     return findings

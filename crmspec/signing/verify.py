@@ -50,7 +50,7 @@ def _checks(report: Report, trust: Trust, data_folder: Path | None) -> Iterator[
         yield note("Nothing else was checked, since this is not the file that was signed.")
         return
     with report.reading():
-        signers = [finding for signature in signatures for finding in check_signer(signature, trust)]
+        signers = [check_signer(signature, trust) for signature in signatures]
     yield from signers
     yield from check_roles(report.manifest.roles, signatures)
     if signatures:

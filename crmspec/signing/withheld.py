@@ -1,10 +1,15 @@
 """Taking on trust what was counted from data that is not attached."""
 
+from collections import Counter
 from dataclasses import dataclass, field
 from typing import Any
 
 from crmspec.errors import InputError
+from crmspec.formatting import listing
 from crmspec.resolve.counting import Counted, Evidence
+from crmspec.signing.findings import Finding, caution, note
+
+_MOST_ENTRIES = 4
 
 
 @dataclass
@@ -16,16 +21,17 @@ class OnTrust:
     asked: bool = False
 
     def __call__(self, case: str | None, location: str, source: str) -> Counted:
+        self.asked = True
         try:
             place = (self.recorded if case is None else self.recorded["cases"][case])["locations"][location]
             notes = place["data"][source]
         except KeyError:
-            raise InputError(f"results.json does not say what {source} counted at {location}.") from None
+            # Only a comparison reads this source here, or it is newer than the report.
+            return Counted(trusted=True)
         own = {name: term for name, term in place["terms"].items() if term.get("counted_by") == source}
         for name in own:
             if name.endswith("risk") or name.startswith(("tls.", "growth.")):
                 raise InputError(f"results.json says that {name} was counted from data, which it never is.")
-        self.asked = True
         self.terms |= dict.fromkeys(own)
         return Counted(
             {name: tuple(value) if isinstance(value := term["value"], list) else value for name, term in own.items()},
@@ -36,3 +42,27 @@ class OnTrust:
             inputs=tuple(dict.fromkeys(name for term in own.values() for name in term["inputs"])),
             trusted=True,
         )
+
+    def findings(self, absent: list[str]) -> list[Finding]:
+        if not self.asked:
+            return [note(f"Attached by hash alone, and needed for no figure: {listing(absent)}.")] if absent else []
+        message = (
+            f"Terms taken on trust, since their data is attached by hash alone: {listing(absent)}. "
+            "To recompute them too, add --data DIR."
+        )
+        return [caution(message, *(_gathered(list(self.terms)) or ["(the data gave no terms)"]))]
+
+
+def _gathered(names: list[str]) -> list[str]:
+    """With `*` for the entries of a long collection, such as aircraft types or reports."""
+
+    def family(name: str, place: int) -> str:
+        parts = name.split(".")
+        if len(parts) > 3:
+            parts[place] = "*"
+        return ".".join(parts)
+
+    for place, most in ((-2, _MOST_ENTRIES), (-1, 2 * _MOST_ENTRIES)):
+        sizes = Counter(family(name, place) for name in names if "*" not in name)
+        names = [family(name, place) if sizes[family(name, place)] > most else name for name in names]
+    return [name if count == 1 else f"{name} ({count:,} terms)" for name, count in Counter(names).items()]

@@ -4,6 +4,7 @@ import contextlib
 import datetime
 import functools
 import http.server
+import inspect
 import threading
 
 from asn1crypto import keys, tsp
@@ -16,10 +17,7 @@ from cryptography.x509.oid import ExtendedKeyUsageOID, NameOID
 from pyhanko.sign.timestamps import DummyTimeStamper
 
 PASSWORD = "pässword of the tests"
-USAGES = (
-    "digital_signature content_commitment key_encipherment data_encipherment key_agreement key_cert_sign crl_sign "
-    "encipher_only decipher_only"
-).split()
+USAGES = inspect.signature(x509.KeyUsage).parameters
 
 
 def day(offset):
