@@ -15,18 +15,24 @@ _NULL = {"type": "null"}
 def json_schema() -> str:
     definitions: Schema = {}
     _section(Root, definitions)
-    root = definitions.pop(Root.__name__)
+    root = definitions.pop(_name(Root))
     compare = root["properties"]["compare"]["anyOf"]
     compare.append({"type": "array", "items": compare[0]["additionalProperties"]})
     head = {"$schema": "http://json-schema.org/draft-07/schema#", "title": "crmspec scenario"}
     return json.dumps(head | root | {"definitions": definitions}, indent=1, ensure_ascii=False) + "\n"
 
 
+def _name(section: type[Section]) -> str:
+    """Two modules may each have a section of one name."""
+    return f"{section.__module__.rpartition('.')[2]}.{section.__name__}"
+
+
 def _section(section: type[Section], definitions: Schema) -> Schema:
-    if section.__name__ not in definitions:
-        definitions[section.__name__] = schema = {"type": "object", "additionalProperties": False}
-        schema["properties"] = {name: _key(slot, definitions) for name, slot in slots(section).items()}
-    return {"$ref": f"#/definitions/{section.__name__}"}
+    name = _name(section)
+    if name not in definitions:
+        definitions[name] = schema = {"type": "object", "additionalProperties": False}
+        schema["properties"] = {key: _key(slot, definitions) for key, slot in slots(section).items()}
+    return {"$ref": f"#/definitions/{name}"}
 
 
 def _key(slot: Slot, definitions: Schema) -> Schema:

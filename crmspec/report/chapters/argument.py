@@ -18,6 +18,8 @@ def context(results: Results, theme: Theme) -> dict[str, Any] | None:
     claims = [claim for name, verdict in data["assessments"].items() for claim in _risk_claims(name, verdict)]
     if limits:
         claims.append(_limits_claim(limits))
+    if not claims and not scenario.settings.children("report.hazards"):
+        return None
     claims.append(_data_claim(findings))
     blank = {"effect": "", "mitigations": (), "owner": "", "status": ""}
     return {

@@ -29,7 +29,7 @@ def context(results: Results, theme: Theme) -> dict[str, Any]:
 def _cautions(data: dict[str, Any]) -> Iterator[str]:
     if broken := sum(row["holds"] is False for row in limit_rows(data)):
         yield f"Height keeping exceeds {broken} of its limits (chapter on the safety argument)."
-    if failed := sum(finding["holds"] is False for finding in data_findings(data)):
+    if data["assessments"] and (failed := sum(finding["holds"] is False for finding in data_findings(data))):
         yield f"The data fails {failed} of the checks on its adequacy (chapter on the safety argument)."
     worse = [
         f"In the case {case}, the {ASSESSMENTS[name].title.lower()} risk exceeds its TLS"
