@@ -24,7 +24,8 @@ def surveyed(t: Terms, run: Run) -> tuple[Survey, Rules]:
     def work() -> Survey:
         found = survey(files, rules, run.options.cache, run.options.scheduler)
         new, parts = found.work.parts_counted, found.work.parts
-        logger.info("Tracks: %d of %d parts counted, %d taken from the cache", new, parts, parts - new)
+        if run.options.cache:
+            logger.info("Tracks: %d of %d parts counted, %d taken from the cache", new, parts, parts - new)
         return found
 
     return run.once(("tracks", files, rules), work), rules
