@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from crmspec.cli.terminal import table
-from crmspec.formatting import e_notation, listing, number
+from crmspec.formatting import digits_apart, e_notation, listing, number
 from crmspec.results.derivations import Derivation, derivations
 
 _MOST_LETTERS = 24
@@ -17,10 +17,10 @@ def derived_targets(data: dict[str, Any]) -> str:
 
 
 def _lines(derivation: Derivation) -> Iterator[str]:
-    stage = "target" if derivation.reaches("target") else "baseline"
-    title, year = ("Targets", "horizon_year") if stage == "target" else ("Baseline risks", "baseline_year")
+    stage = derivation.last_stage
+    title = "Targets" if stage == "target" else "Baseline risks"
     where = f" ({derivation.label})" if derivation.label else ""
-    yield f"{title} for {derivation.value(year)}, in fatal accident involvements{where}"
+    yield f"{title} for {derivation.last_year}, in fatal accident involvements{where}"
     rows = [
         [row, _shortened(derivation.per(row)), *(_cell(derivation, name, row, stage) for name in derivation.categories)]
         for row in derivation.rows
@@ -48,4 +48,4 @@ def _hourly(derivation: Derivation) -> Iterator[str]:
     if (hourly := derivation.value("atm_total_per_hour")) is not None:
         yield f"{e_notation(hourly)} per flight hour"
     if (ratio := derivation.value("reference_ratio")) is not None:
-        yield f"{number(ratio, 3)} times {derivation.reference(e_notation)}"
+        yield f"{number(ratio, digits_apart(ratio, 1))} times {derivation.reference(e_notation)}"

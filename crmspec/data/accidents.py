@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import polars as pl
@@ -34,6 +34,10 @@ _SERIES_COLUMNS = [
 ]
 # Any of these may as well number the rows, so none is taken for the count.
 _PERHAPS_COUNTS = frozenset({"n", "nb", "number", "total", "events", "quantity", "qty", "frequency", "cases", "counts"})
+_PERHAPS_DATES = re.compile(r"(?i)(\b|_)(date|year|yr|when|day|fecha|datum)(\b|_)|date$")
+_FATAL_COUNTS = frozenset({"fatal", "fatalaccidents"})
+_OF_DEATHS = re.compile(r"(total|number|no|onboard)?(fatal(ity|ities|accidents?)?|deaths|killed)(total|onboard)?")
+_NO_DEATH = r"(?i)^(0(\.0+)?|no?|none|nil|false|non[ -]?fatal)$"
 _BARE_YEAR = r"^[0-9]{4}(\.0+)?$"
 
 # Pairs of a column and the values to look for in it.
@@ -52,6 +56,7 @@ class Selection:
     where_not: Conditions = ()
     leave_out_other_years: bool = False
     regions: tuple[tuple[str, Conditions], ...] = ()
+    phase_groups: tuple[str, ...] = ()
 
 
 @dataclass
@@ -105,8 +110,9 @@ def _add(found: Accidents, whole: Table, selection: Selection) -> list[Problem]:
         found.outside_period += int(other_years.sum())
         table, years = table.filter(~other_years), years.filter(~other_years)
     categories = _names(table, "category", selection.categories, problems)
-    phases = _names(table, "phase", selection.phases, problems)
+    phases = _names(table, "phase", selection.phases, problems, selection.phase_groups)
     counts = _counts(table, found, problems)
+    found.warnings += _unread_columns(table, counts)
     if problems:
         return problems
     frame = pl.DataFrame({"category": categories, "phase": phases, "year": years, "count": counts})
@@ -156,7 +162,9 @@ def _bare_years(table: Table, column: str) -> Parsed:
     return table.parse(column, read, "a year. Write one such as 2002", pl.Int32)
 
 
-def _names(table: Table, column: str, known: Sequence[str], problems: list[Problem]) -> pl.Series:
+def _names(
+    table: Table, column: str, known: Sequence[str], problems: list[Problem], groups: Sequence[str] = ()
+) -> pl.Series:
     """The scenario's name for each cell: "Take-off" is `take_off`, unless two names are that much alike."""
     alike = Counter(map(fold, known))
     by_fold = {fold(name): name for name in known if fold(name) and alike[fold(name)] == 1}
@@ -166,6 +174,8 @@ def _names(table: Table, column: str, known: Sequence[str], problems: list[Probl
     for text in cells.filter(parsed.failed).unique(maintain_order=True).head(20):
         hint = suggestion(text, known) or f" The scenario has {listing(known, most=20)}."
         why = f"is an unknown {column}.{hint} Correct it, add it to the scenario, or leave it out with `where_not`"
+        if fold(text) in map(fold, groups):
+            why = "is a phase group. Write one of its phases; a `spread` can then share the accidents out"
         problems += parsed.refuse((cells == text).fill_null(False), why)
     return parsed.values
 
@@ -181,6 +191,29 @@ def _counts(table: Table, found: Accidents, problems: list[Problem]) -> pl.Serie
         if heading.stem in _PERHAPS_COUNTS
     ]
     return pl.repeat(1.0, len(table), eager=True)
+
+
+def _unread_columns(table: Table, counts: pl.Series) -> Iterator[str]:
+    """Signs that rows are counted which should not be. Each such row loosens the targets."""
+    count, undated = table.heading("count"), not (table.has("date") or table.has("year"))
+    for heading in table.others:
+        if undated and _PERHAPS_DATES.search(heading.text):
+            yield (
+                f'The rows of {table.name} are not checked against the period. If "{heading.text}" dates them, '
+                "name it in `columns`."
+            )
+        if not _OF_DEATHS.fullmatch(heading.stem):
+            continue
+        if count and heading.stem in _FATAL_COUNTS and "fatal" not in count.stem:
+            yield (
+                f'"{count.text}" is taken to count the fatal involvements in {table.name}. If "{heading.text}" does, '
+                "name it in `columns`."
+            )
+        elif harmless := (table.text(heading).str.contains(_NO_DEATH) & (counts > 0)).sum():
+            yield (
+                f'"{heading.text}" shows no death in {harmless:,} of the rows of {table.name}, which count as fatal '
+                "all the same. If they are not, leave them out with `where_not`."
+            )
 
 
 def _comparable(text: str) -> str:

@@ -6,6 +6,9 @@ from typing import Any
 
 from crmspec.formatting import listing
 from crmspec.model.tls import FEW_EVENTS
+from crmspec.resolve.verdicts import ASSESSMENTS, Assessment
+from crmspec.scenario.section import slots
+from crmspec.scenario.sections.targets import Targets
 from crmspec.scenario.sections.tls_derivation import TOTAL, is_hourly
 
 _ROOT = "tls_derivation."
@@ -41,9 +44,11 @@ class Derivation:
     def metric(self, row: str, name: str) -> Any:
         return self.value(f"phases.{row}.{name}") or self.value(f"phase_groups.{row}.{name}")
 
+    def is_hourly(self, row: str) -> bool:
+        return row != TOTAL and is_hourly(self.metric(row, "per"))
+
     def per(self, row: str) -> str:
-        per: str = "flight" if row == TOTAL else self.metric(row, "per")
-        return "flight hour" if is_hourly(per) else per
+        return "flight" if row == TOTAL else "flight hour" if self.is_hourly(row) else str(self.metric(row, "per"))
 
     def cell(self, category: str, row: str, stage: str) -> Any:
         return self.value(f"categories.{category}.{row}.{stage}")
@@ -54,6 +59,19 @@ class Derivation:
     def reaches(self, stage: str) -> bool:
         return any(self.cell(category, TOTAL, stage) is not None for category in self.categories)
 
+    @property
+    def last_stage(self) -> str:
+        """Without a horizon or growth, a derivation stops at its baseline risks."""
+        return "target" if self.reaches("target") else "baseline"
+
+    @property
+    def last_year(self) -> int:
+        return int(self.value("horizon_year" if self.last_stage == "target" else "baseline_year"))
+
+    def allowances(self) -> set[float]:
+        """For uncertainty, of the categories that have a target."""
+        return {self.value(f"categories.{name}.uncertainty_allowance") for name in self.categories} - {None}
+
     def reference(self, style: Callable[..., str]) -> str:
         source = self.terms["reference"].get("source")
         return f"the reference of {style(self.value('reference'), trim=True)}" + (f" ({source})" if source else "")
@@ -63,7 +81,12 @@ class Derivation:
         return bool(self.value(f"{cell}.involvements") <= FEW_EVENTS)
 
     def is_thin(self, category: str, row: str) -> bool:
-        """Whether the cell rests on five events or fewer. One from a spread rests on all that were spread."""
+        """Whether the cell's rates rest on five events or fewer: in its count, or in a counted regional factor."""
+        in_region = self.value(f"categories.{category}.region.inside")
+        return self.has_thin_count(category, row) or (in_region is not None and in_region <= FEW_EVENTS)
+
+    def has_thin_count(self, category: str, row: str) -> bool:
+        """A count from a spread rests on all that were spread."""
         names = self._beneath(f"categories.{category}.{row}.count")
         return bool(sum(self.value(name) for name in names if name.split(".")[2:3] == ["observed"]) <= FEW_EVENTS)
 
@@ -76,6 +99,39 @@ class Derivation:
         inputs = [name.removeprefix(_ROOT) for name in self.terms[count]["inputs"]]
         inputs = [name for name in inputs if name.startswith("categories.")]
         return set(inputs).union(*(self._beneath(name) for name in inputs if self.terms[name]["origin"] == "derived"))
+
+
+@dataclass(frozen=True)
+class TakenTarget:
+    """The TLS that a collision risk of the base case takes from a derivation, at one location."""
+
+    assessment: Assessment
+    location: str
+    # Whether every location with this assessment takes a derived TLS.
+    everywhere: bool
+    cell: str
+    share: float
+    value: float
+    is_thin: bool
+
+    @property
+    def icao(self) -> float:
+        return float(str(slots(Targets)[self.assessment.name].default))
+
+
+def taken_targets(data: dict[str, Any]) -> list[TakenTarget]:
+    found = []
+    for name, verdict in data["assessments"].items():
+        tls = ASSESSMENTS[name].tls
+        names = [tls, *(f"{tls}.{key}" for key in ("category", "phase", "causes", "share"))]
+        places = {location: data["locations"][location] for location in verdict["by_location"]}
+        takers = {location: place for location, place in places.items() if place["terms"].keys() >= set(names)}
+        for location, place in takers.items():
+            value, category, phase, causes, share = (place["terms"][term]["value"] for term in names)
+            cell = f"{category} in {phase}" + " with a direct cause in ATM" * (causes == "atm")
+            thin = _derivation(place, None).is_thin(category, phase)
+            found.append(TakenTarget(ASSESSMENTS[name], location, len(takers) == len(places), cell, share, value, thin))
+    return found
 
 
 def derivations(data: dict[str, Any]) -> list[Derivation]:

@@ -75,7 +75,7 @@ def test_every_bad_row_is_named_at_once(tmp_path):
     message = refusal(derivation(tmp_path, f"date,category,phase\n{rows}"))
     for text in (
         'accidents.csv:2  category: "colision" is an unknown category. Did you mean "collision"?',
-        'accidents.csv:3  phase: "final" is an unknown phase',
+        'accidents.csv:3  phase: "final" is a phase group. Write one of its phases',
         'accidents.csv:4  date: "2015-01-01" is outside the period 2010 to 2014',
         'accidents.csv:5  date: "soon" is not a date',
         "accidents.csv:6  date has no value",
@@ -98,3 +98,34 @@ def test_every_bad_row_is_named_at_once(tmp_path):
 )
 def test_refusals(tmp_path, text, settings, message):
     assert message in refusal(derivation(tmp_path, text), *table(settings))
+
+
+@pytest.mark.parametrize(
+    ("text", "settings", "message"),
+    [
+        ("category,phase,Fatalities\nterrain,ils,0\nterrain,ils,10\n", "where_not: {fatalities: 0}", "no death in 1"),
+        ("category,phase,Fatal?\nterrain,ils,No\nterrain,ils,Yes\n", "where: {fatal: Yes}", "no death in 1"),
+        ("category,phase,Accidents,Fatal\nterrain,ils,9,1\n", "columns: {count: Fatal}", 'If "Fatal" does'),
+        ("category,phase,Local date\nterrain,ils,2011-01-01\n", "columns: {date: Local date}", "not checked against"),
+    ],
+)
+def test_rows_that_may_not_belong_are_reported_until_they_are_dealt_with(tmp_path, text, settings, message):
+    path = derivation(tmp_path, text)
+    assert any(message in warning for warning in assess(path)["warnings"])
+    results = assess(path, *table(settings))
+    assert not any(message in warning for warning in results["warnings"])
+    assert observed(results) == {"terrain.observed.ils": 1}
+
+
+def test_a_given_count_that_replaces_the_table_s_is_reported(tmp_path):
+    def warnings(count):
+        return assess(derivation(tmp_path), *changes(f"categories.terrain.observed.visual={count}"))["warnings"]
+
+    assert any("replaces the 2 counted from the accident table" in warning for warning in warnings(1))
+    assert warnings(2) == []
+
+
+def test_a_year_of_two_digits_may_lie_in_the_last_century(tmp_path):
+    path = derivation(tmp_path, "date,category,phase\n18/01/90,terrain,ils\n18/01/11,terrain,ils\n")
+    results = assess(path, *changes("period.from=1990"), *table("outside_period: leave_out"))
+    assert observed(results) == {"terrain.observed.ils": 2}

@@ -47,8 +47,8 @@ def test_five_events_are_few_and_six_are_not(tmp_path):
     results = assess(derivation(tmp_path, counts), *changes("categories.collision.spread={climb: 90 %, cruise: 10 %}"))
     rows = {line.split()[0]: line.split()[-2:] for line in derived_targets(results.data).splitlines()}
     assert (rows["ils"], rows["visual"], rows["cruise"]) == (["-", "6.7e-6*"], ["-", "2.4e-5"], ["3.0e-7", "-"])
-    assert "4 of the 8 pairs" in (sentence := derivation_sentences(results.data)[0])
-    assert "for 1 of those" in sentence
+    assert "4 of the 8 pairs" in (sentence := derivation_sentences(results.data)[-1])
+    assert "1 of those rests on" in sentence
 
 
 def test_the_chapter_charts_trends_and_shows_the_targets_taken(tmp_path):
@@ -57,7 +57,7 @@ def test_the_chapter_charts_trends_and_shows_the_targets_taken(tmp_path):
     page = report_html(assess(path, *changes("trends.<b>.table=years.csv", "categories.collision.trend=<b>")))
     assert re.search(r'<img src="data:image/svg[^>]+alt="The trend &lt;b&gt;', page)
     assert matrix(page, "Fitted trends")["<b>"][:4] == ["collision", "2010 to 2012", "700", "50 %"]
-    assert matrix(page, "Targets taken")["all"][-2:] == ["50 %", "6.25 × 10⁻⁸"]
+    assert matrix(page, "Targets taken")["all"][-3:] == ["50 %", "† 6.25 × 10⁻⁸", "5 × 10⁻⁹"]
 
 
 def test_locations_and_cases_are_shown_only_where_they_differ(tmp_path):
@@ -79,3 +79,69 @@ cases:
     text = plain(report_html(results))
     assert "rests on estimates alone" in text
     assert "not assessed, for want of tls_derivation.horizon_year" in text
+
+
+def summary(results):
+    return [plain(paragraph) for paragraph in derivation_sentences(results.data)]
+
+
+def test_the_summary_of_a_derivation_gives_its_targets(tmp_path):
+    """Signed reports are verified against these words, so they cannot change."""
+    results = assess(
+        derivation(tmp_path),
+        *changes("traffic_growth=5 %", "categories.terrain={estimated: {ils: 1}, uncertainty_allowance: 0.5}"),
+    )
+    # 1.05⁻¹⁰ = 0.614 of 3, 3 / 2 and 2 / 2 in a million.
+    assert summary(results) == [
+        "Targets for 2025 are derived from 5 fatal accident involvements over 1,000,000 flights in 2010 to 2014, "
+        "and from estimates.",
+        "In fatal accident involvements per flight, the targets are 1.8 × 10⁻⁶ for collision and 9.2 × 10⁻⁷ for "
+        "terrain.",
+        "Per flight hour, the unit of collision risk, they are 6.1 × 10⁻⁷ for collision in cruise.",
+        "To allow for traffic growth of 5 % a year, the targets are 0.614 times the baseline risks of 2015. "
+        "To allow for uncertainty, they are then multiplied by 0.5 to 1.",
+        "There is evidence for 4 of the 8 pairs of accident category and flight phase, and 4 of those rest on five "
+        "events or fewer. A pair without evidence has no target, which is not a target of zero.",
+    ]
+
+
+def test_the_summary_says_when_a_verdict_is_not_against_icao_s_target(tmp_path):
+    path = with_risk(tmp_path, "{vertical_technical: {category: collision, phase: cruise, share: 0.2 %}}")
+    assert summary(assess(path))[0] == (
+        "The TLS for technical vertical risk is derived, as 0.2 % of the target for collision in cruise. "
+        "It is 2.00 × 10⁻⁹, which is stricter than ICAO's 2.5 × 10⁻⁹. It rests on five events or fewer."
+    )
+    places = """\
+locations:
+  A: {}
+  B: {tls_derivation: {categories: {collision: {regional_factor: 2}}}}
+  C: {tls: {vertical_technical: 1e-9}}
+"""
+    results = assess(write(tmp_path, path.read_text() + places, "risk.yaml"))
+    assert summary(results)[0].startswith(
+        "The TLS for technical vertical risk at A and B is derived, as 0.2 % of the target for collision in cruise. "
+        "It is 2.00 × 10⁻⁹ to 4.00 × 10⁻⁹ by location, and the highest is looser than ICAO's 2.5 × 10⁻⁹."
+    )
+    text = plain(report_html(results))
+    assert (text.count("Historical frequency per flight"), text.count("to one significant figure")) == (1, 2)
+    assert "(steps 1 to 6) are those of the derivation for A and C." in text
+
+
+def test_the_summary_names_what_a_reference_lacks(tmp_path):
+    factors = [f"categories.{name}={{accidents_per_fatal: 2, atm_share: 50 %}}" for name in ("collision", "terrain")]
+    path = derivation(tmp_path)
+    assert summary(assess(path, *changes(*factors, "reference=4.999e-6")))[-1] == (
+        "The targets for ATM's contribution to all accidents, fatal or not, sum to 5.0 × 10⁻⁶ per flight. "
+        "Part of the derivation is not assessed, for want of tls_derivation.flight_duration."
+    )
+    results = assess(path, *changes(*factors, "reference=4.999e-6", "flight_duration=1 h"))
+    assert "which is 1.0002 times the reference" in summary(results)[-1]
+
+
+def test_a_regional_factor_from_few_accidents_marks_the_rates_but_not_the_count(tmp_path):
+    path = derivation(tmp_path, "category,phase,count,region\nterrain,ils,1,north\nterrain,ils,19,south\n")
+    page = report_html(
+        assess(path, *changes("categories.terrain.region={where: {region: north}, exposure_share: 0.1}"))
+    )
+    assert matrix(page, "with estimates and spreads")["total"][1] == "20"
+    assert matrix(page, "to one significant figure")["total"][1] == "† 1 × 10⁻⁵"

@@ -1,7 +1,7 @@
 import pytest
 
 from tests.support import SIMPLE, assess, close, refusal, values, write
-from tests.tls.invented import changes, with_risk
+from tests.tls.invented import changes, derivation, with_risk
 
 CRUISE = "category: collision, phase: cruise"
 
@@ -27,7 +27,7 @@ def test_an_unfinished_derivation_does_not_fall_back_on_the_icao_target(tmp_path
     assert (verdict["met"], verdict["missing"]) == (None, ["tls_derivation.horizon_year"])
 
 
-@pytest.mark.parametrize("per", ["flight hour", "Hours", "h", "flight_hour"])
+@pytest.mark.parametrize("per", ["flight hour", "Hours", "h", "flight_hour", "Flight hrs.", "/h"])
 def test_an_hour_by_any_usual_name(tmp_path, per):
     path = with_risk(tmp_path, "{vertical_total: {category: collision, phase: climb}}")
     results = assess(path, *changes(f"phases.climb={{per: {per}, per_flight: 15 min}}"))
@@ -69,3 +69,17 @@ def test_a_doubtful_use_is_reported(tmp_path, change, message):
     path = with_risk(tmp_path, f"{{vertical_total: {{{CRUISE}}}}}")
     assert not any(message in warning for warning in assess(path)["warnings"])
     assert any(message in warning for warning in assess(path, change)["warnings"])
+
+
+@pytest.mark.parametrize(
+    ("row", "right", "wrong", "message"),
+    [
+        ("phases.cruise.per_flight={}", "72 min", "72", 'For minutes, write "72 min"'),
+        ("phase_groups.air={{of: [climb, cruise], per: hour, per_flight: {}}}", "2.3", "0.3", "phases sum to 2"),
+        ("phase_groups.air={{of: [cruise], per: hour, per_flight: {}}}", "2", "3", "phases sum to 2"),
+    ],
+)
+def test_doubtful_hours_are_reported(tmp_path, row, right, wrong, message):
+    path = derivation(tmp_path)
+    assert assess(path, *changes(row.format(right)))["warnings"] == []
+    assert any(message in warning for warning in assess(path, *changes(row.format(wrong)))["warnings"])

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from crmspec.formatting import number, percent, scientific
+from crmspec.formatting import against, number, percent, scientific
 from crmspec.model.tls import rounded
 from crmspec.report.theme import Theme
 from crmspec.report.tls_headlines import atm_sentence
@@ -12,14 +12,15 @@ from crmspec.resolve.counting import Counted
 from crmspec.resolve.place import Place
 from crmspec.resolve.registry import meaning
 from crmspec.resolve.term import Term
-from crmspec.resolve.verdicts import ASSESSMENTS
-from crmspec.results.derivations import Derivation, derivations
+from crmspec.results.derivations import Derivation, derivations, taken_targets
 from crmspec.results.results import Results
 from crmspec.scenario.sections.tls_derivation import TOTAL
 
 # As many categories as fit across a page.
 _MOST_COLUMNS = 7
 _NO_VALUE = "–"
+# Steps 1 to 6, which are printed once for the locations that share them.
+_RECORD = ("period", "evidence", "filters", "observed", "frequency", "trends", "trend_figures")
 
 Cell = dict[str, Any]
 
@@ -30,8 +31,12 @@ def context(results: Results, theme: Theme) -> dict[str, Any] | None:
         return None
     cases = results.resolution.cases
     in_full = [derivation for derivation in found if derivation.case is None] or found[:1]
+    chapters = [_in_full(d, cases[d.case][d.locations[0]], theme) for d in in_full]
+    for chapter in chapters:
+        first = next(other for other in chapters if all(other[part] == chapter[part] for part in _RECORD))
+        chapter["record_as"] = "" if first is chapter else first["label"]
     return {
-        "derivations": [_in_full(d, cases[d.case][d.locations[0]], theme) for d in in_full],
+        "derivations": chapters,
         "variations": [_outcome(derivation) for derivation in found[len(in_full) :]],
         "taken": _taken(results.data),
     }
@@ -118,7 +123,8 @@ def _stage(derivation: Derivation, stage: str, style: Callable[[float], str], pe
             return {"note": "no evidence"}
         if (value := derivation.cell(category, row, stage)) is None:
             return {"note": "not assessed"}
-        marks = "†" * derivation.is_thin(category, row) + "e" * derivation.is_estimated(category, row)
+        is_thin = derivation.has_thin_count if stage == "count" else derivation.is_thin
+        marks = "†" * is_thin(category, row) + "e" * derivation.is_estimated(category, row)
         return {"text": style(value), "marks": marks}
 
     columns = {category: category for category in derivation.categories}
@@ -184,7 +190,7 @@ def _judgements(derivation: Derivation) -> list[str]:
                 sources = dict.fromkeys(filter(None, (derivation.terms[f"{at}.{row}"].get("source") for row in rows)))
                 figures = ", ".join(f"{row} {style(parts[row])}" for row in rows)
                 found.append(f"The involvements of {category} {words}: {figures}{''.join(f' ({s})' for s in sources)}.")
-    if {derivation.value(f"categories.{name}.uncertainty_allowance") for name in derivation.categories} - {None} == {1}:
+    if derivation.allowances() == {1}:
         found.append("The targets make no allowance for uncertainty.")
     return found
 
@@ -203,16 +209,10 @@ def _equations(terms: list[Term]) -> dict[str, dict[str, str]]:
 
 
 def _taken(data: dict[str, Any]) -> list[list[str]]:
-    """The targets that the collision risks take from a derivation."""
-    rows = []
-    for location, place in data["locations"].items():
-        for assessment in ASSESSMENTS.values():
-            names = [assessment.tls, *(f"{assessment.tls}.{key}" for key in ("category", "phase", "causes", "share"))]
-            if all(name in place["terms"] for name in names):
-                target, category, phase, causes, share = (place["terms"][name]["value"] for name in names)
-                cell = f"{category}, {phase}, {'ATM' if causes == 'atm' else 'all'} causes"
-                rows.append((location, (assessment.title, cell, percent(share), scientific(target))))
+    """The targets that the collision risks take from a derivation, each beside ICAO's."""
     places: dict[tuple[str, ...], list[str]] = {}
-    for location, row in rows:
-        places.setdefault(row, []).append(location)
+    for target in taken_targets(data):
+        value, icao = against(target.value, target.icao)
+        row = (target.assessment.title, target.cell, percent(target.share), "† " * target.is_thin + value, icao)
+        places.setdefault(row, []).append(target.location)
     return [["all" if len(at) == len(data["locations"]) else ", ".join(at), *row] for row, at in places.items()]

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from crmspec.formatting import number
 from crmspec.model import tls
 from crmspec.model.number import Number
 from crmspec.resolve.graph import Terms
@@ -17,10 +18,14 @@ from crmspec.resolve.rules.tls_counts import (
     cells_with_evidence,
     has_evidence,
     metric,
+    phases_of,
 )
 from crmspec.resolve.term import Missing, Name
-from crmspec.scenario.sections.tls_derivation import TOTAL
+from crmspec.scenario.sections.tls_derivation import TOTAL, is_hourly
 
+_LONGEST_FLIGHT = 12.0  # h, as a mean over all flights
+# For figures that were rounded one by one.
+_SLACK = 0.05
 _STAGES = {
     "baseline": ("Fatal involvements in the baseline year", "B"),
     "target": ("Target for fatal involvements", "TLS"),
@@ -91,11 +96,28 @@ def baseline(t: Terms, at: Name) -> Number:
     category = at.parent
     if not has_evidence(t, at):
         raise Missing(category / "estimated" / at.last)
-    per_flight = 1.0 if at.last == TOTAL else t[metric(t, at.last) / "per_flight"]
+    per_flight = 1.0 if at.last == TOTAL else _exposure(t, at.last)
     count, flights, trend, region = t.all(
         at / "count", FLIGHTS, category / "trend_factor", category / "regional_factor"
     )
     return tls.baseline(count, flights, trend, region, per_flight)
+
+
+def _exposure(t: Terms, row: str) -> Number:
+    """The checks read the graph directly, since the baseline does not rest on them."""
+    name, peek = metric(t, row) / "per_flight", Terms(t.graph)
+    per_flight = t[name]
+    if np.ndim(per_flight) or not is_hourly(peek[name.parent / "per"]):
+        return per_flight
+    if per_flight > _LONGEST_FLIGHT:
+        t.warn(f'{name} is {number(per_flight)} hours in one flight. For minutes, write "{number(per_flight)} min".')
+    # Hours add up, which other measures need not: one approach may pass through several phases.
+    members = [metric(peek, phase) for phase in phases_of(peek, row)]
+    hours = sum(peek[member / "per_flight"] for member in members if is_hourly(peek[member / "per"]))
+    every = all(is_hourly(peek[member / "per"]) for member in members)
+    if np.ndim(hours) == 0 and (per_flight < hours * (1 - _SLACK) or (every and per_flight > hours * (1 + _SLACK))):
+        t.warn(f"{name} is {number(per_flight)} h, but the hours of its phases sum to {number(hours)}. Check them.")
+    return per_flight
 
 
 def _growth(t: Terms) -> tuple[Number, int]:

@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from crmspec.errors import InputError, Problem
 from crmspec.formatting import listing
 from crmspec.model.trend import fit_trend
@@ -54,6 +56,7 @@ def _read(t: Terms, run: Run) -> "Accidents":
         _conditions(t, _TABLE / "where_not"),
         t.get(_TABLE / "outside_period") == "leave_out",
         tuple(region for region in regions if region[1]),
+        tuple(entries(t, ROOT / "phase_groups")),
     )
     files, options = table_at(t, _TABLE)
     return run.once(("accidents", files, options, selection), lambda: read_accidents(files, options, selection))
@@ -63,6 +66,11 @@ def _add_accidents(t: Terms, accidents: "Accidents", counted: Counted) -> None:
     for category in t.names(ROOT / "categories"):
         seen = {phase: accidents.by_cell[category.last, phase] for phase in entries(t, ROOT / "phases")}
         counted.terms |= {category / "observed" / phase: number for phase, number in seen.items() if number}
+        counted.warnings += [
+            f"{name} is given, and replaces the {seen[name.last]:,} counted from the accident table. Check this."
+            for name in t.names(category / "observed")
+            if seen.get(name.last) and np.any(t.graph.value(name) != seen[name.last])
+        ]
         if t.has(where := category / "region.where"):
             if not (inside := accidents.in_region[category.last]):
                 message = "no accident of this category is in the region, and a factor of zero is no evidence."

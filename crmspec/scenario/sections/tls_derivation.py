@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from functools import cache
 from typing import Annotated, Literal, get_args
 
 from crmspec import units
@@ -25,7 +26,7 @@ _HOUR = re.compile(
 
 
 def is_hourly(per: str) -> bool:
-    return _HOUR.fullmatch(" ".join(re.split(r"[\s_-]+", per.lower()))) is not None
+    return _HOUR.fullmatch(" ".join(re.findall(r"[^\s_./-]+", per.lower()))) is not None
 
 
 def _is_time(text: str) -> bool:
@@ -150,6 +151,7 @@ class AccidentCategory(Section):
     atm_share: kinds.Share = key("Share of accidents with a direct cause in ATM", "s_{ATM}")
 
     @classmethod
+    @cache
     def rivals(cls, name: str) -> list[str]:
         pairs = ({"yearly_reduction", "trend"}, {"regional_factor", "region"})
         return [rival for pair in pairs if name in pair for rival in pair - {name}]
