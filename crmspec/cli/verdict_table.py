@@ -48,6 +48,14 @@ def _gaps(data: dict[str, Any]) -> Iterator[str]:
             places = [location for location, own in verdict["by_location"].items() if own["missing"]]
             where = f" at {listing(places)}" if len(data["locations"]) > 1 else ""
             yield f"{ASSESSMENTS[name].title} risk is not assessed{where}. Missing: {listing(verdict['missing'])}."
+        if outside := [location for location in data["locations"] if location not in verdict["by_location"]]:
+            yield f"{ASSESSMENTS[name].title} risk is not asked for at {listing(outside)}."
+    for case, own in data["cases"].items():
+        known = {name for verdict in data["assessments"].values() for name in verdict["missing"]}
+        if missing := dict.fromkeys(
+            n for verdict in own["assessments"].values() for n in verdict["missing"] if n not in known
+        ):
+            yield f"The case {case} lacks {listing(missing)}."
     total = data["assessments"].get("vertical_total")
     if total and total["risk"] is None:
         for term, title, worst in (
@@ -75,7 +83,13 @@ def _comparisons(rows: list[dict[str, Any]]) -> str:
     def cells(row: dict[str, Any]) -> list[str]:
         label = row["name"] or " ".join(str(row[key]) for key in ("term", "location", "case", "year") if row[key])
         figures = ["-" if value is None else number(value, 5, e_notation) for value in (row["value"], row["computed"])]
-        difference = "-" if row["difference"] is None else f"{row['difference'] * 100:+.2f} %"
-        return [label, *figures, difference, {True: "agrees", False: "DIFFERS", None: "not assessed"}[row["agrees"]]]
+        difference = "-" if row["difference"] is None else f"{round(row['difference'] * 100, 2) + 0:+.2f} %"
+        return [
+            label,
+            *figures,
+            row["unit"],
+            difference,
+            {True: "agrees", False: "DIFFERS", None: "not assessed"}[row["agrees"]],
+        ]
 
-    return table(["Comparison", "Theirs", "Ours", "Difference", ""], list(map(cells, rows))) if rows else ""
+    return table(["Comparison", "Theirs", "Ours", "Unit", "Difference", ""], list(map(cells, rows))) if rows else ""

@@ -50,16 +50,26 @@ def conclusion(data: dict[str, Any]) -> str:
             "are not assessed, and so are not shown to meet their TLS",
         ),
     }
-    sentences = []
+    sentences: list[str] = []
     for met, forms in wording.items():
         if names := [name for name, verdict in verdicts.items() if verdict["met"] is met]:
             verb = forms[len(names) > 1]
             verb = verb.partition(" target")[0] + " TLS" if sentences and met else verb
             sentences.append(f"T{_risks(names)[1:]} {verb}{'' if met is None else base_year}.")
+    if _operational_risk_settles_it(data):
+        sentences.append("Operational risk alone exceeds the TLS for total vertical risk.")
     for name, verdict in verdicts.items():
         if verdict["met"] and verdict["first_year_over"]:
             sentences.append(f"As projected, {_risks([name])} first exceeds its TLS in {verdict['first_year_over']}.")
     return " ".join(sentences)
+
+
+def _operational_risk_settles_it(data: dict[str, Any]) -> bool:
+    total = data["assessments"].get("vertical_total")
+    return bool(total and total["met"] is None) and any(
+        own["tls"] and data["locations"][location]["terms"].get("operational.risk", {"value": 0})["value"] > own["tls"]
+        for location, own in total["by_location"].items()
+    )
 
 
 def _paragraph(name: str, verdict: dict[str, Any], data: dict[str, Any]) -> str:
@@ -69,11 +79,25 @@ def _paragraph(name: str, verdict: dict[str, Any], data: dict[str, Any]) -> str:
         f"{f' at {listing(gaps, 4)}' if several else ''}, for want of {listing(map(_wanted, verdict['missing']), 3)}."
     )
     if verdict["risk"] is None:
-        return f"{title} is not assessed{lacking}{_what_is_known(name, data)}"
+        return f"{title} is not assessed{lacking}{_worst_known(verdict)}{_what_is_known(name, data)}"
     risk, tls = against(verdict["risk"], verdict["tls"])
     where = f" at {verdict['location']}, the worst location{' assessed' if gaps else ''}" if several else ""
     sentences = [f"{title} is {risk}{where}, against a TLS of {tls}.", _driver(name, verdict, data), _outlook(verdict)]
-    return " ".join(filter(None, [*sentences, f"It is not assessed{lacking}" if gaps else ""]))
+    if gaps:
+        sentences.append(f"It is not assessed{lacking}")
+    if outside := [location for location in data["locations"] if location not in verdict["by_location"]]:
+        sentences.append(f"The scenario does not ask for this assessment at {listing(outside, 4)}.")
+    return " ".join(filter(None, sentences))
+
+
+def _worst_known(verdict: dict[str, Any]) -> str:
+    known = {location: own for location, own in verdict["by_location"].items() if own["risk"] is not None}
+    if not known:
+        return ""
+    location, worst = max(known.items(), key=lambda entry: entry[1]["risk"] / entry[1]["tls"])
+    first = min((own["first_year_over"] for own in known.values() if own["first_year_over"]), default=None)
+    later = f" As projected, it exceeds the TLS by {first}." if first else ""
+    return f" Where it is assessed, it reaches {against(worst['risk'], worst['tls'])[0]}, at {location}.{later}"
 
 
 def _wanted(term: str) -> str:
@@ -114,11 +138,12 @@ def _what_is_known(name: str, data: dict[str, Any]) -> str:
     def values(term: str) -> list[float]:
         return [own["terms"][term]["value"] for own in data["locations"].values() if term in own["terms"]]
 
-    if name != "vertical_total":
+    if name != "vertical_total" or values("vertical.total_risk"):
         return ""
     if operational := values("operational.risk"):
         tls = data["assessments"][name]["tls"] or 0.0
-        return f" Where it is known, operational risk alone reaches {against(max(operational), tls)[0]}."
+        over = ", which already exceeds the TLS" if 0 < tls < max(operational) else ""
+        return f" Operational risk alone reaches {against(max(operational), tls)[0]}{over}."
     allowances = values("vertical.operational_allowance")
     if not allowances or data["assessments"]["vertical_technical"]["missing"]:
         return ""

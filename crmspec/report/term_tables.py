@@ -72,6 +72,9 @@ def shown(term: Term, place: Place | None = None) -> str:
         return scientific(value)
     if term.origin == "derived" and 0.999 < value < 1:
         return number(value, min(digits_apart(value, 1.0) + 1, 12))
+    if term.given and term.given.written and len(f"{value:.12g}") > len(term.given.written) + 2:
+        # A change of unit adds no precision.
+        return number(value, max(3, sum(map(str.isdigit, term.given.written)) + 1))
     return number(value, {"derived": 3, "data": 4}.get(term.origin, 7))
 
 
@@ -138,7 +141,7 @@ def _split(name: str) -> tuple[str, str, str] | None:
     if not wild:
         return None
     end = wild[-1] + 1
-    collection, entry, field = ".".join(parts[: wild[0]]), ".".join(parts[wild[0] : end]), parts[end:]
+    collection, entry, field = ".".join(pattern[: wild[-1]]), ", ".join(parts[index] for index in wild), parts[end:]
     if len(field) > 1 and field[0] in ("same", "opposite"):
         return f"{collection}, by direction", f"{entry}, {field[0]}", ".".join(field[1:])
     return collection, entry, ".".join(field)

@@ -39,6 +39,7 @@ def results_data(resolution: Resolution) -> dict[str, Any]:
             *dict.fromkeys(map(str, scenario.warnings)),
             *notes.messages(resolution, "warnings"),
             *(_unused_warning(entry) for entry in unused),
+            *notes.idle_changes(resolution),
             *(_disagreement(row) for row in comparisons.rows if not row["agrees"]),
         ],
     }

@@ -4,10 +4,12 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import Any, Literal
 
+from crmspec.errors import Problem
 from crmspec.formatting import listing
 from crmspec.resolve.place import Place, Resolution
 from crmspec.resolve.registry import meaning
 from crmspec.resolve.term import Absent, Term
+from crmspec.resolve.verdicts import ASSESSMENTS
 from crmspec.results.terms import plain_value
 from crmspec.scenario.scenario import TERM_SECTIONS
 from crmspec.scenario.tree import Given
@@ -52,8 +54,39 @@ def unused(resolution: Resolution, also_used: Iterable[Term | Absent]) -> list[d
     }
     stated |= {t.given: t.name for place in places for t in _terms(place.graph.leaves.values()) if t.given}
     used = {t.given for t in _terms([*also_used, *(term for place in places for term in place.used.values())])}
+    # What a section that cannot be assessed would have used is not known.
+    used |= {
+        t.given for place in resolution.base.values() if _incomplete(place) for t in _terms(place.graph.leaves.values())
+    }
     return [
         {"term": name, "file": given.position.file, "line": given.position.line}
         for given, name in stated.items()
         if given not in used
     ]
+
+
+def _incomplete(place: Place) -> bool:
+    names = ("lateral.risk", "vertical.exposure", "operational.risk")
+    return any(isinstance(place.used.get(name), Absent) and place.graph.has(name.partition(".")[0]) for name in names)
+
+
+def idle_changes(resolution: Resolution) -> Iterator[str]:
+    """Values from a case or from --set that are used, though for no risk or target: a what-if that shows nothing."""
+    in_base = {t.given for place in resolution.base.values() for t in _terms(place.graph.leaves.values())}
+    changed: dict[Given, str] = {}
+    telling: set[Given | None] = set()
+    for place in resolution.places():
+        own = {
+            t.given: t.name
+            for t in _terms(place.used.values())
+            if t.given and (t.given not in in_base or t.given.position.file == "--set")
+            if t.name.partition(".")[0]
+            in ("airspace", "aircraft", "height_keeping", "lateral", "vertical", "operational")
+        }
+        if own:
+            changed |= own
+            ends = [assessment.risk for assessment in ASSESSMENTS.values() if assessment.risk in place.used]
+            telling |= {t.given for t in _terms(place.graph.closure(ends).values())}
+    for given, name in changed.items():
+        if given not in telling:
+            yield str(Problem("changes no risk. Look for a given term that takes its place.", given.position, name))

@@ -9,6 +9,7 @@ from typing import Any
 from crmspec.errors import InputError, Position, Problem, suggestion
 from crmspec.inputs import InputFile
 from crmspec.scenario.files import DiskLocator, FileRef, Folder, Locator
+from crmspec.scenario.layering_slips import layering_slips
 from crmspec.scenario.layers import LayerReader
 from crmspec.scenario.prose import Prose
 from crmspec.scenario.section import slots
@@ -140,6 +141,7 @@ def load_scenario(path: Path, changes: Sequence[str] = (), locator: Locator | No
         _check_size(scenario)
         _read_compared(scenario, reader)
         reader.problems.extend(_faults(scenario))
+        scenario.warnings.extend(layering_slips(scenario.file_layers, scenario.change_layers, scenario.variants[None]))
     except InputError as error:
         reader.problems.extend(error.problems)
     if reader.problems:
@@ -202,10 +204,3 @@ def _misnamed_places(scenario: Scenario) -> Iterator[Problem]:
             known = written.children(f"{what}s") or ([ONLY_LOCATION] if what == "location" else [])
             for name in layer.children(f"{what}s").keys() - set(known):
                 yield _unknown(what, name, known, layer.position, f"{what}s")
-    for case, inputs in written.children("cases").items():
-        for name, place in inputs.children("locations").items():
-            if name not in scenario.variants[None]:
-                message = (
-                    f"this case adds a location that the base case lacks.{suggestion(name, scenario.variants[None])}"
-                )
-                scenario.warnings.append(Problem(message, place.position, f"cases.{case}.locations.{name}"))

@@ -1,5 +1,6 @@
 """From YAML nodes to a typed layer. A faulty value is kept as a blank, so that every fault is found in one pass."""
 
+import re
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -13,6 +14,8 @@ from crmspec.scenario.tree import Branch, Given
 from crmspec.scenario.yaml_reader import Node
 
 MAX_NAME = 100
+
+_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}\.[0-9]{3}")
 
 # The entries of these collections are no part of any term's name, so their names may hold a dot.
 _FREELY_NAMED = ("locations", "cases", "compare", "signatories", "sections", "hazards", "columns")
@@ -34,7 +37,9 @@ class Validator:
         if content is None:
             return None
         if content == "":
-            empty = "a value" if slot.kind is not None else "its keys beneath it or {} for none"
+            empty = (
+                "a value" if slot.kind is not None else "{}" if slot.section and slot.section.is_layer else "its keys"
+            )
             return self._fault(f"is empty. Write {empty}, or null to remove it.", node.key_at, name)
         if isinstance(content, dict) and self._is_sourced(content, slot):
             return self._sourced(node, content, slot, name, source)
@@ -118,6 +123,9 @@ class Validator:
         if numeric and numeric.usual and not numeric.usual[0] <= value <= numeric.usual[1]:
             usual = f"{numeric.usual[0]:g} to {numeric.usual[1]:g} {numeric.unit}".strip()
             self.warnings.append(Problem(f"{written} is outside the usual {usual}. Check it.", node.position, name))
+        if numeric and numeric.tally and _THOUSANDS.fullmatch(written):
+            message = f"{written} is read as a fraction. If the dot marks thousands, write {written.replace('.', '')}."
+            self.warnings.append(Problem(message, node.position, name))
         return Given(value, node.position, written if isinstance(written, str) else "", source)
 
     def _fault(self, message: str, position: Position, name: str) -> Given:
@@ -150,4 +158,4 @@ def _unknown_key(key: str, known: list[str]) -> str:
         return f'unknown key. In a file, nest the parts of a name: "{head}: {{{rest}: ...}}".'
     if key[:1].isdigit():
         return "unknown key. Inside { } a comma starts a new key: write numbers without commas, and quote text."
-    return "unknown key." + (suggestion(key, known) or f" The keys here are {', '.join(known)}.")
+    return "unknown key." + (suggestion(key, known) or f" The keys that can be given here are {', '.join(known)}.")

@@ -106,7 +106,7 @@ class _Composer:
         if isinstance(event, yaml.ScalarEvent):
             node = Node(None if not event.style and event.value in _NULLS else event.value, position)
         else:
-            children = []
+            children: list[Node] = []
             while not isinstance(following := next(self._events), yaml.CollectionEndEvent):
                 is_value = isinstance(event, yaml.MappingStartEvent) and len(children) % 2
                 self._keys[depth:] = [str(children[-1].content) if is_value else ""]

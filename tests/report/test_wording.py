@@ -86,3 +86,15 @@ def test_every_equation_typesets_with_no_unknown_command():
 def test_every_symbol_is_set_without_leftover_latex():
     assert symbol(r"\dot{z}_c \lambda_{x}^{*}") == "ż<sub>c</sub> λ<sub>x</sub><sup>*</sup>"
     assert [means.symbol for means in MEANINGS.values() if re.search(r"[\\{}]", symbol(means.symbol))] == []
+
+
+def test_bad_news_is_told_even_where_the_verdict_is_open(tmp_path):
+    text = summary(tmp_path, "height_keeping.pz_adjacent=null", "operational.risk=1e-7")
+    assert "Operational risk alone exceeds the TLS for total vertical risk." in text
+    text = summary(tmp_path, GROWTH, more="locations: {a: {}, b: {vertical: {py_same: null}}}\n")
+    assert "it reaches 1.03 × 10⁻⁹, at a. As projected, it exceeds the TLS by 2030." in text
+
+
+def test_a_location_that_an_assessment_leaves_out_is_named(tmp_path):
+    text = summary(tmp_path, more="locations: {a: {lateral: {risk: 1e-9}}, b: {}}\n")
+    assert "The scenario does not ask for this assessment at b." in text

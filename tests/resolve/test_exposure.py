@@ -196,3 +196,8 @@ def test_risk_is_linear_in_traffic_and_blind_to_units(tmp_path):
         assert values(in_metres)["vertical.technical_risk"] == close(
             factor * values(in_feet)["vertical.technical_risk"]
         )
+
+
+def test_a_metric_level_counts_with_the_flight_level_beside_it(terms):
+    metric = terms("traffic.steady_flow.day.paths.b350.level=10700 m", more=STEADY)
+    assert metric["lateral.route_pairs.A/B.same.occupancy"] == close(0.75 * (4 * 80 / 480) * 12 / 10)

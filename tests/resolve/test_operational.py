@@ -95,3 +95,12 @@ def test_the_four_conditional_probabilities_as_printed(tmp_path):
     for event, probability in printed.items():
         assert terms[f"operational.{event}.collision_probability"] == close(probability, 0.002)
     assert terms["operational.wrong_level.WO.risk"] == close(2 * 3 / 1000 * 1.0646e-2 * 0.1, 0.002)
+
+
+def test_an_event_meets_all_of_a_cluster_in_which_a_centre_has_only_an_equivalent_frequency(run):
+    centres = (
+        "{N: {flight_time: 1 h, same: {frequency: 0.001 /h}}, M: {flight_time: 9 h, equivalent_frequency: 0.4 /h}}"
+    )
+    event = "operational.wrong_level.E={duration: 1 h, direction: same}"
+    terms = values(run(f"vertical={{centres: {centres}, clusters: {{c: {{centres: [N, M]}}}}}}", event))
+    assert terms["operational.risk"] == close(0.5 / 10000 * (0.005 * exposure("same") + 0.72 * exposure("opposite")))

@@ -117,3 +117,36 @@ def test_asking_again_with_samples_equals_asking_one_by_one(tmp_path):
     sampled = graph.with_values({"aircraft.wingspan": spans}).value("vertical.technical_risk")
     singly = [values(assess(path, f"aircraft.wingspan={span} ft"))["vertical.technical_risk"] for span in spans]
     assert list(sampled) == close(singly)
+
+
+@pytest.mark.parametrize(
+    ("more", "change", "warning"),
+    [
+        ("", "airspace.vertical_separation=500 ft", "airspace.vertical_separation: changes no risk"),
+        ("", "vertical.total_risk=1e-20", "less than the technical risk"),
+        ("", "vertical.opposite.frequency=0 /h", "every vertical risk comes out as 0"),
+        ("  flights: 9000\n", "vertical.opposite.pairs=1.450", "If the dot marks thousands, write 1450"),
+        (
+            "operational: {flight_time: 1 h, wrong_level: {late: {duration: 1 s}}}",
+            "operational.wrong_level.lat=null",
+            "removes nothing",
+        ),
+        (
+            "operational: {wrong_level: {late: {duration: 1 s}}}",
+            "operational.wrong_level_risk=1e-9",
+            "late.duration: is unused",
+        ),
+    ],
+)
+def test_a_likely_slip_gets_a_warning(tmp_path, more, change, warning):
+    path = write(tmp_path, SIMPLE + more)
+    assert warning in " ".join(assess(path, change)["warnings"])
+    assert warning not in " ".join(assess(path, "vertical.py_same=0.2")["warnings"])
+
+
+def test_a_value_that_an_extended_file_overrides_gets_a_warning(tmp_path):
+    write(tmp_path, SIMPLE + "locations: {a: {vertical: {py_same: 0.01}}, b: {}}\n", "base.yaml")
+    results = assess(write(tmp_path, "extends: base.yaml\nvertical: {py_same: 0.3}\naircraft: {speed: 400 kt}\n"))
+    assert [warning.partition("  ")[2] for warning in results["warnings"] if "does not hold" in warning] == [
+        "vertical.py_same: does not hold at a, where an extended file has its own. Set it there too."
+    ]

@@ -110,7 +110,7 @@ def data_findings(data: dict[str, Any]) -> Iterator[Claim]:
             if missing
             else "Every assessment that the scenario asks for has all its inputs."
         )
-        yield {"text": text, "holds": not missing, "measured": False}
+        yield {"text": text, "holds": None if missing else True, "measured": False}
     given = {
         (term["file"], term["line"], name): "source" in term
         for own in data["locations"].values()

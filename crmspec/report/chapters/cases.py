@@ -36,7 +36,7 @@ def context(results: Results, theme: Theme) -> dict[str, Any] | None:
 
 def _cell(verdict: dict[str, Any] | None) -> dict[str, Any]:
     if verdict is None or verdict["risk"] is None:
-        return {"met": None, "risk": "", "later": ""}
+        return {"met": None, "risk": "", "later": f"lacks {listing(verdict['missing'], 3)}" if verdict else ""}
     later = f"over from {verdict['first_year_over']}" if verdict["met"] and verdict["first_year_over"] else ""
     return {"met": verdict["met"], "risk": against(verdict["risk"], verdict["tls"])[0], "later": later}
 

@@ -27,4 +27,4 @@ def _cell(verdict: dict[str, Any], year: str) -> str:
     known = [own for own in verdict["by_location"].values() if own["by_year"]]
     worst = max(known, key=lambda own: own["by_year"][year] / own["tls"])
     risk, tls = worst["by_year"][year], worst["tls"]
-    return f"{'✗ over ' if risk > tls else ''}{against(risk, tls)[0]}"
+    return f"{'✗ ' if risk > tls else ''}{against(risk, tls)[0]}"

@@ -76,6 +76,8 @@ def pz_same(t: Terms, at: Name) -> Number:
 def share_in_band(t: Terms, at: Name) -> Number:
     band, error = LIMITS[t.name.last].band, t["height_keeping.tve"]
     assert band
+    if t.has("height_keeping.pz_adjacent"):
+        t.assume("Pz(Sz) is given, so the technical risk does not follow from the distributions of ASE and AAD.")
     return probability_between(error, *band) + probability_between(error, -band[1], -band[0])
 
 

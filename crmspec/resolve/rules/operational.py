@@ -10,6 +10,7 @@ from crmspec.model.number import Number
 from crmspec.model.overlap import overlap
 from crmspec.resolve.graph import Terms
 from crmspec.resolve.registry import Condition, describe, goal, rule
+from crmspec.resolve.rules.flows import clustered_centres
 from crmspec.resolve.rules.references import AFI, EUR_SAM, NAM
 from crmspec.resolve.rules.vertical import LEVEL_FLIGHT, VERTICAL, exposure_at, flows_of
 from crmspec.resolve.term import Missing, Name
@@ -30,9 +31,10 @@ describe("operational.wrong_level_time", title="Time at a wrong level in all", s
 
 @goal
 def operational_figures(t: Terms) -> Iterator[str]:
-    if t.states("operational"):
+    if t.states("operational") and not t.has("vertical.total_risk"):
         yield "operational.risk"
-        if t.names("operational.wrong_level") and conventional(t, Name("")):
+        given = t.has("operational.risk") or t.has("operational.wrong_level_risk")
+        if t.names("operational.wrong_level") and conventional(t, Name("")) and not given:
             yield "operational.wrong_level_time"
 
 
@@ -68,7 +70,7 @@ def _exposure_met(t: Terms, event: Name, vertical_speed: str) -> Number:
     direction, pooled = t.get(event / "direction"), t["operational.exposure"] == "pooled"
     if direction is None or pooled:
         return everything
-    if t.has("vertical.equivalent_frequency"):
+    if any(t.has(sample / "equivalent_frequency") for sample in (VERTICAL, *clustered_centres(t))):
         t.assume("An equivalent frequency does not tell the directions apart, so every event meets all of it.")
         return everything
     own = by_flow.get(direction, 0.0)

@@ -23,9 +23,10 @@ def _path_pairs(t: Terms, period: Name) -> list[tuple[Name, Name]]:
     return list(combinations(t.names(period / "paths"), 2))
 
 
-def _apart(t: Terms, first: Name, second: Name, height: Number) -> bool:
-    gap = np.abs(t[first / "level"] - t[second / "level"])
-    return bool(np.all(np.abs(gap - height) < 1))
+def _levels_apart(t: Terms, first: Name, second: Name) -> int:
+    """To the nearest level, so that a metric level counts with the flight level beside it."""
+    one, other, separation = t.all(first / "level", second / "level", "airspace.vertical_separation")
+    return round(float(np.min(np.abs(one - other) / separation)) - 1e-9)
 
 
 def neighbours(t: Terms, period: Name, flow: Name) -> list[tuple[Name, Name]]:
@@ -34,18 +35,12 @@ def neighbours(t: Terms, period: Name, flow: Name) -> list[tuple[Name, Name]]:
     for first, second in _path_pairs(t, period):
         routes = set(t.all(first / "route", second / "route"))
         if flow.parent == "vertical":
-            beside = len(routes) == 1 and _at_adjacent_levels(t, first, second)
+            beside = len(routes) == 1 and _levels_apart(t, first, second) <= 1
         else:
-            beside = routes == set(routes_of(t, flow.parent)) and _apart(t, first, second, 0.0)
+            beside = routes == set(routes_of(t, flow.parent)) and _levels_apart(t, first, second) == 0
         if beside and (t[first / "direction"] == t[second / "direction"]) == (flow.last == "same"):
             found.append((first, second))
     return found
-
-
-def _at_adjacent_levels(t: Terms, first: Name, second: Name) -> bool:
-    """Paths closer than the separation count too, so that raising the separation never empties the airspace."""
-    gap = np.abs(t[first / "level"] - t[second / "level"])
-    return bool(np.any(gap < t["airspace.vertical_separation"] + 1))
 
 
 def has_steady_flow(t: Terms, flow: Name) -> bool:
@@ -58,7 +53,7 @@ def flowing_route_pairs(t: Terms) -> list[tuple[str, str]]:
         set(t.all(first / "route", second / "route"))
         for period in t.names(PERIODS)
         for first, second in _path_pairs(t, period)
-        if _apart(t, first, second, 0.0)
+        if _levels_apart(t, first, second) == 0
     ]
     routes = [route.last for route in t.names("airspace.routes")]
     return [pair for pair in combinations(routes, 2) if set(pair) in sharing]

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from crmspec.model import crossing, exposure
 from crmspec.model.distributions import is_centred
 from crmspec.model.number import Number
@@ -15,6 +17,7 @@ from crmspec.units import FEET_PER_NM
 
 VERTICAL = Name("vertical")
 FLOWS = (*DIRECTIONS, "crossing")
+ZERO_PROVES_LITTLE = "That does not show that there is none: use a larger sample, or a steady flow."
 LEVEL_FLIGHT = "vertical.relative_speed.vertical"
 _TRAFFIC = {"same": "same-direction", "opposite": "opposite-direction", "crossing": "crossing"}
 
@@ -137,6 +140,8 @@ def flows_of(t: Terms, sample: Name) -> list[Name]:
 def total_exposure(t: Terms, at: Name) -> Number:
     flows = flows_of(t, at)
     total: Number = t.sum(flow / "exposure" for flow in flows)
+    if at == VERTICAL and np.all(total == 0):
+        t.warn(f"No vertical passing is counted, so every vertical risk comes out as 0. {ZERO_PROVES_LITTLE}")
     for flow in FLOWS:
         if at / flow not in flows and not t.has(at / "equivalent_frequency"):
             t.assume(f"{at / flow} holds no traffic, so there is taken to be no {_TRAFFIC[flow]} traffic.")
@@ -163,4 +168,6 @@ def total_risk(t: Terms, at: Name) -> Number:
 @rule("vertical.operational_allowance", equation=r"N_{allow} = TLS_{total} - N_{az}")
 def operational_allowance(t: Terms, at: Name) -> Number:
     target, technical = t.all("tls.vertical_total", at / "technical_risk")
+    if t.has(at / "total_risk") and np.any(t[at / "total_risk"] < technical):
+        t.warn("vertical.total_risk is given as less than the technical risk, which is a part of it. Check the two.")
     return target - technical

@@ -1,7 +1,7 @@
 """Traffic that passes on the same or a parallel track."""
 
 from collections.abc import Iterator
-from typing import Literal
+from typing import Annotated, Literal
 
 from crmspec.errors import Problem
 from crmspec.scenario import kinds
@@ -33,7 +33,7 @@ class Path(Section):
     """The traffic on one route at one level."""
 
     route: kinds.Text = key("Route")
-    level: kinds.Level = key("Level")
+    level: Annotated[float, kinds.Numeric("ft", low=1000, high=100_000, usual=(10_000, 60_000))] = key("Level")
     direction: Heading = key("Direction of flight")
     rate: kinds.Frequency = key("Aircraft an hour", "m")
 
