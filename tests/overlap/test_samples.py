@@ -105,7 +105,7 @@ def test_interpolation_is_not_fooled_by_a_kink(draw):
 def test_too_much_work_is_refused(draw, monkeypatch):
     monkeypatch.setattr(sampled, "_MOST_INTEGRALS", 30)
     with pytest.raises(ValueError, match="fewer samples"):
-        overlap(GeneralisedLaplace(draw(60, 90), draw(0.8, 1.6)), 1000, 50)
+        overlap(GeneralisedLaplace(draw(60, 90), draw(0.8, 1.6)), 900, 50)
 
 
 def test_weights_divided_by_a_sampled_total_cost_no_more_than_two_blocks(draw, monkeypatch):
@@ -113,3 +113,11 @@ def test_weights_divided_by_a_sampled_total_cost_no_more_than_two_blocks(draw, m
     first = draw(0.5, 2)
     weights = [weight / (first + 5) for weight in (first, 1, 1, 1, 1, 1)]
     assert_as_singly(overlap, Sum(groups(weights=weights), Laplace(30.0)), 1000, draw(40, 60))
+
+
+def test_a_kept_answer_serves_only_the_same_samples():
+    scales = np.array([2.0, 3.0])
+    overlap(Laplace(scales), 9, 1)[:] = 0
+    assert overlap(Laplace(scales), 9, 1)[1] == pytest.approx(exact_overlap(Laplace(3.0), 9, 1))
+    scales[1] = 4
+    assert overlap(Laplace(scales), 9, 1)[1] == pytest.approx(exact_overlap(Laplace(4.0), 9, 1))
