@@ -22,7 +22,7 @@ from crmspec.model.convolution.components import (
     length,
     sample_count,
 )
-from crmspec.model.convolution.sampled import Question, Sampler, single
+from crmspec.model.convolution.sampled import Question, sampled, single
 from crmspec.model.distributions import Distribution
 from crmspec.model.number import Number
 
@@ -41,7 +41,7 @@ def overlap(d: Distribution, separation: Number, size: Number, *, opposite: bool
     separation, size = checked(separation, "The separation"), checked(size, "The aircraft's size", 0.0)
     parts: tuple[Any, ...] = tuple(components(d))
     if count:
-        return _bounded(Sampler(_overlap_question(parts, separation, size, opposite), count).answer(), size > 0)
+        return _bounded(sampled(_overlap_question(parts, separation, size, opposite), count), size > 0)
     return _bounded(_single_overlap(parts, float(separation), float(size), opposite), size > 0)
 
 
@@ -65,7 +65,7 @@ def probability_between(d: Distribution, low: Number, high: Number) -> Number:
     if np.any(low > high):
         raise ValueError("The lower bound is above the upper bound. Swap them.")
     question = Question(components(d), [Component()], _from_to, (low, high))
-    return _bounded(Sampler(question, count).answer() if count else single(question), high > low)
+    return _bounded(sampled(question, count) if count else single(question), high > low)
 
 
 def _from_to(low: Number, high: Number) -> Window:

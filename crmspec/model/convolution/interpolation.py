@@ -60,8 +60,9 @@ def interpolated(f: Function, points: Array, longest: Array) -> Array:
 
 def _checked(polynomial: "_Polynomial", logarithm: Function, unit: Array) -> Array | None:
     """The polynomial at every sample, once it agrees with the outermost samples and with some ordinary ones."""
-    outermost = np.argpartition(((unit - 0.5) ** 2).sum(axis=0), -_CHECKS)[-_CHECKS:]
-    ordinary = np.linspace(0, unit.shape[1] - 1, _CHECKS).astype(int)
+    each = min(_CHECKS, 3 * len(unit))
+    outermost = np.argpartition(((unit - 0.5) ** 2).sum(axis=0), -each)[-each:]
+    ordinary = np.linspace(0, unit.shape[1] - 1, each).astype(int)
     checks = unit[:, np.unique(np.concatenate((outermost, ordinary, unit.argmin(axis=1), unit.argmax(axis=1))))]
     exact = logarithm(checks)
     if exact.max() < _IRRELEVANT and (highest := logarithm(_corners(len(unit))).max()) < _IRRELEVANT:

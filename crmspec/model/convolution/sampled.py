@@ -1,8 +1,10 @@
 """Probabilities over uncertainty samples, with each piece of work done only as often as its own inputs change."""
 
+import hashlib
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -63,6 +65,29 @@ def single(question: Question) -> float:
     return question.by_quadrature() if math.isnan(value) else value
 
 
+def sampled(question: Question, count: int) -> Array:
+    """The answer for each of `count` samples. Cases and locations often ask the same, so recent answers are kept."""
+    digests: dict[int, bytes] = {}
+
+    def content(value: object) -> object:
+        if isinstance(value, np.ndarray):
+            if id(value) not in digests:
+                digests[id(value)] = hashlib.sha256(np.ascontiguousarray(value)).digest()
+            return digests[id(value)]
+        return tuple(map(content, value)) if isinstance(value, tuple | list) else value
+
+    kept = _kept(content((question.first, question.second, question.window, question.bounds, count)))
+    if not kept:
+        kept.append(_Sampler(question, count).answer())
+    return kept[0]
+
+
+@lru_cache(maxsize=64)
+def _kept(content: object) -> list[Array]:
+    """A place for one answer. Unlike a cached function of the question, it does not keep the samples alive."""
+    return []
+
+
 @dataclass(frozen=True)
 class _Link:
     """How an array follows one of the independent axes: offset + slope · axis, or the exponential of that."""
@@ -115,7 +140,7 @@ def _same(one: Array, other: Array) -> bool:
     return all(np.all(np.abs(one[:n] - other[:n]) <= 1e-12 * one[:n]) for n in (1, None))
 
 
-class Sampler:
+class _Sampler:
     """Answers one question for `count` samples."""
 
     def __init__(self, question: Question, count: int) -> None:

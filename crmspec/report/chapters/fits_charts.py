@@ -16,7 +16,7 @@ from crmspec.report import charts
 from crmspec.report.theme import Theme
 from crmspec.resolve.sources.fits import Sample
 
-_COLUMNS, _ROWS = 4, 5
+_COLUMNS, _ROWS = 4, 6
 
 
 def _histogram(sample: Sample, bins: int) -> tuple[Array, Array]:
