@@ -72,7 +72,7 @@ def sampled(question: Question, count: int) -> Array:
     def content(value: object) -> object:
         if isinstance(value, np.ndarray):
             if id(value) not in digests:
-                digests[id(value)] = hashlib.sha256(np.ascontiguousarray(value)).digest()
+                digests[id(value)] = hashlib.sha256(value.tobytes()).digest()
             return digests[id(value)]
         return tuple(map(content, value)) if isinstance(value, tuple | list) else value
 
