@@ -110,5 +110,17 @@ def target_line(axes: Axes, tls: float, which: Literal["x", "y"] = "y") -> None:
     line(tls, color=ALARM, linestyle="--", linewidth=1.1, label="TLS")
 
 
+def target_lines(axes: Axes, targets: list[tuple[float | None, Any]]) -> None:
+    """From each curve's TLS and colour. Where they differ, each TLS takes the colour of its curve."""
+    known = [(tls, colour) for tls, colour in targets if tls is not None]
+    if len(known) == len(targets) and len({tls for tls, _ in known}) == 1:
+        target_line(axes, known[0][0])
+    elif known:
+        for index, (tls, colour) in enumerate(known):
+            # Staggered, so that locations with one TLS do not hide each other.
+            axes.axhline(tls, color=colour, linestyle=(3 * index, (3, 3 * len(known) - 1)), linewidth=1.4)
+        axes.plot([], [], color="grey", linestyle="--", label="TLS, in the colour\nof its location")
+
+
 def legend_beside(axes: Axes) -> None:
     axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1), borderaxespad=0)

@@ -16,7 +16,7 @@ _MOST_RECORDS = 45
 
 
 def _reached(place: Place, goals: Sequence[str], beside: Sequence[str]) -> dict[str, Term]:
-    """The terms under `goals`, each before its inputs, less those under `beside`. A data source's settings stay out."""
+    """The terms under `goals`, each before its inputs, less those under `beside`. It stops at data and at targets."""
     shown_elsewhere = _reached(place, beside, ()) if beside else {}
     found: dict[str, Term] = {}
     seen, waiting = set(shown_elsewhere), [goal for goal in reversed(goals) if goal in place.used]
@@ -26,7 +26,7 @@ def _reached(place: Place, goals: Sequence[str], beside: Sequence[str]) -> dict[
             term = place.used[name]
             if isinstance(term, Term):
                 found[name] = term
-            if name not in place.graph.leaves:
+            if name not in place.graph.leaves and not name.startswith("tls."):
                 waiting += reversed(term.inputs)
     return found
 

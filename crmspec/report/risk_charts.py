@@ -92,8 +92,8 @@ def by_year(theme: Theme, verdict: dict[str, Any]) -> str | None:
             name = "Risk" if location == "all" else charts.label(location, 22)
             axes.plot(years, list(own["by_year"].values()), marker=marker, label=name, markevery=1 + len(years) // 25)
         targets = sorted({own["tls"] for own in places.values()})
-        for target in targets:
-            charts.target_line(axes, target)
+        curves = zip(places.values(), axes.get_lines(), strict=True)
+        charts.target_lines(axes, [(own["tls"], line.get_color()) for own, line in curves])
         values = [risk for own in places.values() for risk in own["by_year"].values() if risk > 0] + targets
         charts.log_axis(axes, "y", min(values) / 1.3, max(values) * 1.3)
         axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))

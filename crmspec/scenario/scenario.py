@@ -55,7 +55,10 @@ class Scenario:
 
     @property
     def title(self) -> str:
-        return str(self.settings.value("title", "Collision risk assessment"))
+        only_targets = self.merged.entries.keys() & TERM_SECTIONS == {"tls_derivation"}
+        return str(
+            self.settings.value("title", "Target levels of safety" if only_targets else "Collision risk assessment")
+        )
 
     @property
     def cases(self) -> list[str]:

@@ -136,3 +136,13 @@ def test_a_faulty_template_is_bad_input(tmp_path, name, template, message):
 )
 def test_an_image_must_be_local_and_there(tmp_path, address, message):
     assert message in refusal(write(tmp_path, SIMPLE + f"report: {{sections: {{a: {{text: '![x]({address})'}}}}}}\n"))
+
+
+def test_a_report_whose_derived_target_is_unknown_or_differs_by_location(tmp_path):
+    bases = ", ".join(str(EXAMPLES / name / "scenario.yaml") for name in ("ecac-tls-2015", "eur-sam-2016"))
+    path = write(
+        tmp_path,
+        f"extends: [{bases}]\ncompare: null\ntls: {{vertical_total: {{category: mid_air, phase: en_route}}}}\n",
+    )
+    assert "tls_derivation.horizon_year" in report_html(assess(path, "tls_derivation.horizon_year=null"))
+    assert "Total vertical risk by year" in report_html(assess(path, "locations.SAL1.tls.vertical_total=2e-8"))

@@ -29,22 +29,24 @@ def rolling_risk(theme: Theme, places: Mapping[str, Place]) -> str | None:
     series = {location: risks for location, place in places.items() if (risks := _rolling(place))}
     if not series:
         return None
-    targets = {places[location].graph.value("tls.vertical_total") for location in series}
+    by_location = {location: places[location].graph.value("tls.vertical_total") for location in series}
+    targets = {tls for tls in by_location.values() if tls is not None}
     every = [*targets, *(risk for risks in series.values() for risk in risks.values())]
     indices = [_index(month) for risks in series.values() for month in risks]
     months = range(min(indices), max(indices) + 1)
 
     def paint(axes: Axes) -> None:
+        curves = []
         for (location, risks), marker in zip(series.items(), charts.markers(), strict=False):
             by_index = {_index(month): risk for month, risk in risks.items()}
             values, full = [by_index.get(index, np.nan) for index in months], min(by_index) + _FULL_WINDOW - months[0]
             name = charts.label(location) if len(places) > 1 else "Total risk"
             (line,) = axes.plot(months, values, marker=marker, markerfacecolor="white", label=name)
             axes.plot(months[full:], values[full:], marker=marker, color=line.get_color(), linestyle="none")
-        for tls in sorted(targets):
-            charts.target_line(axes, tls)
+            curves.append((by_location[location], line.get_color()))
+        charts.target_lines(axes, curves)
         # Months with no event fall to the technical risk, which would flatten all the rest.
-        charts.log_axis(axes, "y", max(min(every), min(targets) / 100) / 2, max(every) * 2)
+        charts.log_axis(axes, "y", max(min(every), min(targets or {max(every)}) / 100) / 2, max(every) * 2)
         ticks = months[:: -(-len(months) // _MOST_TICKS)]
         axes.set_xticks(ticks, [f"{index // 12}-{index % 12 + 1:02}" for index in ticks], rotation=35, ha="right")
         axes.set_ylabel("Fatal accidents per flight hour")
