@@ -33,17 +33,19 @@ def encounters(close: pd.DataFrame) -> pd.DataFrame:
 
 
 def main(out: Path, day: Path) -> None:
-    positions = pd.read_parquet(day, columns=["timestamp", "icao24", "callsign", "latitude", "longitude", "altitude"])
-    times = []
-    for _ in range(3):
+    times, with_reading = [], []
+    for _ in range(5):
+        opened = time.perf_counter()
+        positions = pd.read_parquet(day, columns=["timestamp", "icao24", "latitude", "longitude", "altitude"])
         start = time.perf_counter()
         found = encounters(close := close_moments(positions))
         times.append(time.perf_counter() - start)
+        with_reading.append(time.perf_counter() - opened)
     lists = {
         name: [[row.icao24_x, row.icao24_y, row.timestamp / 1000, row.lateral] for row in frame.itertuples()]
         for name, frame in (("moments", close), ("encounters", found))
     }
-    out.write_text(json.dumps({"seconds": min(times), **lists}))
+    out.write_text(json.dumps({"seconds": min(times), "from_file": min(with_reading), **lists}))
 
 
 if __name__ == "__main__":

@@ -27,7 +27,7 @@ from measure import CRMSPEC, ROOT, judge
 from crmspec.data.tables import read_tables
 from crmspec.data.tracks.cache import pack
 from crmspec.data.tracks.cleaning import clean
-from crmspec.data.tracks.encounters import COUNTED
+from crmspec.data.tracks.encounters import COUNTED, REPEAT
 from crmspec.data.tracks.merge import merge
 from crmspec.data.tracks.part import count_part
 from crmspec.data.tracks.positions import COLUMNS, read_positions
@@ -86,26 +86,34 @@ def spells_of(positions: pl.DataFrame, number: int, rules: Rules) -> tuple[pl.Da
 
 
 def race(day: Path, baselines: dict[str, dict]) -> bool:
-    """Like the baselines, the search is timed from a frame in memory. It includes the cleaning and all the counts."""
+    """The targets are for the search, which each side times from its own frame of the whole day in memory.
+
+    Ours includes the cleaning and all the counts. A run also reads and checks each row and writes the parts to disk,
+    so that is timed too, against pandas with its reading.
+    """
     file, rules = InputFile(day.name, day), Rules(part=DAY)
     positions = read_positions(read_tables([file], COLUMNS)[0], None, 0).positions
     number = positions["time"].min() // DAY
 
     def search() -> pl.DataFrame:
         totals = merge([(number, pack(count_part(positions, number, rules)))], rules)
-        return pl.concat(totals.encounters).filter(status=COUNTED)
+        return pl.concat(totals.encounters).filter(pl.col("status").is_in([COUNTED, REPEAT]))
 
-    seconds = min(timeit.repeat(search, number=1, repeat=7))
-    whole = min(timeit.repeat(lambda: survey([TrackFile(file)], Rules()), number=1, repeat=3))
-    print(f"{positions.height:,} positions: {search().height} encounters in {seconds:.3f} s")
-    print(f"From the file, in parts of an hour, with an empty cache: {whole:.3f} s")
+    seconds = min(timeit.repeat(search, number=1, repeat=5))
+    whole = min(timeit.repeat(lambda: survey([TrackFile(file)], Rules()), number=1, repeat=5))
+    print(f"{positions.height:,} positions, {search().filter(status=COUNTED).height} encounters")
+    print(f"The search, from memory and in one part: {seconds:.3f} s")
+    print(f"As a run does it, from the file, in parts of an hour, with an empty cache: {whole:.3f} s")
 
     spells, comparable = spells_of(positions, number, rules)
     around = search().select(*PAIR, start=pl.col("time") - 10_000, end=pl.col("time") + 10_000)
     holds = []
     for name, theirs in baselines.items():
         print(f"{name}: {theirs['seconds']:.2f} s")
-        holds.append(judge(f"times faster than {name}", theirs["seconds"] / seconds, at_least=TARGETS[name]))
+        faster = theirs["seconds"] / seconds
+        holds.append(judge(f"times faster than {name}, both from memory", faster, at_least=TARGETS[name]))
+        if "from_file" in theirs:
+            print(f"        times faster than {name}, both from the file: {theirs['from_file'] / whole:.2f}")
         for what, ours in (("moments", spells), ("encounters", around)):
             if what in theirs:
                 kept = [row for row in theirs[what] if comparable(*row)]

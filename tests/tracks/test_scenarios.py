@@ -113,15 +113,56 @@ def test_settings_that_could_understate_are_warned_of(scenario, changes, words):
     ("positions", "words"),
     [
         (TRAFFIC.filter(~(pl.col("timestamp") - NOON).is_between(200, 300)), "Gaps in the tracks take 11.7"),
-        (TRAFFIC.with_columns(pl.col("altitude") + 400), "Check that altitudes are pressure altitudes"),
+        (pl.concat([TRAFFIC, flight("c", level=352.5)]), "cruising over 200 ft from any whole thousand"),
+        (
+            pl.concat(
+                [TRAFFIC, TRAFFIC.with_columns(icao24=pl.col("icao24") + "0", lastposupdate=NOON - 3600)],
+                how="diagonal",
+            ),
+            "positions are stale",
+        ),
         (pl.concat([TRAFFIC, TRAFFIC.with_columns(pl.col("altitude") * None)]), "have no position or altitude"),
-        (TRAFFIC.with_columns(altitude=35_000), "12 approaches within 5 NM at one level"),
+        (
+            TRAFFIC.with_columns(
+                pl.when(pl.col("latitude") > 0.5).then(35_000).otherwise("altitude").alias("altitude")
+            ),
+            "11 approaches within 5 NM at one level",
+        ),
         (TRAFFIC.with_columns(pl.col("latitude") + pl.int_range(pl.len()).sin() / 1000), "scatter by about"),
     ],
 )
 def test_poor_data_is_warned_of(scenario, tmp_path, positions, words):
     save(tmp_path, positions, name="tracks.csv")
     assert words in warnings(assess(scenario, *MEASURED))
+
+
+def test_no_encounter_gives_no_verdict_unless_the_exposure_is_given(scenario, tmp_path):
+    save(tmp_path, flight("a"), name="tracks.csv")
+    assert "No encounter is no proof of no risk" in refusal(scenario)
+    for given in ("opposite.frequency=0.1 /h", "opposite.passings=1", "equivalent_frequency=0.1 /h"):
+        assert values(assess(scenario, f"vertical.{given}"))["vertical.technical_risk"] > 0
+
+
+@pytest.mark.parametrize("above", [210, 250, 500, -225])
+def test_much_cruising_between_levels_gives_no_verdict(scenario, tmp_path, above):
+    wavering = 25 * (pl.col("timestamp") / 20 % 2)
+    shift = pl.when(pl.col("latitude") < 2.5).then(above + wavering).otherwise(0)
+    save(tmp_path, TRAFFIC.with_columns(pl.col("altitude") + shift), name="tracks.csv")
+    assert "Too much of the traffic is between flight levels" in refusal(scenario)
+
+
+def test_chinese_metric_levels_count_and_a_climb_is_not_between_levels(scenario, tmp_path):
+    metres = pl.when(altitude=35_000).then(10_700).otherwise(11_000)
+    climb = flight("c", at=(40, 8)).with_columns(altitude=10_000 + (pl.col("timestamp") - NOON) * 2.5)
+    save(tmp_path, TRAFFIC.with_columns(altitude=metres), climb, name="tracks.csv")
+    results = assess(scenario, "traffic.tracks.adsb.altitude_unit=m")
+    assert values(results)["vertical.opposite.passings"] == 10
+    assert results["warnings"] == []
+
+
+def test_the_word_ground_is_no_unreadable_altitude(scenario, tmp_path):
+    save(tmp_path, TRAFFIC, flight("c", step=1).with_columns(altitude=pl.lit("ground")), name="tracks.csv")
+    assert "601 on the ground" in cli("check", scenario).stdout
 
 
 def test_metres_taken_for_feet_give_no_verdict_and_the_fix(scenario, tmp_path):
@@ -215,8 +256,10 @@ def test_the_example_goes_to_a_pdf(tmp_path):
 def test_a_report_can_be_made_of_no_encounter_and_of_no_flight(tmp_path):
     save(tmp_path, flight("a", 0, span=(0, 30)), name="tracks.csv")
     places = "locations: {lone: {}, empty: {airspace: {boundary: {corners: [[0, 0], [0, 1], [1, 1]]}}}}\n"
-    results = assess(write(tmp_path, SCENARIO + places))
+    case = "cases: {given: {vertical: {opposite: {frequency: 0.1 /h}}}}\n"
+    results = assess(write(tmp_path, SCENARIO + places + case))
     assert results["assessments"]["vertical_technical"]["met"] is None
+    assert values(results, "lone")["vertical.opposite.passings"] == 0
     page = report_html(results)
     assert "The tracks hold no flight in the airspace" in page
     assert "too few to rely on" in page

@@ -103,6 +103,11 @@ def typical_aad(totals: Totals) -> Aad | None:
     return Aad(total / HOUR, math.fsum(feet * share), math.sqrt(math.fsum(feet**2 * share)), step)
 
 
+def between_levels(totals: Totals) -> float:
+    """The share of the flight time that is spent cruising where no encounter can count."""
+    return int(totals.between_levels["weight"].sum()) / HOUR / flight_time(totals)
+
+
 def position_noise(totals: Totals) -> float | None:
     """The standard deviation of the error across track that changes from one sample to the next, in ft.
 

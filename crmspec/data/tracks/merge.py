@@ -16,7 +16,7 @@ from crmspec.model.trajectories import MINUTE
 # An aircraft that is away for longer comes back as another flight.
 LONGEST_ABSENCE = 30 * MINUTE
 
-_SUMMED = ("rows", "cells", "deviations", "scatter")
+_SUMMED = ("rows", "cells", "deviations", "between_levels", "scatter")
 _BYTES_A_STEP = 2**20
 _NEVER = 2**62
 
@@ -32,6 +32,7 @@ class Totals:
     rows: pl.DataFrame
     cells: pl.DataFrame
     deviations: pl.DataFrame
+    between_levels: pl.DataFrame
     scatter: pl.DataFrame
     tallies: pl.DataFrame
     misses: pl.DataFrame
@@ -59,6 +60,7 @@ class _Merger:
     sums: dict[str, pl.DataFrame] = field(default_factory=dict)
     _findings: list[pl.DataFrame] = field(default_factory=list)
     _open_spells: list[pl.DataFrame] = field(default_factory=list)
+    _last_met: list[pl.DataFrame] = field(default_factory=list)
     _unlisted: list[pl.DataFrame] = field(default_factory=list)
     _last_seen: list[pl.DataFrame] = field(default_factory=list)
 
@@ -68,7 +70,7 @@ class _Merger:
             self._count(name, counts[name])
         findings = pl.concat([*self._findings, counts["findings"]])
         self._findings = [findings.filter(pl.int_range(pl.len()).over("rule") < MOST_LISTED)]
-        self._add_encounters(self._closed_spells(counts["spells"], end))
+        self._add_encounters(self._encounters(self._closed_spells(counts["spells"], end), end))
         self._add_presences(counts["presences"], end)
 
     def totals(self) -> Totals:
@@ -93,8 +95,13 @@ class _Merger:
         self._open_spells = [spells.filter(pl.col("end") == end)]
         return spells.filter(pl.col("end") < end)
 
-    def _add_encounters(self, spells: pl.DataFrame) -> None:
-        found = encounters.encounters_of(spells, self.rules)
+    def _encounters(self, spells: pl.DataFrame, end: int) -> pl.DataFrame:
+        found, met = encounters.mark_repeats(encounters.encounters_of(spells, self.rules), self._last_met)
+        next_start = self._open_spells[0]["start"].to_numpy().min(initial=end)
+        self._last_met = [met.filter(pl.col("end") >= next_start - encounters.LONGEST_PARTING)]
+        return found
+
+    def _add_encounters(self, found: pl.DataFrame) -> None:
         self._sum("tallies", encounters.tallies(found), ["kind", "status", "low"])
         self._count("misses", encounters.misses(found))
         self._count("places", encounters.places(found))

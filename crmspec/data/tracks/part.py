@@ -44,6 +44,7 @@ def count_part(positions: pl.DataFrame, number: int, rules: Rules) -> dict[str, 
         "presences": part.presences(),
         "cells": part.cells(),
         "deviations": part.deviations(),
+        "between_levels": part.between_levels(),
         "scatter": part.scatter(),
     }
 
@@ -61,7 +62,11 @@ def _in_region(latitude: Floats, longitude: Floats, rules: Rules) -> Flags:
 
 
 def _histogram(name: str, values: Integers, weights: Integers) -> pl.DataFrame:
-    return pl.DataFrame({name: values, "weight": weights}).group_by(name).sum().sort(name)
+    """For values in a short range."""
+    lowest = values.min(initial=0)
+    sums = np.bincount(values - lowest, weights).astype(np.int64)
+    held = np.flatnonzero(sums)
+    return pl.DataFrame({name: held + lowest, "weight": sums[held]})
 
 
 @dataclass(frozen=True)
@@ -162,18 +167,38 @@ class _Part:
         north, east = (np.floor(degrees[legs] * CELLS_A_DEGREE).astype(np.int32) for degrees in self.degrees)
         return pl.DataFrame({"north": north, "east": east, "weight": leaves - enters}).group_by("north", "east").sum()
 
+    @cached_property
+    def level(self) -> Floats:
+        return nearest_level(self.tracks.altitude)
+
+    @cached_property
+    def deviation(self) -> Integers:
+        return np.rint(self.tracks.altitude - self.level).astype(np.int64)
+
+    def _settled(self, holds: Flags, height: Floats) -> Flags:
+        """Which of the flown legs lie well within a run of samples that all hold one height."""
+        tracks, legs = self.tracks, self.flown[0]
+        last = np.flatnonzero(~(tracks.joined & holds & np.roll(holds, -1) & (height == np.roll(height, -1))))
+        settled = holds[legs]
+        run, time = np.searchsorted(last, legs[settled]), tracks.time[legs[settled]]
+        since, until = tracks.time[np.append(0, last + 1)[run]], tracks.time[last[run]]
+        settled[settled.nonzero()] = (time - since >= SETTLING) & (until - time >= SETTLING)
+        return settled
+
     def deviations(self) -> pl.DataFrame:
         """The time spent in level flight at each distance from the level, in ft."""
-        tracks, (legs, enters, leaves) = self.tracks, self.flown
-        level = nearest_level(tracks.altitude)
-        deviation = np.rint(tracks.altitude - level).astype(np.int64)
-        holds = np.abs(deviation) < LARGE_DEVIATION
-        continues = tracks.joined & holds & np.roll(holds, -1) & (level == np.roll(level, -1))
-        last = np.flatnonzero(~continues)
-        run = np.searchsorted(last, legs)
-        since, until = tracks.time[np.append(0, last + 1)[run]], tracks.time[last[run]]
-        settled = (tracks.time[legs] - since >= SETTLING) & (until - tracks.time[legs] >= SETTLING)
-        return _histogram("feet", deviation[legs[settled]], (leaves - enters)[settled])
+        legs, enters, leaves = self.flown
+        settled = self._settled(np.abs(self.deviation) < LARGE_DEVIATION, self.level)
+        return _histogram("feet", self.deviation[legs[settled]], (leaves - enters)[settled])
+
+    def between_levels(self) -> pl.DataFrame:
+        """The time spent cruising too far from any level to meet others, by altitude to the nearest 100 ft."""
+        altitude, (legs, enters, leaves) = self.tracks.altitude, self.flown
+        off = np.abs(self.deviation)
+        # With room to spare, so that an altitude which wavers about the tolerance still makes one run.
+        between = self._settled(off > LEVEL_TOLERANCE / 2, np.floor(altitude / LEVEL_STEP))
+        between &= off[legs] > LEVEL_TOLERANCE
+        return _histogram("feet", altitude[legs[between]].round(-2).astype(np.int64), (leaves - enters)[between])
 
     def scatter(self) -> pl.DataFrame:
         """How far some of the samples lie beside the line between their neighbours, in ft: the sensor's noise."""

@@ -71,10 +71,14 @@ def read_positions(table: Table, altitude_unit: str | None, floor: float) -> Bat
         "longitude": table.longitudes("longitude"),
         "altitude": _altitudes(table, altitude_unit),
     }
+    grounded = table.parse("onground", lambda text: text.lower() in ("true", "1", "yes"), "", pl.Boolean).values
+    if read["altitude"].failed.any():
+        # Receivers that run readsb or dump1090 write this word for the altitude.
+        grounded = grounded.fill_null(False) | (table.codes("altitude") == "GROUND")
     frame = pl.DataFrame({name: parsed.values for name, parsed in read.items()}).with_columns(
         callsign=table.codes("callsign"),
         fixed=table.timestamps("position_time")[0].values if table.has("position_time") else pl.col("time"),
-        grounded=table.parse("onground", lambda text: text.lower() in ("true", "1", "yes"), "", pl.Boolean).values,
+        grounded=grounded,
         failed=read["latitude"].failed | read["longitude"].failed | read["altitude"].failed,
     )
     reason = frame.select(_reason(floor)).to_series()

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from crmspec.data.tracks import measures
-from crmspec.data.tracks.encounters import ANGLE_STEP, COUNTED, CUT_OFF, SAME_LEVEL
+from crmspec.data.tracks.encounters import ANGLE_STEP, COUNTED, CUT_OFF, REPEAT, SAME_LEVEL
 from crmspec.data.tracks.merge import Totals
 from crmspec.data.tracks.reasons import REJECTED
 from crmspec.formatting import number, percent
@@ -68,6 +68,7 @@ def _traffic(totals: Totals, proximity: float, theme: Theme) -> dict[str, Any]:
         "aircraft": f"{totals.aircraft.height:,}",
         "hours": number(hours),
         "speed": number(measures.mean_speed(totals), 3),
+        "repeats": measures.count(totals, "same", REPEAT),
         "overtaking": overtaking and number(overtaking, 3),
     }
     chart = charts.draw_panels(theme, lambda panels: _histograms(panels, totals, proximity), 1, 3, 2.1)
@@ -89,7 +90,7 @@ def _histograms(panels: list[Axes], totals: Totals, proximity: float) -> None:
     angles.set(xlabel="Angle between tracks (°)", ylabel="Proximities", xticks=range(0, 181, 45), xlim=(0, 180))
     for axes in (misses, angles):
         axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
-        axes.set_ylim(0, max(1.25 * axes.get_ylim()[1], 1))
+        axes.set_ylim(0, max((1.45 if axes is misses else 1.1) * axes.get_ylim()[1], 1))
     feet, weight = (totals.deviations[name].to_numpy() for name in ("feet", "weight"))
     heights.hist(feet, np.arange(-312.5, 313, 25).tolist(), weights=100 * weight / max(weight.sum(), 1), rwidth=0.9)
     heights.set(xlabel="Height from the level (ft)", ylabel="Level flight (%)", ylim=(0, None))

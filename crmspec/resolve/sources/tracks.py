@@ -14,7 +14,7 @@ from crmspec.data.tracks.encounters import KINDS, SAME_LEVEL
 from crmspec.data.tracks.merge import Totals
 from crmspec.data.tracks.reasons import REJECTED, Reason
 from crmspec.data.tracks.registry import read_types
-from crmspec.data.tracks.settings import Rules
+from crmspec.data.tracks.settings import LEVEL_TOLERANCE, Rules
 from crmspec.data.tracks.survey import Survey
 from crmspec.errors import Position, Problem
 from crmspec.formatting import listing, number, percent
@@ -29,6 +29,8 @@ FEW_ENCOUNTERS = 10
 MOST_LOST = 0.02
 MOST_EMPTY = 0.25
 LEAST_LEVEL = 0.5
+# Shares of the flight time between levels: the first brings a warning, and the second withholds the verdict.
+MUCH_BETWEEN, MOST_BETWEEN = 0.01, 0.1
 _AAD = "height_keeping.aad"
 _EXPOSURE = ["vertical.flights", "vertical.flight_time", "vertical.opposite.passings", "aircraft.speed"]
 
@@ -57,6 +59,7 @@ def count(t: Terms, run: Run) -> Counted:
         return counted
     counted.terms = _exposure(t, totals) | _types(t, run, found)
     _take_aad(t, totals, counted)
+    _withhold(t, totals, counted)
     for holds, text, advice in _checks(totals):
         counted.evidence.append(Evidence(text, holds))
         if not holds:
@@ -101,7 +104,8 @@ def _check_rejected(t: Terms, details: Details, counted: Counted) -> None:
 def _why_nothing(found: Survey) -> str:
     commonest = max(found.rows, key=found.rows.__getitem__)
     hints = {
-        Reason.LOW: "If the altitudes are in metres, add `altitude_unit: m`.",
+        Reason.LOW: "If the altitudes are in metres, add `altitude_unit: m`. If they are flight levels, head the "
+        'column "flight level".',
         Reason.OUTSIDE: "Check the band, and the order of latitude and longitude in airspace.boundary.",
     }
     why = f'Most rows are "{commonest}". {hints.get(commonest, "")}' if found.rows[commonest] else "They have no rows."
@@ -140,6 +144,18 @@ def _take_aad(t: Terms, totals: Totals, counted: Counted) -> None:
         t.warn("The tracks hold no level flight, so typical AAD cannot be measured.")
 
 
+def _withhold(t: Terms, totals: Totals, counted: Counted) -> None:
+    """Counts that cannot stand for the traffic give no frequency, so that no target is met for want of data."""
+    if measures.between_levels(totals) > MOST_BETWEEN:
+        why = "Too much of the traffic is between flight levels"
+    elif not any(measures.count(totals, kind) for kind in KINDS):
+        why = "No encounter is no proof of no risk"
+    else:
+        return
+    counted.unknown.append("vertical.opposite.frequency")
+    t.warn(f"{why}, so the tracks give no passing frequency. To see what they hold, use `crmspec check --out DIR`.")
+
+
 def _checks(totals: Totals) -> Iterator[tuple[bool, str, str]]:
     """Whether the data is fit for use, what was found, and what to do if not."""
     hours, aad = measures.flight_time(totals), measures.typical_aad(totals)
@@ -155,6 +171,15 @@ def _checks(totals: Totals) -> Iterator[tuple[bool, str, str]]:
         f"Gaps in the tracks take {percent(lost / (hours + lost))} of the flights' time.",
         "An encounter needs both aircraft to be seen, so exposure may be understated by about that share.",
     )
+    if between := measures.between_levels(totals):
+        commonest = totals.between_levels.sort("weight", "feet")["feet"][-1]
+        yield (
+            between <= MUCH_BETWEEN,
+            f"{percent(between)} of the flight time in the tracks is spent cruising over {LEVEL_TOLERANCE} ft from "
+            f"any whole thousand of feet, most of all at {commonest:,} ft.",
+            "Encounters there are not counted, so the risk is understated. Check that altitudes are pressure "
+            "altitudes, in the right unit. Metric levels that lie so far off cannot be assessed from tracks.",
+        )
     level = aad.hours / hours if aad else 0
     yield (
         level >= LEAST_LEVEL,
@@ -174,6 +199,9 @@ def _warn(t: Terms, details: Details) -> None:
         t.warn(f"{unreadable:,} of the tracks' rows could not be read. See {details.findings_table}.")
     if (empty := found.rows[Reason.NO_POSITION] / sum(found.rows.values())) > MOST_EMPTY:
         t.warn(f"{percent(empty)} of the tracks' rows have no position or altitude. Check that no traffic is missing.")
+    near_band = sum(found.rows[reason] for reason in (Reason.STALE, Reason.OUTSIDE, Reason.USED))
+    if (stale := found.rows[Reason.STALE] / max(near_band, 1)) > MOST_EMPTY:
+        t.warn(f"{percent(stale)} of the tracks' positions are stale, and left out. Check that no traffic is missing.")
     if idle := found.files_without_positions:
         t.warn(f"No position near the band comes from {listing(idle)}. Check the content, and the unit of altitudes.")
     if t.states("vertical.flight_time"):
