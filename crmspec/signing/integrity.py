@@ -6,23 +6,16 @@ pyHanko's own verdict passes a changed title, trailing bytes and a cut-off last 
 import io
 import re
 from dataclasses import dataclass
+from itertools import pairwise
 
 from asn1crypto import cms, core, x509
 from pyhanko.pdf_utils.reader import PdfFileReader
-from pyhanko.sign.diff_analysis import (
-    DEFAULT_DIFF_POLICY,
-    FormUpdatingRule,
-    SigFieldModificationRule,
-    StandardDiffPolicy,
-    SuspiciousModification,
-)
 from pyhanko.sign.validation import EmbeddedPdfSignature, SignatureCoverageLevel
 from pyhanko.sign.validation.generic_cms import validate_sig_integrity
 
 from crmspec.report.reader import Report
+from crmspec.signing.updates import only_signs
 
-# After the first signature, the one change to the form that we allow is that an empty signature field is filled.
-_ONLY_SIGNING = StandardDiffPolicy(DEFAULT_DIFF_POLICY.global_rules, FormUpdatingRule([SigFieldModificationRule()]))
 _HEX_STRING = re.compile(rb"<(?:[0-9A-F]*|[0-9a-f]*)>")
 
 
@@ -112,8 +105,8 @@ def _unsigned_end(report: Report, last: Signature) -> str | None:
 
 def _other_updates(signatures: list[Signature]) -> list[str]:
     """Changes that a later signature covers, and that are not to the title, the pages or the attachments."""
-    for signature in signatures[:-1]:
-        signature.embedded.compute_integrity_info(_ONLY_SIGNING)  # type: ignore[no-untyped-call]
-        if isinstance(signature.embedded.diff_result, SuspiciousModification):
+    for signature, following in pairwise(signatures):
+        revisions = range(signature.embedded.signed_revision + 1, following.embedded.signed_revision + 1)
+        if not all(only_signs(signature.embedded.reader, revision) for revision in revisions):
             return [f"The file was changed after {signature.label} signed, by more than a further signature."]
     return []

@@ -57,11 +57,10 @@ def test_other_data_fails_and_no_data_is_bad_input(desk, signed):
 
 
 def test_data_exposes_a_counted_term_that_was_edited(desk, unsigned, scenario):
-    edited = with_json(
-        unsigned, lambda results: terms(results)["operational.wrong_level.lhd-A1.category"].update(value="F")
-    )
+    # No figure rests on a report's reference, so without the data nothing can tell.
+    edited = with_attachment(unsigned, "results.json", attached(unsigned)["results.json"].replace(b'"A1"', b'"A9"'))
     assert unsigned_failures(desk, edited) == ""
-    assert "lhd-A1.category" in unsigned_failures(desk, edited, "--data", scenario.parent)
+    assert "lhd-A1.reports" in unsigned_failures(desk, edited, "--data", scenario.parent)
 
 
 def test_data_attached_whole_needs_no_trust(desk):
@@ -69,6 +68,16 @@ def test_data_attached_whole_needs_no_trust(desk):
     shutil.rmtree(desk.folder / "project")
     assert DEVIATIONS.encode() in attached(content).values()
     assert desk.verify(desk.sign(content)).stdout.endswith("\nVERIFIED.\n")
+
+
+def test_absolute_paths_and_a_previous_report_verify_once_the_files_are_gone(desk, unsigned):
+    scenario = write_project(desk.folder / "project")
+    scenario.with_name("earlier.pdf").write_bytes(unsigned)
+    prose = write(desk.folder, "Invented.", "project/elsewhere/words.md")
+    changes = ["--set", f"report.sections.scope.file={prose}", "--set", "previous=earlier.pdf"]
+    content = build(scenario, desk.folder / "out", *changes)
+    shutil.rmtree(desk.folder / "project")
+    assert unsigned_failures(desk, content) == ""
 
 
 def test_a_traffic_sample_with_uncertainty_verifies_with_and_without_its_data(desk):

@@ -163,10 +163,17 @@ def test_out_leaves_the_report_and_never_replaces_a_signed_one(desk, unsigned):
 
 
 @pytest.mark.parametrize(
-    "options", [["--sign"], ["--role", "author"], ["--sign", "--key", "none.p12", "--role", "author"]]
+    ("options", "reason"),
+    [
+        (["--sign"], "Add --key"),
+        (["--role", "author"], "Add --sign"),
+        (["--sign", "--key", "none.p12", "--no-pdf"], "leave out --no-pdf"),
+        (["--sign", "--key", "none.p12", "--role", "author"], "none.p12  cannot be read"),
+    ],
 )
-def test_run_checks_its_signing_options_before_it_writes(tmp_path, scenario, options):
-    assert run_short(scenario, tmp_path / "out", *options).exit_code == 2
+def test_run_checks_its_signing_options_before_it_writes(tmp_path, scenario, options, reason):
+    done = run_short(scenario, tmp_path / "out", *options)
+    assert (done.exit_code, reason in done.stderr) == (2, True)
     assert not (tmp_path / "out").exists()
 
 

@@ -102,6 +102,33 @@ def change_page_size(writer):
     writer.update_container(page)
 
 
+def open_elsewhere(writer):
+    writer.root["/PageMode"] = generic.pdf_name("/FullScreen")
+    writer.update_root()
+
+
+def change_field(number, key, value):
+    def edit(writer):
+        field = writer.root["/AcroForm"]["/Fields"][number]
+        field[key] = value(writer)
+        writer.update_container(field)
+
+    return edit
+
+
+def change_font(writer):
+    font = next(iter(writer.root["/Pages"]["/Kids"][3]["/Resources"]["/Font"].values())).get_object()
+    reference = font.raw_get("/ToUnicode")
+    writer.objects[0, reference.idnum] = generic.StreamObject(stream_data=b"")
+
+
+UNSEEN_EDITS = [
+    change_page_size,
+    open_elsewhere,
+    change_font,
+    change_field(0, "/AP", lambda writer: generic.DictionaryObject()),
+    change_field(2, "/Rect", lambda writer: generic.ArrayObject(map(generic.NumberObject, (0, 0, 500, 800)))),
+]
 EDITS = [
     (change_page, "page 4"),
     (change_title, "the title"),
@@ -117,7 +144,9 @@ def test_an_incremental_update_after_the_last_signature(desk, signed, edit, what
     assert "no signature covers" in said
 
 
-@pytest.mark.parametrize(("edit", "what"), [*EDITS, (change_page_size, "more than a further signature")])
+@pytest.mark.parametrize(
+    ("edit", "what"), [*EDITS, *((edit, "more than a further signature") for edit in UNSEEN_EDITS)]
+)
 def test_an_incremental_update_that_a_later_signature_covers(desk, stages, keys, edit, what):
     edited = Report(updated(stages["reviewer"], edit), "report.pdf")
     assert what in desk.failures(sign(edited, load_identity(keys / "approver.p12", lambda: PASSWORD), "approver"))
