@@ -116,6 +116,8 @@ def _driver(name: str, verdict: dict[str, Any], data: dict[str, Any]) -> str:
 
 
 def _outlook(verdict: dict[str, Any]) -> str:
+    if not verdict["risk"]:
+        return "That rests on counts of zero, which do not show that there is no risk."
     if not verdict["met"]:
         ratio = verdict["risk"] / verdict["tls"]
         cut = (

@@ -109,27 +109,6 @@ def test_an_overtaking_that_lasts_hours_is_one_passing(tmp_path, minutes):
     assert found.totals.aircraft["flights"].to_list() == [1, 1]
 
 
-def weaving_in_trail(mean, swing, period):
-    """For an hour, b follows a by `mean` NM, give or take `swing`. It is nearest a quarter of a period after noon."""
-    where = {"at": (0, 8), "span": (-1800, 1800)}
-    weave = ((pl.col("timestamp") - NOON) * 2 * math.pi / period).sin() * swing / 60.1
-    behind = flight("b", 90, 360, when=mean * 7.5, **where)
-    return flight("a", **where), behind.with_columns(pl.col("longitude") + weave)
-
-
-@pytest.mark.parametrize("minutes", [1, 7, 1440])
-def test_a_pair_that_wavers_at_the_edge_of_the_range_passes_once(tmp_path, minutes, monkeypatch):
-    monkeypatch.setattr("crmspec.data.tracks.merge._BYTES_A_STEP", 0)
-    found = count(tmp_path, *weaving_in_trail(5.05, 0.2, 360), part=minutes * 60_000)
-    assert listed(found)["status"].to_list() == ["counted"] + ["same pair again"] * 9
-    assert found.totals.misses["weight"].sum() == measures.count(found.totals, "same") == 1
-
-
-@pytest.mark.parametrize(("mean", "swing", "period"), [(5.05, 1, 600), (5.1, 0.2, 1200)])
-def test_a_pair_that_comes_well_within_range_or_stays_away_for_long_passes_again(tmp_path, mean, swing, period):
-    assert counted(count(tmp_path, *weaving_in_trail(mean, swing, period))).height == 3600 / period
-
-
 def test_a_pair_that_meets_twice_counts_twice(tmp_path):
     later = {"when": 4000, "span": (3800, 4200)}
     found = count(tmp_path, flight("a"), flight("b", 270, 360), flight("a", **later), flight("b", 0, 340, **later))

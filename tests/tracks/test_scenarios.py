@@ -136,11 +136,11 @@ def test_poor_data_is_warned_of(scenario, tmp_path, positions, words):
     assert words in warnings(assess(scenario, *MEASURED))
 
 
-def test_no_encounter_gives_no_verdict_unless_the_exposure_is_given(scenario, tmp_path):
+def test_no_encounter_is_warned_of_and_fails_the_check_on_the_data(scenario, tmp_path):
     save(tmp_path, flight("a"), name="tracks.csv")
-    assert "No encounter is no proof of no risk" in refusal(scenario)
-    for given in ("opposite.frequency=0.1 /h", "opposite.passings=1", "equivalent_frequency=0.1 /h"):
-        assert values(assess(scenario, f"vertical.{given}"))["vertical.technical_risk"] > 0
+    results = assess(scenario)
+    assert "every vertical risk comes out as 0" in warnings(results)
+    assert False in [entry["adequate"] for entry in results["locations"]["all"]["data"]["tracks"]["evidence"]]
 
 
 @pytest.mark.parametrize("above", [210, 250, 500, -225])

@@ -10,22 +10,17 @@ import polars as pl
 from crmspec.data.tracks.cache import pack, unpack
 from crmspec.data.tracks.part import CELLS_A_DEGREE, nearest_level
 from crmspec.data.tracks.settings import LEVEL_STEP, LEVEL_TOLERANCE, Rules
-from crmspec.model.trajectories import MINUTE
 from crmspec.units import FEET_PER_NM
 
 SAME_TRACK, ANGLE_STEP = 5, 10  # degrees
 KINDS = ("same", "opposite", "crossing")
-COUNTED, SAME_LEVEL, CUT_OFF, REPEAT = "counted", "same level", "at an end of the data", "same pair again"
-# Noise takes a pair that flies near the edge of the range in and out of it. Such a pair is back within this time.
-LONGEST_PARTING = 10 * MINUTE
+COUNTED, SAME_LEVEL, CUT_OFF = "counted", "same level", "at an end of the data"
 # Sums are kept in whole millionths, which add up the same in any order.
 MILLION = 1_000_000
 
 # NM. Two aircraft in trail whose distance changes by less than this have no closest approach to speak of.
 _STATION_KEEPING = 0.01
-_EDGE_OF_RANGE = 0.9
 _BYTES_IN_MEMORY = 2**24
-_PAIR = ("icao24_a", "icao24_b")
 _ANGLE = pl.col("angle").round(6)
 
 
@@ -67,24 +62,7 @@ def encounters_of(spells: pl.DataFrame, rules: Rules) -> pl.DataFrame:
         *("altitude_a", "altitude_b", "speed_a", "speed_b", "angle", "miss_distance"),
         duration=pl.col("end") - pl.col("start"),
         gained=(pl.col("end_ahead") - pl.col("start_ahead")).abs(),
-        start="start",
-        end="end",
-        grazes=~overtakes & (pl.col("distance") > _EDGE_OF_RANGE * rules.proximity),
     )
-
-
-def mark_repeats(encounters: pl.DataFrame, earlier: list[pl.DataFrame]) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """A same-direction pair that was just counted does not pass again by grazing the range.
-
-    Also gives the end of each pair's latest passing, which is `earlier` for the encounters that follow.
-    """
-    passing = (pl.col("kind") == "same") & (pl.col("status") == COUNTED)
-    own = encounters.with_row_index().filter(passing).select(*_PAIR, "end", "start", "grazes", "index")
-    passings = pl.concat([*earlier, own], how="diagonal").sort(*_PAIR, "end")
-    again = pl.all_horizontal(pl.col(name) == pl.col(name).shift() for name in _PAIR)
-    repeats = passings.filter(again, "grazes", pl.col("start") - pl.col("end").shift() <= LONGEST_PARTING)["index"]
-    marked = encounters.drop("start", "end", "grazes").with_columns(encounters["status"].scatter(repeats, REPEAT))
-    return marked, passings.select(*_PAIR, "end").unique(_PAIR, keep="last")
 
 
 def tallies(encounters: pl.DataFrame) -> pl.DataFrame:

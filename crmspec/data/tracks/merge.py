@@ -60,7 +60,6 @@ class _Merger:
     sums: dict[str, pl.DataFrame] = field(default_factory=dict)
     _findings: list[pl.DataFrame] = field(default_factory=list)
     _open_spells: list[pl.DataFrame] = field(default_factory=list)
-    _last_met: list[pl.DataFrame] = field(default_factory=list)
     _unlisted: list[pl.DataFrame] = field(default_factory=list)
     _last_seen: list[pl.DataFrame] = field(default_factory=list)
 
@@ -70,7 +69,7 @@ class _Merger:
             self._count(name, counts[name])
         findings = pl.concat([*self._findings, counts["findings"]])
         self._findings = [findings.filter(pl.int_range(pl.len()).over("rule") < MOST_LISTED)]
-        self._add_encounters(self._encounters(self._closed_spells(counts["spells"], end), end))
+        self._add_encounters(self._closed_spells(counts["spells"], end))
         self._add_presences(counts["presences"], end)
 
     def totals(self) -> Totals:
@@ -95,13 +94,8 @@ class _Merger:
         self._open_spells = [spells.filter(pl.col("end") == end)]
         return spells.filter(pl.col("end") < end)
 
-    def _encounters(self, spells: pl.DataFrame, end: int) -> pl.DataFrame:
-        found, met = encounters.mark_repeats(encounters.encounters_of(spells, self.rules), self._last_met)
-        next_start = self._open_spells[0]["start"].to_numpy().min(initial=end)
-        self._last_met = [met.filter(pl.col("end") >= next_start - encounters.LONGEST_PARTING)]
-        return found
-
-    def _add_encounters(self, found: pl.DataFrame) -> None:
+    def _add_encounters(self, spells: pl.DataFrame) -> None:
+        found = encounters.encounters_of(spells, self.rules)
         self._sum("tallies", encounters.tallies(found), ["kind", "status", "low"])
         self._count("misses", encounters.misses(found))
         self._count("places", encounters.places(found))

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from crmspec.data.tracks import measures
-from crmspec.data.tracks.encounters import ANGLE_STEP, COUNTED, CUT_OFF, REPEAT, SAME_LEVEL
+from crmspec.data.tracks.encounters import ANGLE_STEP, COUNTED, CUT_OFF, SAME_LEVEL
 from crmspec.data.tracks.merge import Totals
 from crmspec.data.tracks.reasons import REJECTED
 from crmspec.formatting import number, percent
@@ -68,7 +68,6 @@ def _traffic(totals: Totals, proximity: float, theme: Theme) -> dict[str, Any]:
         "aircraft": f"{totals.aircraft.height:,}",
         "hours": number(hours),
         "speed": number(measures.mean_speed(totals), 3),
-        "repeats": measures.count(totals, "same", REPEAT),
         "overtaking": overtaking and number(overtaking, 3),
     }
     chart = charts.draw_panels(theme, lambda panels: _histograms(panels, totals, proximity), 1, 3, 2.1)

@@ -147,13 +147,11 @@ def _take_aad(t: Terms, totals: Totals, counted: Counted) -> None:
 def _withhold(t: Terms, totals: Totals, counted: Counted) -> None:
     """Counts that cannot stand for the traffic give no frequency, so that no target is met for want of data."""
     if measures.between_levels(totals) > MOST_BETWEEN:
-        why = "Too much of the traffic is between flight levels"
-    elif not any(measures.count(totals, kind) for kind in KINDS):
-        why = "No encounter is no proof of no risk"
-    else:
-        return
-    counted.unknown.append("vertical.opposite.frequency")
-    t.warn(f"{why}, so the tracks give no passing frequency. To see what they hold, use `crmspec check --out DIR`.")
+        counted.unknown.append("vertical.opposite.frequency")
+        t.warn(
+            "Too much of the traffic is between flight levels, so the tracks give no passing frequency. "
+            "To see what they hold, use `crmspec check --out DIR`."
+        )
 
 
 def _checks(totals: Totals) -> Iterator[tuple[bool, str, str]]:
