@@ -17,7 +17,8 @@ class Figure:
     tls: str | None = None
 
     def is_known(self, graph: Graph) -> bool:
-        applies = self.name not in ASSESSMENTS or ASSESSMENTS[self.name].applies(graph)
+        section = self.term.partition(".")[0]
+        applies = ASSESSMENTS[self.name].applies(graph) if self.name in ASSESSMENTS else graph.has(section)
         return applies and all(graph.value(name) is not None for name in (self.term, self.tls) if name)
 
     def places(self, graphs: Mapping[str, Graph]) -> dict[str, Graph]:

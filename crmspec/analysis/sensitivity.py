@@ -13,13 +13,17 @@ from crmspec.analysis.terms import behind, bounds_of, counted_with, is_number, o
 from crmspec.errors import InputError
 from crmspec.resolve.graph import Graph
 from crmspec.resolve.registry import matches, meaning
+from crmspec.scenario.kinds import Year
+from crmspec.scenario.sections.root import slot_at
 
 _STEP = 1e-4
 # Anything smaller is rounding.
 _LEAST = 1e-9
 _INPUTS_AT_ONCE = 256
-# Where routes and levels lie depends on where their zero is put, so a percentage of it means nothing.
+# An offset, a level or a year depends on where its zero is put, so a percentage of it means nothing.
 _SPACING, _LEVEL = "lateral.route_pairs.*.spacing", "traffic.steady_flow.*.paths.*.level"
+# These say what is counted. Changing one without counting again would show an effect that is not there.
+_WINDOWS = frozenset({"airspace.occupancy_window", "vertical.crossing.radius", "vertical.crossing.proximity"})
 _GROUP = re.compile(r"(?<=\.groups\.)[^.]+(?=\.[^.]+$)")
 
 
@@ -50,7 +54,7 @@ def _at_location(graph: Graph, figures: list[Figure]) -> dict[Figure, list[dict[
         entries = [
             _entry(graph, label, inputs[label], float(own[index]), held)
             for label, own in slopes.items()
-            if abs(own[index]) > _LEAST
+            if abs(own[index]) > _LEAST and label not in _WINDOWS & held
         ]
         found[figure] = sorted(entries, key=lambda entry: (-round(abs(entry["elasticity"]), 6), entry["term"]))
     return found
@@ -60,11 +64,16 @@ def _inputs(graph: Graph, risks: list[str]) -> dict[str, list[str]]:
     """The terms that each input stands for. A parameter of monitoring groups is scaled in all of them at once."""
     inputs = defaultdict(list)
     for name, term in behind(graph, risks).items():
-        # A group that is all Laplace has no Gaussian part to give weight to.
-        is_fixed = matches(_LEVEL, name) or (name.endswith(".laplace_weight") and term.value == 1)
-        if term.origin != "derived" and is_number(term.value) and term.value and not is_fixed:
+        if term.origin != "derived" and is_number(term.value) and _can_grow(name, term.value):
             inputs[_GROUP.sub("*", name)].append(name)
     return inputs
+
+
+def _can_grow(name: str, value: float) -> bool:
+    """A group that is all Laplace has no Gaussian part to give weight to."""
+    slot = slot_at(name)
+    is_position = matches(_LEVEL, name) or (slot is not None and slot.kind == Year)
+    return bool(value) and not is_position and not (name.endswith(".laplace_weight") and value == 1)
 
 
 def _factors(graph: Graph, names: list[str]) -> tuple[float, float]:

@@ -17,9 +17,13 @@ from crmspec.scenario.scenario import Scenario
 from crmspec.scenario.sections.targets import MAX_YEARS
 
 _CROSSINGS = "vertical.crossing.flows"
-# No risk reads these sums, unless they are given. One is varied by scaling its parts.
+# Unless one of these totals is given, the risks read its parts. It is then varied by scaling those.
 _TOTALS: dict[str, Callable[[Graph], list[str]]] = {
     "operational.wrong_level_time": lambda graph: [at / "duration" for at in graph.names("operational.wrong_level")],
+    "operational.flight_time": lambda graph: [
+        "operational.flight_time",
+        *(at / "covered_time" for at in graph.names("operational.reports")),
+    ],
     "vertical.equivalent_frequency": lambda graph: [f"vertical.{flow}.frequency" for flow in FLOWS],
     "vertical.crossing.pairs": lambda graph: [at / "pairs" for at in graph.names(_CROSSINGS)],
     "vertical.crossing.proximities": lambda graph: [at / "proximities" for at in graph.names(_CROSSINGS)],
@@ -110,7 +114,10 @@ class Dial:
         for at, graph in self._graphs.items():
             graphs[at] = with_weights_balanced(graph, self._values(graph, value))
             if at in self._recounted:
-                graphs[at] = self._recount(graphs[at], replace(self.study.runs[at], kept=kept))
+                run = self.study.runs[at]
+                graphs[at] = self._recount(
+                    graphs[at], replace(run, kept=kept, options=replace(run.options, cache=None))
+                )
         return graphs
 
     def _parts(self, graph: Graph) -> list[str]:
@@ -124,24 +131,23 @@ class Dial:
         return scaled or {self.name: value}
 
     def _pinned(self, location: str) -> Graph:
-        """The graph as if the scenario gave the term its present value."""
+        """A derived term is given its present value, so that each new one recomputes only what rests on it."""
         graph = self.study.graphs[location]
-        term = graph.resolve(self.name)
-        if self.name in _TOTALS or not isinstance(term, Term) or term.origin == "given":
+        if self.name in _TOTALS or self.name in graph.leaves:
             return graph
-        given = Graph({**graph.leaves, self.name: Term(self.name, term.value, "given")}, graph.sections)
-        # A source that counted the term may use it for others, once it is given.
-        return self._recount(given, self.study.runs[location], term.counted_by) if term.counted_by else given
+        return graph.with_values({self.name: graph.value(self.name)})
 
     def _matters(self, graph: Graph, results: list[str]) -> bool:
         if matches(_DECISION, self.name):
             return "operational.risk" in graph.closure(results)
         return not graph.closure(results).keys().isdisjoint(self._parts(graph) or [self.name])
 
-    def _recount(self, graph: Graph, run: Run, also: str | None = None) -> Graph:
+    def _recount(self, graph: Graph, run: Run) -> Graph:
         """Count again from the first source that rests on the term. Later ones may read what that one yields."""
         names = list(run.counted)
-        stale = [also == name or self.name in graph.closure(run.counted[name].inputs) for name in names]
+        if origin := getattr(graph.leaves.get(self.name), "counted_by", None):
+            names = names[names.index(origin) + 1 :]
+        stale = [self.name in graph.closure(run.counted[name].inputs) for name in names]
         redone = names[stale.index(True) if any(stale) else 0 :]
         counted = {name for source in redone for name in (*run.counted[source].terms, *run.counted[source].unknown)}
         leaves = {

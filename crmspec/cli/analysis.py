@@ -30,10 +30,14 @@ def _study(path: Path, changes: list[str] | None, case: str | None, location: st
     from crmspec.analysis.study import Study
 
     scenario = load_scenario(path, changes or ())
-    study = Study.of(scenario, case, location, options)
+    study = Study.of(scenario, case, location, _with_cache(options, path))
     counted = [text for run in study.runs.values() for own in run.counted.values() for text in own.warnings]
     _warn([*map(str, scenario.warnings), *counted])
     return study
+
+
+def _with_cache(options: Options, scenario: Path) -> Options:
+    return Options(options.scheduler, options.cache or scenario.parent / ".crmspec-cache")
 
 
 def _warn(warnings: list[str]) -> None:
@@ -102,7 +106,7 @@ def _side(named: str, options: Options) -> "Earlier":
         return earlier.from_revision(revision, options, from_top=True)
     if not os.path.isfile(named):  # noqa: PTH113 - Path's own raises for a name that is too long
         raise InputError(f"{named} is not a file. Name a scenario, a results.json, a report.pdf, or REV:path.")
-    return earlier.from_file(Path(named), named, options)
+    return earlier.from_file(Path(named), named, _with_cache(options, Path(named)))
 
 
 def solve(

@@ -15,7 +15,7 @@ def uncertainty_table(data: dict[str, Any]) -> str:
         return ""
     samples, results = found["samples"], found["assessments"]
     rows = [
-        [FIGURES[name].title, *(e_notation(own[key]) for key in ("p05", "p50", "p95")), chance(own, samples)]
+        [FIGURES[name].title, *(e_notation(own[key]) for key in ("p05", "p50", "p95")), chance(own, samples, "+/-")]
         for name, own in results.items()
     ]
     tables = [table([f"Uncertainty ({samples} samples)", "5 %", "50 %", "95 %", "Chance over TLS"], rows)]
@@ -24,8 +24,8 @@ def uncertainty_table(data: dict[str, Any]) -> str:
     }
     if projected:
         years = [
-            [year, *(chance(own[year], samples) for own in projected.values())]
+            [year, *(chance(own[year], samples, "+/-") for own in projected.values())]
             for year in next(iter(projected.values()))
         ]
         tables.append(table(["Chance over TLS in", *(FIGURES[name].title for name in projected)], years))
-    return "\n\n".join(tables).replace("±", "+/-")
+    return "\n\n".join(tables)

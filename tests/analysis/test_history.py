@@ -135,8 +135,10 @@ def test_a_signed_report_with_every_analysis_verifies_and_can_be_compared(tmp_pa
     more = "growth: {base_year: 2020, rate: 5 %}\nuncertainty: {seed: 7}\nprevious: ../old/report.pdf\n"
     path = write(work, REPORTS + more)
     assert cli("keygen", key, **password).exit_code == 0
-    assert cli("run", path, "--out", work / "out", "--sign", "--key", key, **password).exit_code == 0
-    report = work / "out/report.pdf"
+    assert cli("run", path, "--out", work / "out").exit_code == 0
+    report = work / "signed.pdf"
+    signed = cli("sign", work / "out/report.pdf", "--key", key, "--role", "author", "--out", report, **password)
+    assert signed.exit_code == 0
     text = pdf_text(report)
     assert all(words in text for words in ("Elasticities", "with seed 7", "Changed inputs"))
     assert json.loads((work / "out/results.json").read_text())["uncertainty"]["seed"] == 7

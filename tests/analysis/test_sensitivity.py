@@ -3,7 +3,7 @@ import math
 import pytest
 
 from tests.analysis.cases import EVENTS, EXPOSURE, KINEMATIC, TOTAL, TWO_PLACES, answer
-from tests.support import EXAMPLES, SIMPLE, close, write
+from tests.support import EXAMPLES, ROOT, SIMPLE, close, write
 
 
 def elasticities(path, assessment, *more):
@@ -78,6 +78,12 @@ def test_monitoring_groups_move_together():
     heights = [f"height_keeping.ase.groups.*.{key}" for key in ("mean", "gaussian_sd", "laplace_sd")]
     heights += ["height_keeping.aad.sd", "airspace.vertical_separation", "aircraft.height"]
     assert sum(found[name] for name in heights) == close(-found["vertical.relative_speed.vertical"], rel=1e-3)
+
+
+def test_the_window_that_pairs_were_counted_in_has_no_elasticity():
+    found = elasticities(ROOT / "tests/traffic/invented/long.yaml", "vertical_technical")
+    assert any(term.endswith("pairs") for term in found)
+    assert not {"airspace.occupancy_window", "vertical.crossing.radius"} & found.keys()
 
 
 def test_operational_risk_stands_in_for_a_total_that_is_not_assessed():

@@ -145,6 +145,28 @@ def test_a_setting_that_data_is_counted_with_counts_it_again(tmp_path):
         assert row["assessments"]["vertical_technical"]["risk"] == close(verdict["risk"])
 
 
+def test_one_monitoring_group_moves_and_the_others_stay(tmp_path):
+    def table(mean):
+        return f"group,mean (ft),gaussian sd (ft),laplace weight\nA,{mean},90,0\nB,-20,100,0\n"
+
+    write(tmp_path, table(10), "groups.csv")
+    fitted = "ase: {family: groups, table: groups.csv, weighting: equal}, aad: {family: gaussian, sd: 40 ft}"
+    path = write(tmp_path, SIMPLE.replace("pz_adjacent: 1e-8", fitted))
+    mean = answer("solve", path, "--for", "height_keeping.ase.groups.A.mean", *TECHNICAL)["value"]
+    write(tmp_path, table(mean), "groups.csv")
+    assert assess(path)["assessments"]["vertical_technical"]["risk"] == close(2.5e-9, rel=1e-6)
+
+
+def test_flight_hours_that_come_from_the_monthly_returns(tmp_path):
+    write(tmp_path, "date,deviation (ft),duration (min)\n2020-01-15,1000,6\n", "lhd.csv")
+    write(tmp_path, "month,return,flight time (h)\n2020-01,yes,1000\n2020-02,nil,2000\n", "returns.csv")
+    path = write(
+        tmp_path, REPORTS.replace("  flight_time: 1e6 h\n", "").replace("lhd.csv", "lhd.csv, returns: returns.csv")
+    )
+    found = answer("solve", path, "--for", "operational.flight_time", *TOTAL_RISK)
+    assert (found["now"], found["value"]) == ({"all": 3000}, close(0.5 * 0.1 / (5e-9 / EXPOSURE - 1e-8)))
+
+
 def test_a_decision_on_a_report_can_be_solved_for(tmp_path):
     write(tmp_path, "reference,deviation (ft),duration (min)\nA,1000,6\n", "lhd.csv")
     path = write(tmp_path, REPORTS.replace("lhd.csv", "lhd.csv, decisions: {A: {duration: 9 min, reason: radar}}"))

@@ -109,6 +109,15 @@ def test_the_rows_of_a_table_are_one_count_even_for_two_locations(tmp_path):
     assert interval(found) == close(list(stats.gamma(6).ppf(SHARES) * PER_EVENT), rel=0.03)
 
 
+def test_the_levels_that_one_flight_crosses_are_one_event(tmp_path):
+    write(tmp_path, "deviation (ft),duration (min),levels crossed\n4000,0,3\n", "lhd.csv")
+    results = assess(write(tmp_path, REPORTS + ASKED), WITHOUT_OTHERS[0], "operational.wrong_level_risk=0")
+    point = results["assessments"]["vertical_total"]["risk"]
+    found = results["uncertainty"]["assessments"]
+    assert list(found) == ["vertical_technical", "vertical_total"]
+    assert interval(found["vertical_total"]) == close(list(stats.gamma(2).ppf(SHARES) * point), rel=0.01)
+
+
 def test_reports_with_no_event_are_a_count_of_zero(tmp_path):
     write(tmp_path, "deviation (ft),duration (min),category\n1000,6,J\n", "lhd.csv")
     path = write(tmp_path, REPORTS.replace("lhd.csv", "lhd.csv, entry_duration: 6 min") + ASKED)
@@ -227,5 +236,7 @@ def test_the_points_are_stratified_and_independent():
 
 
 def test_a_chance_claims_no_more_than_the_samples_show():
-    words = [chance({"chance_over": p, "chance_error": 0.0012}, 4096) for p in (0, 0.0901, 1)]
+    spread = {"p05": 1, "p95": 2, "chance_error": 0.0012}
+    assert chance(spread | {"p95": 1, "chance_over": 0}, 4096) == "no uncertain input"
+    words = [chance(spread | {"chance_over": p}, 4096) for p in (0, 0.0901, 1)]
     assert words == ["under 0.08 %", "9.0 ± 0.1 %", "over 99.92 %"]

@@ -1,16 +1,21 @@
 """A comparison as headed tables and sentences, for the terminal, a pull request and the report alike."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
 from crmspec.analysis.diff.compare import METHOD
+from crmspec.analysis.diff.places import entry_of
 from crmspec.analysis.figures import FIGURES
 from crmspec.analysis.terms import is_number
 from crmspec.formatting import against, digits_apart, listing, number
+from crmspec.resolve.term import Name
 from crmspec.scenario.spread import Spread
 
 _VERDICTS = {True: "met", False: "NOT MET", None: "not assessed"}
+_VERDICT_HEADER = ["Assessment", "Old", "New", "Change"]
+_LONGEST = 80
 
 
 @dataclass(frozen=True)
@@ -36,21 +41,26 @@ class Wording:
             yield Block("No change: the inputs and the verdicts are the same.")
         if diff["changed"]:
             yield from self._case(diff, "", [])
+        turned = []
         for name, own in diff["cases"].items():
             if cases and (self._own_inputs(own, diff["inputs"]) or own["locations"] != diff["locations"]):
                 yield from self._case(own, f" in the case {name}", diff["inputs"])
-            elif own["changed"]:
-                yield from self._verdicts(own, f" in the case {name}", only_turned=True)
+            else:
+                turned += [[name, *self._verdict(*item)] for item in own["assessments"].items() if _turned(item[1])]
+        if turned:
+            yield Block("Changed verdicts of the cases", ["Case", *_VERDICT_HEADER], turned, 4)
         yield from map(Block, _notes(diff))
 
     def _case(self, diff: dict[str, Any], scope: str, told: list[dict[str, Any]]) -> Iterator[Block]:
-        yield from self._verdicts(diff, scope)
+        if verdicts := [self._verdict(*item) for item in diff["assessments"].items()]:
+            yield Block(f"Verdicts{scope}", _VERDICT_HEADER, verdicts, 3)
         for what, names in diff["locations"].items():
             if names:
                 yield Block(f"Locations {what}{scope}: {listing(names)}.")
         if inputs := self._own_inputs(diff, told):
-            rows = [self._input(entry) for entry in inputs[: self.most_inputs]]
-            rows += [[f"and {len(inputs) - len(rows):,} more", "", "", ""]] * (len(inputs) > len(rows))
+            rows = list(self._inputs(inputs))
+            if (more := len(rows) - self.most_inputs) > 1:
+                rows[self.most_inputs :] = [[f"and {more:,} more", "", "", ""]]
             yield Block(f"Changed inputs{scope}", ["Input", "Where", "Old", "New"], rows, 4)
         for name, own in diff["assessments"].items():
             if own["parts"]:
@@ -62,14 +72,8 @@ class Wording:
         known = set(map(repr, told))
         return [entry for entry in diff["inputs"] if repr(entry) not in known]
 
-    def _verdicts(self, diff: dict[str, Any], scope: str, *, only_turned: bool = False) -> Iterator[Block]:
-        rows = [
-            [FIGURES[name].title, *self._standings(own["old"], own["new"]), _relative(own["change"], own["old"])]
-            for name, own in diff["assessments"].items()
-            if not only_turned or (own["old"] or {}).get("met") != (own["new"] or {}).get("met")
-        ]
-        if rows:
-            yield Block(f"Verdicts{scope}", ["Assessment", "Old", "New", "Change"], rows, 3)
+    def _verdict(self, name: str, own: dict[str, Any]) -> list[str]:
+        return [FIGURES[name].title, *self._standings(own["old"], own["new"]), _relative(own["change"], own["old"])]
 
     def _standings(self, old: dict[str, Any] | None, new: dict[str, Any] | None) -> list[str]:
         """The target and the worst location are named where they differ."""
@@ -89,6 +93,23 @@ class Wording:
 
         return [words(old), words(new)]
 
+    def _inputs(self, entries: list[dict[str, Any]]) -> Iterator[list[str]]:
+        """An event or a flow that comes or goes is one row, with its numbers."""
+        wholes = defaultdict(list)
+        for index, entry in enumerate(entries):
+            is_whole = entry_of(entry["term"]) and None in (entry["old"], entry["new"])
+            key = entry_of(entry["term"]), entry["old"] is None, tuple(entry["locations"])
+            wholes[key if is_whole else index].append(entry)
+        for group in wholes.values():
+            if len(group) == 1:
+                yield self._input(group[0])
+                continue
+            records = {Name(own["term"]).last: (own["old"] or own["new"], own["unit"]) for own in group}
+            shown = [key for key, (own, _) in records.items() if is_number(own["value"]) or own["origin"] == "given"]
+            text = ", ".join(f"{key} {self._quantity(*records[key], 4)}" for key in shown or records)
+            sides = ["none", text] if group[0]["old"] is None else [text, "none"]
+            yield [str(Name(group[0]["term"]).parent), self._input(group[0])[1], *sides]
+
     def _input(self, entry: dict[str, Any]) -> list[str]:
         sides = [entry["old"], entry["new"]]
         values = [own["value"] for own in sides if own and is_number(own["value"])]
@@ -99,12 +120,14 @@ class Wording:
     def _value(self, record: dict[str, Any] | None, unit: str, digits: int) -> str:
         if record is None:
             return "none"
-        value = record["value"]
-        items = value if isinstance(value, list) else [value]
-        text = listing(number(item, digits, self.small) if is_number(item) else str(item) for item in items)
         notes = [] if record["origin"] == "given" else [record["origin"]]
         notes += [_spread(record["spread"], unit)] if record.get("spread") else []
-        return f"{text} {unit}".strip() + (f" ({'; '.join(notes)})" if notes else "")
+        return self._quantity(record, unit, digits) + (f" ({'; '.join(notes)})" if notes else "")
+
+    def _quantity(self, record: dict[str, Any], unit: str, digits: int) -> str:
+        items = record["value"] if isinstance(record["value"], list) else [record["value"]]
+        text = listing(number(item, digits, self.small) if is_number(item) else str(item) for item in items)
+        return f"{text if len(text) <= _LONGEST else text[:_LONGEST] + '...'} {unit}".strip()
 
     def _parts(self, own: dict[str, Any]) -> list[list[str]]:
         parts = [(part["input"], part["change"]) for part in own["parts"]]
@@ -114,6 +137,10 @@ class Wording:
             [label, "+" * (change > 0) + self.small(change), _relative(change, own["old"])]
             for label, change in (*parts, ("In all", own["change"]))
         ]
+
+
+def _turned(assessment: dict[str, Any]) -> bool:
+    return (assessment["old"] or {}).get("met") is not (assessment["new"] or {}).get("met")
 
 
 def _spread(recorded: dict[str, Any], unit: str) -> str:

@@ -97,9 +97,9 @@ def with_unseen_events(graph: Graph) -> Graph:
     duration = "default_duration" if graph.has(source / "default_duration") else "entry_duration"
     for kind, more in (("wrong_level", {"duration_from": duration}), ("levels_crossed", {})):
         if not graph.names(f"operational.{kind}"):
-            event = Name(f"operational.{kind}.{UNSEEN}")
+            event = f"operational.{kind}.{UNSEEN}"
             values = {"count": 0, "reports": source.last, **more}
-            leaves = {event / key: Term(event / key, value, "data") for key, value in values.items()}
+            leaves = {f"{event}.{key}": Term(f"{event}.{key}", value, "data") for key, value in values.items()}
             widened = Graph({**graph.leaves, **leaves}, graph.sections)
             graph = graph if widened.value("operational.risk") is None else widened
     return graph
@@ -133,7 +133,7 @@ def _identity(graph: Graph, term: Term) -> Hashable:
     if (entry := Name(term.name).parent).last == UNSEEN:
         return term.name, graph.value(entry / "reports"), graph.value(entry / "flight_time")
     # An event is a row of a file. A count of traffic also depends on where and how it is taken.
-    settings = () if matches(_EVENT_COUNT, term.name) else ("traffic.", "airspace.")
+    settings = () if matches(_EVENT_COUNT, term.name) else ("traffic.", "airspace.", f"{entry}.fit.")
     read = [(name, graph.value(name)) for name in term.inputs]
     telling = [
         (name, str(plain_value(own))) for name, own in read if isinstance(own, FileRef) or name.startswith(settings)

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from crmspec.analysis.figures import Figure, figures_of
+from crmspec.analysis.figures import DERIVED_TARGET, Figure, figures_of
 from crmspec.analysis.terms import behind, counted_with, with_weights_balanced
 from crmspec.analysis.uncertainty.inputs import Uncertain, uncertain_inputs, with_unseen_events
 from crmspec.analysis.uncertainty.points import REPLICATES, uniform
@@ -81,7 +81,7 @@ class _Sampler:
             for own in uncertain_inputs(graph, results, counts=self.counts):
                 label = own.term, first.setdefault(own.identity, location)
                 drawn[dimension := self.dimensions.setdefault(label, len(self.dimensions))] = own
-                entry = {"term": own.term, "kind": own.kind, "distribution": own.description, "draw": dimension}
+                entry = {"term": str(own.term), "kind": own.kind, "distribution": own.description, "draw": dimension}
                 inputs.setdefault((dimension, own.description), entry | {"locations": []})["locations"].append(location)
             self.followed |= {own.given for own in drawn.values()}
             self.held_data |= {getattr(graph.resolve(name), "given", None) for name in counted_with(graph, results)}
@@ -90,6 +90,9 @@ class _Sampler:
             figure.name: _summary(figure, {at: sampled[at] for at in figure.places(graphs)}, years(graphs), self.size)
             for figure in figures
         }
+        # A target is held fixed under sampling error, so it has a spread only from the ranges stated for it.
+        if (target := summaries.get(DERIVED_TARGET.name)) and target["p05"] == target["p95"]:
+            del summaries[DERIVED_TARGET.name]
         return {"assessments": summaries, "inputs": list(inputs.values())}
 
     def _sampled(self, graph: Graph, results: list[str], drawn: dict[int, Uncertain]) -> Graph:
