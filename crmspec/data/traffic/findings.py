@@ -152,7 +152,11 @@ def _named(column: str, names: list[str]) -> pl.Expr:
 def with_status(frame: pl.DataFrame) -> pl.DataFrame:
     """Sort the findings, and give each the status of its row. `kept` says that a report of the row is in a flight."""
     action = pl.col("action")
-    stands = (pl.col("kept") | action.is_in([Action.bridged.value, Action.both_levels.value])).any().over("file", "row")
+    stands = (
+        ((pl.col("kept") > 0) | action.is_in([Action.bridged.value, Action.both_levels.value]))
+        .any()
+        .over("file", "row")
+    )
     changed = (action >= Action.replaced.value).any().over("file", "row")
     status = pl.when(~stands).then(pl.lit(REJECTED)).when(changed).then(pl.lit(CORRECTED)).otherwise(pl.lit(USED))
     return (

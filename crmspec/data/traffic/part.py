@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-import polars as pl
 
 from crmspec.data.aircraft_types import AircraftType
 from crmspec.data.traffic.findings import RULES, Action, Rule
@@ -14,8 +13,7 @@ from crmspec.data.traffic.reports import Columns, Reports
 from crmspec.data.traffic.settings import Cleaning, Corrections, SampleSource
 from crmspec.model.pairing import Floats, Ints, Mask, Pairs, factorise
 
-_SHOWN = {"file": pl.Int32, "row": pl.Int32, "callsign": pl.Int64, "time": pl.Int32, "fix": pl.Int32, "via": pl.Int32}
-_SHOWN |= {"level": pl.Int16, "type": pl.Int32}
+_SHOWN = ("file", "row", "callsign", "time", "fix", "via", "level", "type")
 NO_WAY = Way((), (), 0.0, 0.0, 0.0, as_filed=False, detour=False)
 
 
@@ -151,7 +149,7 @@ class Part:
         self._notes = [note for note in self._notes if note[0] is not Rule.duplicate]
         self.merged = np.empty(0, np.intp), np.empty(0, np.intp)
 
-    def findings(self) -> pl.DataFrame:
+    def findings(self) -> Columns:
         merged = self.merged[0][~self.kept[self.merged[0]]]
         if len(merged):
             self.note(
@@ -173,5 +171,6 @@ class Part:
             Action.joined.value
         )
         new = np.concatenate([np.broadcast_to(note[3], len(note[2])) for note in notes]).astype(np.int32)
-        shown = pl.DataFrame({name: self.columns[name][reports] for name in _SHOWN}).cast(pl.Schema(_SHOWN))
-        return shown.with_columns(rule=rule, action=action, new=new, kept=kept).filter(kept | ~assumed)
+        found = {name: self.columns[name][reports] for name in _SHOWN}
+        found |= {"rule": rule, "action": action, "new": new, "kept": kept.view(np.int8)}
+        return {name: column[kept | ~assumed] for name, column in found.items()}

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-import polars as pl
 
 from crmspec.data.traffic import levels, linking, lone
 from crmspec.data.traffic.findings import Action, Rule
@@ -20,7 +19,7 @@ class Rebuilt:
 
     points: Columns
     flights: Columns
-    findings: pl.DataFrame
+    findings: Columns
     tally: Ints
 
 

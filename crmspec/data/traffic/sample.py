@@ -91,7 +91,7 @@ def read_sample(
         reports.types.names,
         reports.labels,
         reports.files,
-        _findings(reports, pl.concat([part.findings for part in parts]), by_source),
+        _findings(reports, pl.DataFrame(concatenate([part.findings for part in parts])), by_source),
         by_source,
         total,
     )
