@@ -104,7 +104,8 @@ def _telling_first(difference: Difference) -> tuple[bool, bool, bool]:
 def _pairs(keys: Keys, old: Any, new: Any, least: float) -> Iterator[tuple[Keys, Any, Any, float]]:
     """The figures side by side, with the size below which a difference is rounding."""
     if isinstance(old, list) and isinstance(new, list):
-        if all(isinstance(item, str) for item in (*old, *new)) and keys[-1] not in _TELLING:
+        if all(isinstance(item, str) for item in (*old, *new)):
+            yield from _pairs(keys, ", ".join(old), ", ".join(new), least)
             return
         old, new = ({str(number): item for number, item in enumerate(each, 1)} for each in (old, new))
     if isinstance(old, dict) and isinstance(new, dict):

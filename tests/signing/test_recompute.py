@@ -11,6 +11,7 @@ import pytest
 from crmspec import version
 from crmspec.report.manifest import MANIFEST
 from crmspec.signing import corrections
+from crmspec.signing.comparison import compare
 from tests.signing.reports import (
     DEVIATIONS,
     attached,
@@ -56,11 +57,22 @@ def test_other_data_fails_and_no_data_is_bad_input(desk, signed):
     assert desk.verify(signed, "--data", folder).exit_code == 2
 
 
-def test_data_exposes_a_counted_term_that_was_edited(desk, unsigned, scenario):
-    # No figure rests on a report's reference, so without the data nothing can tell.
-    edited = with_attachment(unsigned, "results.json", attached(unsigned)["results.json"].replace(b'"A1"', b'"A9"'))
+def test_data_exposes_terms_that_were_counted_from_something_else(desk, scenario):
+    other = write_project(desk.folder / "project")
+    write(other.parent, DEVIATIONS.replace(",12,", ",1,"), "data/deviations.csv")
+    claimed = {"data/deviations.csv": {"sha256": hashlib.sha256(DEVIATIONS.encode()).hexdigest()}}
+    edited = with_json(build(other, desk.folder / "out"), lambda results: results["inputs"].update(claimed))
     assert unsigned_failures(desk, edited) == ""
-    assert "lhd-A1.reports" in unsigned_failures(desk, edited, "--data", scenario.parent)
+    assert "assessments.vertical_total.risk" in unsigned_failures(desk, edited, "--data", scenario.parent)
+
+
+def test_a_value_that_is_a_list_of_names_is_compared():
+    def results(*names):
+        return {"locations": {"all": {"terms": {"route.waypoints": {"value": list(names), "inputs": list(names)}}}}}
+
+    assert list(map(str, compare(results("A", "B"), results("A", "C")).differences)) == [
+        "route.waypoints: the report has A, B; recomputed, A, C"
+    ]
 
 
 def test_data_attached_whole_needs_no_trust(desk):
