@@ -1,4 +1,5 @@
-# Everything here is invented: the airspace, its traffic and every measurement. None of it describes a real aircraft type.
+# Everything here is invented: the airspace, its traffic, every measurement and every report.
+# None of it describes a real aircraft type.
 # The cross-track errors were drawn with 70, 20 and 10 % of the traffic on offsets of 0, 1 and 2 NM.
 format: 1
 title: An invented airspace, with distributions fitted to invented measurements
@@ -36,6 +37,17 @@ vertical:
   relative_speed: {along: 20 kt, across: 20 kt, vertical: 1.5 kt}
   same: {frequency: 0.02 /h}
   opposite: {frequency: 0.3 /h}
+
+operational:
+  reports:
+    lhd:
+      table: height-deviations.csv
+      # These give the flight time. The months that South did not report on are left out of it.
+      returns: monthly-returns.csv
+      period: {from: 2024-07, to: 2025-12}
+      decisions:
+        S-02: {exclude: true, reason: The same event as N-02. Both centres sent it.}
+        N-04: {duration: 40 s, reason: From the radar replay.}
 
 cases:
   no-offsets:

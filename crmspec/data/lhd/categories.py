@@ -51,6 +51,10 @@ SCHEMES: Mapping[str, Mapping[str, Category]] = {
 }
 # A letter with what agencies put round it: NAM's final level (1J), a subclass (E2), or its title (E - coordination).
 _LETTER = re.compile(r"(?:CAT(?:EGOR[A-ZÍ]+)?\.?\s*)?[0-9]?[ -]?([A-Z])[0-9]?(?:\s*[-–:.(]\s*[^\W\d]{3}.*)?")
+# Where a further letter starts, bare or with its own title, after a title.
+_NEXT_LETTER = re.compile(
+    r"(?:[,;/+&]|\b(?i:and|y|et)\b)\s*(?=(?i:cat\w*\.?\s*)?[0-9]?[A-Za-z][0-9]?\s*(?:[-–:.(,;/+&]|$))"
+)
 
 
 def category_codes(cell: str, scheme: Mapping[str, Category]) -> tuple[str, ...] | None:
@@ -61,7 +65,11 @@ def category_codes(cell: str, scheme: Mapping[str, Category]) -> tuple[str, ...]
         letter = _LETTER.fullmatch(text.strip().upper())
         return by_folded.get(fold(text)) or (by_folded.get(fold(letter[1])) if letter else None)
 
-    if code := one(cell):
-        return (code,)
-    codes = [one(part) for part in re.split(r"[,;/+&\s]+", cell) if part]
+    def named(text: str) -> list[str | None]:
+        return [code] if (code := one(text)) else [one(part) for part in re.split(r"[,;/+&\s]+", text) if part]
+
+    if fold(cell) in by_folded:
+        return (by_folded[fold(cell)],)
+    # A title must not swallow the categories after it: only the first might bear no risk.
+    codes = [code for part in _NEXT_LETTER.split(cell) for code in named(part)]
     return tuple(dict.fromkeys(filter(None, codes))) if codes and all(codes) else None

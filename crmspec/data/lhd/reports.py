@@ -11,6 +11,7 @@ from typing import Any
 
 import polars as pl
 
+from crmspec import units
 from crmspec.data.tables import Column, Parsed, Table, TableOptions, fold, raise_problems, read_tables
 from crmspec.data.tables.totals import without_totals
 from crmspec.errors import Position, Problem
@@ -159,13 +160,17 @@ def _not_reports(table: Table) -> list[Problem]:
 def _near_misses(table: Table) -> list[str]:
     """Most columns are optional, so a misspelt heading would lose its column without a word."""
     absent = {name: column.name for column in COLUMNS if not table.has(column.name) for name in column.spellings[0]}
-    near = ((h, difflib.get_close_matches(h.stem, absent, n=1, cutoff=0.8)) for h in table.others)
-    return [
-        f'{table.name}: the column "{heading.text}" is not read, and looks like {absent[found[0]]}. If it is, add '
-        f'`columns: {{{absent[found[0]]}: "{heading.text}"}}`.'
-        for heading, found in near
-        if found
-    ]
+    absent_by_dimension = {units.dimension(c.unit): c.name for c in COLUMNS if c.unit and not table.has(c.name)}
+    warnings = []
+    for heading in table.others:
+        spelt = [absent[name] for name in difflib.get_close_matches(heading.stem, absent, n=1, cutoff=0.8)]
+        measured = absent_by_dimension.get(units.dimension(heading.unit)) if heading.unit else None
+        if name := next(iter(spelt), measured):
+            warnings.append(
+                f'{table.name}: the column "{heading.text}" is not read, and looks like {name}. If it is, add '
+                f'`columns: {{{name}: "{heading.text}"}}`.'
+            )
+    return warnings
 
 
 def words(meanings: Mapping[Any, str]) -> dict[str, Any]:
@@ -212,19 +217,27 @@ def _times(table: Table) -> list[float | None]:
 
 
 def _named(reports: list[Report], several_files: bool) -> list[Report]:
-    """A report's name is its reference if no other report has it, and otherwise its place."""
+    """A report's name is its reference if no other report has it, and otherwise its place.
+
+    Names go into the results, so a reference that holds the callsign is passed over too.
+    """
     references = Counter(plain_name(report.reference or "").casefold() for report in reports)
     taken: Counter[str] = Counter()
     named = []
     for report in reports:
         name = plain_name(report.reference or "")
-        if not name or references[name.casefold()] > 1:
+        if not name or references[name.casefold()] > 1 or _names_the_flight(report):
             file = PurePosixPath(report.position.file).name if several_files else ""
             name = plain_name(f"{file} row {report.position.line}")
         taken[name.casefold()] += 1
         repeat = taken[name.casefold()]
         named.append(replace(report, name=name if repeat == 1 else f"{name}~{repeat}"))
     return named
+
+
+def _names_the_flight(report: Report) -> bool:
+    callsign = fold(report.callsign or "")
+    return len(callsign) > 3 and not callsign.isdigit() and callsign in fold(report.reference or "")
 
 
 def plain_name(text: str) -> str:

@@ -109,7 +109,9 @@ def read_returns(files: Sequence[InputFile], options: TableOptions) -> list[Retu
 def _rows(table: Table, problems: list[Problem]) -> list[Return]:
     states = words(_STATES)
     state = table.parse("return", lambda cell: states.get(fold(cell)), "received, nil or missing", pl.String)
-    hours = table.quantities("flight_time")
+    heading = table.heading("flight_time")
+    in_hours = heading is not None and re.search("hour|hora|heure", heading.stem)
+    hours = table.quantities("flight_time", assume="h" if in_hours else None)
     problems += state.problems() + hours.problems() + hours.refuse(hours.values < 0, "is negative. Correct it")
     found = []
     columns = (table.known("location"), _months(table), table.text("month"), state.values, hours.values)

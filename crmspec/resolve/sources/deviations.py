@@ -9,7 +9,7 @@ from crmspec.resolve.counting import Counted, Run
 from crmspec.resolve.graph import Terms
 from crmspec.resolve.rules.deviations import REPORTS, TAIL, UNCLASSED
 from crmspec.resolve.sources.deviations_account import Account, Entry, account_for
-from crmspec.resolve.sources.deviations_notes import add_notes, add_side_tables
+from crmspec.resolve.sources.deviations_notes import add_notes, add_side_tables, duplicates_between
 
 
 @dataclass(frozen=True)
@@ -27,6 +27,7 @@ def count(t: Terms, run: Run) -> Counted:
             if not entry.treatment.no_risk:
                 _add_events(t, account, entry, counted)
         add_notes(run, account, counted)
+    counted.warnings += duplicates_between(accounts)
     if len(accounts) == 1 and (hours := counted.terms.get(accounts[0].at / "covered_time")):
         counted.terms["operational.flight_time"] = hours
     bins = _add_tail(t, accounts, counted)

@@ -44,12 +44,14 @@ class Account:
     entries: Sequence[Entry]
     months: Sequence[str]
     coverage: Coverage | None
+    has_period: bool
 
     @property
     def is_blank(self) -> bool:
-        """An empty table, as a failed export leaves, is evidence of no event only where nil returns say so."""
+        """An empty table, or another year's, is evidence of no event only where nil returns say so."""
         rows = self.coverage.grid.values() if self.coverage else None
-        return not self.table.reports and (rows is None or any("received" in row.values() for row in rows))
+        outside = sum(_is_outside(entry.report, self.months) for entry in self.entries) if self.has_period else 0
+        return outside == len(self.table.reports) and (rows is None or any("received" in row.values() for row in rows))
 
     def event(self, entry: Entry, kind: str) -> Name:
         return Name(f"operational.{kind}") / f"{self.at.last}-{entry.report.name}"
@@ -81,13 +83,17 @@ def account_for(t: Terms, at: Name, run: Run) -> Account:
     known = [entry.month for entry in every_return] + _report_months(reports, decisions)
     months = period or (months_from(min(known), max(known)) if known else [])
     covered = coverage(own_returns, months) if t.has(at / "returns") else None
-    return Account(at, table, rules.scheme, decisions, entries, months, covered)
+    return Account(at, table, rules.scheme, decisions, entries, months, covered, bool(period))
 
 
 def _left_out(report: Report, decision: Decision | None, period: Sequence[str]) -> str | None:
     if decision and decision.exclude:
         return "excluded"
-    return OUTSIDE_PERIOD if period and report.month and not period[0] <= report.month <= period[-1] else None
+    return OUTSIDE_PERIOD if _is_outside(report, period) else None
+
+
+def _is_outside(report: Report, period: Sequence[str]) -> bool:
+    return bool(period and report.month and not period[0] <= report.month <= period[-1])
 
 
 def _report_months(reports: Sequence[Report], decisions: Mapping[str, Decision]) -> list[str]:

@@ -3,11 +3,14 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import partial
+from itertools import product
 from pathlib import Path
 from typing import Any
 
+from crmspec.data.lhd.duplicates import likely_duplicates
 from crmspec.data.lhd.events import Treatment
-from crmspec.data.tables import csv_bytes
+from crmspec.data.lhd.returns import Coverage
+from crmspec.data.tables import csv_bytes, fold
 from crmspec.formatting import listing, number
 from crmspec.model.fitting_aad import AadBins
 from crmspec.resolve.counting import Counted, Evidence, Run
@@ -56,6 +59,23 @@ def add_notes(run: Run, account: Account, counted: Counted) -> None:
         counted.evidence.append(Evidence(f"{came} of the {due} monthly returns of {name} came.", 0 < came == due))
 
 
+def duplicates_between(accounts: Sequence[Account]) -> list[str]:
+    """A warning of one event in two sources, as when each centre's table is a source of its own."""
+    if len(accounts) < 2:
+        return []
+    dated = [(a.at.last, entry) for a in accounts for entry in a.entries if entry.locations and entry.report.date]
+    pairs = []
+    for later, earlier in likely_duplicates([entry.report for _, entry in dated]).items():
+        (source, entry), (other_source, other) = dated[later], dated[earlier]
+        if source != other_source and not (entry.decision or other.decision):
+            pairs.append(f"{entry.report.name} in {source} of {other.report.name} in {other_source}")
+    return [f"operational.reports: {_counted_twice(listing(pairs))}"] if pairs else []
+
+
+def _counted_twice(pairs: str) -> str:
+    return f"likely duplicates are counted: {pairs}. Exclude or confirm each under `decisions`."
+
+
 def _names(entries: Sequence[Entry]) -> str:
     return listing(entry.report.name for entry in entries)
 
@@ -68,19 +88,45 @@ def _duplicates(account: Account, decided: bool) -> str:
 def _warnings(account: Account, run: Run) -> Iterator[str]:
     counted = [entry for entry in account.entries if entry.locations]
     if pairs := _duplicates(account, decided=False):
-        yield f"likely duplicates are counted: {pairs}. Exclude or confirm each under `decisions`."
+        yield _counted_twice(pairs)
     if outside := [entry for entry in account.entries if entry.treatment.no_risk == OUTSIDE_PERIOD]:
         yield f"reports dated outside the period are left out: {_names(outside)}. Check their dates."
     if small := [entry for entry in counted if (entry.treatment.no_risk or "").startswith("under")]:
         yield f"deviations under 300 ft are typical height keeping, and add no risk: {_names(small)}."
     if long := [entry for entry in counted if (entry.report.duration or 0) > _LONG_HOURS and not entry.decision]:
         yield f"reports last over {_LONG_HOURS} h: {_names(long)}. Check the unit, or confirm them under `decisions`."
+    if instant := [entry for entry in counted if _lasts_no_time(entry.treatment) and not entry.decision]:
+        yield (
+            f"reports last no time, so they add no risk: {_names(instant)}. If 0 stands for unknown, empty the cell; "
+            "otherwise confirm them under `decisions`."
+        )
     if account.is_blank:
-        yield "the table holds no report, and no `returns` say nil for every month, so the risk is not assessed."
+        held = "no report of the period" if account.table.reports else "no report"
+        yield f"the table holds {held}, and no `returns` say nil for every month, so the risk is not assessed."
     elif account.coverage:
         yield from _warnings_of_returns(account, counted)
+        yield from _warnings_of_flight_time(account, account.coverage, run)
     elif not counted:
         yield "no report counts here, and no `returns` say that there was none. Check that none is lost."
+
+
+def _lasts_no_time(treatment: Treatment) -> bool:
+    return treatment.duration == 0 and not treatment.levels_crossed
+
+
+def _warnings_of_flight_time(account: Account, coverage: Coverage, run: Run) -> Iterator[str]:
+    """Where the flight time may be more than the returns cover, which would thin the risk."""
+    if coverage.hours is None and coverage.share and not account.has_period:
+        yield (
+            f"the flight time is taken to be that of {_span(account)}, where the returns and reports start and end. "
+            "State `period`, or a missing month before or after them counts as one without events."
+        )
+    if coverage.hours and "" in coverage.grid and len(run.locations) > 1:
+        yield "the returns name no location, so each location takes all their flight time. Add a column for it."
+
+
+def _span(account: Account) -> str:
+    return f"{account.months[0]} to {account.months[-1]}"
 
 
 def _warnings_of_returns(account: Account, counted: Sequence[Entry]) -> Iterator[str]:
@@ -99,10 +145,21 @@ def _warnings_of_returns(account: Account, counted: Sequence[Entry]) -> Iterator
     for state in ("nil", "missing"):
         if by_state[state]:
             yield f"reports fall in a month whose return is {state}: {_names(by_state[state])}. They are counted."
-    received = {month for row in coverage.grid.values() for month, state in row.items() if state == "received"}
-    dated = {entry.report.month for entry in account.entries}
-    if None not in dated and (empty := sorted(received - dated)):
+    if empty := _received_without_reports(coverage, account.entries):
         yield f"a return was received for {listing(empty)}, but the table has no report then. Add it, or write nil."
+
+
+def _received_without_reports(coverage: Coverage, entries: Sequence[Entry]) -> list[str]:
+    """A report from a place that the returns do not name may belong to any of them."""
+    areas = {fold(area) for area in coverage.grid}
+    places = ((fold(entry.report.location or ""), entry.report.month) for entry in entries)
+    reported = {(place if place in areas else "", month) for place, month in places}
+    return [
+        f"{area} {month}".strip()
+        for area, row in coverage.grid.items()
+        for month, state in row.items()
+        if state == "received" and reported.isdisjoint(product((fold(area), ""), (month, None)))
+    ]
 
 
 def _assumptions(account: Account) -> Iterator[str]:
@@ -117,8 +174,9 @@ def _assumptions(account: Account) -> Iterator[str]:
             by_assumption[assumption].append(entry)
     yield from (f"{assumption}: {_names(entries)}." for assumption, entries in by_assumption.items())
     if account.months and (account.coverage is None or account.coverage.hours is None):
-        span = f"{account.months[0]} to {account.months[-1]}"
-        yield f"the flight time is taken to be spread evenly over the months from {span}."
+        areas = listing(account.coverage.grid) if account.coverage and len(account.coverage.grid) > 1 else ""
+        among = f", and among {areas}" if areas else ""
+        yield f"the flight time is taken to be spread evenly over the months from {_span(account)}{among}."
 
 
 def add_side_tables(run: Run, accounts: Sequence[Account], bins: AadBins | None, counted: Counted) -> None:

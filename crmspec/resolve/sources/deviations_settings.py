@@ -65,7 +65,7 @@ def decisions_at(t: Terms, at: Name, reports: Sequence[Report]) -> dict[str, Dec
         name = names.get(decision.last.casefold()) or names.get(plain_name(decision.last).casefold())
         if name is None:
             alike = [report.name for report in reports if fold(report.reference or "") == fold(decision.last)]
-            hint = f" Several have that reference: use {' or '.join(alike)}." if alike else ""
+            hint = f" That reference is shared or holds a callsign: use {' or '.join(alike)}." if alike else ""
             hint = (
                 hint or suggestion(decision.last, names.values()) or ' Use its reference, or "row 12" if it has none.'
             )
