@@ -189,3 +189,19 @@ def test_the_example_recovers_its_offsets_and_shows_each_fit(tmp_path):
     assert lateral["use"] == "lateral.deviation.parts.core and vertical.track_keeping"
     assert [row[3] for row in weight["rows"]] == ["Counted", "Below the threshold", "Counted", "Counted"]
     assert "5,112 height-monitoring" in cli("check", shutil.copytree(EXAMPLE, tmp_path / "é") / "scenario.yaml").output
+
+
+def test_unsigned_errors_and_a_biased_small_group_are_questioned(tmp_path):
+    def warnings(**groups):
+        rows = "".join(f"{name},{value:.1f}\n" for name, own in groups.items() for value in own)
+        write(tmp_path, "group,ASE (ft)\n" + rows, "ase.csv")
+        text = SCENARIO.partition("vertical:\n")[0] + (
+            "vertical: {py_same: 0.1, relative_speed: {across: 16 kt, vertical: 1 kt}, opposite: {frequency: 0.5 /h}}"
+        )
+        return "\n".join(assess(write(tmp_path, text))["warnings"])
+
+    assert "no measurement is negative" in warnings(A=abs(ASE))
+    assert "30 measurements of B have a mean of 130 ft" in warnings(A=ASE, B=np.linspace(100, 160, 30))
+    sound = warnings(A=ASE, B=np.linspace(-40, 80, 30))
+    assert "negative" not in sound
+    assert "have a mean" not in sound

@@ -1,6 +1,6 @@
 """Distributions fitted to measurements, wherever a scenario has the key `fit`."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -20,6 +20,10 @@ from crmspec.resolve.rules.groups import DEFAULT_SD
 from crmspec.resolve.sources.gross_errors import count_gross_errors
 from crmspec.resolve.sources.table_settings import table_at
 from crmspec.resolve.term import Name
+
+_SIGNS_EXPECTED = 30
+# Chance passes this less than once in 5,000 samples.
+_STANDARD_ERRORS = 3.75
 
 
 @dataclass(frozen=True)
@@ -128,12 +132,26 @@ def _count_groups(t: Terms, run: Run, at: Name, counted: Counted) -> Fitted:
             f"{at}: groups with fewer than {fitted.least:,} measurements take the default Gaussian of sd "
             f"{DEFAULT_SD} ft: {listing(few)}."
         )
+    counted.warnings += (f"{at}: {message}" for message in _doubts_of_the_means(fitted))
     text = (
         f"{at} rests on {fitted.count:,} height-monitoring measurements. Monitoring groups with enough of them to be "
         f"fitted: {len(fitted.samples) - len(few)} of {len(fitted.samples)}."
     )
     _note_quality(at, fitted, text, counted)
     return fitted
+
+
+def _doubts_of_the_means(fitted: Fitted) -> Iterator[str]:
+    """Either would pass the test of the tails, and hide how far apart two aircraft's errors can be."""
+    if fitted.count >= _SIGNS_EXPECTED and not any((sample.values < 0).any() for sample in fitted.samples):
+        yield "no measurement is negative. If the table gives only sizes, add the signs, or the fit is too narrow."
+    for sample in (sample for sample in fitted.samples if not sample.choice and len(sample.values)):
+        mean, size = float(sample.values.mean()), len(sample.values)
+        if abs(mean) > _STANDARD_ERRORS * DEFAULT_SD / size**0.5:
+            yield (
+                f"the {size} measurements of {sample.name} have a mean of {number(mean, 3)} ft, which the default "
+                "Gaussian about 0 cannot explain, so the risk may be too low. Lower `fit.min_measurements` to fit them."
+            )
 
 
 def _count_cross_track(t: Terms, run: Run, at: Name, counted: Counted) -> Fitted:
