@@ -7,12 +7,13 @@ import typer
 
 from crmspec.assessment import assess_scenario
 from crmspec.atomic import replace_files
-from crmspec.cli.options import AsJson, Cache, Changes, ScenarioPath, Scheduler
+from crmspec.cli.options import AsJson, Cache, Changes, ScenarioPath, Scheduler, work_options
+from crmspec.cli.signing import Key, Role, Timestamp, signing_step
 from crmspec.cli.terminal import BAD_INPUT, CHECK_FAILED, bad_input_exits, say, say_exactly, tell
 from crmspec.cli.verdict_table import run_summary
 from crmspec.formatting import listing
 from crmspec.report.outputs import write_outputs
-from crmspec.resolve.counting import DataError, Options, TableWriter
+from crmspec.resolve.counting import DataError, TableWriter
 from crmspec.resolve.place import resolve_scenario
 from crmspec.resolve.verdicts import ASSESSMENTS
 from crmspec.results.build import results_data
@@ -28,19 +29,24 @@ def run(
     fail_over_tls: Annotated[
         bool, typer.Option("--fail-over-tls", help="Exit with 1 if a TLS is not met, or cannot be assessed.")
     ] = False,
+    sign: Annotated[bool, typer.Option("--sign", help="Sign the report with --key.")] = False,
+    key: Key = None,
+    role: Role = None,
+    timestamp: Timestamp = None,
     scheduler: Scheduler = None,
     cache: Cache = None,
 ) -> None:
     """Assess a scenario: print the verdicts, and write results.json, report.html and report.pdf."""
     with bad_input_exits(scenario):
         loaded = load_scenario(scenario, changes or ())
+        signer = signing_step(loaded, sign=sign, pdf=not no_pdf, key=key, role=role, timestamp=timestamp)
         try:
-            results = assess_scenario(loaded, Options(scheduler, cache))
+            results = assess_scenario(loaded, work_options(scenario, scheduler, cache))
         except DataError as error:
             # Under another name, they cannot be taken for those of the earlier results.
             _write_tables({f"failed-{name}": table for name, table in error.tables.items()}, out)
             raise
-        written = write_outputs(results, out, report=not no_pdf)
+        written = write_outputs(results, out, report=not no_pdf, sign=signer)
     if as_json:
         say_exactly(results.to_json())
     else:
@@ -85,7 +91,9 @@ def check(
     """Validate a scenario and its data, and give the findings without a verdict."""
     with bad_input_exits(scenario):
         try:
-            resolution = resolve_scenario(load_scenario(scenario, changes or ()), Options(scheduler, cache))
+            resolution = resolve_scenario(
+                load_scenario(scenario, changes or ()), work_options(scenario, scheduler, cache)
+            )
         except DataError as error:
             _write_tables(error.tables, out)
             raise

@@ -21,11 +21,11 @@ class Written:
 
 
 def write_outputs(
-    results: Results, folder: Path, *, report: bool, tables: bool = False, sign: Callable[[bytes], bytes] | None = None
+    results: Results, folder: Path, *, report: bool, sign: Callable[[bytes], bytes] | None = None
 ) -> Written:
-    """Everything is made before anything is replaced. Side tables come with a report, or with `tables`."""
+    """Everything is made before anything is replaced. Side tables come with a report."""
     written = Written()
-    files: dict[str, Content] = dict(results.resolution.tables()) if report or tables else {}
+    files: dict[str, Content] = dict(results.resolution.tables()) if report else {}
     if report:
         files |= _report_files(results, written, sign)
     files[RESULTS] = results.to_json().encode()

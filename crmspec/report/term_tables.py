@@ -13,6 +13,7 @@ from crmspec.resolve.verdicts import ASSESSMENTS
 from crmspec.results.terms import plain_value
 
 _MOST_LOCATIONS, _MOST_FIELDS, _FEWEST_RECORDS = 6, 9, 4
+_MOST_CHARACTERS = 44
 _TARGETS = {assessment.risk: assessment.tls for assessment in ASSESSMENTS.values()}
 _OWNERS = {
     "same": "Same direction",
@@ -65,7 +66,8 @@ def shown(term: Term, place: Place | None = None) -> str:
     if isinstance(value, list):
         return ", ".join(map(str, value))
     if not isinstance(value, int | float):
-        return str(value)
+        # The chapters print long texts in full.
+        return text if len(text := str(value)) <= _MOST_CHARACTERS else text[: _MOST_CHARACTERS - 1] + "…"
     if place and term.name in _TARGETS and (tls := place.graph.value(_TARGETS[term.name])):
         return against(value, tls)[0]
     if term.origin == "derived" and 0 < abs(value) < 1e-3:
@@ -161,8 +163,11 @@ def arrange(found: Found, order: Iterable[str]) -> tuple[list[str], list[Records
 
 
 def _is_long(rows: dict[tuple[str, str], dict[str, Term]]) -> bool:
+    """Whether a row for each entry and location is shorter than a line for each term."""
     lines = {(entry, field) for (_, entry), terms in rows.items() for field in terms}
-    return len({entry for entry, _ in lines}) >= _FEWEST_RECORDS and len(lines) > 2 * _FEWEST_RECORDS
+    return len({entry for entry, _ in lines}) >= _FEWEST_RECORDS and len(lines) > max(
+        2 * _FEWEST_RECORDS, len(rows) - 1
+    )
 
 
 def _records(collection: str, rows: dict[tuple[str, str], dict[str, Term]], locations: int) -> Iterator[Records]:

@@ -14,6 +14,10 @@ from crmspec.results.terms import plain_value
 from crmspec.scenario.scenario import TERM_SECTIONS
 from crmspec.scenario.tree import Given
 
+_RISK_INPUTS = ("airspace.", "aircraft.", "height_keeping.", "lateral.", "vertical.", "operational.")
+# These steer how data is counted, which the graph does not follow in full.
+_DATA_SETTINGS = ("operational.reports.", "airspace.routes.")
+
 
 def _terms(found: Iterable[Term | Absent]) -> Iterator[Term]:
     return (term for term in found if isinstance(term, Term))
@@ -80,8 +84,7 @@ def idle_changes(resolution: Resolution) -> Iterator[str]:
             t.given: t.name
             for t in _terms(place.used.values())
             if t.given and (t.given not in in_base or t.given.position.file == "--set")
-            if t.name.partition(".")[0]
-            in ("airspace", "aircraft", "height_keeping", "lateral", "vertical", "operational")
+            if t.name.startswith(_RISK_INPUTS) and not t.name.startswith(_DATA_SETTINGS)
         }
         if own:
             changed |= own

@@ -1,5 +1,6 @@
 """The appendix of every term."""
 
+import re
 from typing import Any
 
 from crmspec.report.term_tables import arrange, matrices
@@ -11,5 +12,11 @@ from crmspec.results.terms import recorded_terms
 def context(results: Results, theme: Theme) -> dict[str, Any]:
     places = results.resolution.base
     found = {location: recorded_terms(place) for location, place in places.items()}
-    plain, records = arrange(found, sorted({name for terms in found.values() for name in terms}))
+    found = {location: {name: terms[name] for name in sorted(terms, key=_natural)} for location, terms in found.items()}
+    plain, records = arrange(found, sorted({name for terms in found.values() for name in terms}, key=_natural))
     return {"matrices": matrices(plain, found, places), "records": records, "has_cases": bool(results["cases"])}
+
+
+def _natural(name: str) -> str:
+    """D2 comes before D10."""
+    return re.sub(r"[0-9]+", lambda digits: digits[0].zfill(12), name)
