@@ -92,6 +92,7 @@ def test_eur_sam_is_short_with_a_one_page_summary_and_true_contents(eur_sam):
         assert f"{number} {title}" in " ".join(pages[int(page) - 1].split())
     summary = " ".join(pages[3].split())
     assert all(words in summary for words in ("2.93 × 10⁻⁹", "✗ Not met", "time spent at a wrong level"))
+    assert "of exceeding its TLS in 2026" in summary
 
 
 def test_tables_and_figures_are_numbered_in_order_and_fonts_are_embedded(eur_sam):

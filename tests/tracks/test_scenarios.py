@@ -222,8 +222,7 @@ def test_types_give_the_dimensions(scenario, tmp_path):
 
 def test_results_depend_on_neither_the_cache_nor_a_tls(scenario, tmp_path):
     def run(*more):
-        cache = ["--cache", tmp_path / ".crmspec-cache"]
-        result = cli("run", scenario, "--no-pdf", "--json", "--out", tmp_path / "out", *cache, *more)
+        result = cli("run", scenario, "--no-pdf", "--json", "--out", tmp_path / "out", *more)
         return result.stdout, {path: path.stat().st_mtime_ns for path in tmp_path.glob(".crmspec-cache/*/[cp]*/*")}
 
     first, kept = run()

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+from crmspec.formatting import percent
 from crmspec.report.chapters.argument import data_findings, limit_rows
 from crmspec.report.headlines import VERDICT_HEADER, headline_sentences, verdict_rows
 from crmspec.report.risk_charts import against_targets
@@ -11,6 +12,7 @@ from crmspec.resolve.verdicts import ASSESSMENTS
 from crmspec.results.results import Results
 
 _MOST_CASES = 3
+_WORTH_TELLING = 0.05
 
 
 def context(results: Results, theme: Theme) -> dict[str, Any]:
@@ -41,9 +43,21 @@ def _cautions(data: dict[str, Any]) -> Iterator[str]:
     yield from worse[:_MOST_CASES]
     if len(worse) > _MOST_CASES:
         yield "Further cases exceed a TLS sooner than the base case does (chapter on cases)."
+    yield from _doubts(data)
     if count := len(data["warnings"]):
         warnings = "is 1 warning" if count == 1 else f"are {count} warnings"
         yield f"There {warnings} to read before signing (appendix on assumptions and warnings)."
+
+
+def _doubts(data: dict[str, Any]) -> Iterator[str]:
+    """Where a target is met on the point estimate, and the uncertainty leaves a real chance that it is not."""
+    for name, spread in data.get("uncertainty", {}).get("assessments", {}).items():
+        verdict = data["assessments"][name]
+        years = [(f" in {year}", own) for year, own in spread.get("by_year", {}).items()] or [("", spread)]
+        when, worst = max(years, key=lambda entry: entry[1]["chance_over"])
+        if verdict["met"] and not verdict["first_year_over"] and worst["chance_over"] >= _WORTH_TELLING:
+            risk, chance = ASSESSMENTS[name].title.lower(), percent(worst["chance_over"], 2)
+            yield f"The {risk} risk has a chance of about {chance} of exceeding its TLS{when} (chapter on uncertainty)."
 
 
 def _is_worse(verdict: dict[str, Any], base: dict[str, Any] | None) -> bool:
