@@ -1,8 +1,9 @@
 """Altimetry system error by monitoring group: each (1 − a)·Gaussian + a·Laplace about one mean."""
 
+import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from crmspec.data.aircraft_types import GROUP_HEADINGS, AircraftType, split_names
 from crmspec.data.fleet import shares
@@ -12,6 +13,8 @@ from crmspec.errors import Problem
 from crmspec.inputs import InputFile
 
 _LARGEST_ERROR = 2000
+# DE, for double exponential, is also a word that headings ignore: "DE weight" would pass for "weight".
+_DOUBLE_EXPONENTIAL = re.compile(r"^de[\W_]|[\s_(]de[\s_)]*(\(.*|ft|m)?$", re.IGNORECASE)
 
 
 def _sd_headings(*families: str) -> str:
@@ -25,7 +28,7 @@ _COLUMNS = (
         "weight", "share, proportion, flight time proportion, flight time share, peso, proporcion, proporcao, poids"
     ),
     Column("mean", "mean ase, ase mean, average, media, moyenne", required=True, unit="ft"),
-    Column("laplace weight", "laplace share, de weight, alpha, peso laplace, poids laplace"),
+    Column("laplace weight", "laplace share, double exponential weight, alpha, peso laplace, poids laplace"),
     Column("gaussian sd", _sd_headings("gaussian", "gauss", "normal", "gaussiana", "gaussien"), unit="ft", vague="sd"),
     Column("laplace sd", _sd_headings("laplace", "double exponential"), unit="ft"),
     Column("types", "aircraft types, icao codes, icao types, designators, tipos"),
@@ -34,7 +37,10 @@ _COLUMNS = (
 
 @dataclass(frozen=True)
 class Group:
-    """Heights are in ft. A part that has no weight may have no sd."""
+    """Heights are in ft. A part that has no weight may have no sd.
+
+    Where its table has no column for a Laplace part, `unread` has the headings that were passed over.
+    """
 
     name: str
     weight: float | None
@@ -43,6 +49,7 @@ class Group:
     gaussian_sd: float | None
     laplace_sd: float | None
     types: tuple[str, ...] = ()
+    unread: tuple[str, ...] = field(default=(), compare=False)
 
 
 def read_groups(files: Sequence[InputFile], options: TableOptions) -> list[Group]:
@@ -52,6 +59,7 @@ def read_groups(files: Sequence[InputFile], options: TableOptions) -> list[Group
     groups: dict[str, Group] = {}
     problems: list[Problem] = []
     for table in tables:
+        raise_problems(_mistaken(table))
         for row, group in _read(table, weighted, problems):
             if groups.setdefault(_key(group.name), group) is not group:
                 problems.append(table.problem(f"group {group.name} is listed twice. Keep one row.", row))
@@ -61,6 +69,17 @@ def read_groups(files: Sequence[InputFile], options: TableOptions) -> list[Group
     if weighted and not any(group.weight for group in groups.values()):
         raise files[0].error("gives every group a weight of 0. Give each its share of the flight time.")
     return list(groups.values())
+
+
+def _mistaken(table: Table) -> list[Problem]:
+    return [
+        table.problem(
+            f'the heading "{heading.text}" would be read as the {name}. Write "Laplace" in place of "DE".',
+            table.source.header_row or None,
+        )
+        for name in ("weight", "gaussian sd")
+        if (heading := table.heading(name)) and _DOUBLE_EXPONENTIAL.search(heading.text)
+    ]
 
 
 def _read(table: Table, weighted: bool, problems: list[Problem]) -> list[tuple[int, Group]]:
@@ -76,6 +95,7 @@ def _read(table: Table, weighted: bool, problems: list[Problem]) -> list[tuple[i
     problems += faults
     faulty = {problem.position.line for problem in faults if problem.position}
     groups = []
+    unread = () if table.has("laplace sd") else tuple(heading.text for heading in table.others)
     values = (parsed.values for parsed in (weight, mean, share, gaussian, laplace))
     for row, name, types, w, m, a, g, e in zip(
         table.rows, table.text("group"), table.known("types"), *values, strict=True
@@ -85,7 +105,7 @@ def _read(table: Table, weighted: bool, problems: list[Problem]) -> list[tuple[i
         if fault := _fault(a, g, e):
             problems.append(table.problem(f"group {name} {fault}", row))
         groups.append(
-            (row, Group(name, w, m, float(not g) if a is None else a, g or None, e or None, split_names(types)))
+            (row, Group(name, w, m, float(not g) if a is None else a, g or None, e or None, split_names(types), unread))
         )
     return groups
 

@@ -77,6 +77,8 @@ def test_a_waypoint_may_be_repeated_in_another_notation(file):
         (aircraft_types, "type,colour\nA320,white\n", "has no length"),
         (aircraft_types, "type,group\nA320,A\nA320,B\n", ":3  A320 is listed before"),
         (read_groups, GROUPS, "has no groups"),
+        (read_groups, "group,mean (ft),DE weight,Gaussian sd (ft),DE sd (ft)\nA,0,0.3,40,60", '"DE weight" would be'),
+        (read_groups, "group,mean (ft),sd DE (ft)\nA,0,60", "would be read as the gaussian sd"),
         (read_groups, GROUPS + "A,1,0,0.5,40,\n", 'needs a "laplace sd'),
         (read_groups, GROUPS + "A,1,0,0.5,0,40\n", 'needs a "gaussian sd'),
         (read_groups, GROUPS + "A,1,0,,40,40\n", 'no "laplace weight"'),

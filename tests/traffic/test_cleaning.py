@@ -289,3 +289,17 @@ def test_every_row_is_accounted_for(tmp_path, seed):
         assert ("state1.csv", row) in noted or any(name == line.split(",")[4] for name, _ in flown)
     assert set(table.filter(table["action"] == "Flight left out")["status"]) <= {REJECTED}
     assert (sample.flights["seconds"] >= 0).all()
+
+
+@pytest.mark.parametrize(
+    ("levels", "rule"),
+    [
+        *(((level, level), "doubtful_level") for level in (0, 35, 3500, 8839, 10668, 11887)),
+        ((35, ""), "doubtful_level"),
+        *((levels, "outside_band") for levels in ((0, 250), (35, 90), (100, 110), (10500, 10500), (430, 430))),
+    ],
+)
+def test_a_mistyped_level_is_a_loss_and_a_low_flight_is_none(tmp_path, levels, rule):
+    sample = read(tmp_path, [LONG, *southbound("A"), *flight("B", DELTA=(0, levels[0]), ALPHA=(69, levels[1]))])
+    assert {(own, status) for _, own, status in found(sample) if own != "no_level"} == {(rule, REJECTED)}
+    assert sample.total.rejected_share == (0.5 if rule == "doubtful_level" else 0)

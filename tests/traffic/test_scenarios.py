@@ -165,6 +165,18 @@ def test_flight_time_is_checked_against_the_declared(tmp_path, declared, warned)
         ("registration,RVSM,expiry\nZZA,yes,2024-12-30\nZZB,no,\nZZC,yes,2024-12-31", 0.25, ["N123AB", "ZZA", "ZZB"]),
         ("operator,type\nAAA,B738\nBBB,A320\nCCC,", 0.5, ["N123AB", "ZZB"]),
         ("registration,operator,approved\n,AAA,yes\n,BBB,yes\nZZB,BBB,no", 0.25, ["N123AB", "ZZB", "ZZC"]),
+        (
+            "Matrícula;Aprobación RVSM;Fecha de caducidad\nZZA;no;\nZZB;sí;2020-01-01\nZZC;sí;\nN123AB;sí;",
+            0.5,
+            ["ZZA", "ZZB"],
+        ),
+        ("operator,type,approved\nAAA,,yes\nAAA,B738,no\nBBB,,yes\nBBB,A320,no\nCCC,,", 0.25, ["N123AB", "ZZA", "ZZC"]),
+        (
+            "registration,approved,from\nZZA,yes,2020-01-01\nZZA,withdrawn,2023-01-01\nZZB,no,2020-01-01\n"
+            "ZZB,yes,2023-01-01\nZZC,yes,2020-01-01\nZZC,withdrawn,2025-06-01",
+            0.5,
+            ["N123AB", "ZZA"],
+        ),
     ],
 )
 def test_approvals(tmp_path, approvals, share, unapproved):
@@ -212,3 +224,36 @@ def test_the_example_goes_from_messy_samples_to_a_pdf(tmp_path):
     by = [row for row in table(tmp_path / "traffic-counts.csv") if row["by"] == "month"]
     terms = json.loads((tmp_path / "results.json").read_text())["locations"]["Network"]["terms"]
     assert sum(int(row["opposite-direction passings"]) for row in by) == terms["vertical.opposite.passings"]["value"]
+
+
+@pytest.mark.parametrize(
+    ("cell", "advice"), [("no", "{approved:"), ("31/12/2020", "{until:"), ("31DEC20", "{until:"), ("Oslo", None)]
+)
+def test_an_unread_column_that_may_withhold_an_approval_is_named(tmp_path, cell, advice):
+    write(tmp_path, f"operator,Remark\nAAA,{cell}\nBBB,", "approvals.csv")
+    warnings = assess(scenario(tmp_path, more="  approvals: approvals.csv"))["warnings"]
+    assert [advice in warning for warning in warnings if '"Remark"' in warning] == [True] * bool(advice)
+
+
+def test_groups_read_without_their_laplace_part_give_a_warning(tmp_path):
+    write(tmp_path, "group,weight,mean (ft),sd (ft),a,tail (ft)\nB737NX,1,0,40,0.3,60", "groups.csv")
+    heights = "ase: {family: groups, table: groups.csv}, aad: {family: laplace, sd: 40 ft}"
+    path = scenario(tmp_path)
+    write(tmp_path, AIRSPACE.replace("pz_adjacent: 1e-8, pz_same: 0.4", heights))
+    assert "Gaussian, without the columns a and tail (ft)" in " ".join(assess(path)["warnings"])
+
+
+def test_check_names_the_columns_that_it_did_not_read(tmp_path):
+    path = scenario(tmp_path, [f"{row},370" for row in MEETING], header=f"{LONG},Last FL")
+    assert "Columns of sample.csv not read: Last FL." in cli("check", path, "--out", tmp_path / "out").stdout
+
+
+@pytest.mark.parametrize(("gate", "form"), [("", "passings"), ("  gate: {A1: CARGO, A2: GOLFS}", "pairs")])
+def test_counts_by_route_and_month_are_terms(tmp_path, gate, form):
+    """Two flights meet on A1 on 31 December, and two on A2 the next day."""
+    rows = [*southbound("A"), *flight("B", 360, DELTA=20, ALPHA=89)]
+    rows += [*flight("C", 350, "A2", ECHOS=1500, HOTEL=1560), *flight("D", 360, "A2", HOTEL=1520, ECHOS=1580)]
+    terms = values(assess(scenario(tmp_path, rows, gate)))
+    for at, minutes in {"routes.A1": 138, "months.2024-12": 138, "routes.A2": 120, "months.2025-01": 120}.items():
+        names = "flights", "flight_time", f"opposite.{form}", f"same.{form}", "crossing.pairs"
+        assert [terms[f"traffic.{at}.{name}"] for name in names] == [2, close(minutes / 60), 1, 0, 0]

@@ -1,5 +1,6 @@
 """A table's columns, as text or read as numbers, levels, dates and so on."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -17,6 +18,7 @@ from crmspec.errors import InputError, Position, Problem
 from crmspec.inputs import InputFile
 
 Key = str | Heading
+_LOCAL = re.compile(r"\b(local(e|time)?|lt)\b|(\b(utc|gmt|z)|^)\s*[-+−–]\s*[0:]*[1-9]", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -250,7 +252,7 @@ class Table:
     def _instants(self, key: Key, alone: str) -> tuple[pl.Series, pl.Series]:
         """Seconds from 1970 where a cell has a date and from midnight where it has none, and which it is."""
         cells, heading = self._cells(key), self.heading(key)
-        if heading and fold(heading.note) in ("local", "lt", "localtime", "horalocal", "locale", "heurelocale"):
+        if heading and _LOCAL.search(heading.note):
             raise self._refusal(key, "is in local time. Give times in UTC.")
         if heading and self.source.sheet is not None:
             self.source.check_not_swapped(heading, cells, alone)

@@ -1,6 +1,7 @@
 """Which flights were by aircraft approved for RVSM."""
 
-from collections.abc import Sequence
+import datetime
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,8 +19,10 @@ _COLUMNS = (
     *(column for column in COLUMNS if column.name in _NAMES),
     Column(
         "approved",
-        "rvsm, rvsm approved, rvsm approval, rvsm status, aprobado, aprovado, approuve",
-        vague="status, estado, statut",
+        "rvsm, rvsm approved, rvsm approval, rvsm status, rvsm approval status, approval status, aprobado, aprovado, "
+        "approuve, aprobado rvsm, aprovado rvsm, approuve rvsm, aprobacion rvsm, aprovacao rvsm, approbation rvsm, "
+        "homologado, homologue",
+        vague="status, estado, situacao, statut, approval, aprobacion, aprovacao, approbation",
     ),
     Column(
         "from",
@@ -29,12 +32,14 @@ _COLUMNS = (
     Column(
         "until",
         "expiry, expires, expiry date, expiration date, rvsm expiry date, valid until, valid to, withdrawn, "
-        "withdrawal date, vencimiento, fecha vencimiento, validade, data validade, date expiration",
+        "withdrawal date, vencimiento, fecha vencimiento, validade, data validade, date expiration, "
+        "date expiry, end date, caducidad, fecha caducidad, valido hasta, valido ate, vencimento, fin validite",
     ),
 )
 _YES = "yes y true 1 w approved full valid si sim s oui aprobado aprovado approuve"
 _NO = "no n false 0 notapproved withdrawn expired suspended revoked pending nao non"
 _ANSWERS = dict.fromkeys(_YES.split(), True) | dict.fromkeys(_NO.split(), False)
+_DATE = r"^[0-9]{1,4}[-/. ]?[^\W\d]{3}[-/. ]?[0-9]{2}|^[0-9]{1,4}[-/.][0-9]{1,2}[-/.][0-9]{2}"
 
 
 @dataclass(frozen=True)
@@ -54,8 +59,25 @@ class Approved:
         return self.share >= minimum * (1 - 1e-12)
 
 
-def read_approvals(files: Sequence[InputFile], options: TableOptions) -> pl.DataFrame:
-    return pl.concat(_approvals(table) for table in read_tables(files, _COLUMNS, options))
+def read_approvals(files: Sequence[InputFile], options: TableOptions) -> tuple[pl.DataFrame, list[str]]:
+    """The approvals, and a warning for each column that is not read and may withhold some of them."""
+    tables = read_tables(files, _COLUMNS, options)
+    return pl.concat(map(_approvals, tables)), [doubt for table in tables for doubt in _doubts(table)]
+
+
+def _doubts(table: Table) -> Iterator[str]:
+    for heading in table.others:
+        cells = table.known(heading).drop_nulls().unique()
+        if not table.has("approved") and any(_ANSWERS.get(fold(cell)) is False for cell in cells):
+            name, outcome = "approved", "every row counts as approved"
+        elif not table.has("until") and cells.str.contains(_DATE).any():
+            name, outcome = "until", "no approval expires"
+        else:
+            continue
+        yield (
+            f'The column "{heading.text}" of {table.name} is not read, so {outcome}. '
+            f'If it says otherwise, add `columns: {{{name}: "{heading.text}"}}`.'
+        )
 
 
 def _approvals(table: Table) -> pl.DataFrame:
@@ -66,7 +88,7 @@ def _approvals(table: Table) -> pl.DataFrame:
     start, end = table.dates("from"), table.dates("until")
     raise_problems(answer.problems() + start.problems() + end.problems())
     names = {name: _plain(table.known(name)) for name in _NAMES}
-    approved = answer.values.fill_null(not table.has("approved"))
+    approved = answer.values if table.has("approved") else answer.values.fill_null(True)
     return pl.DataFrame(names | {"approved": approved, "from": start.values, "until": end.values})
 
 
@@ -77,19 +99,19 @@ def _plain(names: pl.Series) -> pl.Series:
 def check_approvals(sample: Sample, approvals: pl.DataFrame) -> Approved:
     """By registration where both sides give one, else by operator and type. An unknown aircraft is unapproved."""
     flown = _flown(sample, approvals["registration"]).with_row_index()
-    valid = approvals.filter("approved")
+    stated = approvals.drop_nulls("approved")
     registered = pl.col("registration").is_not_null() & approvals["registration"].is_not_null().any()
-    fleets = valid.filter(pl.col("registration").is_null())
+    whole_fleet = pl.col("registration").is_null()
     same_type = pl.col("type_right").is_null() | (pl.col("type_right") == pl.col("type"))
     in_force = (pl.col("day") >= pl.col("from")).fill_null(True) & (pl.col("day") <= pl.col("until")).fill_null(True)
-    by_registration = flown.filter(registered).join(valid, on="registration").filter(in_force)["index"]
+    by_registration = _standing(flown.filter(registered).join(stated, on="registration").filter(in_force))
     # A row for a whole operator does not cover an aircraft that has a row of its own.
     unlisted = flown.filter(registered).join(approvals, on="registration", how="anti")
     by_operator = pl.concat(
-        own.join(listed.unique(["operator", "type", "from", "until"]), on="operator").filter(in_force & same_type)[
-            "index"
-        ]
-        for own, listed in ((flown.filter(~registered), valid), (unlisted, fleets))
+        _standing(
+            own.join(stated.filter(rows).drop("registration").unique(), on="operator").filter(in_force & same_type)
+        )
+        for own, rows in ((flown.filter(~registered), whole_fleet | pl.col("approved")), (unlisted, whole_fleet))
     )
     rest = flown.join(pl.concat([by_registration, by_operator]).to_frame(), on="index", how="anti")
     unapproved = rest.group_by(_NAMES).agg(pl.col("flights").sum(), first=pl.col("day").min(), last=pl.col("day").max())
@@ -99,6 +121,16 @@ def check_approvals(sample: Sample, approvals: pl.DataFrame) -> Approved:
         int(flown["flights"].gather(by_operator.unique()).sum()),
         unapproved.sort("flights", *_NAMES, descending=[True, False, False, False], nulls_last=True),
     )
+
+
+def _standing(matches: pl.DataFrame) -> pl.Series:
+    """The flights that are approved. Where rows disagree, a yes stands only if it is dated later than every no."""
+    since, approved = pl.col("from"), pl.col("approved")
+    latest = matches.group_by("index").agg(
+        yes=since.fill_null(datetime.date.min).filter(approved).max(),
+        no=since.fill_null(datetime.date.max).filter(~approved).max(),
+    )
+    return latest.filter(pl.col("no").is_null() | (pl.col("yes") > pl.col("no")))["index"]
 
 
 def _flown(sample: Sample, listed: pl.Series) -> pl.DataFrame:

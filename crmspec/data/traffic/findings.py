@@ -29,6 +29,7 @@ class Rule(Enum):
     single_report = "The flight has only this report"
     no_direction = "The direction of flight is not given"
     between_levels = "The level is not a cruising level"
+    doubtful_level = "The level is 0, or looks like one in the band that lacks a zero or is in metres"
     outside_band = "The level is outside the band"
     against_allocation = "The route does not have this level in this direction"
 

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from crmspec import units
 from crmspec.data.traffic.findings import Action, Rule
 from crmspec.data.traffic.linking import Chain
 from crmspec.data.traffic.part import Part
@@ -20,6 +21,22 @@ def round_levels(part: Part) -> None:
     part.level[between] = (part.level[between] + step // 2) // step * step
     between = between[part.in_band(part.level[between])]
     part.note(Rule.between_levels, Action.replaced, between, part.level[between])
+
+
+def doubtful_levels(part: Part, chain: Chain, outside: Mask) -> Mask:
+    """The flights, among those outside the band, whose every level looks like a slip: 0, or 35, 3500 or 10668 for 350.
+
+    To take them for low traffic would thin the sample unseen.
+    """
+    if not outside.any():
+        return outside
+    at = np.flatnonzero(outside[chain.flight])
+    level = part.columns["level"][chain.stops.arrive[at]].astype(np.int64)
+    metric = (level % 5 != 0) & part.in_band(np.rint(level * units.factor("m", "ft") / 10).astype(np.int64) * 10)
+    credible = (level > 0) & ~part.in_band(level * 10) & ~metric
+    doubtful = outside.copy()
+    doubtful[chain.flight[at[credible]]] = False
+    return doubtful
 
 
 def fill_levels(part: Part, chain: Chain) -> Chain:

@@ -123,9 +123,11 @@ def _impossible(part: Part, chain: Chain) -> Mask:
 def _reject_unsound(part: Part, chain: Chain, losses: Losses) -> Chain:
     stops = chain.stops
     inside = part.in_band(stops.level_in) | part.in_band(stops.level_out)
+    outside = ~np.logical_or.reduceat(inside, chain.first)
     unsound = {
         Rule.no_level: stops.level_in[chain.first] < 0,
-        Rule.outside_band: ~np.logical_or.reduceat(inside, chain.first),
+        Rule.doubtful_level: levels.doubtful_levels(part, chain, outside),
+        Rule.outside_band: outside,
         Rule.no_route: chain.any_in_flight((chain.way > 0) & ~part.ways.leads[chain.way]),
         Rule.impossible_speed: _impossible(part, chain),
     }

@@ -3,6 +3,7 @@
 import datetime
 from collections import Counter, defaultdict
 from collections.abc import Callable
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -92,6 +93,7 @@ def by_route(sample: Sample, exposure: Exposure) -> list[Counts]:
 
 
 def by_month(exposure: Exposure) -> list[Counts]:
+    @cache
     def month(day: int) -> str:
         return date_of(day).isoformat()[:7]
 

@@ -8,3 +8,11 @@ describe("traffic.rows.used", title="Rows used as given")
 describe("traffic.rows.corrected", title="Rows used after a correction")
 describe("traffic.rows.rejected", title="Rows rejected")
 describe("traffic.reports.*.flight_time", title="Flight time in the sample by itself", symbol="T_s", unit="h")
+
+_EACH = "traffic.routes|months.*"
+describe(f"{_EACH}.flights", title="Flights", symbol="N")
+describe(f"{_EACH}.flight_time", title="Flight time", symbol="T", unit="h")
+describe(f"{_EACH}.same|opposite.passings", title="Passings", symbol="N_{pass}")
+describe(f"{_EACH}.same|opposite.pairs", title="Proximate pairs", symbol="N_{pairs}")
+describe(f"{_EACH}.crossing.pairs", title="Crossing pairs", symbol="N_{pairs}")
+describe(f"{_EACH}.crossing.proximities", title="Crossing proximities", symbol="N_{prox}")

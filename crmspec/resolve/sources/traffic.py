@@ -23,7 +23,14 @@ from crmspec.resolve.sources import traffic_quality as quality
 from crmspec.resolve.sources import traffic_settings as settings
 from crmspec.resolve.sources.fleet import known_types
 from crmspec.resolve.sources.table_settings import table_at
-from crmspec.resolve.sources.traffic_terms import DIRECTIONS, form, lateral_terms, relative_speed, vertical_terms
+from crmspec.resolve.sources.traffic_terms import (
+    DIRECTIONS,
+    breakdown_terms,
+    form,
+    lateral_terms,
+    relative_speed,
+    vertical_terms,
+)
 from crmspec.resolve.term import Name
 
 _VERTICAL = Name("vertical")
@@ -74,6 +81,7 @@ class _Counter:
         self._check_approvals(details)
         if self._vertical(_VERTICAL, exposure, flows=not t.has("vertical.clusters")):
             self._speeds_and_fleet(sample, exposure, flights)
+            counted.terms |= breakdown_terms(sample, exposure)
             self._review(sample, exposure)
         else:
             counted.unknown += ["aircraft.speed", "lateral.flights"]
@@ -182,7 +190,8 @@ class _Counter:
         if not self.t.has("traffic.approvals") or not details.sample.total.used:
             return
         table = table_at(self.t, "traffic.approvals")
-        listed = self.run.once(("approvals", table), lambda: read_approvals(*table))
+        listed, doubts = self.run.once(("approvals", table), lambda: read_approvals(*table))
+        self.counted.warnings += doubts
         key = "approved", id(details.sample), table
         approved = details.approved = self.run.once(key, lambda: check_approvals(details.sample, listed))
         minimum = details.minimum_approved = self.t["traffic.approvals.minimum"]
@@ -204,4 +213,7 @@ class _Counter:
 
 def _what_if(spacing: EntrySpacing) -> str:
     change = f"from {spacing.current / 60:g} min to {spacing.proposed / 60:g} min"
-    return f"Flights are moved in time as if the spacing of entries on {listing(spacing.routes)} went {change}."
+    return (
+        f"Flights are moved in time as if the spacing of entries on {listing(spacing.routes)} went {change}. "
+        "None is added, so a count can fall by chance."
+    )

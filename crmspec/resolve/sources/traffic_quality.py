@@ -31,6 +31,7 @@ def findings(sample: Sample) -> list[str]:
         f"{own.used:,} used, {own.corrected:,} corrected, {own.rejected:,} rejected."
         for own in summary.rows_by_file(sample)
     ]
+    lines += [f"  Columns of {file.name} not read: {', '.join(file.ignored)}." for file in sample.files if file.ignored]
     lines += [
         f"  {rule.name} in {rows:,} row{'s' * (rows > 1)}: {rule.value}. {action}."
         for rule, action, rows in sample.findings.summary()

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from crmspec.data.traffic import summary
 from crmspec.data.traffic.exposure import Exposure
 from crmspec.data.traffic.gate import Gate
 from crmspec.data.traffic.sample import Sample
@@ -36,6 +37,18 @@ def vertical_terms(t: Terms, at: Name, exposure: Exposure, *, flows: bool) -> di
             flow = at / f"crossing.flows.{degree}deg"
             angle, speed = (exposure[f"{what}: {sums}"][degree] / count for sums in ("angles", "speeds"))
             terms |= {flow / "angle": angle, flow / "speed": speed, flow / what: count}
+    return terms
+
+
+def breakdown_terms(sample: Sample, exposure: Exposure) -> dict[str, float]:
+    """The counts of each route and month. They add up to the totals, which alone enter the risk."""
+    terms: dict[str, float] = {}
+    for by, rows in (("routes", summary.by_route(sample, exposure)), ("months", summary.by_month(exposure))):
+        for own in rows:
+            at = Name("traffic") / by / own.name
+            terms |= {at / "flights": own.flights, at / "flight_time": own.hours}
+            terms |= {at / f"{way}.{form(exposure)}": getattr(own, way) for way in DIRECTIONS}
+            terms |= {at / "crossing.pairs": own.crossing_pairs, at / "crossing.proximities": own.proximities}
     return terms
 
 
