@@ -82,7 +82,8 @@ def markers() -> Iterator[str]:
 
 
 def hatches() -> Iterator[str]:
-    return itertools.cycle(["", "////", "....", "xxxx", "\\\\\\\\", "----", "||||", "++++"])
+    # Straight lines only: dots are slow to write to a PDF.
+    return itertools.cycle(["", "///", "\\\\\\", "xxx", "---", "|||", "+++"])
 
 
 def power_label(value: float, position: object = None) -> str:
