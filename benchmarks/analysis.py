@@ -22,7 +22,7 @@ def main() -> None:
             5,
             [*run, "uncertainty=null"],
             # Every location and case, with the gross-error weight and every count drawn.
-            [*run, "uncertainty={samples: 65536, counts: true}"],
+            [*run, "uncertainty={samples: 65536, counts: true, cases: true}"],
             [*CRMSPEC, "sensitivity", SCENARIO],
             *([*CRMSPEC, "solve", SCENARIO, "--for", *arguments] for arguments in SOLVED.values()),
         )

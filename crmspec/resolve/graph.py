@@ -100,6 +100,12 @@ class Graph:
             graph.children = self.children
         return graph
 
+    def with_entry(self, leaves: Mapping[str, Term], summed_in: str) -> "Graph":
+        """The graph with one more entry in a collection. Only `summed_in`, and what rests on it, is recomputed."""
+        graph, stale = Graph({**self.leaves, **leaves}, self.sections), self._resting_on([summed_in])
+        graph._resolved |= {name: term for name, term in self._resolved.items() if name not in stale}
+        return graph
+
     def _resting_on(self, names: Iterable[str]) -> set[str]:
         stale = set(names)
         # A term is stored after its inputs, so one pass finds all that rest on them.

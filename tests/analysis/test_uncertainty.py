@@ -1,3 +1,4 @@
+import hashlib
 import math
 
 import numpy as np
@@ -142,6 +143,7 @@ def test_the_seed_decides_the_samples_and_a_case_does_not_disturb_them(tmp_path)
     base, twice = (own["assessments"]["vertical_technical"] for own in (with_case, with_case["cases"]["twice"]))
     assert base == first["uncertainty"]["assessments"]["vertical_technical"]
     assert interval(twice) == close([2 * risk for risk in interval(base)])
+    assert assess(path, "uncertainty.cases=false")["uncertainty"] == first["uncertainty"]
 
 
 def test_batches_give_the_same_answer(tmp_path, monkeypatch):
@@ -240,3 +242,9 @@ def test_a_chance_claims_no_more_than_the_samples_show():
     assert chance(spread | {"p95": 1, "chance_over": 0}, 4096) == "no uncertain input"
     words = [chance(spread | {"chance_over": p}, 4096) for p in (0, 0.0901, 1)]
     assert words == ["under 0.08 %", "9.0 ± 0.1 %", "over 99.92 %"]
+
+
+def test_the_points_never_change():
+    """Signed reports are verified by drawing them again. This pins the stream, and others test it."""
+    drawn = b"".join(uniform(1, dimension, range(16), 100).astype("<f8").tobytes() for dimension in range(80))
+    assert hashlib.sha256(drawn).hexdigest()[:16] == "ff8bcad1a742ce4a"

@@ -71,6 +71,6 @@ def read_results(content: bytes, name: str) -> dict[str, Any]:
     try:
         _Results.model_validate(data)
     except ValidationError as error:
-        where = ".".join(map(str, error.errors()[0]["loc"][:6])) or "the top"
+        where = ".".join(map(str, error.errors()[0]["loc"][:7])).removesuffix(".bool") or "the top"
         refuse(f"does not hold crmspec's results: {where} is missing or malformed.")
     return data

@@ -100,7 +100,7 @@ def with_unseen_events(graph: Graph) -> Graph:
             event = f"operational.{kind}.{UNSEEN}"
             values = {"count": 0, "reports": source.last, **more}
             leaves = {f"{event}.{key}": Term(f"{event}.{key}", value, "data") for key, value in values.items()}
-            widened = Graph({**graph.leaves, **leaves}, graph.sections)
+            widened = graph.with_entry(leaves, summed_in=f"operational.{kind}_risk")
             graph = graph if widened.value("operational.risk") is None else widened
     return graph
 

@@ -40,8 +40,9 @@ def uncertainty(resolution: Resolution) -> tuple[dict[str, Any], list[str]]:
     sampler = _Sampler(seed, size, counts)
     try:
         cases = {
-            case: sampler.case({at: place.graph for at, place in places.items()})
+            case: sampler.case({at: place.graph for at, place in places.items()}, is_base=case is None)
             for case, places in resolution.cases.items()
+            if case is None or scenario.setting("uncertainty.cases")
         }
     except InputError as error:
         message = "some samples cannot be computed, for the reason below. Narrow the ranges concerned."
@@ -66,9 +67,10 @@ class _Sampler:
     followed: set[object] = field(default_factory=set)
     held_data: set[object] = field(default_factory=set)
     _draws: dict[Hashable, Samples] = field(default_factory=dict)
+    _results: dict[Hashable, Any] = field(default_factory=dict)
     _progress: Progress = field(default_factory=lambda: Progress("Uncertainty"))
 
-    def case(self, graphs: Mapping[str, Graph]) -> dict[str, Any]:
+    def case(self, graphs: Mapping[str, Graph], *, is_base: bool) -> dict[str, Any]:
         graphs = {at: with_unseen_events(graph) if self.counts else graph for at, graph in graphs.items()}
         figures = figures_of(graphs)
         first: dict[Hashable, str] = {}
@@ -85,7 +87,7 @@ class _Sampler:
                 inputs.setdefault((dimension, own.description), entry | {"locations": []})["locations"].append(location)
             self.followed |= {own.given for own in drawn.values()}
             self.held_data |= {getattr(graph.resolve(name), "given", None) for name in counted_with(graph, results)}
-            sampled[location] = self._sampled(graph, results, drawn)
+            sampled[location] = self._sampled(graph, results, drawn, keep=is_base)
         summaries = {
             figure.name: _summary(figure, {at: sampled[at] for at in figure.places(graphs)}, years(graphs), self.size)
             for figure in figures
@@ -95,9 +97,22 @@ class _Sampler:
             del summaries[DERIVED_TARGET.name]
         return {"assessments": summaries, "inputs": list(inputs.values())}
 
-    def _sampled(self, graph: Graph, results: list[str], drawn: dict[int, Uncertain]) -> Graph:
-        """The graph with samples for the results alone, worked out in batches that bound the memory."""
-        arrays = max(len(behind(graph, results)), 1)
+    def _sampled(self, graph: Graph, results: list[str], drawn: dict[int, Uncertain], *, keep: bool) -> Graph:
+        """The graph with samples for the results alone. A result that a case leaves as it was is not sampled again."""
+        rests_on = {name: behind(graph, [name]) for name in results}
+        keys = {name: (name, _signature(terms, drawn)) for name, terms in rests_on.items()}
+        found = {name: self._results[key] for name, key in keys.items() if key in self._results}
+        if wanted := [name for name in results if name not in found]:
+            terms = {term for name in wanted for term in rests_on[name]}
+            found |= self._in_batches(
+                graph, wanted, {n: own for n, own in drawn.items() if own.term in terms}, len(terms)
+            )
+        if keep:
+            self._results |= {keys[name]: samples for name, samples in found.items()}
+        return graph.with_values(found)
+
+    def _in_batches(self, graph: Graph, results: list[str], drawn: dict[int, Uncertain], arrays: int) -> dict[str, Any]:
+        """As many replicates at once as keep that many `arrays` within the limit on memory."""
         step = min(REPLICATES, 2 ** int(math.log2(max(_MOST_NUMBERS / (arrays * self.size), 1))))
         batches = []
         for replicates in (range(start, start + step) for start in range(0, REPLICATES, step)):
@@ -105,7 +120,7 @@ class _Sampler:
             changed = with_weights_balanced(graph, values)
             batches.append([changed.value(name) for name in results])
         joined = [np.concatenate(own) if np.ndim(own[0]) else own[0] for own in zip(*batches, strict=True)]
-        return graph.with_values(dict(zip(results, joined, strict=True)))
+        return dict(zip(results, joined, strict=True))
 
     def _draw(self, dimension: int, own: Uncertain, replicates: range) -> Samples:
         key = dimension, replicates, own.identity, own.description
@@ -114,6 +129,12 @@ class _Sampler:
             if len(self._draws) * self.size * REPLICATES < _MOST_NUMBERS:
                 self._draws[key] = samples
         return samples
+
+
+def _signature(terms: Mapping[str, Term], drawn: Mapping[int, Uncertain]) -> Hashable:
+    """Equal for two results only where their derivations and their draws are."""
+    values = [(name, term.rule or repr(term.value)) for name, term in terms.items()]
+    return *values, *((n, own.identity, own.description) for n, own in drawn.items() if own.term in terms)
 
 
 def _summary(figure: Figure, graphs: Mapping[str, Graph], span: range, size: int) -> dict[str, Any]:
@@ -163,7 +184,7 @@ def _ranges_not_followed(resolution: Resolution, sampler: _Sampler) -> Iterator[
                 "propagated. Use `crmspec sweep`, or a case for each end."
             )
         elif term.given not in sampler.followed:
-            message = "its range reaches no risk or target. Remove it."
+            message = "its range reaches no risk or target that is sampled. Remove it."
         else:
             continue
         yield str(Problem(message, term.given.position, term.name))

@@ -57,3 +57,4 @@ class Uncertainty(Section):
     )
     seed: Annotated[int, kinds.Numeric(low=0, high=2**53, whole=True)] = key("The seed of the samples", default="1")
     counts: bool = key("Give counts and estimated weights their sampling error", default="true")
+    cases: bool = key("Sample the cases too, and not only the base case", default="true")
