@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from crmspec.cli.options import AsJson, Cache, Changes, ScenarioPath, Scheduler
+from crmspec.cli.options import AsJson, Cache, Changes, ScenarioPath, Scheduler, work_options
 from crmspec.cli.terminal import bad_input_exits, say, say_exactly, tell
 from crmspec.errors import InputError
 from crmspec.resolve.counting import Options
@@ -30,14 +30,10 @@ def _study(path: Path, changes: list[str] | None, case: str | None, location: st
     from crmspec.analysis.study import Study
 
     scenario = load_scenario(path, changes or ())
-    study = Study.of(scenario, case, location, _with_cache(options, path))
+    study = Study.of(scenario, case, location, options)
     counted = [text for run in study.runs.values() for own in run.counted.values() for text in own.warnings]
     _warn([*map(str, scenario.warnings), *counted])
     return study
-
-
-def _with_cache(options: Options, scenario: Path) -> Options:
-    return Options(options.scheduler, options.cache or scenario.parent / ".crmspec-cache")
 
 
 def _warn(warnings: list[str]) -> None:
@@ -65,7 +61,7 @@ def explain(
     from crmspec.cli.explain_text import tree_text
 
     with bad_input_exits(scenario):
-        study = _study(scenario, changes, case, location, Options(scheduler, cache))
+        study = _study(scenario, changes, case, location, work_options(scenario, scheduler, cache))
         tree = derivation(study, term, depth)
     if as_json:
         _say_json(tree)
@@ -106,7 +102,7 @@ def _side(named: str, options: Options) -> "Earlier":
         return earlier.from_revision(revision, options, from_top=True)
     if not os.path.isfile(named):  # noqa: PTH113 - Path's own raises for a name that is too long
         raise InputError(f"{named} is not a file. Name a scenario, a results.json, a report.pdf, or REV:path.")
-    return earlier.from_file(Path(named), named, _with_cache(options, Path(named)))
+    return earlier.from_file(Path(named), named, work_options(Path(named), options.scheduler, options.cache))
 
 
 def solve(
@@ -126,7 +122,7 @@ def solve(
     from crmspec.cli.analysis_text import solution_text
 
     with bad_input_exits(scenario):
-        study = _study(scenario, changes, case, location, Options(scheduler, cache))
+        study = _study(scenario, changes, case, location, work_options(scenario, scheduler, cache))
         found = solution(study, term, target, year)
     _warn(found["warnings"])
     if as_json:
@@ -158,7 +154,7 @@ def sweep(
     from crmspec.report.sweep_files import write_sweep
 
     with bad_input_exits(scenario):
-        study = _study(scenario, changes, case, location, Options(scheduler, cache))
+        study = _study(scenario, changes, case, location, work_options(scenario, scheduler, cache))
         found = swept(study, term, (first, last), steps=steps, log=log, target=target, year=year)
         paths = write_sweep(found, study.scenario, out)
     _warn(found["warnings"])
@@ -183,7 +179,7 @@ def sensitivity(
     from crmspec.cli.analysis_text import sensitivity_text
 
     with bad_input_exits(scenario):
-        study = _study(scenario, changes, case, location, Options(scheduler, cache))
+        study = _study(scenario, changes, case, location, work_options(scenario, scheduler, cache))
         if not (found := sensitivities(study.graphs)):
             raise InputError("No risk can be assessed. `crmspec check` says what is missing.")
     if as_json:
