@@ -42,9 +42,8 @@ def main() -> None:
         )
         full = run([sys.executable, "-c", TIMED, clock, "run", SCENARIO, "--out", out])
         share = float(clock.read_text())
-    print(
-        f"imports {imports.seconds:.2f} s; no PDF {short.seconds:.2f} s; full {full.seconds:.1f} s, WeasyPrint {share:.1f} s"
-    )
+    print(f"imports {imports.seconds:.2f} s; run --no-pdf {short.seconds:.2f} s")
+    print(f"full run {full.seconds:.1f} s, of which WeasyPrint {share:.1f} s")
     holds = [
         judge("run --no-pdf over the imports", short.seconds / imports.seconds, at_most=3),
         judge("full run over WeasyPrint's share", full.seconds / share, at_most=2),
