@@ -5,6 +5,7 @@ import hashlib
 import io
 import json
 import logging
+import re
 from collections.abc import Iterator
 from functools import cached_property
 from pathlib import Path
@@ -19,6 +20,8 @@ from crmspec.report.manifest import MANIFEST, MAX_ATTACHED_BYTES, MAX_ATTACHMENT
 from crmspec.report.pdf import PAGE_CHECKSUMS, SIGNATURE_BOX, page_checksum
 
 MAX_PDF_BYTES = 300 * 2**20
+# The page checksums and each signature bear our name, so that no one fault can hide them all.
+_OUR_MARK = re.compile(rb"%b|/Name\s*/crmspec\b" % PAGE_CHECKSUMS.encode())
 _DUBLIN_CORE = "http://purl.org/dc/elements/1.1/"
 # Any program that signs may write these.
 _VOLATILE_PROPERTIES = {"/ModDate", "/Producer"}
@@ -53,8 +56,7 @@ class Report:
     def open(cls, path: Path) -> "Report":
         file = InputFile(str(path), path)
         content = file.read_bytes(MAX_PDF_BYTES)
-        # The page checksums and each signature bear our name, so that no one fault can hide them all.
-        if b"/crmspec" not in content or not (b"%PDF-" in content[:1024] or b"%%EOF" in content[-1024:]):
+        if not _OUR_MARK.search(content) or not (b"%PDF-" in content[:1024] or b"%%EOF" in content[-1024:]):
             raise file.error('is not a crmspec report. Name the report.pdf that "crmspec run" wrote.')
         return cls(content, str(path))
 

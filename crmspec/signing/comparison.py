@@ -126,9 +126,11 @@ def _is_wording(parents: Keys, key: str) -> bool:
 
 
 def _must_be_in_both(keys: Keys) -> bool:
-    """Cases, locations, verdicts and comparisons follow from the scenario, in every release."""
+    """Cases, locations, verdicts, comparisons and uncertainty follow from the scenario, in every release."""
     match keys:
         case ("assessments" | "locations" | "cases" | "compare", *rest) if len(rest) < 2:
+            return True
+        case ("uncertainty",) | ("uncertainty", "assessments") | ("uncertainty", "assessments", _):
             return True
         case ("assessments", _, "by_year" | "by_location", _) | ("locations", _, "terms"):
             return True

@@ -33,6 +33,8 @@ def load_identity(path: Path, ask_password: Callable[[], str]) -> SimpleSigner:
         x509.Certificate.load(each.certificate.public_bytes(Encoding.DER))
         for each in (opened.cert, *opened.additional_certs)
     )
+    if certificate.public_key.algorithm == "rsassa_pss":
+        raise file.error("holds a key for RSA-PSS alone, which crmspec does not sign with. Use plain RSA, or ECDSA.")
     if fault := out_of_date(certificate, datetime.datetime.now(datetime.UTC)):
         raise file.error(f"its certificate {fault}. Sign with a current one.")
     if not may_sign(certificate):

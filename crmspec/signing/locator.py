@@ -41,14 +41,19 @@ def find_data(folder: Path, hashes: Mapping[str, str]) -> FoundData:
     if not folder.is_dir():
         raise InputError(Problem("is not a folder. Give --data the folder that holds the data.", Position(str(folder))))
     by_name = _files_by_name(folder) if hashes else {}
-    found = FoundData()
+    found, unmatched = FoundData(), {}
     for name, sha256 in hashes.items():
         # The likeliest first, so that a thousand files of one name are not each read a thousand times.
         candidates = sorted(by_name.get(_last_part(name), ()), key=lambda path: -_shared_ending(path, name))
         if match := next((path for path in candidates if _sha256(path) == sha256), None):
             found.files[name] = InputFile(name, match)
-        elif candidates:
-            found.different[name] = candidates[0]
+        else:
+            unmatched[name] = candidates
+    # Each centre may call its file lhd.csv, and one centre's is no changed copy of another's.
+    matched = {file.path for file in found.files.values()}
+    for name, candidates in unmatched.items():
+        if other := next((path for path in candidates if path not in matched), None):
+            found.different[name] = other
     return found
 
 

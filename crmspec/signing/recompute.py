@@ -26,8 +26,10 @@ from crmspec.signing.withheld import OnTrust
 def check_results(report: Report, data_folder: Path | None) -> list[Finding]:
     manifest, recorded = report.manifest, report.results
     withheld = [name for name, attachment in manifest.inputs.items() if attachment is None]
+    # A previous report is withheld too, but nothing is counted from it, and it often has this report's name.
+    earlier = [name for name in withheld if name.lower().endswith(".pdf")]
     with report.reading():
-        hashes = {name: recorded["inputs"][name]["sha256"] for name in withheld}
+        hashes = {name: recorded["inputs"][name]["sha256"] for name in withheld if name not in earlier}
     data = find_data(data_folder, hashes) if data_folder else FoundData()
     if data_folder and hashes and not (data.files or data.different):
         raise InputError(f"{data_folder} holds none of this report's data: {listing(hashes)}. Check --data.")
@@ -48,7 +50,9 @@ def check_results(report: Report, data_folder: Path | None) -> list[Finding]:
             raise report.damaged("the terms that results.json says were counted cannot be used") from None
     with report.reading():
         findings += _judge(recorded, recomputed, on_trust=on_trust.asked)
-    return findings + on_trust.findings([name for name in withheld if name not in data.files])
+    if earlier:
+        findings.append(note(f"The changes since {listing(earlier)}, which is not attached, were not recomputed."))
+    return findings + on_trust.findings([name for name in hashes if name not in data.files])
 
 
 def _load(report: Report, folder: Path, data: FoundData) -> Scenario:
@@ -65,7 +69,7 @@ def _load(report: Report, folder: Path, data: FoundData) -> Scenario:
 
 
 def _data_findings(data: FoundData, needless: bool) -> list[Finding]:
-    findings = [note("--data was not needed: every input is attached.")] if needless else []
+    findings = [note("--data was not needed: no data is withheld.")] if needless else []
     if data.files:
         findings.append(ok(f"The data that --data gave has the recorded hashes: {listing(data.files)}."))
     if data.different:

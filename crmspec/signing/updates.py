@@ -7,11 +7,12 @@ charts. This looks only at the objects that an update replaces, and allows less.
 import io
 from typing import Any
 
-from pyhanko.pdf_utils.generic import DictionaryObject
+from pyhanko.pdf_utils.generic import DictionaryObject, StreamObject
 from pyhanko.pdf_utils.reader import HistoricalResolver, PdfFileReader
 
 # The entries that a signing program may set, in each object that it may replace.
 _IN_CATALOGUE = {"/DSS", "/Extensions", "/Metadata", "/Version"}
+_IN_PROPERTIES = {"/ModDate", "/Producer"}
 _IN_FORM = {"/SigFlags", "/DA", "/DR"}
 _IN_EMPTY_FIELD = {"/V", "/AP", "/F", "/Ff"}
 
@@ -26,8 +27,8 @@ def only_signs(reader: PdfFileReader, revision: int) -> bool:
 
 
 def _may_replace(old: HistoricalResolver, number: int, before: Any, after: Any) -> bool:
-    # What these two say is compared elsewhere, since a signing program may put its name and the date in them.
-    if number in (_number(old.trailer_view, "/Info"), _number(old.root, "/Metadata")):
+    # An earlier update can name any object as the metadata or the properties, so that name alone allows nothing.
+    if _is_xmp(before) and _is_xmp(after):
         return True
     if type(before) is not DictionaryObject or type(after) is not DictionaryObject:
         return _written(before) == _written(after)
@@ -36,9 +37,16 @@ def _may_replace(old: HistoricalResolver, number: int, before: Any, after: Any) 
         return changed <= _IN_CATALOGUE
     if number == _number(old.root, "/AcroForm"):
         return changed <= _IN_FORM
+    if number == _number(old.trailer_view, "/Info"):
+        return changed <= _IN_PROPERTIES
     if before.get("/FT") == "/Sig" and "/V" not in before and "/V" in after:
         return changed <= _IN_EMPTY_FIELD
     return not changed
+
+
+def _is_xmp(value: Any) -> bool:
+    """What it says is compared elsewhere, since a signing program may put its name and the date in it."""
+    return isinstance(value, StreamObject) and (value.get("/Type"), value.get("/Subtype")) == ("/Metadata", "/XML")
 
 
 def _number(holder: DictionaryObject, key: str) -> int | None:

@@ -57,6 +57,18 @@ def test_other_data_fails_and_no_data_is_bad_input(desk, signed):
     assert desk.verify(signed, "--data", folder).exit_code == 2
 
 
+def test_a_namesake_is_not_taken_for_changed_data(desk, unsigned):
+    scenario = write_project(desk.folder / "project")
+    scenario.with_name("report.pdf").write_bytes(unsigned)
+    write(scenario.parent, DEVIATIONS.replace("A", "B"), "south/deviations.csv")
+    changes = ["--set", "operational.reports.lhd.table='*/deviations.csv'", "--set", "previous=report.pdf"]
+    content = build(scenario, desk.folder / "out", *changes)
+    received = write(desk.folder, DEVIATIONS, "received/deviations.csv").parent
+    (received / "report.pdf").write_bytes(content)
+    assert unsigned_failures(desk, content, "--data", received) == ""
+    assert "hash alone: south/deviations.csv." in findings(desk.verify(content, "--data", received), "CAUTION")
+
+
 def test_data_exposes_terms_that_were_counted_from_something_else(desk, scenario):
     other = write_project(desk.folder / "project")
     write(other.parent, DEVIATIONS.replace(",12,", ",1,"), "data/deviations.csv")
@@ -100,6 +112,8 @@ def test_a_traffic_sample_with_uncertainty_verifies_with_and_without_its_data(de
         content, lambda results: results["uncertainty"]["assessments"]["lateral"].update(chance_over=0.5)
     )
     assert "uncertainty.assessments.lateral.chance_over" in unsigned_failures(desk, edited)
+    without = with_json(content, lambda results: results.pop("uncertainty"))
+    assert "uncertainty: the report has nothing" in unsigned_failures(desk, without)
 
 
 def make_met(results):

@@ -1,4 +1,5 @@
 import io
+import shutil
 import stat
 import subprocess
 
@@ -115,6 +116,15 @@ def test_an_unfit_certificate_is_refused(desk, unsigned, root, kind, reason):
     assert reason in refusal(desk, unsigned, "author", key=key)
 
 
+@pytest.mark.skipif(not shutil.which("openssl"), reason="needs openssl to make the key")
+def test_a_key_for_pss_alone_is_not_taken_for_a_damaged_report(desk, unsigned):
+    pem, key = desk.folder / "pss.pem", desk.folder / "pss.p12"
+    request = ["req", "-x509", "-newkey", "rsa-pss", "-nodes", "-subj", "/CN=Invented", "-keyout", pem, "-out", pem]
+    for arguments in (request, ["pkcs12", "-export", "-in", pem, "-out", key, "-passout", "pass:"]):
+        subprocess.run(["openssl", *arguments], check=True, capture_output=True)
+    assert "RSA-PSS" in refusal(desk, unsigned, "author", key=key)
+
+
 def test_a_file_that_is_no_key_is_not_taken_for_a_wrong_password(desk, unsigned, keys):
     assert "is not a PKCS#12 file" in refusal(desk, unsigned, "author", key=keys / "root.pem")
 
@@ -122,6 +132,7 @@ def test_a_file_that_is_no_key_is_not_taken_for_a_wrong_password(desk, unsigned,
 def other_pdf():
     pdf = pikepdf.new()
     pdf.add_blank_page()
+    pdf.docinfo["/Subject"] = "A review of https://example.org/crmspec"
     pdf.save(stream := io.BytesIO())
     return stream.getvalue()
 

@@ -152,6 +152,32 @@ def test_an_incremental_update_that_a_later_signature_covers(desk, stages, keys,
     assert what in desk.failures(sign(edited, load_identity(keys / "approver.p12", lambda: PASSWORD), "approver"))
 
 
+@pytest.mark.parametrize("key", ["/Metadata", "/Info"])
+def test_a_font_cannot_be_replaced_by_first_calling_it_metadata(desk, stages, keys, key):
+    original = IncrementalPdfFileWriter(io.BytesIO(stages["reviewer"]))
+    page = original.root["/Pages"]["/Kids"][3]
+    font = next(iter(page["/Resources"]["/Font"].values())).idnum
+    proper = (original.trailer if key == "/Info" else original.root).raw_get(key).idnum
+
+    def point_at(number, writer):
+        writer._update_meta = lambda: None
+        reference = generic.IndirectObject(number, 0, writer)
+        if key == "/Info":
+            writer._info = writer.trailer[key] = reference
+        else:
+            writer.root[key] = reference
+        writer.update_root()
+
+    def replace_and_point_back(writer):
+        point_at(proper, writer)
+        writer.objects[0, font] = generic.DictionaryObject(generic.Reference(font, 0, writer).get_object())
+        writer.objects[0, font]["/Encoding"] = generic.pdf_name("/Identity-V")
+
+    edited = updated(updated(stages["reviewer"], lambda writer: point_at(font, writer)), replace_and_point_back)
+    content = signed_by_another_program(edited, keys / "approver.p12", "signature-2")
+    assert "more than a further signature" in desk.failures(content)
+
+
 @pytest.mark.parametrize("extra", [b"\n", b"% a comment\n", bytes(5000)], ids=["newline", "comment", "zeros"])
 def test_trailing_bytes(desk, signed, extra):
     assert re.search("trailing bytes|damaged", desk.failures(signed + extra))
