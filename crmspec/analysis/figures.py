@@ -16,10 +16,12 @@ class Figure:
     term: str
     tls: str | None = None
 
-    def is_known(self, graph: Graph) -> bool:
+    def applies(self, graph: Graph) -> bool:
         section = self.term.partition(".")[0]
-        applies = ASSESSMENTS[self.name].applies(graph) if self.name in ASSESSMENTS else graph.has(section)
-        return applies and all(graph.value(name) is not None for name in (self.term, self.tls) if name)
+        return ASSESSMENTS[self.name].applies(graph) if self.name in ASSESSMENTS else graph.has(section)
+
+    def is_known(self, graph: Graph) -> bool:
+        return self.applies(graph) and all(graph.value(name) is not None for name in (self.term, self.tls) if name)
 
     def places(self, graphs: Mapping[str, Graph]) -> dict[str, Graph]:
         return {location: graph for location, graph in graphs.items() if self.is_known(graph)}

@@ -9,7 +9,15 @@ from typing import Any
 import numpy as np
 
 from crmspec.analysis.figures import Figure, figures_of
-from crmspec.analysis.terms import behind, bounds_of, counted_with, is_number, one_at_a_time, with_weights_balanced
+from crmspec.analysis.terms import (
+    WINDOWS,
+    behind,
+    bounds_of,
+    counted_with,
+    is_number,
+    one_at_a_time,
+    with_weights_balanced,
+)
 from crmspec.errors import InputError
 from crmspec.resolve.graph import Graph
 from crmspec.resolve.registry import matches, meaning
@@ -22,8 +30,6 @@ _LEAST = 1e-9
 _INPUTS_AT_ONCE = 256
 # An offset, a level or a year depends on where its zero is put, so a percentage of it means nothing.
 _SPACING, _LEVEL = "lateral.route_pairs.*.spacing", "traffic.steady_flow.*.paths.*.level"
-# These say what is counted. Changing one without counting again would show an effect that is not there.
-_WINDOWS = frozenset({"airspace.occupancy_window", "vertical.crossing.radius", "vertical.crossing.proximity"})
 _GROUP = re.compile(r"(?<=\.groups\.)[^.]+(?=\.[^.]+$)")
 
 
@@ -54,7 +60,7 @@ def _at_location(graph: Graph, figures: list[Figure]) -> dict[Figure, list[dict[
         entries = [
             _entry(graph, label, inputs[label], float(own[index]), held)
             for label, own in slopes.items()
-            if abs(own[index]) > _LEAST and label not in _WINDOWS & held
+            if abs(own[index]) > _LEAST and label not in WINDOWS & held
         ]
         found[figure] = sorted(entries, key=lambda entry: (-round(abs(entry["elasticity"]), 6), entry["term"]))
     return found
@@ -125,5 +131,5 @@ def _entry(graph: Graph, label: str, names: list[str], elasticity: float, held: 
         "elasticity": elasticity,
         "value": float(graph.value(label)) if label in names else None,
         "unit": meaning(names[0]).unit,
-        "data_held": not held.isdisjoint(names),
+        "data_held": label in WINDOWS or not held.isdisjoint(names),
     }

@@ -73,12 +73,17 @@ def solve(study: Study, term: str, target: str, year: int | None = None) -> dict
     limits = [_limit(crossing, standings[crossing.inside]) for crossing in search.crossings()]
     answer: dict[str, Any] = {"term": term, "value": None, "unit": meaning(term).unit}
     answer |= {"target": figure.name, "year": year, "case": study.case, "now": dial.now, "recounted": dial.recounts}
+    answer |= {"parts_scaled": dial.scales_parts}
     if limits:
-        warnings = warnings_of(dial.at(limits[0]["value"]).values(), [figure.term])
+        warnings = dial.warnings + warnings_of(dial.at(limits[0]["value"]).values(), [figure.term])
         return answer | limits[0] | {"other_limit": limits[1] if limits[1:] else None, "warnings": warnings}
     nearest = min(search.tried or [start], key=lambda value: abs(search.tried.get(value, 0)))
     searched = [min(search.tried, default=start), max(search.tried, default=start)]
-    return answer | {"nearest": {"value": nearest, **standings[nearest]}, "searched": searched, "warnings": []}
+    return answer | {
+        "nearest": {"value": nearest, **standings[nearest]},
+        "searched": searched,
+        "warnings": dial.warnings,
+    }
 
 
 def _limit(crossing: Crossing, found: dict[str, Any]) -> dict[str, Any]:

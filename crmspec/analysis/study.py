@@ -4,7 +4,15 @@ from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
-from crmspec.analysis.terms import behind, bounds_of, counted_with, is_number, require_term, with_weights_balanced
+from crmspec.analysis.terms import (
+    WINDOWS,
+    behind,
+    bounds_of,
+    counted_with,
+    is_number,
+    require_term,
+    with_weights_balanced,
+)
 from crmspec.errors import InputError, suggestion
 from crmspec.resolve.counting import Options, Run, with_data
 from crmspec.resolve.graph import Graph
@@ -101,6 +109,19 @@ class Dial:
     @property
     def recounts(self) -> bool:
         return bool(self._recounted)
+
+    @property
+    def scales_parts(self) -> bool:
+        return any(self._parts(graph) for graph in self._graphs.values())
+
+    @property
+    def warnings(self) -> list[str]:
+        if self.name not in WINDOWS or self._recounted == self._graphs.keys():
+            return []
+        return [
+            f"{self.name} says what was counted, but counts given in the scenario stay as they are. "
+            "The effect shown is therefore not a real one: count again for each value."
+        ]
 
     def moves(self, results: list[str]) -> bool:
         return any(self._matters(graph, results) for graph in self._graphs.values())

@@ -33,7 +33,7 @@ def sweep(
     values = _values(dial, ends, steps, log)
     figures = [figure for figure in figures if dial.moves(results_of([figure], study, year))]
     rows: list[dict[str, Any]] = []
-    warnings, progress = [], Progress(f"Sweeping {term}")
+    warnings, progress = dial.warnings, Progress(f"Sweeping {term}")
     for value in values:
         progress.update(f"{len(rows)} of {len(values)} values done")
         try:
@@ -43,7 +43,8 @@ def sweep(
             raise InputError(f"With {term} at {value:g} {dial.bounds.unit}".strip() + ":", *error.problems) from None
         warnings += warnings_of(graphs.values(), [figure.term for figure in figures])
     answer = {"term": term, "unit": meaning(term).unit, "year": year, "case": study.case, "now": dial.now, "log": log}
-    return answer | {"recounted": dial.recounts, "rows": rows, "warnings": list(dict.fromkeys(warnings))}
+    answer |= {"recounted": dial.recounts, "parts_scaled": dial.scales_parts}
+    return answer | {"rows": rows, "warnings": list(dict.fromkeys(warnings))}
 
 
 def _all_assessed(study: Study) -> list[Figure]:

@@ -15,6 +15,8 @@ from crmspec.scenario.scenario import TERM_SECTIONS
 from crmspec.scenario.sections.root import slot_at
 from crmspec.units import find_unit, parse_share
 
+# These say what is counted. Changing one without counting again shows an effect that is not there.
+WINDOWS = frozenset({"airspace.occupancy_window", "vertical.crossing.radius", "vertical.crossing.proximity"})
 _SHARES = ("weight", "share", "py", "ph", "probability")
 
 

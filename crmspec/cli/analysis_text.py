@@ -34,6 +34,8 @@ def _present(found: dict[str, Any], locations: int) -> Iterator[str]:
         yield f"It is now {low}." + f" It applies at {listing(now)} only." * (len(now) < locations)
     else:
         yield f"It is now from {low} to {high}, by location. One value is given to {listing(now)}."
+    if found["parts_scaled"]:
+        yield "It is a total, whose parts were all scaled alike. A total that is given in their place can differ."
     if found["recounted"]:
         yield "The data was counted again for each value."
 

@@ -14,9 +14,7 @@ from crmspec.cli.verdict_table import run_summary
 from crmspec.formatting import listing
 from crmspec.report.outputs import write_outputs
 from crmspec.resolve.counting import DataError, TableWriter
-from crmspec.resolve.place import resolve_scenario
 from crmspec.resolve.verdicts import ASSESSMENTS
-from crmspec.results.build import results_data
 from crmspec.scenario.scenario import load_scenario
 
 
@@ -89,20 +87,22 @@ def check(
     cache: Cache = None,
 ) -> None:
     """Validate a scenario and its data, and give the findings without a verdict."""
+    from crmspec.report.earlier import previous_of
+
     with bad_input_exits(scenario):
+        loaded = load_scenario(scenario, changes or ())
         try:
-            resolution = resolve_scenario(
-                load_scenario(scenario, changes or ()), work_options(scenario, scheduler, cache)
-            )
+            results = assess_scenario(loaded, work_options(scenario, scheduler, cache))
         except DataError as error:
             _write_tables(error.tables, out)
             raise
+        resolution, data = results.resolution, results.data
         counts = [counted for place in resolution.base.values() for counted in place.counted.values()]
         for finding in dict.fromkeys(finding for counted in counts for finding in counted.findings):
             say(finding)
         _write_tables(resolution.tables(), out)
-        data = results_data(resolution)
-    for warning in data["warnings"]:
+        previous = previous_of(loaded)
+    for warning in (*data["warnings"], *(previous.warnings if previous else ())):
         tell(f"Warning: {warning}")
     for name, verdict in data["assessments"].items():
         if verdict["missing"]:

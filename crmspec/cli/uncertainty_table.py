@@ -3,7 +3,7 @@
 from typing import Any
 
 from crmspec.analysis.figures import FIGURES
-from crmspec.analysis.uncertainty.wording import chance
+from crmspec.analysis.uncertainty.wording import chance, gaps, spread
 from crmspec.cli.terminal import table
 from crmspec.formatting import e_notation
 
@@ -14,10 +14,7 @@ def uncertainty_table(data: dict[str, Any]) -> str:
     if not found or not found["assessments"]:
         return ""
     samples, results = found["samples"], found["assessments"]
-    rows = [
-        [FIGURES[name].title, *(e_notation(own[key]) for key in ("p05", "p50", "p95")), chance(own, samples, "+/-")]
-        for name, own in results.items()
-    ]
+    rows = [[*spread(name, own, e_notation), chance(own, samples, "+/-")] for name, own in results.items()]
     tables = [table([f"Uncertainty ({samples} samples)", "5 %", "50 %", "95 %", "Chance over TLS"], rows)]
     projected = {
         name: own["by_year"] for name, own in results.items() if len(own["by_year"]) > 1 and "chance_over" in own
@@ -28,4 +25,4 @@ def uncertainty_table(data: dict[str, Any]) -> str:
             for year in next(iter(projected.values()))
         ]
         tables.append(table(["Chance over TLS in", *(FIGURES[name].title for name in projected)], years))
-    return "\n\n".join(tables)
+    return "\n".join(["\n\n".join(tables), *gaps(results)])

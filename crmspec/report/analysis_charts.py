@@ -22,12 +22,12 @@ def _short(term: str) -> str:
 
 
 def elasticities(theme: Theme, panels: Mapping[str, Sequence[dict[str, Any]]]) -> str:
-    """A panel of bars for each risk, all on one scale."""
-    reach = 1.3 * max(abs(entry["elasticity"]) for entries in panels.values() for entry in entries)
+    """A panel of bars for each risk. Each has its own scale, since an overlap's tail would dwarf all the others."""
 
     def paint(all_axes: list[Axes]) -> None:
         for axes, (title, entries) in zip(all_axes, panels.items(), strict=True):
             values = [entry["elasticity"] for entry in entries]
+            reach = 1.3 * max(map(abs, values))
             bars = axes.barh(
                 range(len(values)), values, 0.68, color=[theme.accent if v > 0 else theme.primary for v in values]
             )
@@ -49,14 +49,26 @@ def _risk_axis(axes: Axes, values: Sequence[float]) -> None:
     charts.log_axis(axes, "y", min(positive) / 1.5, max(positive) * 1.5)
 
 
+def _times_tls(verdict: Mapping[str, Any]) -> list[float]:
+    places = [own for own in verdict["by_location"].values() if own["by_year"]]
+    return [max(own["by_year"][year] / own["tls"] for own in places) for year in verdict["by_year"]]
+
+
 def bands(theme: Theme, sampled: Mapping[str, Any], verdicts: Mapping[str, Any]) -> str:
     """For each risk by year: the 5 % to 95 % band, the median, the point estimate and the TLS."""
 
     def paint(all_axes: list[Axes]) -> None:
         for axes, (name, own) in zip(all_axes, sampled.items(), strict=True):
             years = list(map(int, own["by_year"]))
-            low, middle, high = ([year[key] for year in own["by_year"].values()] for key in ("p05", "p50", "p95"))
-            point, tls = list(verdicts[name]["by_year"].values()), verdicts[name]["tls"]
+            spreads = [year.get("times_tls", year) for year in own["by_year"].values()]
+            low, middle, high = ([year[key] for year in spreads] for key in ("p05", "p50", "p95"))
+            if "times_tls" in own:
+                point, tls = _times_tls(verdicts[name]), 1.0
+                axes.set_ylabel("Times the TLS of its location")
+            else:
+                point, tls = list(verdicts[name]["by_year"].values()), verdicts[name]["tls"]
+                if not any(other.get_ylabel() == _PER_HOUR for other in all_axes):
+                    axes.set_ylabel(_PER_HOUR)
             axes.fill_between(years, low, high, color=theme.primary, alpha=0.18, linewidth=0, label="5 % to 95 %")
             axes.plot(years, middle, color=theme.primary, linestyle=":", label="Median")
             axes.plot(years, point, color=INK, label="Point estimate")
@@ -64,7 +76,6 @@ def bands(theme: Theme, sampled: Mapping[str, Any], verdicts: Mapping[str, Any])
             _risk_axis(axes, [*low, *high, *point, tls])
             axes.xaxis.set_major_locator(MaxNLocator(4, integer=True))
             axes.set(title=FIGURES[name].title, xlim=(years[0], years[-1]))
-        all_axes[0].set_ylabel(_PER_HOUR)
         all_axes[0].figure.legend(*all_axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
 
     return charts.draw_panels(theme, paint, 1, len(sampled), 2.5)

@@ -14,22 +14,38 @@ from crmspec.resolve.counting import Options
 from crmspec.resolve.place import resolve_scenario
 from crmspec.results.build import results_data
 from crmspec.scenario.files import Locator
-from crmspec.scenario.scenario import load_scenario
+from crmspec.scenario.scenario import Scenario, load_scenario
 from crmspec.scenario.sections.analysis import Revision
+from crmspec.scenario.tree import Given
 
 
 @dataclass(frozen=True)
 class Earlier:
     """`data` is its results.json."""
 
+    name: str
     data: dict[str, Any]
     commit: str | None = None
     warnings: list[str] = field(default_factory=list)
 
 
+def previous_of(scenario: Scenario) -> Earlier | None:
+    """The assessment that the scenario names as its previous one."""
+    given = scenario.settings.at("previous")
+    if not isinstance(given, Given):
+        return None
+    try:
+        if isinstance(given.value, Revision):
+            return from_revision(given.value, from_top=False)
+        return from_file(given.value.files[0].path, given.value.files[0].name)
+    except InputError as error:
+        message = "cannot be read, for the reason below. Correct it, or remove this key."
+        raise InputError(Problem(message, given.position, "previous"), *error.problems) from None
+
+
 def from_file(path: Path, name: str, options: Options | None = None) -> Earlier:
     """`name` is what messages call it."""
-    return Earlier(_results(path, name, options, None))
+    return Earlier(name, _results(path, name, options, None))
 
 
 def from_revision(revision: Revision, options: Options | None = None, *, from_top: bool) -> Earlier:
@@ -37,7 +53,7 @@ def from_revision(revision: Revision, options: Options | None = None, *, from_to
         data = _results(path, str(revision), options, locator)
     outside = listing(dict.fromkeys(locator.outside))
     warning = f"{revision} names files outside the repository, which were read as they are now: {outside}."
-    return Earlier(data, locator.commit, [warning] if outside else [])
+    return Earlier(str(revision), data, locator.commit, [warning] if outside else [])
 
 
 def _results(path: Path, name: str, options: Options | None, locator: Locator | None) -> dict[str, Any]:

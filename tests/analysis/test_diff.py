@@ -232,3 +232,16 @@ def test_markdown_keeps_names_as_text(tmp_path):
 )
 def test_a_side_that_cannot_be_read(tmp_path, name, content, message):
     assert message in refused("diff", write(tmp_path, content, name), write(tmp_path, SIMPLE))
+
+
+def test_splitting_an_airspace_does_not_hide_the_changed_inputs(tmp_path):
+    old, new = write(tmp_path, SIMPLE), write(tmp_path, TWO_PLACES.replace("py_same: 0.1", "py_same: 0.3"), "new.yaml")
+    diff = answer("diff", old, new)
+    assert (diff["compared_with"], diff["locations"]) == ({"all": "North"}, {"added": ["South"], "removed": []})
+    assert [(own["term"], own["everywhere"]) for own in diff["inputs"]] == [("vertical.py_same", False)]
+    # South alone would raise the risk by half, and after the other change it adds nothing.
+    risk = 1e-8 * EXPOSURE
+    assert parts(diff) == close({"vertical.py_same": 1.75 * risk, "locations.South": 0.25 * risk})
+    text = cli("diff", old, new).stdout
+    assert '"all" with "North"' in text
+    assert " at all" not in text

@@ -147,3 +147,12 @@ def test_a_signed_report_with_every_analysis_verifies_and_can_be_compared(tmp_pa
         file.unlink()
     verified = cli("verify", report, "--trust", next(tmp_path.glob("*.pem")))
     assert verified.exit_code == 0, verified.stdout + verified.stderr
+
+
+@pytest.mark.parametrize("previous", ["results.json", "v9:scenario.yaml", "HEAD:scenaro.yaml"])
+def test_check_reads_the_previous_assessment(tmp_path, previous):
+    write(tmp_path, "{}", "results.json")
+    path = write(tmp_path, f"{SIMPLE}previous: {previous}\n")
+    commit(tmp_path)
+    assert "previous: cannot be read" in refused("check", path)
+    assert cli("check", path, "--set", "previous=HEAD:./scenario.yaml").exit_code == 0

@@ -245,3 +245,20 @@ def test_a_bad_range_is_refused(tmp_path, arguments, message):
     assert message in refused(
         "sweep", write(tmp_path, SIMPLE), "--for", "aircraft.speed", "--out", tmp_path, *arguments
     )
+
+
+def test_a_window_is_no_lever_on_a_count_that_is_given(tmp_path):
+    path = write(tmp_path, SIMPLE.replace("frequency: 0.5 /h}", "pairs: 100}\n  flights: 1000"))
+    window = ("--for", "airspace.occupancy_window", "--target", "vertical_technical")
+    for command in (("solve", path), ("sweep", path, "--out", tmp_path)):
+        assert "not a real one" in answer(*command, *window)["warnings"][0]
+    inputs = answer("sensitivity", path)["assessments"]["vertical_technical"]["inputs"]
+    assert [own["term"] for own in inputs if own["data_held"]] == ["airspace.occupancy_window"]
+
+
+def test_a_total_says_that_its_parts_were_scaled(tmp_path):
+    def text(term):
+        return cli("solve", write(tmp_path, SIMPLE), "--for", term, "--target", "vertical_technical").stdout
+
+    assert "scaled alike" in text("vertical.equivalent_frequency")
+    assert "scaled alike" not in text("vertical.opposite.frequency")

@@ -8,10 +8,13 @@ from scipy import stats
 from crmspec.analysis.uncertainty import propagate, quantiles
 from crmspec.analysis.uncertainty.points import uniform
 from crmspec.analysis.uncertainty.wording import chance
+from crmspec.report import analysis_charts, charts
+from crmspec.report.document import report_html
+from crmspec.report.theme import Theme
 from crmspec.scenario.kinds import Numeric
 from crmspec.scenario.spread import Spread
 from tests.analysis.cases import EXPOSURE, REPORTS, reports
-from tests.support import EXAMPLES, SIMPLE, assess, cli_process, close, refusal, write
+from tests.support import EXAMPLES, SIMPLE, assess, cli, cli_process, close, refusal, write
 
 ASKED = "uncertainty: {}\n"
 SHARES = [0.05, 0.5, 0.95]
@@ -239,7 +242,7 @@ def test_the_points_are_stratified_and_independent():
 
 def test_a_chance_claims_no_more_than_the_samples_show():
     spread = {"p05": 1, "p95": 2, "chance_error": 0.0012}
-    assert chance(spread | {"p95": 1, "chance_over": 0}, 4096) == "no uncertain input"
+    assert chance(spread | {"p95": 1, "chance_over": 0}, 4096) == "no spread"
     words = [chance(spread | {"chance_over": p}, 4096) for p in (0, 0.0901, 1)]
     assert words == ["under 0.08 %", "9.0 ± 0.1 %", "over 99.92 %"]
 
@@ -248,3 +251,51 @@ def test_the_points_never_change():
     """Signed reports are verified by drawing them again. This pins the stream, and others test it."""
     drawn = b"".join(uniform(1, dimension, range(16), 100).astype("<f8").tobytes() for dimension in range(80))
     assert hashlib.sha256(drawn).hexdigest()[:16] == "ff8bcad1a742ce4a"
+
+
+def printed(path):
+    return cli("run", path, "--no-pdf", "--out", path.parent / "out").stdout
+
+
+def test_a_rare_excess_behind_a_fixed_worst_location_is_printed(tmp_path):
+    places = """\
+locations:
+  Fixed: {vertical: {opposite: {frequency: 1.1 /h}}}
+  Thin: {vertical: {flight_time: 3 h, opposite: {passings: 0}}}
+"""
+    found = sampled(write(tmp_path, SIMPLE + ASKED + places))
+    assert found["p05"] == found["p95"]
+    exact = math.exp(-2.5e-9 / (PER_PASSING * 100 / 3))
+    assert float(chance(found, 4096).split()[0]) == pytest.approx(100 * exact, abs=0.1)
+
+
+def test_an_uncertain_target_alone_gives_a_chance(tmp_path):
+    found = sampled(write(tmp_path, SIMPLE + ASKED + "tls: {vertical_technical: {value: 2e-9, range: [1e-9, 2e-9]}}"))
+    assert float(chance(found, 4096).split()[0]) == pytest.approx(100 * (1e-8 * EXPOSURE / 1e-9 - 1), abs=0.1)
+
+
+def test_a_location_that_is_not_assessed_is_named(tmp_path):
+    path = write(tmp_path, counted(1) + "locations: {North: {}, South: {height_keeping: {pz_adjacent: null}}}")
+    assert sampled(path)["not_assessed_at"] == ["South"]
+    assert "leave out South" in printed(path)
+    assert "leave out South" in report_html(assess(path))
+
+
+def test_targets_that_differ_by_location_give_multiples(tmp_path, monkeypatch):
+    more = "growth: {base_year: 2020, rate: 10 %, until: 2021}\n"
+    path = write(tmp_path, counted(7) + more + "locations: {North: {}, South: {tls: {vertical_technical: 1e-10}}}")
+    exact = stats.gamma(8).ppf(SHARES) * PER_PASSING / 1e-10
+    assert interval(sampled(path)["by_year"]["2021"]["times_tls"]) == close(list(1.1 * exact), rel=5e-3)
+    assert "times its TLS" in printed(path)
+    drawn = []
+    monkeypatch.setattr(charts, "target_line", lambda axes, tls: drawn.append((axes.lines[-1].get_ydata()[0], tls)))
+    results = assess(path)
+    analysis_charts.bands(
+        Theme.of(results.resolution.scenario), results["uncertainty"]["assessments"], results["assessments"]
+    )
+    assert drawn == [(close(7 * PER_PASSING / 1e-10), 1)]
+
+
+def test_check_tries_the_samples(tmp_path):
+    path = write(tmp_path, counted(1).replace("along: 20 kt", "along: {value: 20 kt, sd: 2 kt}"))
+    assert "its range reaches no risk" in cli("check", path).stderr

@@ -38,17 +38,12 @@ def _added_and_removed(old: Mapping[str, Any], new: Mapping[str, Any]) -> dict[s
 
 def _compare_case(old: dict[str, Any], new: dict[str, Any]) -> dict[str, Any]:
     before, after = ({at: Recorded(own["terms"]) for at, own in side["locations"].items()} for side in (old, new))
-    if len(before) == len(after) == 1:
-        names = dict(zip(before, after, strict=True))
-    else:
-        gone, come = (
-            {at: own.content for at, own in a.items() if at not in b} for a, b in ((before, after), (after, before))
-        )
-        names = {at: at for at in before} | matched(gone, come)
+    names = _later_names(before, after)
+    paired = {at: later for at, later in names.items() if at != later and later in after}
     before = {names[at]: own.renamed_like(after.get(names[at], _NOWHERE)) for at, own in before.items()}
     pairs = {at: Pair(before.get(at, _NOWHERE), after.get(at, _NOWHERE)) for at in after | before}
     shared = {at: pair for at, pair in pairs.items() if at in before and at in after}
-    steps, inputs = steps_of(shared), _changed_inputs(shared)
+    steps, inputs = steps_of(shared), _changed_inputs(shared, len(after))
     assessments = {}
     for figure, sides in _standings(old, new):
         assessments[figure.name] = _assessment(figure, sides, pairs, steps)
@@ -57,11 +52,25 @@ def _compare_case(old: dict[str, Any], new: dict[str, Any]) -> dict[str, Any]:
         "changed": bool(inputs) or any(locations.values()) or any(own["changed"] for own in assessments.values()),
         "inputs": inputs,
         "locations": locations,
+        "compared_with": paired,
         "assessments": assessments,
     }
 
 
-def _changed_inputs(pairs: Mapping[str, Pair]) -> list[dict[str, Any]]:
+def _later_names(before: Mapping[str, Recorded], after: Mapping[str, Recorded]) -> dict[str, str]:
+    """Where no location lives on, as when one is split, the most alike are paired, lest no input be compared."""
+    gone, come = (
+        {at: own.content for at, own in a.items() if at not in b} for a, b in ((before, after), (after, before))
+    )
+    names = {at: at for at in before} | matched(gone, come)
+    if after.keys().isdisjoint(names.values()):
+        for _, old, new in sorted((len(gone[old] ^ come[new]), old, new) for old in gone for new in come):
+            if names[old] not in after and new not in names.values():
+                names[old] = new
+    return names
+
+
+def _changed_inputs(pairs: Mapping[str, Pair], locations: int) -> list[dict[str, Any]]:
     """One entry for a change that is the same at several locations. What the scenario gives comes before data."""
     found: dict[tuple[bool, str, str], dict[str, Any]] = {}
     for location, pair in pairs.items():
@@ -74,7 +83,7 @@ def _changed_inputs(pairs: Mapping[str, Pair]) -> list[dict[str, Any]]:
             )
             found.setdefault(key, entry | {"locations": []})["locations"].append(location)
     ordered = sorted(found, key=lambda key: key[:2])
-    return [found[key] | {"everywhere": len(found[key]["locations"]) == len(pairs)} for key in ordered]
+    return [found[key] | {"everywhere": len(found[key]["locations"]) == locations} for key in ordered]
 
 
 def _entry(change: Change) -> dict[str, Any]:

@@ -101,7 +101,7 @@ class Recorded:
         return Recorded(_renamed(terms, _ROUTE_PAIR, _route_pairs(self), _route_pairs(later)))
 
     @cached_property
-    def content(self) -> Hashable:
+    def content(self) -> frozenset[tuple[str, str]]:
         return frozenset((name, _rounded(own["value"])) for name, own in self.inputs.items() if not names_a_file(name))
 
 

@@ -11,6 +11,7 @@ from crmspec.analysis.figures import FIGURES
 from crmspec.analysis.terms import is_number
 from crmspec.formatting import against, digits_apart, listing, number
 from crmspec.resolve.term import Name
+from crmspec.scenario.scenario import ONLY_LOCATION
 from crmspec.scenario.spread import Spread
 
 _VERDICTS = {True: "met", False: "NOT MET", None: "not assessed"}
@@ -57,6 +58,8 @@ class Wording:
         for what, names in diff["locations"].items():
             if names:
                 yield Block(f"Locations {what}{scope}: {listing(names)}.")
+        if paired := [f'"{old}" with "{new}"' for old, new in diff["compared_with"].items()]:
+            yield Block(f"Locations compared under another name{scope}: {listing(paired)}.")
         if inputs := self._own_inputs(diff, told):
             rows = list(self._inputs(inputs))
             if (more := len(rows) - self.most_inputs) > 1:
@@ -86,9 +89,8 @@ class Wording:
             if own["tls"] is None:
                 return self.small(own["risk"])
             risk, tls = against(own["risk"], own["tls"], self.small)
-            text = (
-                f"{_VERDICTS[own['met']]}, {risk}" + f" against {tls}" * new_target + f" at {own['location']}" * moved
-            )
+            where = f" at {own['location']}" if moved and own["location"] != ONLY_LOCATION else ""
+            text = f"{_VERDICTS[own['met']]}, {risk}" + f" against {tls}" * new_target + where
             return text + (f", over from {own['first_year_over']}" if own["met"] and own["first_year_over"] else "")
 
         return [words(old), words(new)]

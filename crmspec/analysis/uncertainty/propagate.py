@@ -88,10 +88,14 @@ class _Sampler:
             self.followed |= {own.given for own in drawn.values()}
             self.held_data |= {getattr(graph.resolve(name), "given", None) for name in counted_with(graph, results)}
             sampled[location] = self._sampled(graph, results, drawn, keep=is_base)
+        count = self.size * REPLICATES
         summaries = {
-            figure.name: _summary(figure, {at: sampled[at] for at in figure.places(graphs)}, years(graphs), self.size)
+            figure.name: _summary(figure, {at: sampled[at] for at in figure.places(graphs)}, years(graphs), count)
             for figure in figures
         }
+        for figure in figures:
+            if unknown := [at for at, graph in graphs.items() if figure.applies(graph) and not figure.is_known(graph)]:
+                summaries[figure.name]["not_assessed_at"] = unknown
         # A target is held fixed under sampling error, so it has a spread only from the ranges stated for it.
         if (target := summaries.get(DERIVED_TARGET.name)) and target["p05"] == target["p95"]:
             del summaries[DERIVED_TARGET.name]
@@ -137,21 +141,28 @@ def _signature(terms: Mapping[str, Term], drawn: Mapping[int, Uncertain]) -> Has
     return *values, *((n, own.identity, own.description) for n, own in drawn.items() if own.term in terms)
 
 
-def _summary(figure: Figure, graphs: Mapping[str, Graph], span: range, size: int) -> dict[str, Any]:
+def _summary(figure: Figure, graphs: Mapping[str, Graph], span: range, count: int) -> dict[str, Any]:
     def over(locations: Mapping[str, Graph], year: int | None) -> dict[str, Any]:
         places = [
             (in_year(g, figure.term, year), g.value(figure.tls) if figure.tls else 1.0) for g in locations.values()
         ]
         risk, tls = reduce(_worse, places)
-        ordered = np.sort(np.broadcast_to(risk, size * REPLICATES))
-        found = {name: float(ordered[int(share * len(ordered))]) for name, share in _QUANTILES.items()}
-        return found | (_chance(np.broadcast_to(risk > tls, len(ordered))) if figure.tls else {})
+        found: dict[str, Any] = _quantiles(risk, count)
+        # Risks that answer to different targets can be held against no one of them.
+        if not all(np.array_equal(own, places[0][1]) for _, own in places):
+            found["times_tls"] = _quantiles(risk / tls, count)
+        return found | (_chance(np.broadcast_to(risk > tls, count)) if figure.tls else {})
 
     projected = span if figure.term.endswith("risk") else ()
     return over(graphs, None) | {
         "by_year": {str(year): over(graphs, year) for year in projected},
         "by_location": {location: over({location: graph}, None) for location, graph in graphs.items()},
     }
+
+
+def _quantiles(samples: Any, count: int) -> dict[str, float]:
+    ordered = np.sort(np.broadcast_to(samples, count))
+    return {name: float(ordered[int(share * count)]) for name, share in _QUANTILES.items()}
 
 
 def _worse(first: tuple[Any, Any], second: tuple[Any, Any]) -> tuple[Any, Any]:

@@ -3,7 +3,7 @@
 from typing import Any
 
 from crmspec.analysis.figures import FIGURES
-from crmspec.analysis.uncertainty.wording import chance
+from crmspec.analysis.uncertainty.wording import chance, gaps, spread
 from crmspec.formatting import against, listing, scientific
 from crmspec.report import analysis_charts
 from crmspec.report.theme import Theme
@@ -34,9 +34,8 @@ def context(results: Results, theme: Theme) -> dict[str, Any] | None:
         "with_counts": found["counts"],
         "several_locations": everywhere > 1,
         "rows": [_row(name, own, verdicts.get(name), samples) for name, own in found["assessments"].items()],
-        "incomplete": [
-            FIGURES[name].title.lower() for name in found["assessments"] if verdicts.get(name, {}).get("missing")
-        ],
+        "gaps": gaps(found["assessments"]),
+        "targets_differ": any("times_tls" in own for own in found["assessments"].values()),
         "figure": analysis_charts.bands(theme, projected, verdicts) if projected else None,
         "titles": [FIGURES[name].title for name in projected],
         "years": [(year, *(chance(own["by_year"][year], samples) for own in projected.values())) for year in years],
@@ -53,11 +52,11 @@ def context(results: Results, theme: Theme) -> dict[str, Any] | None:
 
 
 def _row(name: str, own: dict[str, Any], verdict: dict[str, Any] | None, samples: int) -> list[str]:
-    point, tls = against(verdict["risk"], verdict["tls"]) if verdict and verdict["risk"] is not None else ("-", "-")
-    return [
-        FIGURES[name].title,
-        point,
-        *(scientific(own[key], 2) for key in ("p05", "p50", "p95")),
-        tls,
-        chance(own, samples),
-    ]
+    title, *quantiles = spread(name, own, lambda risk: scientific(risk, 2))
+    if not verdict or verdict["risk"] is None:
+        point, tls = "-", "-"
+    elif "times_tls" in own:
+        point, tls = f"{verdict['risk'] / verdict['tls']:.3g}", "1"
+    else:
+        point, tls = against(verdict["risk"], verdict["tls"])
+    return [title, point, *quantiles, tls, chance(own, samples)]
