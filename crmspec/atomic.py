@@ -30,7 +30,8 @@ def replace_files(folder: Path, files: Mapping[str, Content], aside: Sequence[tu
     with _staging(folder) as staging:
         for name, content in files.items():
             _write(staging / f"new-{name}", content)
-        leaving = [*(target for _, target in aside), *files]
+        renamed = dict(aside)
+        leaving = [*renamed.values(), *(name for name in files if name not in renamed)]
         if blocked := next((name for name in leaving if (folder / name).is_dir()), None):
             raise InputError(
                 f"{folder / blocked} is a folder, where a file must go. Move it, or choose another folder."

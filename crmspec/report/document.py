@@ -27,11 +27,7 @@ def report_html(results: Results) -> str:
     front = front_matter(results)
     chapters: list[tuple[str, dict[str, Any] | None]] = []
     for part, names in PARTS.items():
-        chapters += [
-            (name, import_module(f"crmspec.report.chapters.{name}").context(results, theme))
-            for name in names
-            if __import__("importlib.util").util.find_spec(f"crmspec.report.chapters.{name}")
-        ]  # TEMPORARY
+        chapters += [(name, import_module(f"crmspec.report.chapters.{name}").context(results, theme)) for name in names]
         chapters += [("own_section", section) for section in own_sections(scenario, after=part)]
     jinja = sandbox.environment(own)
     jinja.globals |= {"outline": outline, "theme": theme, "document": front}

@@ -47,8 +47,8 @@ _MEDIA_TYPES = {
 }
 _NO_PANGO = """\
 The PDF needs the Pango library, which could not be loaded. Install it, then run again:
-  Debian, Ubuntu  sudo apt install libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0
-  Fedora          sudo dnf install pango
+  Linux           Debian, Ubuntu: sudo apt install libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0
+                  Fedora: sudo dnf install pango
   macOS           brew install pango
   Windows         install MSYS2, and in its UCRT64 shell run: pacman -S mingw-w64-ucrt-x86_64-pango
                   (if MSYS2 is not in C:\\msys64, set WEASYPRINT_DLL_DIRECTORIES to its ucrt64\\bin folder)

@@ -7,12 +7,14 @@ import numpy as np
 
 from crmspec.model.distributions import Distribution, Gaussian, GeneralisedLaplace, Laplace, Mixture, Sum
 from crmspec.resolve.place import Place
-from crmspec.resolve.registry import meaning
+from crmspec.resolve.registry import matches, meaning
 from crmspec.resolve.term import Absent, Term
 from crmspec.scenario.files import FileRef
+from crmspec.scenario.sections.tls_derivation import is_hourly
 
 # Other programs may look for these, so they are recorded wherever they can be had, even if no risk needs them.
 _ALWAYS = ("height_keeping.pz_adjacent", "height_keeping.pz_same", "vertical.py_same")
+_TARGET_CELLS = "tls_derivation.categories.*.*.baseline|target|accident_target|atm_target"
 _FAMILIES = {
     Gaussian: "gaussian",
     Laplace: "laplace",
@@ -38,6 +40,7 @@ def place_data(place: Place) -> dict[str, Any]:
     if place.counted:
         data["data"] = {
             source: {
+                "inputs": [name for name in counted.inputs if name in terms],
                 "unknown": counted.unknown,
                 "warnings": counted.warnings,
                 "assumptions": counted.assumptions,
@@ -49,8 +52,15 @@ def place_data(place: Place) -> dict[str, Any]:
 
 
 def _term_data(term: Term, recorded: dict[str, Term]) -> dict[str, Any]:
-    data = {"value": plain_value(term.value), "unit": meaning(term.name).unit, "origin": term.origin}
+    data = {
+        "value": plain_value(term.value),
+        "unit": meaning(term.name).unit or _unit_of_row(term.name, recorded),
+        "origin": term.origin,
+    }
     data["inputs"] = [name for name in term.inputs if name in recorded]
+    if term.counted_by:
+        # A source's settings stand once, under `data`: thousands of terms may rest on thousands of them.
+        data["inputs"] = [name for name in data["inputs"] if not _is_setting(recorded[name])]
     if given := term.given:
         data |= {"file": given.position.file, "line": given.position.line}
         if given.source:
@@ -62,6 +72,19 @@ def _term_data(term: Term, recorded: dict[str, Term]) -> dict[str, Any]:
     if term.counted_by:
         data["counted_by"] = term.counted_by
     return data
+
+
+def _unit_of_row(name: str, recorded: dict[str, Term]) -> str:
+    """A derived target is per unit of its row's exposure, which the scenario names."""
+    if name.startswith("tls_derivation.") and matches(_TARGET_CELLS, name):
+        for rows in ("phases", "phase_groups"):
+            if per := recorded.get(f"tls_derivation.{rows}.{name.split('.')[3]}.per"):
+                return "/h" if is_hourly(per.value) else f"/{per.value}"
+    return ""
+
+
+def _is_setting(term: Term) -> bool:
+    return term.origin in ("given", "default") and not isinstance(term.value, FileRef)
 
 
 def plain_value(value: Any) -> Any:

@@ -39,7 +39,7 @@ class OnTrust:
             warnings=notes["warnings"],
             assumptions=notes["assumptions"],
             evidence=[Evidence(each["text"], each["adequate"]) for each in notes["evidence"]],
-            inputs=_inputs(own) or _settings(place["terms"]),
+            inputs=tuple(notes["inputs"]),
             trusted=True,
         )
 
@@ -51,16 +51,6 @@ class OnTrust:
             "To recompute them too, add --data DIR."
         )
         return [caution(message, *(_gathered(list(self.terms)) or ["(the data gave no terms)"]))]
-
-
-def _inputs(terms: dict[str, Any]) -> tuple[str, ...]:
-    return tuple(dict.fromkeys(name for term in terms.values() for name in term["inputs"]))
-
-
-def _settings(terms: dict[str, Any]) -> tuple[str, ...]:
-    """A source that gave no term leaves no record of what it read. It is among the values that no term reads."""
-    read = set(_inputs(terms))
-    return tuple(name for name, term in terms.items() if term["origin"] in ("given", "default") and name not in read)
 
 
 def _gathered(names: list[str]) -> list[str]:

@@ -122,3 +122,10 @@ def test_the_python_interface(tmp_path):
     (written,) = crmspec.render(results, str(tmp_path / "out"), pdf=False)
     assert json.loads(written.read_bytes()) == results.data
     assert crmspec.__all__ == ["InputError", "__version__", "assess", "load", "render"]
+
+
+def test_a_new_report_takes_the_place_of_a_signed_one_which_is_kept(run, tmp_path):
+    write(tmp_path, "/ByteRange", "out/report.pdf")
+    assert run().exit_code == 0
+    found = contents(tmp_path / "out")
+    assert (found["report.signed-1.pdf"], found["report.pdf"][:5]) == (b"/ByteRange", b"%PDF-")

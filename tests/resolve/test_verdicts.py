@@ -6,7 +6,7 @@ import json
 import numpy as np
 import pytest
 
-from tests.support import SIMPLE, assess, close, refusal, values, write
+from tests.support import EXAMPLES, SIMPLE, assess, close, refusal, values, write
 
 PLACES = "locations: {calm: {vertical: {technical_risk: 1e-9}}, busy: {vertical: {technical_risk: 2e-9}}}\n"
 GROWTH = "growth: {base_year: 2020, rate: 10 %, until: 2025}\n"
@@ -149,4 +149,15 @@ def test_a_value_that_an_extended_file_overrides_gets_a_warning(tmp_path):
     results = assess(write(tmp_path, "extends: base.yaml\nvertical: {py_same: 0.3}\naircraft: {speed: 400 kt}\n"))
     assert [warning.partition("  ")[2] for warning in results["warnings"] if "does not hold" in warning] == [
         "vertical.py_same: does not hold at a, where an extended file has its own. Set it there too."
+    ]
+
+
+def test_a_derived_target_has_the_unit_of_its_row():
+    terms = assess(EXAMPLES / "ecac-tls-2015" / "scenario.yaml")["locations"]["all"]["terms"]
+    rows = ("en_route", "tma", "departure", "total")
+    assert [terms[f"tls_derivation.categories.mid_air.{row}.target"]["unit"] for row in rows] == [
+        "/h",
+        "/h",
+        "/departure",
+        "/flight",
     ]

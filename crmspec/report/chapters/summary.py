@@ -52,10 +52,12 @@ def _cautions(data: dict[str, Any]) -> Iterator[str]:
 def _doubts(data: dict[str, Any]) -> Iterator[str]:
     """Where a target is met on the point estimate, and the uncertainty leaves a real chance that it is not."""
     for name, spread in data.get("uncertainty", {}).get("assessments", {}).items():
-        verdict = data["assessments"][name]
+        verdict = data["assessments"].get(name)
+        if not verdict or not verdict["met"] or verdict["first_year_over"]:
+            continue
         years = [(f" in {year}", own) for year, own in spread.get("by_year", {}).items()] or [("", spread)]
         when, worst = max(years, key=lambda entry: entry[1]["chance_over"])
-        if verdict["met"] and not verdict["first_year_over"] and worst["chance_over"] >= _WORTH_TELLING:
+        if worst["chance_over"] >= _WORTH_TELLING:
             risk, chance = ASSESSMENTS[name].title.lower(), percent(worst["chance_over"], 2)
             yield f"The {risk} risk has a chance of about {chance} of exceeding its TLS{when} (chapter on uncertainty)."
 
