@@ -27,7 +27,7 @@ from measure import CRMSPEC, ROOT, judge
 from crmspec.data.tables import read_tables
 from crmspec.data.tracks.cache import pack
 from crmspec.data.tracks.cleaning import clean
-from crmspec.data.tracks.encounters import COUNTED, REPEAT
+from crmspec.data.tracks.encounters import COUNTED
 from crmspec.data.tracks.merge import merge
 from crmspec.data.tracks.part import count_part
 from crmspec.data.tracks.positions import COLUMNS, read_positions
@@ -97,7 +97,7 @@ def race(day: Path, baselines: dict[str, dict]) -> bool:
 
     def search() -> pl.DataFrame:
         totals = merge([(number, pack(count_part(positions, number, rules)))], rules)
-        return pl.concat(totals.encounters).filter(pl.col("status").is_in([COUNTED, REPEAT]))
+        return pl.concat(totals.encounters).filter(pl.col("status") == COUNTED)
 
     seconds = min(timeit.repeat(search, number=1, repeat=5))
     whole = min(timeit.repeat(lambda: survey([TrackFile(file)], Rules()), number=1, repeat=5))

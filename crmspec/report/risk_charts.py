@@ -52,7 +52,8 @@ def by_contribution(theme: Theme, name: str, data: dict[str, Any]) -> str | None
     totals: dict[str, float] = {}
     for own in parts.values():
         totals |= {part: totals.get(part, 0.0) + risk for part, risk in own.items() if risk > 0}
-    if not totals:
+    # One bar of one part would show nothing that the table does not.
+    if len(totals) * len(places) < 2:
         return None
     named = sorted(totals, key=lambda part: -totals[part])[:_MOST_PARTS]
     series = {part: [own.get(part, 0.0) for own in parts.values()] for part in named}

@@ -77,7 +77,7 @@ def shown(term: Term, place: Place | None = None) -> str:
     if term.given and term.given.written and len(f"{value:.12g}") > len(term.given.written) + 2:
         # A change of unit adds no precision.
         return number(value, max(3, sum(map(str.isdigit, term.given.written)) + 1))
-    return number(value, {"derived": 3, "data": 4}.get(term.origin, 7))
+    return number(value, {"derived": 3, "data": 4, "default": 4}.get(term.origin, 7))
 
 
 def _chunks(items: Sequence[_Item], most: int) -> Iterator[list[_Item]]:
@@ -112,7 +112,7 @@ def _line(name: str, terms: list[Term | None], cells: list[str]) -> Line:
     means = meaning(present[0].name)
     return Line(
         name,
-        _qualified(present[0].name, means.title),
+        _qualified(name, means.title) if name == present[0].name else means.title,
         means.symbol,
         means.unit,
         cells,

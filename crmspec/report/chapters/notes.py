@@ -25,6 +25,6 @@ def context(results: Results, theme: Theme) -> dict[str, Any]:
 
 def _default(pattern: str, found: list[dict[str, Any]]) -> tuple[str, str, str]:
     first = found[0]
-    value = number(first["value"], 7) if type(first["value"]) in (int, float) else str(first["value"]).lower()
+    value = number(first["value"]) if type(first["value"]) in (int, float) else str(first["value"]).lower()
     name = first["term"] if len(found) == 1 else f"{pattern} ({len(found)} terms)"
     return name, meaning(first["term"]).title, f"{value} {first['unit']}"
