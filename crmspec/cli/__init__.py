@@ -9,6 +9,6 @@ def main() -> None:
     from crmspec.cli.app import app
 
     gc.freeze()
-    gc.set_threshold(50_000)
+    gc.set_threshold(200_000)
     gc.enable()
     app(prog_name="crmspec")

@@ -1,5 +1,6 @@
 """The graph of terms for one location and case. A term is resolved when first asked for, and then kept."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
@@ -148,10 +149,16 @@ class Graph:
             value = np.nan
         if isinstance(value, np.ndarray | np.generic) and value.ndim == 0:
             value = value.item()
-        if isinstance(value, float | np.ndarray) and not np.isfinite(value).all():
+        if not _is_finite(value):
             raise terms.error(name, f"does not come out as a number. Check the sizes of {', '.join(terms.read)}.")
         notes = {"warnings": tuple(terms.warnings), "assumptions": tuple(terms.assumptions)}
         return Term(name, value, "derived", tuple(terms.read), None, rule, None, **notes)
+
+
+def _is_finite(value: object) -> bool:
+    if isinstance(value, float):
+        return math.isfinite(value)
+    return not isinstance(value, np.ndarray) or bool(np.isfinite(value).all())
 
 
 class Terms:
@@ -168,7 +175,11 @@ class Terms:
         self.assumptions: list[str] = []
 
     def __getitem__(self, name: str) -> Any:
-        return self.all(name)[0]
+        found = self.graph.resolve(name)
+        self.read[found.name] = None
+        if isinstance(found, Absent):
+            raise Missing(*found.missing)
+        return found.value
 
     def all(self, *names: str) -> list[Any]:
         """The values of several terms. Reading them together lets one message name all that are missing."""

@@ -1,6 +1,7 @@
 """A term: a named quantity that knows where it came from."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any, Literal
 
 from crmspec.scenario.tree import Given
@@ -17,7 +18,7 @@ class Name(str):
     __slots__ = ()
 
     def __truediv__(self, below: str) -> "Name":
-        return Name(f"{self}.{below}")
+        return _joined(self, below)
 
     @property
     def parent(self) -> "Name":
@@ -28,7 +29,13 @@ class Name(str):
         return self.rpartition(".")[2]
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@lru_cache(maxsize=2**16)
+def _joined(above: str, below: str) -> Name:
+    """Every location and case asks for the same names, and a name that is kept is hashed only once."""
+    return Name(f"{above}.{below}")
+
+
+@dataclass(slots=True, eq=False)
 class Term:
     name: str
     value: Any

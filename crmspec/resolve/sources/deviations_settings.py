@@ -125,6 +125,11 @@ class Areas:
     def _reads(self, location: str, position: Position, key: str) -> bool:
         if location == self._run.location:
             return True
-        sources = self._run.trees[location].children("operational.reports").values()
-        tables = [source.value(key) or source.value(f"{key}.table") for source in sources]
-        return any(position.file.startswith(file.name) for table in tables if table for file in table.files)
+        tree = self._run.trees[location]
+
+        def files() -> tuple[str, ...]:
+            sources = tree.children("operational.reports").values()
+            tables = [source.value(key) or source.value(f"{key}.table") for source in sources]
+            return tuple(file.name for table in tables if table for file in table.files)
+
+        return position.file.startswith(self._run.once(("files of reports", tree, key), files))
