@@ -53,7 +53,8 @@ def fetch(day: Path) -> None:
 
 def baseline(python: str, name: str, day: Path) -> dict:
     out = day.with_name(f"{name}.json")
-    subprocess.run([python, HERE / f"tracks_{name}_baseline.py", out, day], check=True)
+    # -P keeps this folder off the path, where traffic.py would hide the library.
+    subprocess.run([python, "-P", HERE / f"tracks_{name}_baseline.py", out, day], check=True)
     return json.loads(out.read_text())
 
 

@@ -9,7 +9,7 @@ import pytest
 from typer.testing import CliRunner
 
 import crmspec
-from crmspec.cli.app import app
+from crmspec.cli.app import build_app
 
 ROOT = Path(__file__).parent.parent
 EXAMPLES = ROOT / "scenarios"
@@ -56,7 +56,7 @@ def refusal(path, *changes):
 
 def cli(*arguments, **options):
     """Run a command in this process. The result has exit_code, stdout and stderr."""
-    return CliRunner().invoke(app, [str(argument) for argument in arguments], catch_exceptions=False, **options)
+    return CliRunner().invoke(build_app(), [str(argument) for argument in arguments], catch_exceptions=False, **options)
 
 
 def cli_process(*arguments, **options):

@@ -1,14 +1,20 @@
 """The command line."""
 
 import gc
+import sys
 
 
 def main() -> None:
     # Importing makes many objects and no garbage; collecting meanwhile would cost a tenth of a short run.
     gc.disable()
-    from crmspec.cli.app import app
+    from crmspec.cli.app import build_app
 
+    app = build_app(*sys.argv[1:2])
     gc.freeze()
     gc.set_threshold(200_000)
     gc.enable()
-    app(prog_name="crmspec")
+    try:
+        app(prog_name="crmspec")
+    finally:
+        # Nor is there any use in collecting on the way out.
+        gc.freeze()

@@ -186,6 +186,3 @@ def sensitivity(
         _say_json({"case": case, "assessments": found})
     else:
         say(sensitivity_text(found))
-
-
-COMMANDS = (explain, diff, solve, sweep, sensitivity)
