@@ -95,5 +95,5 @@ def test_an_address_without_a_scheduler_is_refused(files, monkeypatch):
 def test_dask_is_needed_only_with_a_scheduler(client, files, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     assert counted(survey(files, Rules())).height
-    with pytest.raises(InputError, match=r"crmspec\[dask\]"):
+    with pytest.raises(InputError, match=r"dask\[distributed\]"):
         survey(files, RULES, scheduler=client.scheduler.address)
