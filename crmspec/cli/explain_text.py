@@ -81,7 +81,8 @@ def _origin(node: dict[str, Any], folder: Path) -> Iterator[str]:
     elif node.get("repeated"):
         yield "derived above"
     else:
-        yield plain_equation(node["equation"]) + (f" ({node['reference']})" if node["reference"] else "")
+        how = plain_equation(node["equation"]) if "=" in node["equation"] else f"taken as {node['equation']}"
+        yield how + (f" ({node['reference']})" if node["reference"] else "")
         yield from node["notes"]
     if count := node.get("inputs_left_out"):
         yield f"... {count} input{'s' * (count > 1)} below this depth"

@@ -53,7 +53,8 @@ def _from_file(value: object, info: ValidationInfo) -> Prose:
     assert isinstance(info.context, Folder)
     reference = info.context.refer([str(value)])
     if len(reference.files) != 1:
-        raise ValueError(f'"{value}" is not one file. Check the path, which starts from the folder of this file.')
+        fault = "names several files" if reference.files else "is not found"
+        raise ValueError(f'"{value}" {fault}. Check the path, which starts from the folder of this file.')
     file = reference.files[0]
     return _prose(file.read_text(MAX_PROSE_BYTES), info.context.of(file), reference)
 

@@ -15,7 +15,7 @@ from crmspec.scenario.scenario import ONLY_LOCATION
 from crmspec.scenario.spread import Spread
 
 _VERDICTS = {True: "met", False: "NOT MET", None: "not assessed"}
-_VERDICT_HEADER = ["Assessment", "Old", "New", "Change"]
+_VERDICT_HEADER = ["Assessment", "Old", "New", "Change in the base year"]
 _LONGEST = 80
 
 
