@@ -7,7 +7,7 @@ from crmspec.cli.terminal import table
 from crmspec.formatting import digits_apart, e_notation, listing, number
 from crmspec.results.derivations import Derivation, derivations
 
-_MOST_LETTERS = 24
+_MOST_LETTERS = 40
 
 
 def derived_targets(data: dict[str, Any]) -> str:

@@ -215,7 +215,7 @@ def test_markdown_keeps_names_as_text(tmp_path):
     new = write(tmp_path, EVENTS + f'    "{name}": {{duration: 1 h}}\n', "new.yaml")
     text = cli("diff", write(tmp_path, EVENTS), new, "--markdown").stdout
     assert r"a\|b \<img\> @&#8203;all \[x\](y) \*z\*" in text
-    assert "| Assessment | Old | New | Change |" in text
+    assert "| Assessment | Old | New | Change in the base year |" in text
 
 
 @pytest.mark.parametrize(

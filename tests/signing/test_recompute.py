@@ -187,7 +187,7 @@ def test_a_role_dropped_from_the_manifest(desk, unsigned):
 def test_a_file_that_is_not_attached_is_never_read_from_disk(desk, unsigned, scenario, monkeypatch):
     monkeypatch.chdir(scenario.parent)
     edited = with_json(unsigned, lambda manifest: manifest["inputs"].pop("scope.md"), MANIFEST)
-    assert '"scope.md" is not one file' in unsigned_failures(desk, edited)
+    assert '"scope.md" is not found' in unsigned_failures(desk, edited)
 
 
 def test_a_manifest_of_a_later_format_asks_for_an_upgrade(desk, unsigned):
