@@ -240,7 +240,10 @@ class _Block:
         link, start, flight = points.link[legs], points.time[legs], self.flight[legs]
         seconds = (points.time[legs + 1] - start).astype(float)
         add("seconds by link", link, seconds)
-        add("seconds by day", start // DAY, seconds)
+        day, miles = start // DAY, seconds * self.speed[legs] / 3600
+        add("seconds by day", day, seconds)
+        add("miles by link", link, miles)
+        add("miles by day", day, miles)
         before, after = points.before[legs], points.after[legs + 1]
         add("seconds by level", before + after * (before == 0), seconds / 2)
         add("seconds by level", after + before * (after == 0), seconds / 2)

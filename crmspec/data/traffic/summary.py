@@ -104,6 +104,15 @@ def by_month(exposure: Exposure) -> list[Counts]:
     return _counts(sorted({name for own in (flights, *rest) for name in own}), flights, rest)
 
 
+def miles_by_route(sample: Sample, exposure: Exposure) -> dict[str, float]:
+    network = sample.network
+    return regrouped(exposure["miles by link"], lambda link: network.routes[network.links.route[link]].name)
+
+
+def miles_by_month(exposure: Exposure) -> dict[str, float]:
+    return regrouped(exposure["miles by day"], lambda day: date_of(day).isoformat()[:7])
+
+
 def counts_table(sample: Sample, exposure: Exposure) -> pl.DataFrame:
     word = "pairs" if exposure.gate else "passings"
     rows = [("route", *own) for own in by_route(sample, exposure)] + [("month", *own) for own in by_month(exposure)]

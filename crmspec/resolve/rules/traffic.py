@@ -12,6 +12,7 @@ describe("traffic.reports.*.flight_time", title="Flight time in the sample by it
 _EACH = "traffic.routes|months.*"
 describe(f"{_EACH}.flights", title="Flights", symbol="N")
 describe(f"{_EACH}.flight_time", title="Flight time", symbol="T", unit="h")
+describe(f"{_EACH}.speed", title="Mean ground speed, weighted by flight time", symbol="V", unit="kt")
 describe(f"{_EACH}.same|opposite.passings", title="Passings", symbol="N_{pass}")
 describe(f"{_EACH}.same|opposite.pairs", title="Proximate pairs", symbol="N_{pairs}")
 describe(f"{_EACH}.crossing.pairs", title="Crossing pairs", symbol="N_{pairs}")

@@ -43,12 +43,17 @@ def vertical_terms(t: Terms, at: Name, exposure: Exposure, *, flows: bool) -> di
 def breakdown_terms(sample: Sample, exposure: Exposure) -> dict[str, float]:
     """The counts of each route and month. They add up to the totals, which alone enter the risk."""
     terms: dict[str, float] = {}
-    for by, rows in (("routes", summary.by_route(sample, exposure)), ("months", summary.by_month(exposure))):
+    for by, rows, miles in (
+        ("routes", summary.by_route(sample, exposure), summary.miles_by_route(sample, exposure)),
+        ("months", summary.by_month(exposure), summary.miles_by_month(exposure)),
+    ):
         for own in rows:
             at = Name("traffic") / by / own.name
             terms |= {at / "flights": own.flights, at / "flight_time": own.hours}
             terms |= {at / f"{way}.{form(exposure)}": getattr(own, way) for way in DIRECTIONS}
             terms |= {at / "crossing.pairs": own.crossing_pairs, at / "crossing.proximities": own.proximities}
+            if own.hours:
+                terms[at / "speed"] = miles[own.name] / own.hours
     return terms
 
 
