@@ -1,4 +1,4 @@
-"""Where the templates, examples and schemas are: inside the wheel, or beside the package in a checkout."""
+"""Where the templates and examples are: inside the wheel, or beside the package in a checkout."""
 
 from pathlib import Path
 
@@ -7,4 +7,3 @@ _ROOT = _PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE.pa
 
 TEMPLATES = _ROOT / "templates"
 EXAMPLES = _ROOT / "scenarios"
-SCHEMAS = _ROOT / "schemas"

@@ -66,7 +66,6 @@ class Sum:
     second: "Distribution"
 
 
-Simple: TypeAlias = Gaussian | Laplace | GeneralisedLaplace
 Distribution: TypeAlias = Gaussian | Laplace | GeneralisedLaplace | Mixture | Sum
 
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from crmspec.model.convolution.components import Array
-from crmspec.model.distributions import Distribution, Laplace, Mixture, mean_of, sd_of
+from crmspec.model.distributions import Distribution, mean_of, sd_of
 from crmspec.model.overlap import probability_between
 
 BIN = 100.0
@@ -52,9 +52,6 @@ class AadTail:
 
     weight: float
     sd: float
-
-    def with_core(self, core: Distribution) -> Mixture:
-        return Mixture(((1 - self.weight, core), (self.weight, Laplace.from_sd(self.sd))))
 
 
 def share_beyond(d: Distribution, sizes: Array) -> Array:

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
+from crmspec.analysis.terms import is_number
 from crmspec.scenario.scenario import ONLY_LOCATION
 
 # Far above what another processor or library changes, and far below what a page shows.
@@ -88,7 +89,7 @@ def compare(recorded: dict[str, Any], recomputed: dict[str, Any]) -> Comparison:
             elif new is NOTHING:
                 found.unconfirmed.append(difference)
         elif _agree(old, new, least) or _is_tie(difference, recomputed):
-            found.agreeing += _is_number(old)
+            found.agreeing += is_number(old)
         else:
             found.differences.append(difference)
     found.differences.sort(key=_telling_first)
@@ -139,12 +140,8 @@ def _must_be_in_both(keys: Keys) -> bool:
     return keys[0] == "locations" and keys[-1] == "value"
 
 
-def _is_number(value: Any) -> bool:
-    return isinstance(value, int | float) and not isinstance(value, bool)
-
-
 def _agree(old: Any, new: Any, least: float) -> bool:
-    if _is_number(old) and _is_number(new):
+    if is_number(old) and is_number(new):
         return math.isclose(old, new, rel_tol=TOLERANCE, abs_tol=least)
     return type(old) is type(new) and bool(old == new)
 

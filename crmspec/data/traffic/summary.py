@@ -92,15 +92,17 @@ def by_route(sample: Sample, exposure: Exposure) -> list[Counts]:
     return [own for own in counts if any(own[1:])]
 
 
-def by_month(exposure: Exposure) -> list[Counts]:
-    @cache
-    def month(day: int) -> str:
-        return date_of(day).isoformat()[:7]
+@cache
+def _month_of(day: int) -> str:
+    return date_of(day).isoformat()[:7]
 
+
+def by_month(exposure: Exposure) -> list[Counts]:
     rest = [
-        regrouped(exposure[f"{what} by day"], month) for what in ("seconds", "same", "opposite", "pairs", "proximities")
+        regrouped(exposure[f"{what} by day"], _month_of)
+        for what in ("seconds", "same", "opposite", "pairs", "proximities")
     ]
-    flights = regrouped(exposure["flights by hour"], lambda hour: month(hour // 24))
+    flights = regrouped(exposure["flights by hour"], lambda hour: _month_of(hour // 24))
     return _counts(sorted({name for own in (flights, *rest) for name in own}), flights, rest)
 
 
@@ -110,7 +112,7 @@ def miles_by_route(sample: Sample, exposure: Exposure) -> dict[str, float]:
 
 
 def miles_by_month(exposure: Exposure) -> dict[str, float]:
-    return regrouped(exposure["miles by day"], lambda day: date_of(day).isoformat()[:7])
+    return regrouped(exposure["miles by day"], _month_of)
 
 
 def counts_table(sample: Sample, exposure: Exposure) -> pl.DataFrame:
