@@ -29,6 +29,7 @@ report: setup
 
 generated: setup
 	$(BIN)/crmspec schema > schemas/scenario.schema.json
+	$(BIN)/crmspec schema --results > schemas/results.schema.json
 	$(BIN)/python scripts/reference.py > docs/reference.md
 
 benchmarks: setup

@@ -13,7 +13,7 @@ from crmspec.data.measurements import read_ase
 from crmspec.data.tables import TableOptions
 from crmspec.errors import Position
 from crmspec.inputs import InputFile
-from crmspec.model.fitting import fit_errors
+from crmspec.model.fitting.measurements import fit_errors
 from crmspec.resolve.sources.fits import fit_samples
 
 GROUPS, EACH = 100, 10_000

@@ -29,10 +29,10 @@ from crmspec.data.tracks.cache import pack
 from crmspec.data.tracks.cleaning import clean
 from crmspec.data.tracks.encounters import COUNTED
 from crmspec.data.tracks.merge import merge
-from crmspec.data.tracks.part import count_part
 from crmspec.data.tracks.positions import COLUMNS, read_positions
 from crmspec.data.tracks.settings import Rules, TrackFile
 from crmspec.data.tracks.survey import survey
+from crmspec.data.tracks.time_slice import count_part
 from crmspec.inputs import InputFile
 from crmspec.model.encounters import find_spells
 

@@ -26,7 +26,7 @@ def load(path: str | os.PathLike[str], *, changes: Iterable[str] = ()) -> "Scena
 
 def assess(scenario: "Scenario") -> "Results":
     """Resolve every term. `results.data` is results.json as a dict. Raises InputError."""
-    from crmspec.assessment import assess_scenario
+    from crmspec.pipeline import assess_scenario
 
     return assess_scenario(scenario)
 

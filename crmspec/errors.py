@@ -42,6 +42,14 @@ class InputError(Exception):
         return "\n".join(map(str, self.problems))
 
 
+class OutOfRange(ValueError):
+    """A model cannot be computed for the values that it was given. The message is for the user."""
+
+
+class UnknownTerm(LookupError):
+    """A name that neither the scenario language nor a rule declares. From a rule, it is a programming error."""
+
+
 def suggestion(word: str, candidates: Iterable[str], most: int = 1) -> str:
     """' Did you mean "x"?' for the nearest candidates, or nothing where none is near."""
     by_folded = {candidate.casefold(): candidate for candidate in candidates}

@@ -3,8 +3,8 @@
 from typing import Any
 
 from crmspec.analysis.figures import FIGURES
-from crmspec.analysis.study import Study
 from crmspec.analysis.terms import is_number, require_term
+from crmspec.analysis.what_if import Study
 from crmspec.resolve.graph import Graph
 from crmspec.resolve.registry import meaning
 from crmspec.resolve.term import Absent, Term

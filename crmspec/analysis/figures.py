@@ -3,8 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from crmspec.assessments import ASSESSMENTS
 from crmspec.resolve.graph import Graph
-from crmspec.resolve.verdicts import ASSESSMENTS
+from crmspec.resolve.projection import applies
 
 
 @dataclass(frozen=True)
@@ -18,7 +19,7 @@ class Figure:
 
     def applies(self, graph: Graph) -> bool:
         section = self.term.partition(".")[0]
-        return ASSESSMENTS[self.name].applies(graph) if self.name in ASSESSMENTS else graph.has(section)
+        return applies(ASSESSMENTS[self.name], graph) if self.name in ASSESSMENTS else graph.has(section)
 
     def is_known(self, graph: Graph) -> bool:
         return self.applies(graph) and all(graph.value(name) is not None for name in (self.term, self.tls) if name)

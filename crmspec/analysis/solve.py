@@ -6,14 +6,15 @@ from typing import Any
 
 from crmspec.analysis.figures import RISKS, Figure
 from crmspec.analysis.search import Crossing, Search
-from crmspec.analysis.study import Dial, Study, warnings_of
+from crmspec.analysis.what_if import Dial, Study, warnings_of
+from crmspec.assessments import ASSESSMENTS
 from crmspec.errors import InputError, suggestion
 from crmspec.formatting import listing
 from crmspec.progress import Progress
 from crmspec.resolve.graph import Graph
+from crmspec.resolve.projection import applies, in_year
 from crmspec.resolve.registry import meaning
 from crmspec.resolve.term import Absent
-from crmspec.resolve.verdicts import ASSESSMENTS, in_year
 
 
 def assessed(study: Study, target: str) -> Figure:
@@ -22,7 +23,7 @@ def assessed(study: Study, target: str) -> Figure:
     figure = names.get(target.replace("-", "_"))
     if figure is None:
         raise InputError(f'"{target}" is not an assessment.{suggestion(target, RISKS)} There are {listing(RISKS)}.')
-    graphs = {at: graph for at, graph in study.graphs.items() if ASSESSMENTS[figure.name].applies(graph)}
+    graphs = {at: graph for at, graph in study.graphs.items() if applies(ASSESSMENTS[figure.name], graph)}
     if not graphs:
         section = ASSESSMENTS[figure.name].sections[0]
         raise InputError(f"{figure.title} is not assessed: the scenario has no {section} section. Choose another.")
@@ -44,7 +45,7 @@ def standing(figure: Figure, graphs: Mapping[str, Graph], year: int | None) -> d
     """The risk and the target where the one is highest against the other. Raises InputError if one is unknown."""
     places = []
     for at, graph in graphs.items():
-        if ASSESSMENTS[figure.name].applies(graph):
+        if applies(ASSESSMENTS[figure.name], graph):
             if not figure.is_known(graph):
                 raise InputError(f"{figure.title} can no longer be assessed at {at}.")
             risk, tls = float(in_year(graph, figure.term, year)), float(graph.value(str(figure.tls)))

@@ -6,11 +6,12 @@ import numpy as np
 
 from crmspec.analysis.figures import RISKS, Figure
 from crmspec.analysis.solve import assessed, results_of, standing
-from crmspec.analysis.study import Dial, Study, warnings_of
+from crmspec.analysis.what_if import Dial, Study, warnings_of
+from crmspec.assessments import ASSESSMENTS
 from crmspec.errors import InputError
 from crmspec.progress import Progress
+from crmspec.resolve.projection import applies
 from crmspec.resolve.registry import meaning
-from crmspec.resolve.verdicts import ASSESSMENTS
 from crmspec.scenario.kinds import Numeric
 
 MAX_STEPS = 1000
@@ -48,7 +49,7 @@ def sweep(
 
 
 def _all_assessed(study: Study) -> list[Figure]:
-    applying = {name: [g for g in study.graphs.values() if ASSESSMENTS[name].applies(g)] for name in RISKS}
+    applying = {name: [g for g in study.graphs.values() if applies(ASSESSMENTS[name], g)] for name in RISKS}
     whole = [RISKS[name] for name, graphs in applying.items() if graphs and all(map(RISKS[name].is_known, graphs))]
     if not whole:
         raise InputError("No risk can be held against a TLS at every location. `crmspec check` says what is missing.")

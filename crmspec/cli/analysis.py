@@ -15,7 +15,7 @@ from crmspec.scenario.scenario import load_scenario
 from crmspec.scenario.sections.analysis import Revision
 
 if TYPE_CHECKING:
-    from crmspec.analysis.study import Study
+    from crmspec.analysis.what_if import Study
     from crmspec.report.earlier import Earlier
 
 Case = Annotated[str | None, typer.Option(metavar="NAME", help="A case, in place of the base case.")]
@@ -27,7 +27,7 @@ _SIDE = "A scenario, a results.json, a report.pdf, or REV:path for one of them i
 
 
 def _study(path: Path, changes: list[str] | None, case: str | None, location: str | None, options: Options) -> "Study":
-    from crmspec.analysis.study import Study
+    from crmspec.analysis.what_if import Study
 
     scenario = load_scenario(path, changes or ())
     study = Study.of(scenario, case, location, options)

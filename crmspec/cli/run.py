@@ -1,20 +1,21 @@
 """`run` and `check`."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
-from crmspec.assessment import assess_scenario
+from crmspec.assessments import ASSESSMENTS
 from crmspec.atomic import replace_files
 from crmspec.cli.options import AsJson, Cache, Changes, ScenarioPath, Scheduler, work_options
 from crmspec.cli.signing import Key, Role, Timestamp, signing_step
 from crmspec.cli.terminal import BAD_INPUT, CHECK_FAILED, bad_input_exits, say, say_exactly, tell
 from crmspec.cli.verdict_table import run_summary
 from crmspec.formatting import listing
+from crmspec.pipeline import assess_scenario
 from crmspec.report.outputs import write_outputs
 from crmspec.resolve.counting import DataError, TableWriter
-from crmspec.resolve.verdicts import ASSESSMENTS
+from crmspec.results.contract import Verdict
 from crmspec.scenario.scenario import load_scenario
 
 
@@ -49,20 +50,20 @@ def run(
         say_exactly(results.to_json())
     else:
         say(run_summary(results.data))
-    for warning in results["warnings"]:
+    for warning in results.data["warnings"]:
         tell(f"Warning: {warning}")
     for note in (*written.notes, f"Wrote {listing(map(str, written.paths))}."):
         tell(note)
     if written.pdf_failure:
         tell(written.pdf_failure)
-    if fail_over_tls and (failed := _failed(results["assessments"])):
+    if fail_over_tls and (failed := _failed(results.data["assessments"])):
         tell(f"Not shown to meet its TLS: {listing(failed)} risk.")
         raise typer.Exit(CHECK_FAILED)
     if written.pdf_failure:
         raise typer.Exit(BAD_INPUT)
 
 
-def _failed(assessments: dict[str, Any]) -> list[str]:
+def _failed(assessments: dict[str, Verdict]) -> list[str]:
     """A gate must not open because an input went missing."""
     return [
         ASSESSMENTS[name].title.lower()
@@ -97,7 +98,7 @@ def check(
             _write_tables(error.tables, out)
             raise
         resolution, data = results.resolution, results.data
-        counts = [counted for place in resolution.base.values() for counted in place.counted.values()]
+        counts = [counted for resolved in resolution.base.values() for counted in resolved.counted.values()]
         for finding in dict.fromkeys(finding for counted in counts for finding in counted.findings):
             say(finding)
         _write_tables(resolution.tables(), out)

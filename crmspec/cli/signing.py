@@ -20,7 +20,7 @@ from crmspec.scenario.scenario import Scenario
 from crmspec.text import printable
 
 if TYPE_CHECKING:
-    from crmspec.report.reader import Report
+    from crmspec.report.reader import ReportPdf
 
 PASSWORD_VARIABLE = "CRMSPEC_KEY_PASSWORD"
 
@@ -45,7 +45,7 @@ def _password(prompt: str, *, confirm: bool = False) -> str:
         raise InputError(f"\nNo password was given. Type it at the prompt, or set {PASSWORD_VARIABLE}.") from None
 
 
-def _signer(key: Path, role: str, timestamp: str | None) -> Callable[["Report"], bytes]:
+def _signer(key: Path, role: str, timestamp: str | None) -> Callable[["ReportPdf"], bytes]:
     """Opens the key at once, so that a wrong password costs no work."""
     from crmspec.signing import sign as signing
     from crmspec.signing.identity import load_identity
@@ -53,7 +53,7 @@ def _signer(key: Path, role: str, timestamp: str | None) -> Callable[["Report"],
     server = signing.TimestampServer(timestamp) if timestamp is not None else None
     identity = load_identity(key, lambda: _password(f"Password for {printable(str(key))}"))
 
-    def add_signature(report: "Report") -> bytes:
+    def add_signature(report: "ReportPdf") -> bytes:
         signed = signing.sign(report, identity, role, server)
         for warning in signing.warnings_for(report, identity, role, timestamped=server is not None):
             tell(f"Warning: {warning}")
@@ -78,7 +78,7 @@ def signing_step(
     if key is None or not pdf:
         raise InputError("--sign needs a PDF and a key. Add --key FILE.p12, and leave out --no-pdf.")
     from crmspec.report.attachments import roles_of
-    from crmspec.report.reader import Report
+    from crmspec.report.reader import ReportPdf
     from crmspec.signing.sign import choose_role
 
     roles = roles_of(scenario)
@@ -86,7 +86,7 @@ def signing_step(
     add_signature = _signer(key, chosen, timestamp)
 
     def step(content: bytes) -> bytes:
-        signed = add_signature(Report(content, PDF))
+        signed = add_signature(ReportPdf(content, PDF))
         _say_who_is_next(chosen, roles)
         return signed
 
@@ -101,11 +101,11 @@ def sign(
     timestamp: Timestamp = None,
 ) -> None:
     """Add one role's signature to a report. The password comes from CRMSPEC_KEY_PASSWORD, or a prompt."""
-    from crmspec.report.reader import Report
+    from crmspec.report.reader import ReportPdf
     from crmspec.signing.sign import choose_role, unsigned_roles
 
     with bad_input_exits():
-        opened = Report.open(report)
+        opened = ReportPdf.open(report)
         chosen = choose_role(role, opened.manifest.roles)
         unsigned = unsigned_roles(opened, chosen)
         # Through a link, it is the report that is signed, and the link stays.
@@ -119,7 +119,7 @@ def sign(
     tell(f"Wrote {out or report}.")
 
 
-def _check_target(target: Path, opened: "Report", report: Path) -> None:
+def _check_target(target: Path, opened: "ReportPdf", report: Path) -> None:
     if target.is_dir():
         raise InputError(f"{target} is a folder. Give --out the name of a file.")
     if not target.exists():
@@ -184,11 +184,11 @@ def extract(
     ] = None,
 ) -> None:
     """Unpack a report's attachments: its scenario, the files that it names, and results.json."""
-    from crmspec.report.reader import Report
+    from crmspec.report.reader import ReportPdf
     from crmspec.signing.extract import extract as unpack
 
     with bad_input_exits():
-        opened = Report.open(report)
+        opened = ReportPdf.open(report)
         manifest, folder = opened.manifest, out or report.with_name(f"{report.stem}-files")
         unpack(opened.attachments, folder)
     for name in opened.attachments:

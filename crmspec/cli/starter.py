@@ -61,8 +61,9 @@ def _quoted(path: Path) -> str:
     return f'"{path}"' if " " in str(path) else str(path)
 
 
-def schema() -> None:
-    """Print the JSON Schema of a scenario, for an editor's completion."""
+def schema(results: Annotated[bool, typer.Option("--results", help="That of results.json instead.")] = False) -> None:
+    """Print the JSON Schema of a scenario, for an editor's completion, or of results.json."""
+    from crmspec.results.reader import results_schema
     from crmspec.scenario.json_schema import json_schema
 
-    say_exactly(json_schema())
+    say_exactly(results_schema() if results else json_schema())

@@ -1,16 +1,16 @@
 """What `run` prints of a TLS derivation."""
 
 from collections.abc import Iterator
-from typing import Any
 
 from crmspec.cli.terminal import table
 from crmspec.formatting import digits_apart, e_notation, listing, number
+from crmspec.results.contract import ResultsRecord
 from crmspec.results.derivations import Derivation, derivations
 
 _MOST_LETTERS = 40
 
 
-def derived_targets(data: dict[str, Any]) -> str:
+def derived_targets(data: ResultsRecord) -> str:
     """Empty where the scenario derives no target. The base case comes last, where it stays in sight."""
     found = sorted(derivations(data), key=lambda derivation: derivation.case is None)
     return "\n\n".join("\n".join(_lines(derivation)) for derivation in found)

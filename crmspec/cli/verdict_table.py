@@ -1,87 +1,84 @@
 """What `run` prints."""
 
 from collections.abc import Iterator
-from typing import Any
 
+from crmspec.assessments import ASSESSMENTS
 from crmspec.cli.target_table import derived_targets
 from crmspec.cli.terminal import table
 from crmspec.cli.uncertainty_table import uncertainty_table
 from crmspec.formatting import against, e_notation, listing, margin, number
-from crmspec.resolve.verdicts import ASSESSMENTS
+from crmspec.results.contract import ComparisonRecord, ResultsRecord, Verdict
+from crmspec.results.partial_totals import least_allowance, operational_risk_alone
 
 _WORDS = {True: "met", False: "NOT MET", None: "not assessed"}
 
 
-def run_summary(data: dict[str, Any]) -> str:
+def run_summary(results: ResultsRecord) -> str:
     """The verdicts come last, where they stay in sight."""
     parts = [
-        data["title"],
-        _comparisons(data["compare"]),
-        derived_targets(data),
-        _cases(data),
-        uncertainty_table(data),
-        _verdicts(data),
+        results["title"],
+        _comparisons(results["compare"]),
+        derived_targets(results),
+        _cases(results),
+        uncertainty_table(results),
+        _verdicts(results),
     ]
     return "\n\n".join(part for part in parts if part)
 
 
-def _verdict_cells(name: str, verdict: dict[str, Any]) -> list[str]:
+def _verdict_cells(name: str, verdict: Verdict) -> list[str]:
     risk, tls = verdict["risk"], verdict["tls"]
-    if risk is None:
+    if risk is None or tls is None:
         return [ASSESSMENTS[name].title, _WORDS[None], "-", e_notation(tls, trim=True) if tls else "-", "-", "-", "-"]
     last_year = f"none to {max(verdict['by_year'])}" if verdict["by_year"] else "-"
-    cells = [_WORDS[verdict["met"]], *against(risk, tls, e_notation), margin(risk, tls), verdict["location"]]
+    cells = [_WORDS[verdict["met"]], *against(risk, tls, e_notation), margin(risk, tls), verdict["location"] or "-"]
     return [ASSESSMENTS[name].title, *cells, str(verdict["first_year_over"] or last_year)]
 
 
-def _verdicts(data: dict[str, Any]) -> str:
-    if not data["assessments"]:
+def _verdicts(results: ResultsRecord) -> str:
+    if not results["assessments"]:
         return ""
     header = ["Assessment", "Verdict", "Risk", "TLS", "Margin", "Worst location", "First year over"]
-    rows = [_verdict_cells(name, verdict) for name, verdict in data["assessments"].items()]
-    return "\n".join([table(header, rows), "Risks are fatal accidents per flight hour.", *_gaps(data)])
+    rows = [_verdict_cells(name, verdict) for name, verdict in results["assessments"].items()]
+    return "\n".join([table(header, rows), "Risks are fatal accidents per flight hour.", *_gaps(results)])
 
 
-def _gaps(data: dict[str, Any]) -> Iterator[str]:
-    for name, verdict in data["assessments"].items():
+def _gaps(results: ResultsRecord) -> Iterator[str]:
+    for name, verdict in results["assessments"].items():
         if verdict["missing"]:
-            places = [location for location, own in verdict["by_location"].items() if own["missing"]]
-            where = f" at {listing(places)}" if len(data["locations"]) > 1 else ""
+            gaps = [location for location, local in verdict["by_location"].items() if local["missing"]]
+            where = f" at {listing(gaps)}" if len(results["locations"]) > 1 else ""
             yield f"{ASSESSMENTS[name].title} risk is not assessed{where}. Missing: {listing(verdict['missing'])}."
-        if outside := [location for location in data["locations"] if location not in verdict["by_location"]]:
+        if outside := [location for location in results["locations"] if location not in verdict["by_location"]]:
             yield f"{ASSESSMENTS[name].title} risk is not asked for at {listing(outside)}."
-    for case, own in data["cases"].items():
-        known = {name for verdict in data["assessments"].values() for name in verdict["missing"]}
+    for case, record in results["cases"].items():
+        known = {name for verdict in results["assessments"].values() for name in verdict["missing"]}
         if missing := dict.fromkeys(
-            n for verdict in own["assessments"].values() for n in verdict["missing"] if n not in known
+            n for verdict in record["assessments"].values() for n in verdict["missing"] if n not in known
         ):
             yield f"The case {case} lacks {listing(missing)}."
-    total = data["assessments"].get("vertical_total")
-    if total and total["risk"] is None:
-        for term, title, worst in (
-            ("operational.risk", "Operational risk alone", max),
-            ("vertical.operational_allowance", "Allowance left for operational risk", min),
-        ):
-            if worst is min and data["assessments"]["vertical_technical"]["missing"]:
-                continue
-            if values := [own["terms"][term]["value"] for own in data["locations"].values() if term in own["terms"]]:
-                yield f"{title}: {e_notation(worst(values))}."
+    if operational := operational_risk_alone(results):
+        yield f"Operational risk alone: {e_notation(operational.risk)}."
+    if (allowance := least_allowance(results)) is not None:
+        yield f"Allowance left for operational risk: {e_notation(allowance)}."
 
 
-def _cases(data: dict[str, Any]) -> str:
+def _cases(results: ResultsRecord) -> str:
     """Only what a case changes."""
     rows = [
         [case, *cells[:3], cells[4], cells[6]]
-        for case, own in data["cases"].items()
-        for name, verdict in own["assessments"].items()
-        if verdict != data["assessments"].get(name) and (cells := _verdict_cells(name, verdict))
+        for case, record in results["cases"].items()
+        for name, verdict in record["assessments"].items()
+        if verdict != results["assessments"].get(name) and (cells := _verdict_cells(name, verdict))
     ]
     return table(["Case", "Assessment", "Verdict", "Risk", "Margin", "First year over"], rows) if rows else ""
 
 
-def _comparisons(rows: list[dict[str, Any]]) -> str:
-    def cells(row: dict[str, Any]) -> list[str]:
-        label = row["name"] or " ".join(str(row[key]) for key in ("term", "location", "case", "year") if row[key])
+def _comparisons(rows: list[ComparisonRecord]) -> str:
+    def cells(row: ComparisonRecord) -> list[str]:
+        label = row["name"] or " ".join(
+            map(str, filter(None, (row["term"], row["location"], row["case"], row["year"])))
+        )
         figures = ["-" if value is None else number(value, 5, e_notation) for value in (row["value"], row["computed"])]
         difference = "-" if row["difference"] is None else f"{round(row['difference'] * 100, 2) + 0:+.2f} %"
         return [

@@ -7,6 +7,7 @@ from typing import Self, TypeAlias
 
 import numpy as np
 
+from crmspec.errors import OutOfRange
 from crmspec.model.number import Number
 
 # 95 % of a Gaussian lies within this many standard deviations of its mean.
@@ -120,9 +121,9 @@ def _plain(value: Number) -> Number:
 def upper_bound(events: Number, out_of: Number, confidence: Number) -> Number:
     """The one-sided Clopper–Pearson upper bound on a proportion: the quantile of Beta(k + 1, n − k)."""
     if not np.all((events >= 0) & (events <= out_of) & (out_of > 0) & np.isfinite(out_of)):
-        raise ValueError("The number of events must lie between 0 and `out_of`, which must be above 0.")
+        raise OutOfRange("The number of events must lie between 0 and `out_of`, which must be above 0.")
     if not np.all((confidence > 0) & (confidence < 1)):
-        raise ValueError('The confidence must lie between 0 and 100 %, both excluded. Write one such as "95 %".')
+        raise OutOfRange('The confidence must lie between 0 and 100 %, both excluded. Write one such as "95 %".')
     if np.ndim(events) == 0 and events == 0:
         return _plain(-np.expm1(np.log1p(-confidence) / out_of))
     if np.ndim(events + out_of + confidence) == 0 and events in range(_FEW_EVENTS) and confidence >= 0.5:

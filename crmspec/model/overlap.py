@@ -1,7 +1,7 @@
 """Probabilities of overlap, within one part in a million down to 1e-30 (docs/overlap.md).
 
 Plain numbers give a float, and arrays of samples an array. A probability below `FLOOR` is returned as `FLOOR`, never as
-zero. Where a parameter is out of range or the accuracy cannot be had, ValueError says so in words for the user.
+zero. Where a parameter is out of range or the accuracy cannot be had, OutOfRange says so in words for the user.
 """
 
 import math
@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from crmspec.errors import OutOfRange
 from crmspec.model.convolution import quadrature
 from crmspec.model.convolution.components import (
     FLOOR,
@@ -63,7 +64,7 @@ def probability_between(d: Distribution, low: Number, high: Number) -> Number:
     count = max(sample_count(d), length(low), length(high))
     low, high = (checked(np.clip(bound, -_FAR, _FAR), "A bound", -_FAR, _FAR) for bound in (low, high))
     if np.any(low > high):
-        raise ValueError("The lower bound is above the upper bound. Swap them.")
+        raise OutOfRange("The lower bound is above the upper bound. Swap them.")
     question = Question(components(d), [Component()], _from_to, (low, high))
     return _bounded(sampled(question, count) if count else single(question), high > low)
 
@@ -76,7 +77,7 @@ def _from_to(low: Number, high: Number) -> Window:
 def density(d: Distribution, x: Array) -> Array:
     """The density at each x, of a distribution whose parameters are plain numbers."""
     if sample_count(d):
-        raise ValueError("A density needs one value for each parameter, not samples.")
+        raise OutOfRange("A density needs one value for each parameter, not samples.")
     return quadrature.density(components(d), np.asarray(x, dtype=float))
 
 

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from crmspec.errors import OutOfRange
 from crmspec.model import chi_square
 from crmspec.model.number import Number
 from crmspec.model.tls import CONFIDENCE
@@ -49,13 +50,13 @@ class Trend:
 def fit_trend(years: Sequence[int], events: Sequence[Number], exposure: Sequence[Number]) -> Trend:
     """By maximum likelihood, for every sample at once. Raises ValueError where no finite trend fits best."""
     if len(set(years)) < FEWEST_YEARS:
-        raise ValueError(f"a trend needs at least {FEWEST_YEARS} years. Add years, or state a yearly_reduction.")
+        raise OutOfRange(f"a trend needs at least {FEWEST_YEARS} years. Add years, or state a yearly_reduction.")
     # Years lie along the last axis, and samples along the first.
     both = np.stack(np.broadcast_arrays(*events, *exposure), axis=-1).astype(float)
     counts, log_exposure = both[..., : len(years)], np.log(both[..., len(years) :])
     time, total = np.asarray(years, float) - min(years), counts.sum(axis=-1)
     if np.any(total <= 0):
-        raise ValueError("there is no event to fit a trend to. Fit it to precursors, or state a yearly_reduction.")
+        raise OutOfRange("there is no event to fit a trend to. Fit it to precursors, or state a yearly_reduction.")
     centre = counts @ time / total
     slope = _slope(time, log_exposure, centre)
     shares = _shares(time, log_exposure, slope)
@@ -87,7 +88,7 @@ def _slope(time: _Array, log_exposure: _Array, centre: Any) -> _Array:
         step /= 2
         slope = slope + np.where(_shares(time, log_exposure, slope) @ time < centre, step, -step)
     if np.any((centre < 1e-9) | (centre > time.max() - 1e-9) | (np.abs(slope) > _STEEPEST - 1e-6)):
-        raise ValueError(
+        raise OutOfRange(
             "the events all lie at one end of the years, so no trend fits them. Add years, or state a yearly_reduction."
         )
     return slope

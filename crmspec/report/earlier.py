@@ -2,17 +2,16 @@
 
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
 
 from crmspec.analysis import revisions
-from crmspec.analysis.diff.stored import MAX_RESULTS_BYTES, read_results
 from crmspec.errors import InputError, Position, Problem
 from crmspec.formatting import listing
 from crmspec.inputs import InputFile
-from crmspec.report.manifest import RESULTS
 from crmspec.resolve.counting import Options
-from crmspec.resolve.place import resolve_scenario
+from crmspec.resolve.resolution import resolve_scenario
 from crmspec.results.build import results_data
+from crmspec.results.contract import ResultsRecord
+from crmspec.results.reader import MAX_RESULTS_BYTES, read_results
 from crmspec.scenario.files import Locator
 from crmspec.scenario.scenario import Scenario, load_scenario
 from crmspec.scenario.sections.analysis import Revision
@@ -24,7 +23,7 @@ class Earlier:
     """`data` is its results.json."""
 
     name: str
-    data: dict[str, Any]
+    data: ResultsRecord
     commit: str | None = None
     warnings: list[str] = field(default_factory=list)
 
@@ -56,13 +55,13 @@ def from_revision(revision: Revision, options: Options | None = None, *, from_to
     return Earlier(str(revision), data, locator.commit, [warning] if outside else [])
 
 
-def _results(path: Path, name: str, options: Options | None, locator: Locator | None) -> dict[str, Any]:
+def _results(path: Path, name: str, options: Options | None, locator: Locator | None) -> ResultsRecord:
     suffix = path.suffix.lower()
     if suffix == ".html":
         raise InputError(Problem("holds no results. Name the report.pdf or results.json beside it.", Position(name)))
     try:
         if suffix == ".pdf":
-            return read_results(_attached_results(path), name)
+            return _attached_results(path)
         if suffix == ".json" and not _is_scenario(content := InputFile(name, path).read_bytes(MAX_RESULTS_BYTES)):
             return read_results(content, name)
         # What a scenario itself calls previous plays no part, and need not be there.
@@ -77,13 +76,13 @@ def _is_scenario(content: bytes) -> bool:
     return b'"format"' in plain and b'"assessments"' not in plain and b'"method_revision"' not in plain
 
 
-def _attached_results(path: Path) -> bytes:
-    from crmspec.report.reader import Report
+def _attached_results(path: Path) -> ResultsRecord:
+    from crmspec.report.reader import ReportPdf
 
-    report = Report.open(path)
+    report = ReportPdf.open(path)
     if faults := report.attachment_faults():
         raise report.damaged(listing(faults))
-    return report.attachments[RESULTS]
+    return report.results
 
 
 def _named(problem: Problem, path: Path, name: str) -> Problem:

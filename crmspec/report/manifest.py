@@ -35,6 +35,8 @@ class Manifest(BaseModel):
     matches: dict[str, tuple[str, ...]]
     # Each other attachment's SHA-256.
     attachments: dict[str, str]
+    # The digest of the summary's words. `verify` holds a report to its own sentences only where it is the same.
+    wording: str | None = None
 
     def dump(self) -> bytes:
         return self.model_dump_json(indent=2).encode() + b"\n"

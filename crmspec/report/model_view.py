@@ -5,8 +5,8 @@ from typing import Any
 
 from crmspec.model.distributions import Distribution
 from crmspec.report.term_tables import arrange, matrices
-from crmspec.resolve.place import Place
 from crmspec.resolve.registry import matches, meaning
+from crmspec.resolve.resolution import ResolvedLocation
 from crmspec.resolve.term import Term
 from crmspec.results.results import Results
 from crmspec.results.terms import plain_value
@@ -15,7 +15,7 @@ from crmspec.results.terms import plain_value
 _MOST_RECORDS = 45
 
 
-def _reached(place: Place, goals: Sequence[str], beside: Sequence[str]) -> dict[str, Term]:
+def _reached(place: ResolvedLocation, goals: Sequence[str], beside: Sequence[str]) -> dict[str, Term]:
     """The terms under `goals`, each before its inputs, less those under `beside`. It stops at data and at targets."""
     shown_elsewhere = _reached(place, beside, ()) if beside else {}
     found: dict[str, Term] = {}
@@ -33,7 +33,7 @@ def _reached(place: Place, goals: Sequence[str], beside: Sequence[str]) -> dict[
 
 def _equations(results: Results, goals: Sequence[str], beside: Sequence[str]) -> Iterator[dict[str, str]]:
     seen = set()
-    for place in results.resolution.places():
+    for place in results.resolution.everywhere():
         for term in _reached(place, goals, beside).values():
             if term.rule and term.rule.is_formula and term.rule.equation not in seen:
                 seen.add(term.rule.equation)
@@ -47,7 +47,7 @@ def _title(term: Term) -> str:
     return meaning(term.name).title
 
 
-def _without_reports(terms: dict[str, Term], place: Place) -> dict[str, Term]:
+def _without_reports(terms: dict[str, Term], place: ResolvedLocation) -> dict[str, Term]:
     """Events that come from reports have a chapter of their own."""
     reported = {name.rpartition(".")[0] for name in place.graph.leaves if matches("operational.*.*.reports", name)}
     return {name: term for name, term in terms.items() if name.rpartition(".")[0] not in reported}

@@ -3,7 +3,6 @@
 import contextlib
 import hashlib
 import io
-import json
 import logging
 import re
 from collections.abc import Iterator
@@ -12,12 +11,13 @@ from pathlib import Path
 from typing import Any
 
 import pypdf
-from pydantic import BaseModel
 
 from crmspec.errors import InputError, Position, Problem
 from crmspec.inputs import InputFile
 from crmspec.report.manifest import MANIFEST, MAX_ATTACHED_BYTES, MAX_ATTACHMENTS, RESULTS, Manifest
 from crmspec.report.pdf import PAGE_CHECKSUMS, SIGNATURE_BOX, page_checksum
+from crmspec.results.contract import ResultsRecord
+from crmspec.results.reader import NotResults, read_results
 
 MAX_PDF_BYTES = 300 * 2**20
 # The page checksums and each signature bear our name, so that no one fault can hide them all.
@@ -36,15 +36,7 @@ class Damaged(InputError):
     """The file was once a crmspec report, and can no longer be read as one."""
 
 
-class _Outline(BaseModel):
-    """The parts of results.json that recomputing starts from."""
-
-    method_revision: int
-    set: list[str]
-    inputs: dict[str, dict[str, Any]]
-
-
-class Report:
+class ReportPdf:
     """A PDF that crmspec made. Whatever cannot be read from it raises Damaged."""
 
     def __init__(self, content: bytes, name: str) -> None:
@@ -53,7 +45,7 @@ class Report:
             self._pdf = pypdf.PdfReader(io.BytesIO(content))
 
     @classmethod
-    def open(cls, path: Path) -> "Report":
+    def open(cls, path: Path) -> "ReportPdf":
         file = InputFile(str(path), path)
         content = file.read_bytes(MAX_PDF_BYTES)
         if not _OUR_MARK.search(content) or not (b"%PDF-" in content[:1024] or b"%%EOF" in content[-1024:]):
@@ -105,11 +97,13 @@ class Report:
             return Manifest.parse(self.attachments[MANIFEST], self.name)
 
     @cached_property
-    def results(self) -> dict[str, Any]:
-        with self.reading():
-            results: dict[str, Any] = json.loads(self.attachments[RESULTS])
-            _Outline.model_validate(results, strict=True)
-            return results
+    def results(self) -> ResultsRecord:
+        if RESULTS not in self.attachments:
+            raise self.damaged(f"the attachment {RESULTS} is missing")
+        try:
+            return read_results(self.attachments[RESULTS], self.name)
+        except NotResults as error:
+            raise self.damaged(f"its {RESULTS} {error.why}") from None
 
     @cached_property
     def page_checksums(self) -> list[str]:
@@ -153,7 +147,7 @@ class Report:
             elements = xmp.rdf_root.getElementsByTagNameNS(_DUBLIN_CORE, "*") if xmp else ()
             return entries, sorted(f"{element.localName}={_inner_text(element)}" for element in elements)
 
-    def differences_from(self, earlier: "Report") -> list[str]:
+    def differences_from(self, earlier: "ReportPdf") -> list[str]:
         """What a reader would find changed, in words."""
         found = []
         if self.properties != earlier.properties:

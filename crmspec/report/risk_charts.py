@@ -5,11 +5,11 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
+from crmspec.assessments import ASSESSMENTS
 from crmspec.formatting import against
 from crmspec.report import charts
-from crmspec.report.contributions import contributions
 from crmspec.report.theme import ALARM, Theme
-from crmspec.resolve.verdicts import ASSESSMENTS
+from crmspec.results.contributions import contributions
 
 MOST_LOCATIONS, _MOST_PARTS = 8, 6
 _BLANK = {"facecolor": "white", "edgecolor": "none", "pad": 0.6}

@@ -2,12 +2,12 @@
 
 from typing import Any
 
+from crmspec.assessments import ASSESSMENTS
 from crmspec.formatting import listing
-from crmspec.report.headlines import verdict_row
 from crmspec.report.risk_charts import MOST_LOCATIONS, by_contribution
+from crmspec.report.summary.headlines import verdict_row
 from crmspec.report.theme import Theme
 from crmspec.resolve.graph import Graph
-from crmspec.resolve.verdicts import ASSESSMENTS
 from crmspec.results.results import Results
 
 
@@ -15,7 +15,7 @@ def risk_view(results: Results, name: str, theme: Theme) -> dict[str, Any]:
     verdict = results["assessments"][name]
     rows = []
     for location, own in verdict["by_location"].items():
-        _, _, risk, tls, margin, _, first_year = verdict_row(name, own | {"location": location})
+        _, _, risk, tls, margin, _, first_year = verdict_row(name, own, location)
         rows.append({"location": location, "met": own["met"], "cells": (risk, tls, margin, first_year)})
     return {
         "title": f"{ASSESSMENTS[name].title} risk",

@@ -5,11 +5,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
+from crmspec.assessments import ASSESSMENTS
 from crmspec.formatting import against, digits_apart, listing, number, scientific
-from crmspec.resolve.place import Place
 from crmspec.resolve.registry import meaning, pattern_of
+from crmspec.resolve.resolution import ResolvedLocation
 from crmspec.resolve.term import Term
-from crmspec.resolve.verdicts import ASSESSMENTS
 from crmspec.results.terms import plain_value
 
 _MOST_LOCATIONS, _MOST_FIELDS, _FEWEST_RECORDS = 6, 9, 4
@@ -58,7 +58,7 @@ class Records:
     fields: list[Line]
 
 
-def shown(term: Term, place: Place | None = None) -> str:
+def shown(term: Term, place: ResolvedLocation | None = None) -> str:
     """What was given keeps its digits. What is computed has three, which is as many as any input supports."""
     value = plain_value(term.value)
     if isinstance(value, bool):
@@ -121,7 +121,7 @@ def _line(name: str, terms: list[Term | None], cells: list[str]) -> Line:
     )
 
 
-def matrices(names: Sequence[str], found: Found, places: dict[str, Place]) -> list[Matrix]:
+def matrices(names: Sequence[str], found: Found, places: dict[str, ResolvedLocation]) -> list[Matrix]:
     tables = []
     for locations in _chunks([location for location in found if found[location]], _MOST_LOCATIONS):
         lines = []

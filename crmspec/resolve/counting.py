@@ -91,10 +91,12 @@ class Run:
 
 @dataclass(frozen=True)
 class Source:
-    """`count(terms, run)` in crmspec.resolve.sources.NAME, which is imported only where it `applies`."""
+    """`count(terms, run)` in a module of crmspec.resolve.sources, which is imported only where it `applies`."""
 
     name: str
     applies: Callable[[Graph], bool]
+    # Where the module's name is not the one that results.json records.
+    module: str | None = None
 
 
 def with_data(graph: Graph, sources: list[Source], run: Run) -> Graph:
@@ -109,7 +111,7 @@ def with_data(graph: Graph, sources: list[Source], run: Run) -> Graph:
 def _count(source: Source, graph: Graph, run: Run) -> Counted:
     terms = Terms(graph)
     try:
-        counted: Counted = import_module(f"crmspec.resolve.sources.{source.name}").count(terms, run)
+        counted: Counted = import_module(f"crmspec.resolve.sources.{source.module or source.name}").count(terms, run)
     except Withheld:
         if run.options.trust is None:
             raise

@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from crmspec.errors import InputError, Position, Problem
+from crmspec.errors import InputError, OutOfRange, Position, Problem
 from crmspec.inputs import InputFile
-from crmspec.resolve.registry import GOALS, Rule, rules_for
+from crmspec.resolve.registry import GOALS, Rule, require_declared, rules_for
 from crmspec.resolve.term import Absent, Missing, Name, Term
 from crmspec.scenario.files import Withheld
 from crmspec.scenario.sections.root import slot_at
@@ -51,11 +51,14 @@ class Graph:
 
     def has(self, name: str) -> bool:
         """Whether the scenario or its data holds anything at or below `name`."""
-        return name in self.leaves or name in self.sections or name in self.children
+        if name in self.leaves or name in self.sections or name in self.children:
+            return True
+        require_declared(name)
+        return False
 
     def names(self, collection: str) -> list[Name]:
         """The full names of the entries of a collection."""
-        return [Name(collection) / last for last in self.children.get(collection, ())]
+        return [Name(collection) / last for last in self.children.get(collection, ())] if self.has(collection) else []
 
     def resolve(self, name: str) -> Term | Absent:
         found = self._resolved.get(name)
@@ -127,6 +130,7 @@ class Graph:
         return None
 
     def _derive(self, name: str) -> Term | Absent:
+        require_declared(name)
         terms, at = Terms(self, name), Name(name).parent
         try:
             for rule in rules_for(name):
@@ -143,9 +147,9 @@ class Graph:
         try:
             with np.errstate(all="ignore"):
                 value = rule.compute(terms, Name(name).parent)
-        except ValueError as error:
+        except OutOfRange as error:
             raise terms.error(name, f"cannot be computed: {error}") from error
-        except ArithmeticError:
+        except (ZeroDivisionError, OverflowError):
             value = np.nan
         if isinstance(value, np.ndarray | np.generic) and value.ndim == 0:
             value = value.item()
@@ -199,6 +203,8 @@ class Terms:
 
     def states(self, name: str) -> bool:
         """Whether the scenario itself, and not its data, holds `name`."""
+        if not self.has(name):
+            return False
         leaf = self.graph.leaves.get(name)
         return name in self.graph.sections or (isinstance(leaf, Term) and leaf.origin == "given")
 

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from functools import cache
 from typing import TYPE_CHECKING, Any, TypeVar
 
+from crmspec.errors import UnknownTerm
 from crmspec.resolve.term import Name
 from crmspec.scenario.kinds import Numeric
 from crmspec.scenario.sections.root import slot_at
@@ -79,6 +80,7 @@ def describe(*patterns: str, title: str, symbol: str = "", unit: str = "") -> No
     """Say what a term means, where no key of the scenario language does."""
     MEANINGS.update(dict.fromkeys(patterns, Meaning(title, symbol, unit)))
     meaning.cache_clear()
+    _declared_patterns.cache_clear()
 
 
 def goal(listing: Listing) -> Listing:
@@ -112,7 +114,20 @@ def meaning(name: str) -> Meaning:
     for pattern, found in MEANINGS.items():
         if (last in pattern or pattern.endswith("*")) and matches(pattern, name):
             return found
-    raise LookupError(f"the term {name} is not declared")
+    raise UnknownTerm(f"the term {name} is not declared")
+
+
+@cache
+def require_declared(name: str) -> None:
+    """Raises UnknownTerm unless `name` can be a term, or a section above one. A typing error is then never absent."""
+    if name and not slot_at(name) and not any(matches(pattern, name) for pattern in _declared_patterns()):
+        raise UnknownTerm(f"the term {name} is not declared")
+
+
+@cache
+def _declared_patterns() -> set[str]:
+    split = (pattern.split(".") for pattern in MEANINGS)
+    return {".".join(parts[:end]) for parts in split for end in range(1, len(parts) + 1)} - {"**"}
 
 
 @cache

@@ -1,26 +1,27 @@
 """From a resolved scenario to the content of results.json."""
 
-from typing import Any
-
+from crmspec.assessments import ASSESSMENTS, SECTIONS
 from crmspec.errors import InputError, Position, Problem
 from crmspec.formatting import listing
-from crmspec.resolve.place import Place, Resolution
+from crmspec.resolve.resolution import Resolution, ResolvedLocation
 from crmspec.resolve.term import Absent, Term
-from crmspec.resolve.verdicts import verdicts
 from crmspec.results import notes
 from crmspec.results.comparisons import compare
-from crmspec.results.terms import place_data
+from crmspec.results.contract import CaseRecord, ComparisonRecord, ResultsRecord, UnusedRecord
+from crmspec.results.terms import location_record
+from crmspec.results.verdicts import verdicts
 from crmspec.version import FORMAT, METHOD_REVISION, __version__
 
 # A run is worth making if it finds one of these.
-_FINDINGS = ("lateral.risk", "vertical.technical_risk", "vertical.total_risk", "operational.risk")
+_FINDINGS = (*(assessment.risk for assessment in ASSESSMENTS.values()), "operational.risk")
 
 
-def results_data(resolution: Resolution) -> dict[str, Any]:
+def results_data(resolution: Resolution) -> ResultsRecord:
     _require_a_finding(resolution)
     scenario = resolution.scenario
     comparisons = compare(resolution)
     unused = notes.unused(resolution, comparisons.used)
+    base = _case_data(resolution.base)
     return {
         "format": FORMAT,
         "version": __version__,
@@ -29,8 +30,9 @@ def results_data(resolution: Resolution) -> dict[str, Any]:
         "scenario": scenario.path.name,
         "set": list(scenario.changes),
         "inputs": {name: {"sha256": file.sha256} for name, file in scenario.files.items()},
-        **_case_data(resolution.base),
-        "cases": {case: _case_data(places) for case, places in resolution.cases.items() if case is not None},
+        "assessments": base["assessments"],
+        "locations": base["locations"],
+        "cases": {case: _case_data(locations) for case, locations in resolution.cases.items() if case is not None},
         "compare": comparisons.rows,
         "defaults": notes.defaults(resolution),
         "unused": unused,
@@ -45,43 +47,47 @@ def results_data(resolution: Resolution) -> dict[str, Any]:
     }
 
 
-def _case_data(places: dict[str, Place]) -> dict[str, Any]:
+def _case_data(locations: dict[str, ResolvedLocation]) -> CaseRecord:
     return {
-        "assessments": verdicts({location: place.graph for location, place in places.items()}),
-        "locations": {location: place_data(place) for location, place in places.items()},
+        "assessments": verdicts({name: resolved.graph for name, resolved in locations.items()}),
+        "locations": {name: location_record(resolved) for name, resolved in locations.items()},
     }
 
 
-def _unused_warning(entry: dict[str, Any]) -> str:
+def _unused_warning(entry: UnusedRecord) -> str:
     message = "is unused: no result depends on it. Remove it, or look for what overrides it."
     return str(Problem(message, Position(entry["file"], entry["line"]), entry["term"]))
 
 
-def _disagreement(row: dict[str, Any]) -> str:
+def _disagreement(row: ComparisonRecord) -> str:
     where = f" at {row['location']}" if row["location"] else ""
     outcome = "could not be computed to compare with" if row["agrees"] is None else "is outside its tolerance of"
     return f"{row['term']}{where} {outcome} the figure from {row['source']}."
 
 
 def _require_a_finding(resolution: Resolution) -> None:
-    places = resolution.places()
-    if any(place.graph.has("tls_derivation") for place in places):
+    locations = resolution.everywhere()
+    if any(resolved.graph.has("tls_derivation") for resolved in locations):
         return
-    outcomes = [(place, place.used[name]) for place in places for name in _FINDINGS if name in place.used]
+    outcomes = [
+        (resolved, resolved.used[name]) for resolved in locations for name in _FINDINGS if name in resolved.used
+    ]
     if any(isinstance(outcome, Term) for _, outcome in outcomes):
         return
     top = Position(resolution.scenario.path.name, 1, 1)
     problems = [
         Problem(
             f"cannot be assessed, nor can anything else. Add {listing(outcome.missing, most=20)}.",
-            place.graph.position(outcome.name) or top,
+            resolved.graph.position(outcome.name) or top,
             outcome.name,
         )
-        for place, outcome in outcomes
-        if isinstance(outcome, Absent) and place.case is None and outcome.name != "vertical.total_risk"
-        if place.graph.has(outcome.name.partition(".")[0])
+        for resolved, outcome in outcomes
+        if isinstance(outcome, Absent) and resolved.case is None and outcome.name != "vertical.total_risk"
+        if resolved.graph.has(outcome.name.partition(".")[0])
     ]
-    empty = Problem("there is nothing to assess. Add a lateral, vertical, operational or tls_derivation section.", top)
+    empty = Problem(f"there is nothing to assess. Add a {', '.join(SECTIONS)} or tls_derivation section.", top)
     # An empty sample is a likely cause, and only its source can say so.
-    causes = [message for place in places for counted in place.counted.values() for message in counted.warnings]
+    causes = [
+        message for resolved in locations for counted in resolved.counted.values() for message in counted.warnings
+    ]
     raise InputError(*(problems or [empty]), *causes)

@@ -1,14 +1,14 @@
 """Figures from elsewhere, beside the computed ones."""
 
 from dataclasses import dataclass
-from typing import Any
 
 from crmspec import units
-from crmspec.errors import InputError, Problem, suggestion
-from crmspec.resolve.place import Place, Resolution
+from crmspec.errors import InputError, Problem, UnknownTerm, suggestion
+from crmspec.resolve.projection import in_year
 from crmspec.resolve.registry import Meaning, meaning
+from crmspec.resolve.resolution import Resolution, ResolvedLocation
 from crmspec.resolve.term import Absent, Term
-from crmspec.resolve.verdicts import in_year
+from crmspec.results.contract import ComparisonRecord
 from crmspec.scenario.tree import Branch
 
 
@@ -16,7 +16,7 @@ from crmspec.scenario.tree import Branch
 class Comparisons:
     """`rows` are as in results.json. `used` are the terms that they rest on."""
 
-    rows: list[dict[str, Any]]
+    rows: list[ComparisonRecord]
     used: list[Term | Absent]
 
 
@@ -24,14 +24,18 @@ def compare(resolution: Resolution) -> Comparisons:
     found, problems = Comparisons([], []), list[Problem]()
     for name, entry in resolution.scenario.settings.children("compare").items():
         by_location = resolution.compared.get(name) or resolution.cases[entry.value("case")]
-        places = [place for location, place in by_location.items() if entry.value("location") in (None, location)]
+        locations = [
+            resolved for location, resolved in by_location.items() if entry.value("location") in (None, location)
+        ]
         try:
             # The entries of a list have no name but their position.
-            found.rows.append({"name": None if "#" in name else name} | _row(entry, places))
+            found.rows.append(_row(None if "#" in name else name, entry, locations))
         except InputError as error:
             problems += error.problems
         else:
-            found.used.extend(t for place in places for t in place.graph.closure([entry.value("term")]).values())
+            found.used.extend(
+                t for resolved in locations for t in resolved.graph.closure([entry.value("term")]).values()
+            )
     if problems:
         raise InputError(*problems)
     return found
@@ -41,25 +45,29 @@ def _fault(entry: Branch, key: str, message: str) -> InputError:
     return InputError(Problem(message, (entry.at(key) or entry).position, f"compare.{key}"))
 
 
-def _row(entry: Branch, places: list[Place]) -> dict[str, Any]:
+def _row(name: str | None, entry: Branch, locations: list[ResolvedLocation]) -> ComparisonRecord:
     term, year = entry.value("term"), entry.value("year")
     try:
         means = meaning(term)
-    except LookupError:
-        hint = suggestion(term, places[0].used, most=3) or " The names are those of results.json."
+    except UnknownTerm:
+        hint = suggestion(term, locations[0].used, most=3) or " The names are those of results.json."
         raise _fault(entry, "term", f'"{term}" is an unknown term.{hint}') from None
-    values = [place.graph.value(term) for place in places]
+    values = [resolved.graph.value(term) for resolved in locations]
     if not all(value is None or isinstance(value, int | float) for value in values):
         raise _fault(entry, "term", f"{term} is not a number. Name one of its parameters.")
     if year is not None:
-        if not term.endswith("risk") or not all(place.graph.has("growth") for place in places):
+        if not term.endswith("risk") or not all(resolved.graph.has("growth") for resolved in locations):
             raise _fault(entry, "year", "only a risk, in a scenario with growth, can be projected. Remove the year.")
-        values = [in_year(place.graph, term, year) for place in places]
+        values = [in_year(resolved.graph, term, year) for resolved in locations]
     computed = max((value for value in values if value is not None), default=None)
     expected, tolerance = _expected(entry, means), entry.value("tolerance")
     return {
+        "name": name,
         "term": term,
-        **{key: entry.value(key) for key in ("location", "case", "year", "source")},
+        "location": entry.value("location"),
+        "case": entry.value("case"),
+        "year": year,
+        "source": entry.value("source"),
         "set": list(entry.value("set", ())),
         "unit": means.unit,
         "value": expected,

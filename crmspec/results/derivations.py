@@ -4,11 +4,11 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
+from crmspec.assessments import ASSESSMENTS, Assessment
 from crmspec.formatting import listing
 from crmspec.model.tls import FEW_EVENTS
-from crmspec.resolve.verdicts import ASSESSMENTS, Assessment
-from crmspec.scenario.section import slots
-from crmspec.scenario.sections.targets import Targets
+from crmspec.resolve.registry import require_declared
+from crmspec.results.contract import LocationRecord, ResultsRecord, TermRecord, every_case, number_in
 from crmspec.scenario.sections.tls_derivation import TOTAL, is_hourly
 
 _ROOT = "tls_derivation."
@@ -18,7 +18,7 @@ _ROOT = "tls_derivation."
 class Derivation:
     """One derivation, and the locations that share it. Names are those of terms, less `tls_derivation.`."""
 
-    terms: dict[str, dict[str, Any]]
+    terms: dict[str, TermRecord]
     missing: list[str]
     case: str | None
     locations: list[str] = field(default_factory=list)
@@ -26,7 +26,8 @@ class Derivation:
     label: str = ""
 
     def value(self, name: str) -> Any:
-        return self.terms.get(name, {}).get("value")
+        require_declared(_ROOT + name)
+        return self.terms[name]["value"] if name in self.terms else None
 
     def below(self, name: str) -> dict[str, Any]:
         """The values of the terms below `name`."""
@@ -42,7 +43,8 @@ class Derivation:
         return list(self.value("columns"))
 
     def metric(self, row: str, name: str) -> Any:
-        return self.value(f"phases.{row}.{name}") or self.value(f"phase_groups.{row}.{name}")
+        is_group = self.value(f"phase_groups.{row}.of") is not None
+        return self.value(f"phase_groups.{row}.{name}") if is_group else self.below(f"phases.{row}").get(name)
 
     def is_hourly(self, row: str) -> bool:
         return row != TOTAL and is_hourly(self.metric(row, "per"))
@@ -116,10 +118,10 @@ class TakenTarget:
 
     @property
     def icao(self) -> float:
-        return float(str(slots(Targets)[self.assessment.name].default))
+        return float(self.assessment.default_tls)
 
 
-def taken_targets(data: dict[str, Any]) -> list[TakenTarget]:
+def taken_targets(data: ResultsRecord) -> list[TakenTarget]:
     found = []
     for name, verdict in data["assessments"].items():
         tls = ASSESSMENTS[name].tls
@@ -127,35 +129,36 @@ def taken_targets(data: dict[str, Any]) -> list[TakenTarget]:
         places = {location: data["locations"][location] for location in verdict["by_location"]}
         takers = {location: place for location, place in places.items() if place["terms"].keys() >= set(names)}
         for location, place in takers.items():
-            value, category, phase, causes, share = (place["terms"][term]["value"] for term in names)
+            value, share = (number_in(place["terms"], term) for term in (tls, f"{tls}.share"))
+            category, phase, causes = (str(place["terms"][term]["value"]) for term in names[1:4])
             cell = f"{category} in {phase}" + " with a direct cause in ATM" * (causes == "atm")
             thin = _derivation(place, None).is_thin(category, phase)
             found.append(TakenTarget(ASSESSMENTS[name], location, len(takers) == len(places), cell, share, value, thin))
     return found
 
 
-def derivations(data: dict[str, Any]) -> list[Derivation]:
+def derivations(data: ResultsRecord) -> list[Derivation]:
     """Those of the base case, then those of the cases that change one."""
     found: list[Derivation] = []
     base = {location: _figures(place) for location, place in data["locations"].items()}
-    for case, own in ((None, data), *data["cases"].items()):
+    for case, record in every_case(data).items():
         shared: dict[str, Derivation] = {}
-        for location, place in own["locations"].items():
+        for location, place in record["locations"].items():
             if (figures := _figures(place)) and (case is None or figures != base.get(location)):
                 shared.setdefault(figures, _derivation(place, case)).locations.append(location)
         for derivation in shared.values():
-            where = [listing(derivation.locations)] if len(derivation.locations) < len(own["locations"]) else []
+            where = [listing(derivation.locations)] if len(derivation.locations) < len(record["locations"]) else []
             derivation.label = ", ".join([*where, *([] if case is None else [f"case {case}"])])
         found += shared.values()
     return found
 
 
-def _figures(place: dict[str, Any]) -> str:
+def _figures(place: LocationRecord) -> str:
     """Equal for two places whose derivations are."""
     return "".join(repr((name, term["value"])) for name, term in place["terms"].items() if name.startswith(_ROOT))
 
 
-def _derivation(place: dict[str, Any], case: str | None) -> Derivation:
+def _derivation(place: LocationRecord, case: str | None) -> Derivation:
     terms = {name.removeprefix(_ROOT): term for name, term in place["terms"].items() if name.startswith(_ROOT)}
     missing = [lack for name, lacks in place["not_assessed"].items() if name.startswith(_ROOT) for lack in lacks]
     return Derivation(terms, list(dict.fromkeys(missing)), case)

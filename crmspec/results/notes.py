@@ -2,19 +2,20 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from typing import Any, Literal
+from typing import Literal
 
+from crmspec.assessments import ASSESSMENTS, SECTIONS
 from crmspec.errors import Problem
 from crmspec.formatting import listing
-from crmspec.resolve.place import Place, Resolution
 from crmspec.resolve.registry import meaning
+from crmspec.resolve.resolution import Resolution, ResolvedLocation
 from crmspec.resolve.term import Absent, Term
-from crmspec.resolve.verdicts import ASSESSMENTS
+from crmspec.results.contract import DefaultRecord, UnusedRecord
 from crmspec.results.terms import plain_value
 from crmspec.scenario.scenario import TERM_SECTIONS
 from crmspec.scenario.tree import Given
 
-_RISK_INPUTS = ("airspace.", "aircraft.", "height_keeping.", "lateral.", "vertical.", "operational.")
+_RISK_INPUTS = tuple(f"{section}." for section in ("airspace", "aircraft", "height_keeping", *SECTIONS))
 # These steer how data is counted, which the graph does not follow in full.
 _DATA_SETTINGS = ("operational.reports.", "airspace.routes.")
 
@@ -23,44 +24,51 @@ def _terms(found: Iterable[Term | Absent]) -> Iterator[Term]:
     return (term for term in found if isinstance(term, Term))
 
 
+def _used(resolution: Resolution) -> Iterator[Term]:
+    return _terms(term for resolved in resolution.everywhere() for term in resolved.used.values())
+
+
 def messages(resolution: Resolution, kind: Literal["warnings", "assumptions"]) -> list[str]:
-    """Each message once, with the places where it holds unless that is everywhere."""
-    where: dict[str, list[Place]] = defaultdict(list)
-    for place in resolution.places():
-        holders = [*place.counted.values(), *_terms(place.used.values())]
+    """Each message once, with the locations where it holds unless that is everywhere."""
+    where: dict[str, list[ResolvedLocation]] = defaultdict(list)
+    for resolved in resolution.everywhere():
+        holders = [*resolved.counted.values(), *_terms(resolved.used.values())]
         for message in dict.fromkeys(message for holder in holders for message in getattr(holder, kind)):
-            where[message].append(place)
-    return [message + _scope(places, resolution) for message, places in where.items()]
+            where[message].append(resolved)
+    return [message + _scope(locations, resolution) for message, locations in where.items()]
 
 
-def _scope(places: list[Place], resolution: Resolution) -> str:
-    in_base = [place for place in places if place.case is None]
-    locations = dict.fromkeys(place.location for place in in_base or places)
-    parts = [] if locations.keys() >= resolution.base.keys() else [f"at {listing(locations)}"]
+def _scope(locations: list[ResolvedLocation], resolution: Resolution) -> str:
+    in_base = [resolved for resolved in locations if resolved.case is None]
+    names = dict.fromkeys(resolved.location for resolved in in_base or locations)
+    parts = [] if names.keys() >= resolution.base.keys() else [f"at {listing(names)}"]
     if not in_base:
-        parts.append(f"in the case {listing(dict.fromkeys(str(place.case) for place in places))}")
+        parts.append(f"in the case {listing(dict.fromkeys(str(resolved.case) for resolved in locations))}")
     return f" ({', '.join(parts)})" if parts else ""
 
 
-def defaults(resolution: Resolution) -> list[dict[str, Any]]:
-    used = {t.name: t for place in resolution.places() for t in _terms(place.used.values()) if t.origin == "default"}
+def defaults(resolution: Resolution) -> list[DefaultRecord]:
+    used = {term.name: term for term in _used(resolution) if term.origin == "default"}
     return [
         {"term": name, "value": plain_value(term.value), "unit": meaning(name).unit}
         for name, term in sorted(used.items())
     ]
 
 
-def unused(resolution: Resolution, also_used: Iterable[Term | Absent]) -> list[dict[str, Any]]:
+def unused(resolution: Resolution, also_used: Iterable[Term | Absent]) -> list[UnusedRecord]:
     """The given values that no location or case uses, those that every location overrides among them."""
-    places = resolution.places()
+    locations = resolution.everywhere()
     stated: dict[Given, str] = {
         entry: name for name, entry in resolution.scenario.merged.only(TERM_SECTIONS).walk() if isinstance(entry, Given)
     }
-    stated |= {t.given: t.name for place in places for t in _terms(place.graph.leaves.values()) if t.given}
-    used = {t.given for t in _terms([*also_used, *(term for place in places for term in place.used.values())])}
+    stated |= {t.given: t.name for resolved in locations for t in _terms(resolved.graph.leaves.values()) if t.given}
+    used = {t.given for t in (*_terms(also_used), *_used(resolution))}
     # What a section that cannot be assessed would have used is not known.
     used |= {
-        t.given for place in resolution.base.values() if _incomplete(place) for t in _terms(place.graph.leaves.values())
+        t.given
+        for resolved in resolution.base.values()
+        if _incomplete(resolved)
+        for t in _terms(resolved.graph.leaves.values())
     }
     return [
         {"term": name, "file": given.position.file, "line": given.position.line}
@@ -69,27 +77,31 @@ def unused(resolution: Resolution, also_used: Iterable[Term | Absent]) -> list[d
     ]
 
 
-def _incomplete(place: Place) -> bool:
-    names = ("lateral.risk", "vertical.exposure", "operational.risk")
-    return any(isinstance(place.used.get(name), Absent) and place.graph.has(name.partition(".")[0]) for name in names)
+def _incomplete(resolved: ResolvedLocation) -> bool:
+    # The vertical risks are judged by their halves, since a scenario often leaves out one half on purpose.
+    names = ["vertical.exposure", "operational.risk"]
+    names += [assessment.risk for assessment in ASSESSMENTS.values() if assessment.dimension != "vertical"]
+    return any(
+        isinstance(resolved.used.get(name), Absent) and resolved.graph.has(name.partition(".")[0]) for name in names
+    )
 
 
 def idle_changes(resolution: Resolution) -> Iterator[str]:
     """Values from a case or from --set that are used, though for no risk or target: a what-if that shows nothing."""
-    in_base = {t.given for place in resolution.base.values() for t in _terms(place.graph.leaves.values())}
+    in_base = {t.given for resolved in resolution.base.values() for t in _terms(resolved.graph.leaves.values())}
     changed: dict[Given, str] = {}
     telling: set[Given | None] = set()
-    for place in resolution.places():
+    for resolved in resolution.everywhere():
         own = {
             t.given: t.name
-            for t in _terms(place.used.values())
+            for t in _terms(resolved.used.values())
             if t.given and (t.given not in in_base or t.given.position.file == "--set")
             if t.name.startswith(_RISK_INPUTS) and not t.name.startswith(_DATA_SETTINGS)
         }
         if own:
             changed |= own
-            ends = [assessment.risk for assessment in ASSESSMENTS.values() if assessment.risk in place.used]
-            telling |= {t.given for t in _terms(place.graph.closure(ends).values())}
+            ends = [assessment.risk for assessment in ASSESSMENTS.values() if assessment.risk in resolved.used]
+            telling |= {t.given for t in _terms(resolved.graph.closure(ends).values())}
     for given, name in changed.items():
         if given not in telling:
             yield str(Problem("changes no risk. Look for a given term that takes its place.", given.position, name))

@@ -1,21 +1,23 @@
 """The results of an assessment."""
 
 import json
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, cast
 
-from crmspec.resolve.place import Resolution
+from crmspec.resolve.resolution import Resolution
+from crmspec.results.contract import ResultsRecord
 
 
 @dataclass(frozen=True, eq=False)
 class Results:
     """What `assess` gives. `data` is results.json as a dict; it and the methods are public, `resolution` is not."""
 
-    data: dict[str, Any] = field(repr=False)
+    data: ResultsRecord = field(repr=False)
     resolution: Resolution = field(repr=False)
 
     def __getitem__(self, key: str) -> Any:
-        return self.data[key]
+        return cast(Mapping[str, Any], self.data)[key]
 
     def to_json(self) -> str:
         """The text of results.json."""
@@ -25,7 +27,7 @@ class Results:
 _encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
 
 
-def json_text(data: dict[str, Any]) -> str:
+def json_text(data: Mapping[str, object]) -> str:
     """JSON with a line for each term and each list entry, which reads and diffs well."""
     return _text(data, "") + "\n"
 

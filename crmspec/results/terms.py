@@ -1,14 +1,14 @@
-"""The terms of a place, as results.json records them."""
+"""The terms of a location, as results.json records them."""
 
-from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
 from crmspec.model.distributions import Distribution, Gaussian, GeneralisedLaplace, Laplace, Mixture, Sum
-from crmspec.resolve.place import Place
 from crmspec.resolve.registry import matches, meaning
+from crmspec.resolve.resolution import ResolvedLocation
 from crmspec.resolve.term import Absent, Term
+from crmspec.results.contract import LocationRecord, TermRecord
 from crmspec.scenario.files import FileRef
 from crmspec.scenario.sections.tls_derivation import is_hourly
 
@@ -24,49 +24,47 @@ _FAMILIES = {
 }
 
 
-def recorded_terms(place: Place) -> dict[str, Term]:
-    found = place.used | place.graph.closure(_ALWAYS) | dict(place.graph.leaves)
+def recorded_terms(resolved: ResolvedLocation) -> dict[str, Term]:
+    found = resolved.used | resolved.graph.closure(_ALWAYS) | dict(resolved.graph.leaves)
     return {name: term for name, term in sorted(found.items()) if isinstance(term, Term)}
 
 
-def place_data(place: Place) -> dict[str, Any]:
-    terms = recorded_terms(place)
-    data: dict[str, Any] = {
+def location_record(resolved: ResolvedLocation) -> LocationRecord:
+    terms, goals = recorded_terms(resolved), (resolved.used[name] for name in resolved.graph.goals())
+    data: LocationRecord = {
         "terms": {name: _term_data(term, terms) for name, term in terms.items()},
-        "not_assessed": {
-            name: list(term.missing) for name in place.graph.goals() if isinstance(term := place.used[name], Absent)
-        },
+        "not_assessed": {term.name: list(term.missing) for term in goals if isinstance(term, Absent)},
     }
-    if place.counted:
+    if resolved.counted:
         data["data"] = {
             source: {
                 "inputs": [name for name in counted.inputs if name in terms],
                 "unknown": counted.unknown,
                 "warnings": counted.warnings,
                 "assumptions": counted.assumptions,
-                "evidence": [asdict(evidence) for evidence in counted.evidence],
+                "evidence": [{"text": found.text, "adequate": found.adequate} for found in counted.evidence],
             }
-            for source, counted in place.counted.items()
+            for source, counted in resolved.counted.items()
         }
     return data
 
 
-def _term_data(term: Term, recorded: dict[str, Term]) -> dict[str, Any]:
-    data = {
+def _term_data(term: Term, recorded: dict[str, Term]) -> TermRecord:
+    data: TermRecord = {
         "value": plain_value(term.value),
         "unit": meaning(term.name).unit or _unit_of_row(term.name, recorded),
         "origin": term.origin,
+        "inputs": [name for name in term.inputs if name in recorded],
     }
-    data["inputs"] = [name for name in term.inputs if name in recorded]
     if term.counted_by:
         # A source's settings stand once, under `data`: thousands of terms may rest on thousands of them.
         data["inputs"] = [name for name in data["inputs"] if not _is_setting(recorded[name])]
     if given := term.given:
-        data |= {"file": given.position.file, "line": given.position.line}
+        data["file"], data["line"] = given.position.file, given.position.line
         if given.source:
             data["source"] = given.source
-        if given.spread:
-            data["spread"] = asdict(given.spread)
+        if spread := given.spread:
+            data["spread"] = {"family": spread.family, "low": spread.low, "high": spread.high, "sd": spread.sd}
     if term.rule:
         data["equation"] = term.rule.equation
     if term.counted_by:

@@ -7,10 +7,16 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from crmspec.analysis.terms import is_number
+from crmspec.local_risk import worst
+from crmspec.results.contract import Quantiles, ResultsRecord, every_case
+from crmspec.results.verdicts import recorded_risks
 from crmspec.scenario.scenario import ONLY_LOCATION
 
 # Far above what another processor or library changes, and far below what a page shows.
 TOLERANCE = 1e-6
+# The samples follow from the seed, but each passes through a quantile function and an interpolated overlap. Release 0.1
+# had its quantiles from tables, good to 1e-4, and the tail of an overlap can magnify that some tens of times.
+SAMPLED_TOLERANCE = 5e-3
 
 Keys = tuple[str, ...]
 
@@ -75,7 +81,7 @@ class Comparison:
     unconfirmed: list[Difference] = field(default_factory=list)
 
 
-def compare(recorded: dict[str, Any], recomputed: dict[str, Any]) -> Comparison:
+def compare(recorded: ResultsRecord, recomputed: ResultsRecord) -> Comparison:
     found = Comparison()
     ours, theirs = (
         {key: value for key, value in each.items() if key not in _WORDING_AT_TOP} for each in (recomputed, recorded)
@@ -88,7 +94,7 @@ def compare(recorded: dict[str, Any], recomputed: dict[str, Any]) -> Comparison:
                 found.differences.append(difference)
             elif new is NOTHING:
                 found.unconfirmed.append(difference)
-        elif _agree(old, new, least) or _is_tie(difference, recomputed):
+        elif _agree(old, new, least) or _is_tie(difference, recomputed) or _is_sampling_noise(difference, recomputed):
             found.agreeing += is_number(old)
         else:
             found.differences.append(difference)
@@ -113,14 +119,14 @@ def _pairs(keys: Keys, old: Any, new: Any, least: float) -> Iterator[tuple[Keys,
         least = _LEAST_BY_UNIT.get(str(new.get("unit")), 0.0) if "unit" in new else least
         for key in old | new:
             if not _is_wording(keys, key):
-                own = TOLERANCE if key in _RATIOS else least
-                yield from _pairs((*keys, key), old.get(key, NOTHING), new.get(key, NOTHING), own)
+                rounding = TOLERANCE if key in _RATIOS else least
+                yield from _pairs((*keys, key), old.get(key, NOTHING), new.get(key, NOTHING), rounding)
     elif not (isinstance(old, str) and isinstance(new, str | _Nothing)) or keys[-1] in _TELLING:
         yield keys, old, new, least
 
 
 def _is_wording(parents: Keys, key: str) -> bool:
-    """What a place says about its data and its gaps, and what a term says about where it came from."""
+    """What a location says about its data and its gaps, and what a term says about where it came from."""
     if len(parents) > 1 and parents[-2] == "locations":
         return key in ("data", "not_assessed")
     return len(parents) > 1 and parents[-2] == "terms" and key not in ("value", "unit", "spread")
@@ -146,12 +152,28 @@ def _agree(old: Any, new: Any, least: float) -> bool:
     return type(old) is type(new) and bool(old == new)
 
 
-def _is_tie(difference: Difference, recomputed: dict[str, Any]) -> bool:
+def _is_tie(difference: Difference, recomputed: ResultsRecord) -> bool:
     """Of two locations with the same risk, either is the worst."""
     match difference.keys:
         case ("assessments", name, "location"):
-            case = recomputed if difference.case is None else recomputed["cases"][difference.case]
-            verdict = case["assessments"][name]
-            named = verdict["by_location"].get(difference.recorded)
-            return bool(named) and all(_agree(named[key], verdict[key], 0.0) for key in ("risk", "tls"))
-    return False
+            year = None
+        case ("assessments", name, "worst_by_year", written_year, "location"):
+            year = int(written_year)
+        case _:
+            return False
+    risks = recorded_risks(every_case(recomputed)[difference.case]["assessments"][name], year)
+    named = next((risk for risk in risks if risk.location == difference.recorded), None)
+    return named is not None and _agree(named.risk, worst(risks).risk, 0.0) and _agree(named.tls, worst(risks).tls, 0.0)
+
+
+def _is_sampling_noise(difference: Difference, recomputed: ResultsRecord) -> bool:
+    """A sampled risk may move a little. A chance may move by its standard error, as samples at the TLS change sides."""
+    old, new, (*path, key) = difference.recorded, difference.recomputed, difference.keys
+    if path[:1] != ["uncertainty"] or not (is_number(old) and is_number(new)):
+        return False
+    if key in ("chance_over", "chance_error"):
+        sampled: Any = recomputed
+        for step in path:
+            sampled = sampled[step]
+        return bool(abs(old - new) <= sampled["chance_error"] * (1 + TOLERANCE))
+    return key in Quantiles.__required_keys__ and math.isclose(old, new, rel_tol=SAMPLED_TOLERANCE)

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
-from typing import Any
 
 from crmspec import version
+from crmspec.results.contract import TermRecord
 
 
 @dataclass(frozen=True)
@@ -26,8 +26,8 @@ def corrections_since(revision: int) -> dict[int, Correction]:
     return {number: CORRECTIONS.get(number, _UNDESCRIBED) for number in later}
 
 
-def corrected_terms(terms: dict[str, Any], corrections: dict[int, Correction]) -> set[str]:
-    """Which of one place's terms, as results.json records them, the corrections can have changed."""
+def corrected_terms(terms: dict[str, TermRecord], corrections: dict[int, Correction]) -> set[str]:
+    """Which of one location's terms, as results.json records them, the corrections can have changed."""
     patterns = [pattern for correction in corrections.values() for pattern in correction.terms]
     found = {
         name

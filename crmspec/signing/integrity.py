@@ -13,7 +13,7 @@ from pyhanko.pdf_utils.reader import PdfFileReader
 from pyhanko.sign.validation import EmbeddedPdfSignature, SignatureCoverageLevel
 from pyhanko.sign.validation.generic_cms import validate_sig_integrity
 
-from crmspec.report.reader import Report
+from crmspec.report.reader import ReportPdf
 from crmspec.signing.updates import only_signs
 
 _HEX_STRING = re.compile(rb"<(?:[0-9A-F]*|[0-9a-f]*)>")
@@ -39,7 +39,7 @@ class Signature:
         return int(self.embedded.byte_range[-2] + self.embedded.byte_range[-1])
 
 
-def read_signatures(report: Report) -> list[Signature]:
+def read_signatures(report: ReportPdf) -> list[Signature]:
     """In the order in which they were made."""
     manifest = report.manifest
     roles = {manifest.field_of(role): role for role in manifest.roles}
@@ -48,7 +48,7 @@ def read_signatures(report: Report) -> list[Signature]:
         return [Signature(roles.get(embedded.field_name), embedded) for embedded in found]
 
 
-def changes_since_signing(report: Report, signatures: list[Signature]) -> list[str]:
+def changes_since_signing(report: ReportPdf, signatures: list[Signature]) -> list[str]:
     """A sentence for each change other than a later signature."""
     if not signatures:
         return []
@@ -60,7 +60,7 @@ def changes_since_signing(report: Report, signatures: list[Signature]) -> list[s
         return [change for change in changes if change] or _other_updates(signatures)
 
 
-def _is_intact(report: Report, signature: Signature) -> bool:
+def _is_intact(report: ReportPdf, signature: Signature) -> bool:
     embedded = signature.embedded
     if embedded.evaluate_signature_coverage() < SignatureCoverageLevel.ENTIRE_REVISION:
         return False
@@ -71,7 +71,7 @@ def _is_intact(report: Report, signature: Signature) -> bool:
     return all(checks) and _gap_is_clean(report, embedded) and _envelope_is_sound(embedded)
 
 
-def _gap_is_clean(report: Report, embedded: EmbeddedPdfSignature) -> bool:
+def _gap_is_clean(report: ReportPdf, embedded: EmbeddedPdfSignature) -> bool:
     """A signature cannot cover the gap that holds it, so the gap must hold the signature and zeros alone."""
     _, start, end, _ = embedded.byte_range
     used = len(core.load(embedded.pkcs7_content).dump())
@@ -89,14 +89,14 @@ def _envelope_is_sound(embedded: EmbeddedPdfSignature) -> bool:
     )
 
 
-def _change_after(report: Report, first: Signature) -> str | None:
+def _change_after(report: ReportPdf, first: Signature) -> str | None:
     if first.end == len(report.content):
         return None
-    differences = report.differences_from(Report(report.content[: first.end], report.name))
+    differences = report.differences_from(ReportPdf(report.content[: first.end], report.name))
     return f"Changed after {first.label} signed: {'; '.join(differences)}." if differences else None
 
 
-def _unsigned_end(report: Report, last: Signature) -> str | None:
+def _unsigned_end(report: ReportPdf, last: Signature) -> str | None:
     extra = len(report.content) - last.end
     if not extra:
         return None

@@ -1,12 +1,14 @@
 """Whether a report is as crmspec wrote it, and its summary page says what its results do."""
 
 import unicodedata
-from typing import Any
 
+from crmspec.assessments import ASSESSMENTS
 from crmspec.formatting import listing
-from crmspec.report.headlines import VERDICTS, headline_sentences, verdict_rows
-from crmspec.report.reader import Report, changed_pages
-from crmspec.signing.findings import Finding, failed, first_few, ok
+from crmspec.report.reader import ReportPdf, changed_pages
+from crmspec.report.summary.headlines import VERDICTS, headline_sentences, verdict_rows, wording_digest
+from crmspec.results.contract import ResultsRecord
+from crmspec.signing.findings import Finding, caution, failed, first_few, ok
+from crmspec.signing.printed_rows import PrintedRow, printed_rows, row_faults
 from crmspec.text import printable
 
 _SUMMARY = "summary"
@@ -15,39 +17,55 @@ _END_OF_CYRILLIC = 0x52F
 _HYPHEN = "\u2010"
 
 
-def check_as_written(report: Report) -> list[Finding]:
+def check_as_written(report: ReportPdf) -> list[Finding]:
     findings = []
     if faults := report.attachment_faults():
         findings.append(failed("The attachments were edited before signing.", *first_few(faults)))
     edits = changed_pages(report.recorded_page_checksums, report.page_checksums)
     if edits := edits + [f"a comment, stamp or field on page {number}" for number in report.marked_pages]:
         findings.append(failed(f"The pages were edited before signing: {listing(edits)}."))
-    with report.reading():
-        return [*findings, _check_headlines(report)]
+    return [*findings, *_check_summary(report)]
 
 
-def _check_headlines(report: Report) -> Finding:
+def _check_summary(report: ReportPdf) -> list[Finding]:
     """Against the attached results. Recomputed ones within the tolerance of these might still round another way."""
     number = report.page_of(_SUMMARY)
     if number is None:
-        return failed(f'The printed verdicts cannot be found. A template must keep the summary\'s id, "{_SUMMARY}".')
-    page = _bare(report.text(number))
-    faults = _row_faults(report.results, page)
-    if sentences := [sentence for sentence in headline_sentences(report.results) if _bare(sentence) not in page]:
-        following = _bare(report.text(number + 1)) if number < len(report.page_checksums) else ""
-        faults += [f"It should say: {each}" for each in sentences if not _runs_over(_bare(each), page, following)]
-    if faults:
+        return [failed(f'The printed verdicts cannot be found. A template must keep the summary\'s id, "{_SUMMARY}".')]
+    results, page = report.results, report.text(number)
+    following = report.text(number + 1) if number < len(report.page_checksums) else ""
+    with report.reading():
+        rows, printed = verdict_rows(results), printed_rows(page)
+        faults, unlike = _table_faults(results, printed), _unlike_todays_wording(results, page, following)
+        is_todays_wording = report.manifest.wording == wording_digest(results)
+    if faults or (unlike and is_todays_wording):
         message = f"The verdicts and figures printed on page {number} are not those of the results."
-        return failed(message, *first_few(faults))
-    rows = (f"{row[0]}: {row[1][2:].lower()}{_figures(row)}" for row in verdict_rows(report.results))
-    return ok(f"The verdicts and figures printed on page {number} are those of the results.", *rows)
+        return [failed(message, *first_few([*faults, *(unlike if is_todays_wording else ())]))]
+    listed = (f"{row[0]}: {row[1][2:].lower()}{_figures(row)}" for row in rows)
+    findings = [ok(f"The verdicts and figures printed on page {number} are those of the results.", *listed)]
+    if unlike:
+        findings.append(_not_checked(results, printed, number))
+    return findings
 
 
 def _figures(row: tuple[str, ...]) -> str:
     return "" if row[1] == VERDICTS[None] else f", {row[2]} against a TLS of {row[3]}"
 
 
-def _row_faults(results: dict[str, Any], page: str) -> list[str]:
+def _table_faults(results: ResultsRecord, printed: list[PrintedRow]) -> list[str]:
+    verdicts = results["assessments"]
+    if len(printed) != len(verdicts):
+        return [f"It has {len(printed)} rows of verdicts, and should have {len(verdicts)}."]
+    return [
+        f"The row for {ASSESSMENTS[name].title.lower()} risk should not have {fault}."
+        for (name, verdict), row in zip(verdicts.items(), printed, strict=True)
+        for fault in row_faults(name, verdict, row)
+    ]
+
+
+def _unlike_todays_wording(results: ResultsRecord, page: str, following: str) -> list[str]:
+    """What this release would print of these results, and the page does not."""
+    page, following = _bare(page), _bare(following)
     faults = []
     for row in verdict_rows(results):
         title, verdict, *_ = row
@@ -55,7 +73,19 @@ def _row_faults(results: dict[str, Any], page: str) -> list[str]:
             faults.append(f"It should have the row: {' | '.join(row)}")
         wrong = (other for other in VERDICTS.values() if other != verdict and _bare(title + other) in page)
         faults += [f"It should not say: {title} | {other}" for other in wrong]
-    return faults
+    absent = (sentence for sentence in headline_sentences(results) if _bare(sentence) not in page)
+    return faults + [f"It should say: {each}" for each in absent if not _runs_over(_bare(each), page, following)]
+
+
+def _not_checked(results: ResultsRecord, printed: list[PrintedRow], number: int) -> Finding:
+    message = (
+        f"The sentences on page {number} were not checked, because this release of crmspec words them differently. "
+        "Read them against the verdicts above."
+    )
+    rows = zip(results["assessments"], printed, verdict_rows(results), strict=True)
+    if all(row.is_in_known_words(name, *today[:2]) for name, row, today in rows):
+        return caution(message)
+    return caution(message, "The words of the table were not checked either: only its marks, risks and targets.")
 
 
 def _runs_over(text: str, page: str, following: str) -> bool:

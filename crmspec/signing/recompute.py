@@ -2,20 +2,20 @@
 
 import tempfile
 from pathlib import Path
-from typing import Any
 
 from crmspec import version
-from crmspec.assessment import assess_scenario
+from crmspec.assessments import ASSESSMENTS
 from crmspec.errors import InputError
 from crmspec.formatting import e_notation, listing
 from crmspec.inputs import InputFile
+from crmspec.pipeline import assess_scenario
 from crmspec.report.attachments import roles_of
 from crmspec.report.manifest import Manifest
-from crmspec.report.reader import Report
+from crmspec.report.reader import ReportPdf
 from crmspec.resolve.counting import Options
-from crmspec.resolve.verdicts import ASSESSMENTS
+from crmspec.results.contract import ResultsRecord, every_case
 from crmspec.scenario.scenario import Scenario, load_scenario
-from crmspec.signing.comparison import TOLERANCE, Comparison, Difference, compare
+from crmspec.signing.comparison import SAMPLED_TOLERANCE, TOLERANCE, Comparison, Difference, compare
 from crmspec.signing.corrections import Correction, corrected_terms, corrections_since
 from crmspec.signing.extract import extract
 from crmspec.signing.findings import Finding, Level, caution, failed, first_few, note, ok
@@ -23,7 +23,7 @@ from crmspec.signing.locator import AttachmentLocator, FoundData, find_data
 from crmspec.signing.withheld import OnTrust
 
 
-def check_results(report: Report, data_folder: Path | None) -> list[Finding]:
+def check_results(report: ReportPdf, data_folder: Path | None) -> list[Finding]:
     manifest, recorded = report.manifest, report.results
     withheld = [name for name, attachment in manifest.inputs.items() if attachment is None]
     # A previous report is withheld too, but nothing is counted from it, and it often has this report's name.
@@ -55,7 +55,7 @@ def check_results(report: Report, data_folder: Path | None) -> list[Finding]:
     return findings + on_trust.findings([name for name in hashes if name not in data.files])
 
 
-def _load(report: Report, folder: Path, data: FoundData) -> Scenario:
+def _load(report: ReportPdf, folder: Path, data: FoundData) -> Scenario:
     """No template is opened: loading and assessing only hash them."""
     extract(report.attachments, folder)
     manifest = report.manifest
@@ -78,11 +78,11 @@ def _data_findings(data: FoundData, needless: bool) -> list[Finding]:
     return findings
 
 
-def _input_faults(scenario: Scenario, manifest: Manifest, recorded: dict[str, Any], withheld: list[str]) -> list[str]:
+def _input_faults(scenario: Scenario, manifest: Manifest, recorded: ResultsRecord, withheld: list[str]) -> list[str]:
     faults = [
         f"{name} is not the file that results.json was computed from"
         for name, file in scenario.files.items()
-        if recorded["inputs"].get(name, {}).get("sha256") != file.sha256
+        if name not in recorded["inputs"] or recorded["inputs"][name]["sha256"] != file.sha256
     ]
     unread = recorded["inputs"].keys() - scenario.files.keys() - set(withheld)
     if not any(reference.withheld for _, _, reference in scenario.references):
@@ -99,7 +99,7 @@ def _input_faults(scenario: Scenario, manifest: Manifest, recorded: dict[str, An
     return faults
 
 
-def _needs_the_data(difference: Difference, recomputed: dict[str, Any]) -> bool:
+def _needs_the_data(difference: Difference, recomputed: ResultsRecord) -> bool:
     """A comparison that changes a setting may count the data anew, which cannot be done on trust."""
     match difference.keys:
         case ("compare", row, "computed" | "difference" | "agrees"):
@@ -107,7 +107,7 @@ def _needs_the_data(difference: Difference, recomputed: dict[str, Any]) -> bool:
     return False
 
 
-def _judge(recorded: dict[str, Any], recomputed: dict[str, Any], *, on_trust: bool) -> list[Finding]:
+def _judge(recorded: ResultsRecord, recomputed: ResultsRecord, *, on_trust: bool) -> list[Finding]:
     comparison = compare(recorded, recomputed)
     for difference in [each for each in comparison.differences if on_trust and _needs_the_data(each, recomputed)]:
         comparison.differences.remove(difference)
@@ -124,25 +124,26 @@ def _judge(recorded: dict[str, Any], recomputed: dict[str, Any], *, on_trust: bo
     if excused:
         findings += _correction_findings(revision, corrections, excused)
     if not comparison.differences:
+        sampled = f" (sampled ones, {e_notation(SAMPLED_TOLERANCE, trim=True)})" if "uncertainty" in recorded else ""
         findings.append(
             ok(
                 f"The results follow from the attached inputs: {comparison.agreeing:,} figures were recomputed, "
-                f"and agree within a relative tolerance of {e_notation(TOLERANCE, trim=True)}."
+                f"and agree within a relative tolerance of {e_notation(TOLERANCE, trim=True)}{sampled}."
             )
         )
     return findings + _remarks(comparison, recorded, recomputed)
 
 
 def _excused(
-    differences: list[Difference], recomputed: dict[str, Any], corrections: dict[int, Correction]
+    differences: list[Difference], recomputed: ResultsRecord, corrections: dict[int, Correction]
 ) -> list[Difference]:
     """The differences that lie downstream of a correction."""
     if not corrections:
         return []
     reach = {
-        (case, location): corrected_terms(place["terms"], corrections)
-        for case, own in {None: recomputed, **recomputed["cases"]}.items()
-        for location, place in own["locations"].items()
+        (case, location): corrected_terms(location_record["terms"], corrections)
+        for case, case_record in every_case(recomputed).items()
+        for location, location_record in case_record["locations"].items()
     }
 
     def is_excused(difference: Difference) -> bool:
@@ -172,7 +173,7 @@ def _correction_findings(revision: int, corrections: dict[int, Correction], chan
     return findings
 
 
-def _remarks(comparison: Comparison, recorded: dict[str, Any], recomputed: dict[str, Any]) -> list[Finding]:
+def _remarks(comparison: Comparison, recorded: ResultsRecord, recomputed: ResultsRecord) -> list[Finding]:
     findings = []
     if comparison.unconfirmed:
         message = f"These figures of results.json could not be recomputed here.{_upgrade_hint(recorded)}"
@@ -182,7 +183,7 @@ def _remarks(comparison: Comparison, recorded: dict[str, Any], recomputed: dict[
     return findings
 
 
-def _upgrade_hint(recorded: dict[str, Any]) -> str:
+def _upgrade_hint(recorded: ResultsRecord) -> str:
     if recorded["method_revision"] <= version.METHOD_REVISION:
         return ""
     return f" The report names method revision {recorded['method_revision']}, later than this one's. Upgrade crmspec."

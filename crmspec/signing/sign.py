@@ -15,7 +15,7 @@ from pyhanko.sign.timestamps import HTTPTimeStamper
 
 from crmspec.errors import InputError, Position, Problem, suggestion
 from crmspec.formatting import listing
-from crmspec.report.reader import Report
+from crmspec.report.reader import ReportPdf
 from crmspec.signing.certificates import common_name, is_trial, organisation, out_of_date, utc
 from crmspec.signing.findings import Level
 from crmspec.signing.integrity import changes_since_signing, read_signatures
@@ -81,7 +81,7 @@ def choose_role(role: str | None, roles: Sequence[str]) -> str:
     return role if role in roles else alike[0]
 
 
-def unsigned_roles(report: Report, role: str) -> list[str]:
+def unsigned_roles(report: ReportPdf, role: str) -> list[str]:
     """The roles that have yet to sign. Refuses a report that this role cannot sign."""
     signatures = read_signatures(report)
     where = Position(report.name)
@@ -94,7 +94,7 @@ def unsigned_roles(report: Report, role: str) -> list[str]:
     return [each for each in report.manifest.roles if each not in {signature.role for signature in signatures}]
 
 
-def sign(report: Report, identity: signers.Signer, role: str, server: TimestampServer | None = None) -> bytes:
+def sign(report: ReportPdf, identity: signers.Signer, role: str, server: TimestampServer | None = None) -> bytes:
     """The report with this role's signature added. The first signature certifies it, and allows only signing."""
     with report.reading():
         writer = _Writer(io.BytesIO(report.content))
@@ -112,7 +112,7 @@ def sign(report: Report, identity: signers.Signer, role: str, server: TimestampS
         signer = _Signer(details, identity, timestamper=server, stamp_style=StampStyle(lines=_lines(identity, role)))
         content: bytes = signer.sign_pdf(writer, existing_fields_only=True).getvalue()
     if server:
-        _check_timestamp(Report(content, report.name), server)
+        _check_timestamp(ReportPdf(content, report.name), server)
     return content
 
 
@@ -134,7 +134,7 @@ def _lines(identity: signers.Signer, role: str) -> tuple[str, ...]:
     return tuple(filter(None, (f"Digitally signed as {role}", common_name(certificate.subject), employer, now)))
 
 
-def _check_timestamp(signed: Report, server: TimestampServer) -> None:
+def _check_timestamp(signed: ReportPdf, server: TimestampServer) -> None:
     """A bad timestamp would fail the report for good, so it must not be written."""
     signature = read_signatures(signed)[-1]
     timestamp = read_timestamp(signature, Trust((), datetime.datetime.now(datetime.UTC)))
@@ -144,7 +144,7 @@ def _check_timestamp(signed: Report, server: TimestampServer) -> None:
         raise server.error(f"it says {utc(timestamp.timestamp)}, and your certificate {lapse}")
 
 
-def warnings_for(report: Report, identity: signers.Signer, role: str, *, timestamped: bool) -> list[str]:
+def warnings_for(report: ReportPdf, identity: signers.Signer, role: str, *, timestamped: bool) -> list[str]:
     """What a signer would want to know, short of recomputing. None of it stops the signature."""
     warnings = [
         f"{' '.join((finding.message, *finding.details))} `crmspec verify` will fail this report."

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from crmspec.report.reader import Damaged, Report
+from crmspec.report.reader import Damaged, ReportPdf
 from crmspec.signing.findings import Finding, Level, failed, note, ok
 from crmspec.signing.integrity import changes_since_signing, read_signatures
 from crmspec.signing.pages import check_as_written
@@ -36,14 +36,14 @@ def verify_report(path: Path, trust: Trust, data_folder: Path | None = None) -> 
     """Raises InputError for a file that is not a crmspec report. One that was, and is now damaged, fails."""
     findings = []
     try:
-        for finding in _checks(Report.open(path), trust, data_folder):
+        for finding in _checks(ReportPdf.open(path), trust, data_folder):
             findings.append(finding)
     except Damaged as error:
         findings.append(failed(f"The file {error.problems[0].message}"))
     return Verification(findings)
 
 
-def _checks(report: Report, trust: Trust, data_folder: Path | None) -> Iterator[Finding]:
+def _checks(report: ReportPdf, trust: Trust, data_folder: Path | None) -> Iterator[Finding]:
     signatures = read_signatures(report)
     if changes := changes_since_signing(report, signatures):
         yield from map(failed, changes)

@@ -2,11 +2,11 @@
 
 from collections import Counter
 from dataclasses import dataclass, field
-from typing import Any
 
 from crmspec.errors import InputError
 from crmspec.formatting import listing
 from crmspec.resolve.counting import Counted, Evidence
+from crmspec.results.contract import ResultsRecord, Value, every_case
 from crmspec.signing.findings import Finding, caution, note
 
 _MOST_ENTRIES = 4
@@ -16,25 +16,25 @@ _MOST_ENTRIES = 4
 class OnTrust:
     """Answers for a data source from the attached results, and remembers the terms that it gave."""
 
-    recorded: dict[str, Any]
+    recorded: ResultsRecord
     terms: dict[str, None] = field(default_factory=dict)
     asked: bool = False
 
     def __call__(self, case: str | None, location: str, source: str) -> Counted:
         self.asked = True
         try:
-            place = (self.recorded if case is None else self.recorded["cases"][case])["locations"][location]
-            notes = place["data"][source]
+            record = every_case(self.recorded)[case]["locations"][location]
+            notes = record["data"][source]
         except KeyError:
             # Only a comparison reads this source here, or it is newer than the report.
             return Counted(trusted=True)
-        own = {name: term for name, term in place["terms"].items() if term.get("counted_by") == source}
-        for name in own:
+        counted = {name: term for name, term in record["terms"].items() if term.get("counted_by") == source}
+        for name in counted:
             if name.endswith("risk") or name.startswith(("tls.", "growth.")):
                 raise InputError(f"results.json says that {name} was counted from data, which it never is.")
-        self.terms |= dict.fromkeys(own)
+        self.terms |= dict.fromkeys(counted)
         return Counted(
-            {name: tuple(value) if isinstance(value := term["value"], list) else value for name, term in own.items()},
+            {name: _frozen(term["value"]) for name, term in counted.items()},
             unknown=notes["unknown"],
             warnings=notes["warnings"],
             assumptions=notes["assumptions"],
@@ -53,16 +53,20 @@ class OnTrust:
         return [caution(message, *(_gathered(list(self.terms)) or ["(the data gave no terms)"]))]
 
 
+def _frozen(value: Value) -> object:
+    return tuple(value) if isinstance(value, list) else value
+
+
 def _gathered(names: list[str]) -> list[str]:
     """With `*` for the entries of a long collection, such as aircraft types or reports."""
 
-    def family(name: str, place: int) -> str:
+    def family(name: str, index: int) -> str:
         parts = name.split(".")
         if len(parts) > 3:
-            parts[place] = "*"
+            parts[index] = "*"
         return ".".join(parts)
 
-    for place, most in ((-2, _MOST_ENTRIES), (-1, 2 * _MOST_ENTRIES)):
-        sizes = Counter(family(name, place) for name in names if "*" not in name)
-        names = [family(name, place) if sizes[family(name, place)] > most else name for name in names]
+    for index, most in ((-2, _MOST_ENTRIES), (-1, 2 * _MOST_ENTRIES)):
+        sizes = Counter(family(name, index) for name in names if "*" not in name)
+        names = [family(name, index) if sizes[family(name, index)] > most else name for name in names]
     return [name if count == 1 else f"{name} ({count:,} terms)" for name, count in Counter(names).items()]

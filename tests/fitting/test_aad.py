@@ -7,7 +7,7 @@ import pytest
 from scipy.optimize import minimize
 
 from crmspec.model.distributions import Gaussian, Laplace
-from crmspec.model.fitting_aad import bin_deviations, fit_aad_tail
+from crmspec.model.fitting.aad import bin_deviations, fit_aad_tail
 from tests.support import close
 
 CORE = Laplace.from_sd(39.8)

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 from scipy import optimize, stats
 
-from crmspec.model import fitting_search
 from crmspec.model.distributions import Gaussian
-from crmspec.model.fitting import fit_cross_track, fit_errors, tail_excess
-from crmspec.model.fitting_search import NoConvergence
+from crmspec.model.fitting import search as fitting_search
+from crmspec.model.fitting.measurements import fit_cross_track, fit_errors, tail_excess
+from crmspec.model.fitting.search import NoConvergence
 from tests.support import close
 
 

@@ -7,7 +7,7 @@ import pytest
 
 from crmspec.formatting import against, e_notation, margin, number, scientific
 from crmspec.report.equations import equation_uri, symbol
-from crmspec.report.headlines import headline_sentences, verdict_rows
+from crmspec.report.summary.headlines import headline_sentences, verdict_rows
 from crmspec.resolve.registry import MEANINGS, RULES
 from tests.support import SIMPLE, assess, write
 

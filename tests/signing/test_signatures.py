@@ -9,7 +9,7 @@ from pyhanko.pdf_utils import generic
 from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
 from pyhanko.sign import signers
 
-from crmspec.report.reader import Report
+from crmspec.report.reader import ReportPdf
 from crmspec.signing.identity import load_identity
 from crmspec.signing.sign import sign
 from tests.signing.authority import PASSWORD, Holder, authority
@@ -148,7 +148,7 @@ def test_an_incremental_update_after_the_last_signature(desk, signed, edit, what
     ("edit", "what"), [*EDITS, *((edit, "more than a further signature") for edit in UNSEEN_EDITS)]
 )
 def test_an_incremental_update_that_a_later_signature_covers(desk, stages, keys, edit, what):
-    edited = Report(updated(stages["reviewer"], edit), "report.pdf")
+    edited = ReportPdf(updated(stages["reviewer"], edit), "report.pdf")
     assert what in desk.failures(sign(edited, load_identity(keys / "approver.p12", lambda: PASSWORD), "approver"))
 
 

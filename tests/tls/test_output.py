@@ -3,7 +3,7 @@ import re
 
 from crmspec.cli.target_table import derived_targets
 from crmspec.report.document import report_html
-from crmspec.report.tls_headlines import derivation_sentences
+from crmspec.report.summary.derivation import derivation_sentences
 from tests.support import EXAMPLES, SIMPLE, assess, cli, write
 from tests.tls.invented import DERIVATION, changes, derivation, with_risk
 

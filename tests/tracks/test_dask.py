@@ -70,7 +70,7 @@ def test_the_counts_are_identical_after_a_worker_is_killed_at_work(client, files
     mark = tmp_path / "at work"
 
     def stall():
-        from crmspec.data.tracks import part
+        from crmspec.data.tracks import time_slice as part
 
         part.count_part = lambda *_: (mark.touch(), time.sleep(60))
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from crmspec.analysis.diff.places import TOLERANCE, Change, Pair, Record, Recorded, matched, same
+from crmspec.analysis.diff.locations import TOLERANCE, Change, Pair, Record, Recorded, matched, same
 from crmspec.analysis.diff.split import split
 from crmspec.analysis.diff.steps import Step, steps_of
 from crmspec.analysis.figures import FIGURES, OPERATIONAL, RISKS, Figure

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from crmspec.analysis.diff import shapley
-from crmspec.analysis.diff.places import Change, Pair, Record, Recorded, graph_of
+from crmspec.analysis.diff.locations import Change, Pair, Record, Recorded, graph_of
 from crmspec.analysis.diff.shapley import States, Values
 from crmspec.analysis.diff.steps import Step, joined
 from crmspec.analysis.figures import Figure

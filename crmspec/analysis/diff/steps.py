@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
-from crmspec.analysis.diff.places import Change, Pair, entry_of, prefixes
+from crmspec.analysis.diff.locations import Change, Pair, entry_of, prefixes
 from crmspec.formatting import listing
 from crmspec.resolve.term import Name
 from crmspec.scenario.sections.root import slot_at

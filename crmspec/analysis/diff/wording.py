@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from crmspec.analysis.diff.compare import METHOD
-from crmspec.analysis.diff.places import entry_of
+from crmspec.analysis.diff.locations import entry_of
 from crmspec.analysis.figures import FIGURES
 from crmspec.analysis.terms import is_number
 from crmspec.formatting import against, digits_apart, listing, number

@@ -69,7 +69,7 @@ def _counts(graph: Graph, tallies: list[Term]) -> Iterator[Uncertain]:
         pools[_pool(graph, term)].append(term)
     for pool in pools.values():
         # The levels that one flight crossed come and go together.
-        sizes = [graph.value(Name(term.name).parent / "events") or term.value for term in pool]
+        sizes = [_events(graph, term) for term in pool]
         for term, size in zip(pool, sizes, strict=True):
             shape, scale = (size + size / sum(sizes), term.value / size) if term.value else (1, 1)
             words = f"{f'{scale:g} × ' if scale != 1 else ''}Gamma({shape:.6g})"
@@ -77,12 +77,17 @@ def _counts(graph: Graph, tallies: list[Term]) -> Iterator[Uncertain]:
             yield Uncertain(term.name, "count", _identity(graph, term), words, draw)
 
 
+def _events(graph: Graph, term: Term) -> float:
+    crossed = matches("operational.levels_crossed.*.count", term.name)
+    return float((crossed and graph.value(Name(term.name).parent / "events")) or term.value)
+
+
 def _pool(graph: Graph, term: Term) -> Hashable:
     """Events of one kind and source are one count, and so are the crossings that data sorts into flows by angle."""
     entry = Name(term.name).parent
     is_entry = matches(_EVENT_COUNT, term.name) or matches(_CROSSING_COUNT, term.name)
     if is_entry and term.origin != "given" and term.value:
-        return entry.parent, graph.value(entry / "reports")
+        return entry.parent, matches(_EVENT_COUNT, term.name) and graph.value(entry / "reports")
     return term.name
 
 

@@ -16,9 +16,9 @@ from crmspec.analysis.uncertainty.quantiles import Samples
 from crmspec.errors import InputError, Problem
 from crmspec.progress import Progress
 from crmspec.resolve.graph import Graph
-from crmspec.resolve.place import Resolution
+from crmspec.resolve.projection import in_year, years
+from crmspec.resolve.resolution import Resolution
 from crmspec.resolve.term import Term
-from crmspec.resolve.verdicts import in_year, years
 
 # Samples times locations.
 MAX_KEPT = 2**24
@@ -182,7 +182,7 @@ def _chance(over: Any) -> dict[str, float]:
 
 def ranged_terms(resolution: Resolution) -> list[Term]:
     """Each value that has a range or a distribution, once."""
-    leaves = (leaf for place in resolution.places() for leaf in place.graph.leaves.values())
+    leaves = (leaf for place in resolution.everywhere() for leaf in place.graph.leaves.values())
     return list({t.given: t for t in leaves if isinstance(t, Term) and t.given and t.given.spread}.values())
 
 

@@ -8,8 +8,8 @@ import numpy as np
 import polars as pl
 
 from crmspec.data.tracks.cache import pack, unpack
-from crmspec.data.tracks.part import CELLS_A_DEGREE, nearest_level
 from crmspec.data.tracks.settings import LEVEL_STEP, LEVEL_TOLERANCE, Rules
+from crmspec.data.tracks.time_slice import CELLS_A_DEGREE, nearest_level
 from crmspec.units import FEET_PER_NM
 
 SAME_TRACK, ANGLE_STEP = 5, 10  # degrees

@@ -11,8 +11,8 @@ from functools import partial
 from typing import Any
 
 from crmspec.data.tracks.cache import code_version
-from crmspec.data.tracks.part import VersionError, count_packed
 from crmspec.data.tracks.settings import Rules
+from crmspec.data.tracks.time_slice import VersionError, count_packed
 from crmspec.errors import InputError
 from crmspec.progress import Progress
 

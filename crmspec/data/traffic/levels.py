@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from crmspec import units
+from crmspec.data.traffic.batch import Part
 from crmspec.data.traffic.findings import Action, Rule
 from crmspec.data.traffic.linking import Chain
-from crmspec.data.traffic.part import Part
 from crmspec.data.traffic.reports import BAD_LEVEL
 from crmspec.model.pairing import Ints, Mask, last_where
 

@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
+from crmspec.data.traffic.batch import Part
 from crmspec.data.traffic.findings import Action, Rule
-from crmspec.data.traffic.part import Part
 from crmspec.model.counting import angle_between
 from crmspec.model.pairing import Floats, Ints, Mask, factorise, run_starts, sort_keys
 

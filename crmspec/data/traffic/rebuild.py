@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from crmspec.data.traffic import levels, linking, lone
+from crmspec.data.traffic import levels, linking, single_reports
+from crmspec.data.traffic.batch import Part
 from crmspec.data.traffic.findings import Action, Rule
 from crmspec.data.traffic.linking import Chain
-from crmspec.data.traffic.losses import Losses
-from crmspec.data.traffic.part import Part
+from crmspec.data.traffic.rejections import Losses
 from crmspec.data.traffic.reports import NO_TIME, Columns
 from crmspec.model.pairing import Ints, Mask, ranges, run_starts
 
@@ -32,8 +32,8 @@ def rebuild(part: Part) -> Rebuilt:
     single, kind = chain.count == 1, _types(part, chain)
     reported = chain
     reports, stop = chain.reports(part)
-    only = lone.only_reports(part, chain, reports, stop)
-    chain, routeless = lone.extend(part, chain, only, part.context.type_speed[kind])
+    only = single_reports.only_reports(part, chain, reports, stop)
+    chain, routeless = single_reports.extend(part, chain, only, part.context.type_speed[kind])
     chain, against = levels.check_allocation(part, chain)
     points, first = _expand(part, chain)
     rejected = {Rule.no_route: routeless}
@@ -70,7 +70,7 @@ def _usable(part: Part, losses: Losses) -> Ints:
     if (whole_rows := nameless & part.row_a_flight).any():
         part.callsign = np.where(whole_rows, np.iinfo(np.int64).min + part.record, part.callsign)
     routeless = np.zeros(len(part), bool)
-    routeless[lone.place_route_ends(part)] = True
+    routeless[single_reports.place_route_ends(part)] = True
     timeless = part.time == NO_TIME
     faults = {
         Rule.not_a_report: timeless & (part.columns["fix"] == -1) & (part.level < 0),

@@ -10,11 +10,11 @@ import polars as pl
 from numpy.typing import NDArray
 
 from crmspec.data.aircraft_types import AircraftType
+from crmspec.data.traffic.batch import Context, Part
 from crmspec.data.traffic.codes import Labels
 from crmspec.data.traffic.findings import Findings, Rule, with_status
 from crmspec.data.traffic.network import Network
 from crmspec.data.traffic.parallel import in_threads
-from crmspec.data.traffic.part import Context, Part
 from crmspec.data.traffic.reading import read_reports
 from crmspec.data.traffic.rebuild import Rebuilt, rebuild
 from crmspec.data.traffic.reports import Columns, Reports, SampleFile, concatenate

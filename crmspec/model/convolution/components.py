@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from crmspec.errors import OutOfRange
 from crmspec.model.distributions import Distribution, Gaussian, GeneralisedLaplace, Laplace, Mixture, Sum
 from crmspec.model.number import Number
 
@@ -19,7 +20,7 @@ MOST_COMPONENTS = 5000
 LENGTHS = (1e-30, 1e30)
 
 
-class AccuracyError(ValueError):
+class AccuracyError(OutOfRange):
     def __init__(self) -> None:
         super().__init__(
             "The probability cannot be computed to one part in a million, because the distribution's scales, means "
@@ -95,7 +96,7 @@ def checked(value: Number, what: str, least: float = -LENGTHS[1], most: float = 
         low = high = float(value)
     if not least <= low <= high <= most:
         wrong = high if low >= least else low
-        raise ValueError(f"{what} is {wrong:g}, but must be from {least:g} to {most:g}. Check its value and its unit.")
+        raise OutOfRange(f"{what} is {wrong:g}, but must be from {least:g} to {most:g}. Check its value and its unit.")
     return low if low == high else np.asarray(value, dtype=float)
 
 
@@ -135,7 +136,7 @@ def _of_mixture(d: Mixture) -> list[Component]:
 
 def _check_count(count: int) -> None:
     if count > MOST_COMPONENTS:
-        raise ValueError(f"The distribution has over {MOST_COMPONENTS:,} components. Merge some groups or parts.")
+        raise OutOfRange(f"The distribution has over {MOST_COMPONENTS:,} components. Merge some groups or parts.")
 
 
 def sample_count(d: Distribution) -> int:

@@ -10,6 +10,7 @@ from functools import cache
 
 import numpy as np
 
+from crmspec.errors import OutOfRange
 from crmspec.model.convolution.components import FLOOR, Array
 
 # Takes points indexed by axis and point, and returns a value for each.
@@ -77,7 +78,7 @@ def _checked(polynomial: "_Polynomial", logarithm: Function, unit: Array) -> Arr
 
 def _corners(dimensions: int) -> Array:
     if dimensions > 8:
-        raise ValueError("Too many parameters of this distribution are uncertain at once. Make some of them certain.")
+        raise OutOfRange("Too many parameters of this distribution are uncertain at once. Make some of them certain.")
     return np.indices((2,) * dimensions).reshape(dimensions, -1).astype(float)
 
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from crmspec.errors import OutOfRange
 from crmspec.model.convolution import closed_form, quadrature
 from crmspec.model.convolution.components import Array, Component, Window
 from crmspec.model.convolution.interpolation import interpolated
@@ -254,7 +255,7 @@ class _Sampler:
         self._pairs_done += pairs
         self._integrals_done += integrals
         if self._pairs_done > _MOST_PAIRS or self._integrals_done > _MOST_INTEGRALS:
-            raise ValueError(
+            raise OutOfRange(
                 "Too many parameters of this distribution are uncertain to compute every sample accurately in a "
                 "reasonable time. Use fewer samples, narrower ranges or fewer uncertain parameters."
             )

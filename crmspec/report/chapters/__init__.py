@@ -3,13 +3,15 @@
 A module's `context(results, theme)` gives the template's variables, or None where the chapter has nothing to say.
 """
 
+from crmspec.assessments import SECTIONS
+
 # In order, by the parts after which a scenario can place its own sections.
 PARTS = {
     "summary": ["summary"],
     "argument": ["argument"],
     "airspace": ["airspace"],
     "data": ["traffic", "tracks", "fleet", "fits"],
-    "risk": ["lateral", "vertical", "operational", "deviations", "tls_derivation"],
+    "risk": [*SECTIONS, "deviations", "tls_derivation"],
     "projections": ["projections", "cases", "sensitivity", "uncertainty", "changes", "comparison"],
     "appendices": ["terms", "notes", "inputs", "glossary"],
 }

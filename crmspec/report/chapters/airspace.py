@@ -2,13 +2,13 @@
 
 from typing import Any
 
+from crmspec.assessments import ASSESSMENTS
 from crmspec.report import airspace_drawings as drawings
 from crmspec.report.theme import Theme
 from crmspec.resolve.graph import Graph, Terms
 from crmspec.resolve.rules.lateral import route_pairs
 from crmspec.resolve.rules.steady_flow import routes_of
 from crmspec.resolve.rules.vertical import FLOWS
-from crmspec.resolve.verdicts import ASSESSMENTS
 from crmspec.results.results import Results
 
 

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from typing import Any
 
+from crmspec.assessments import ASSESSMENTS
 from crmspec.formatting import against, listing, margin, scientific
 from crmspec.report.theme import Theme
 from crmspec.resolve.rules.height_keeping import LIMITS
-from crmspec.resolve.verdicts import ASSESSMENTS
 from crmspec.results.results import Results
 
 Claim = dict[str, Any]

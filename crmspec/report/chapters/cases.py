@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from typing import Any
 
+from crmspec.assessments import ASSESSMENTS
 from crmspec.formatting import against, listing
 from crmspec.report.term_tables import shown
 from crmspec.report.theme import Theme
-from crmspec.resolve.place import Place
 from crmspec.resolve.registry import meaning
+from crmspec.resolve.resolution import ResolvedLocation
 from crmspec.resolve.term import Term
-from crmspec.resolve.verdicts import ASSESSMENTS
 from crmspec.results.results import Results
 
 
@@ -41,12 +41,12 @@ def _cell(verdict: dict[str, Any] | None) -> dict[str, Any]:
     return {"met": verdict["met"], "risk": against(verdict["risk"], verdict["tls"])[0], "later": later}
 
 
-def _givens(place: Place | None) -> dict[str, Term]:
+def _givens(place: ResolvedLocation | None) -> dict[str, Term]:
     leaves = place.graph.leaves.items() if place else ()
     return {name: term for name, term in leaves if isinstance(term, Term) and term.given}
 
 
-def _changes(base: dict[str, Place], case: dict[str, Place]) -> Iterator[str]:
+def _changes(base: dict[str, ResolvedLocation], case: dict[str, ResolvedLocation]) -> Iterator[str]:
     yield from (f"the location {location} left out" for location in base if location not in case)
     for location, place in case.items():
         before, after = _givens(base.get(location)), _givens(place)

@@ -2,9 +2,9 @@
 
 from typing import Any
 
+from crmspec.assessments import ASSESSMENTS
 from crmspec.formatting import digits_apart, number, percent
 from crmspec.report.theme import Theme
-from crmspec.resolve.verdicts import ASSESSMENTS
 from crmspec.results.results import Results
 
 

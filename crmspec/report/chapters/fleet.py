@@ -4,7 +4,7 @@ from typing import Any
 
 from crmspec.formatting import listing, percent
 from crmspec.report.theme import Theme
-from crmspec.resolve.place import Place
+from crmspec.resolve.resolution import ResolvedLocation
 from crmspec.results.results import Results
 
 _MOST_TYPES, _MOST_NOT_FOUND = 15, 25
@@ -22,7 +22,7 @@ def context(results: Results, theme: Theme) -> dict[str, Any] | None:
     return {"fleets": [fleet | {"where": f" at {listing(at)}" * (len(alike) > 1)} for fleet, at in alike.values()]}
 
 
-def _fleet(place: Place) -> dict[str, Any]:
+def _fleet(place: ResolvedLocation) -> dict[str, Any]:
     counted = place.counted["fleet"]
     details = counted.details
     found = [(name, share) for name, share in details.shares.items() if name not in details.not_found]

@@ -2,10 +2,10 @@
 
 from typing import Any
 
+from crmspec.assessments import ASSESSMENTS
 from crmspec.formatting import against, percent
 from crmspec.report.risk_charts import by_year
 from crmspec.report.theme import Theme
-from crmspec.resolve.verdicts import ASSESSMENTS
 from crmspec.results.results import Results
 
 

@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from typing import Any
 
+from crmspec.assessments import ASSESSMENTS
 from crmspec.formatting import percent
 from crmspec.report.chapters.argument import data_findings, limit_rows
-from crmspec.report.headlines import VERDICT_HEADER, headline_sentences, verdict_rows
 from crmspec.report.risk_charts import against_targets
+from crmspec.report.summary.headlines import VERDICT_HEADER, headline_sentences, verdict_rows
 from crmspec.report.theme import Theme
-from crmspec.resolve.verdicts import ASSESSMENTS
 from crmspec.results.results import Results
 
 _MOST_CASES = 3

@@ -3,7 +3,7 @@
 import numpy as np
 
 from crmspec.model.distributions import Distribution, Mixture
-from crmspec.model.fitting_families import OFFSETS, Curve
+from crmspec.model.fitting.families import OFFSETS, Curve
 from crmspec.resolve.graph import Terms
 from crmspec.resolve.registry import describe, rule
 from crmspec.resolve.rules.distributions import ANYWHERE, of_family

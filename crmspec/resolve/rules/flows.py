@@ -39,10 +39,15 @@ def from_clusters(t: Terms, sample: Name) -> bool:
     return sample == "vertical" and t.has("vertical.clusters") and not t.has("vertical.equivalent_frequency")
 
 
+def is_equivalent(t: Terms, holder: Name) -> bool:
+    """Whether all the holder's traffic is stated as one equivalent frequency, which only vertical traffic can be."""
+    return section_of(holder) == "vertical" and t.has(holder / "equivalent_frequency")
+
+
 def has_flow(t: Terms, flow: Name) -> bool:
     """Whether there is any such traffic. `flow` ends in same, opposite or crossing."""
     holder = flow.parent
-    if t.has(holder / "equivalent_frequency"):
+    if is_equivalent(t, holder):
         return flow.last == "opposite"
     if from_clusters(t, holder):
         return any(has_flow(t, centre / flow.last) for centre in clustered_centres(t))
@@ -72,7 +77,7 @@ def occupancy_from_pairs(t: Terms, at: Name) -> Number:
 
 def _own(t: Terms, at: Name) -> bool:
     """Whether the flow stands for itself, and not for an equivalent frequency or a cluster."""
-    return not t.has(at.parent / "equivalent_frequency") and not from_clusters(t, at.parent)
+    return not is_equivalent(t, at.parent) and not from_clusters(t, at.parent)
 
 
 @rule(

@@ -4,19 +4,20 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from crmspec.assessments import ASSESSMENTS
 from crmspec.model import tls
 from crmspec.model.number import Number
 from crmspec.resolve.graph import Terms
+from crmspec.resolve.projection import applies
 from crmspec.resolve.registry import goal, rule
-from crmspec.resolve.rules.tls_counts import ROOT, has_evidence
+from crmspec.resolve.rules.tls.counts import ROOT, has_evidence
 from crmspec.resolve.term import Name
-from crmspec.resolve.verdicts import ASSESSMENTS
 
 
 @goal
 def risks_and_targets(t: Terms) -> Iterator[str]:
     for assessment in ASSESSMENTS.values():
-        if assessment.applies(t.graph):
+        if applies(assessment, t.graph):
             yield from (assessment.risk, assessment.tls)
     if t.has("growth"):
         yield from ("growth.base_year", "growth.rate", "growth.until")

@@ -1,5 +1,8 @@
 """The data sources, in the order in which they run."""
 
+from functools import partial
+
+from crmspec.assessments import ASSESSMENTS
 from crmspec.resolve.counting import Source
 from crmspec.resolve.graph import Graph
 
@@ -16,6 +19,11 @@ SOURCES = [
     Source("groups", _has_groups),
     Source("deviations", lambda graph: graph.has("operational.reports")),
     Source("accidents", lambda graph: graph.has("tls_derivation")),
-    # Last, since a measured Py(0) needs the wingspan, which may come from the fleet.
-    Source("track_overlaps", lambda graph: graph.has("traffic.tracks")),
+    # After those, since a measured Py(0) needs the wingspan, which may come from the fleet.
+    Source("track_overlaps", lambda graph: graph.has("traffic.tracks"), module="tracks.overlaps"),
+    *(
+        Source(assessment.source, partial(Graph.has, name=assessment.section))
+        for assessment in ASSESSMENTS.values()
+        if assessment.source
+    ),
 ]

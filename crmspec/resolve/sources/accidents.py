@@ -10,7 +10,7 @@ from crmspec.formatting import listing
 from crmspec.model.trend import fit_trend
 from crmspec.resolve.counting import Counted, Evidence, Run
 from crmspec.resolve.graph import Terms
-from crmspec.resolve.rules.tls_counts import ROOT, entries
+from crmspec.resolve.rules.tls.counts import ROOT, entries
 from crmspec.resolve.term import Name
 from crmspec.scenario.sections.tls_derivation import EVERY_CATEGORY
 

@@ -9,9 +9,9 @@ from crmspec.errors import InputError, Position, Problem
 from crmspec.formatting import listing, number
 from crmspec.model.convolution.components import Array
 from crmspec.model.distributions import Distribution, Gaussian, sd_of
-from crmspec.model.fitting import Choice, Excess, fit_cross_track, fit_errors, tail_excess
-from crmspec.model.fitting_families import FAMILIES, Curve
-from crmspec.model.fitting_search import NoConvergence
+from crmspec.model.fitting.families import FAMILIES, Curve
+from crmspec.model.fitting.measurements import Choice, Excess, fit_cross_track, fit_errors, tail_excess
+from crmspec.model.fitting.search import NoConvergence
 from crmspec.progress import Progress
 from crmspec.resolve.counting import Counted, Evidence, Run
 from crmspec.resolve.graph import Terms

@@ -80,7 +80,7 @@ class Colours(Section):
     accent: Colour = key("The second colour of the cover and of charts", default="#c2571a")
 
 
-class Report(Section):
+class ReportSettings(Section):
     paper: Literal["A4", "Letter"] = key("Paper size", default="A4")
     logo: kinds.File = key("The organisation's logo: PNG, JPEG or SVG")
     colours: Colours = key("The organisation's colours")

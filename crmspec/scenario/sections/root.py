@@ -1,34 +1,50 @@
 """The top of a scenario file, and the partial scenarios that locations and cases hold."""
 
 from functools import cache
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
+from pydantic import create_model
+
+from crmspec.assessments import SECTIONS
 from crmspec.scenario import kinds
 from crmspec.scenario.section import Section, Slot, key
 from crmspec.scenario.sections.aircraft import Aircraft, HeightKeeping
 from crmspec.scenario.sections.airspace import Airspace
 from crmspec.scenario.sections.analysis import Previous, Uncertainty
 from crmspec.scenario.sections.compare import Comparison
-from crmspec.scenario.sections.document import Document, Report
-from crmspec.scenario.sections.lateral import Lateral
-from crmspec.scenario.sections.operational import Operational
+from crmspec.scenario.sections.document import Document, ReportSettings
 from crmspec.scenario.sections.targets import Growth, Targets
 from crmspec.scenario.sections.tls_derivation import TlsDerivation
 from crmspec.scenario.sections.traffic import Traffic
-from crmspec.scenario.sections.vertical import Vertical
 
 
-class Inputs(Section):
-    """The sections whose keys are terms."""
-
+class _SharedInputs(Section):
     tls: Targets = key("Target levels of safety, in fatal accidents per flight hour")
     growth: Growth = key("Growth of traffic")
     airspace: Airspace = key("The airspace")
     aircraft: Aircraft = key("The mean aircraft")
     traffic: Traffic = key("Sources of traffic")
     height_keeping: HeightKeeping = key("Height keeping")
-    lateral: Lateral = key("The lateral assessment")
-    vertical: Vertical = key("The vertical assessment")
-    operational: Operational = key("The operational assessment")
+
+
+def _assessment_sections() -> dict[str, Any]:
+    """Each is the class of its name, in the module of its name."""
+    return {
+        name: (getattr(import_module(f"{__package__}.{name}"), name.title()), key(f"The {name} assessment"))
+        for name in SECTIONS
+    }
+
+
+if TYPE_CHECKING:
+    _AssessedInputs = _SharedInputs
+else:
+    _AssessedInputs = create_model("AssessedInputs", __base__=_SharedInputs, **_assessment_sections())
+
+
+class Inputs(_AssessedInputs):
+    """The sections whose keys are terms."""
+
     tls_derivation: TlsDerivation = key("Target levels of safety, derived from accident data")
 
 
@@ -50,7 +66,7 @@ class Root(Case):
     uncertainty: Uncertainty = key("Propagate the uncertainty of the inputs to the risks")
     previous: Previous = key("The previous assessment, for a chapter on what changed")
     document: Document = key("Document control")
-    report: Report = key("The report's look and the analyst's own sections")
+    report: ReportSettings = key("The report's look and the analyst's own sections")
 
 
 @cache

@@ -1,9 +1,14 @@
 """Target levels of safety, and the growth against which they are held."""
 
+from collections import defaultdict
 from collections.abc import Iterator
-from typing import Literal
+from typing import TYPE_CHECKING, Any, Literal
 
+from pydantic import create_model
+
+from crmspec.assessments import ASSESSMENTS
 from crmspec.errors import Problem
+from crmspec.formatting import listing
 from crmspec.scenario import kinds
 from crmspec.scenario.section import Section, key, required
 from crmspec.scenario.sections.tls_derivation import TOTAL, is_hourly, unknown_name
@@ -53,24 +58,37 @@ def _unfit_phase(phase: str, units: dict[str, str]) -> str | None:
     )
 
 
-class Targets(Section):
-    lateral: kinds.Target | DerivedTarget = key("Target for lateral risk", "TLS_y", default="5e-9")
-    vertical_technical: kinds.Target | DerivedTarget = key(
-        "Target for technical vertical risk", "TLS_z", default="2.5e-9"
-    )
-    vertical_total: kinds.Target | DerivedTarget = key("Target for total vertical risk", "TLS_{total}", default="5e-9")
-
+class _SharedTargets(Section):
     @classmethod
     def check(cls, branch: Branch, at: str, whole: Branch) -> Iterator[Problem]:
-        """The technical risk is part of the total, so their two shares do not add."""
-        cell = [branch.value(f"lateral.{name}") for name in ("category", "phase")]
-        for vertical in ("vertical_total", "vertical_technical"):
-            shares = sum(branch.value(f"{name}.share", 0) for name in ("lateral", vertical))
-            if shares > 1 + 1e-9 and cell == [branch.value(f"{vertical}.{name}") for name in ("category", "phase")]:
-                message = (
-                    f"this and the lateral share take {shares * 100:g} % of one target. Lower them to 100 % in all."
-                )
-                yield Problem(message, (branch.at(f"{vertical}.share") or branch).position, f"{at}.{vertical}.share")
+        """The shares of one cell add across dimensions. The technical risk is part of the total, so theirs do not."""
+        largest: dict[tuple[str, str], dict[str, float]] = defaultdict(dict)
+        for name, assessment in ASSESSMENTS.items():
+            shares = largest[branch.value(f"{name}.category"), branch.value(f"{name}.phase")]
+            share = branch.value(f"{name}.share", 0)
+            others = {dimension: most for dimension, most in shares.items() if dimension != assessment.dimension}
+            if share and (total := share + sum(others.values())) > 1 + 1e-9:
+                taken = f"this and the {listing(others)} share take {total * 100:g} % of one target"
+                position = (branch.at(f"{name}.share") or branch).position
+                yield Problem(f"{taken}. Lower them to 100 % in all.", position, f"{at}.{name}.share")
+            if share:
+                shares[assessment.dimension] = max(share, shares.get(assessment.dimension, share))
+
+
+def _target_keys() -> dict[str, Any]:
+    return {
+        name: (
+            kinds.Target | DerivedTarget,
+            key(f"Target for {assessment.title.lower()} risk", assessment.tls_symbol, default=assessment.default_tls),
+        )
+        for name, assessment in ASSESSMENTS.items()
+    }
+
+
+if TYPE_CHECKING:
+    Targets = _SharedTargets
+else:
+    Targets = create_model("Targets", __base__=_SharedTargets, **_target_keys())
 
 
 class Growth(Section):

@@ -1,0 +1,233 @@
+"""The reports of large height deviations: what became of each, and where their risk comes from."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from crmspec.formatting import listing, number, percent, scientific
+from crmspec.model.distributions import Mixture, sd_of
+from crmspec.report.chapters.deviations.charts import rolling_risk, tails
+from crmspec.report.theme import Theme
+from crmspec.resolve.resolution import ResolvedLocation
+from crmspec.resolve.rules.deviations import TAIL, UNCLASSED
+from crmspec.results.results import Results
+
+_MOST_REPORTS, _MOST_DRIVERS, _MOST_COLUMNS, _MOST_BINS = 150, 5, 8, 30
+_EVENT_KINDS = ("wrong_level", "levels_crossed")
+_STATES = {"received": "●", "nil": "○", "missing": "✗"}
+_COLUMNS = ("Report", "Date", "Location", "Route", "Levels", "Cat.", "Counts as", "Assumptions", "Risk")
+Places = Mapping[str, ResolvedLocation]
+
+
+def context(results: Results, theme: Theme) -> dict[str, Any] | None:
+    places = {
+        location: place
+        for location, place in results.resolution.base.items()
+        if "deviations" in place.counted and place.counted["deviations"].details
+    }
+    if not places:
+        return None
+    by_risk = sorted(places, key=lambda location: -(places[location].graph.value("operational.risk") or 0))
+    shown = {location: place for location, place in places.items() if location in by_risk[:_MOST_COLUMNS]}
+    worst, reports = places[by_risk[0]], _reports(places)
+    return {
+        "several": len(results.resolution.base) > 1,
+        "worst": by_risk[0],
+        "locations": [_location_row(location, place) for location, place in places.items()],
+        "columns": list(shown) if len(results.resolution.base) > 1 else ["Risk"],
+        "some_locations": len(shown) < len(places),
+        "drivers": _drivers(worst),
+        "categories": _by_category(shown),
+        "months": _by_month(shown),
+        "rolling": rolling_risk(theme, shown),
+        "grids": list(_grids(places)),
+        "report_columns": [(title, index) for index, title in enumerate(_COLUMNS) if any(r[index] for r in reports)],
+        "reports": reports[:_MOST_REPORTS],
+        "more_reports": max(len(reports) - _MOST_REPORTS, 0),
+        "decisions": _decisions(places),
+        "tail": _tail(results, theme, [places[location] for location in by_risk]),
+    }
+
+
+def _accounts(place: ResolvedLocation) -> list[Any]:
+    return list(place.counted["deviations"].details.accounts)
+
+
+def _risk_text(risk: float | None) -> str:
+    return "–" if risk is None else scientific(risk)
+
+
+def _risk_of(place: ResolvedLocation, account: Any, entry: Any) -> float | None:
+    events = [event for kind in _EVENT_KINDS if place.graph.has(event := account.event(entry, kind))]
+    risks = [place.graph.value(event / "risk") for event in events]
+    return None if not risks or None in risks else float(sum(risks))
+
+
+def _location_row(location: str, place: ResolvedLocation) -> list[str]:
+    accounts, value = _accounts(place), place.graph.value
+    hours = [value(account.at / "covered_time") for account in accounts]
+    factor = value("operational.under_reporting_factor")
+    return [
+        location,
+        str(sum(bool(entry.locations) for account in accounts for entry in account.entries)),
+        " and ".join(number(time, 5) if time else "none" for time in hours),
+        _risk_text(value("operational.risk")),
+        _risk_text(value("vertical.operational_allowance")),
+        "–" if factor is None else number(factor, 3),
+    ]
+
+
+def _drivers(place: ResolvedLocation) -> list[list[str]]:
+    total = place.graph.value("operational.risk")
+    if not total or place.graph.resolve("operational.risk").inputs == ():
+        return []
+    from crmspec.resolve.sources.deviations.notes import counts_as
+
+    parts = [
+        (risk, entry.report.name, str(entry.report.date or ""), counts_as(entry.treatment))
+        for account in _accounts(place)
+        for entry in account.entries
+        if (risk := _risk_of(place, account, entry))
+    ]
+    if pooled := place.graph.value("operational.large_deviations_risk"):
+        parts.append((pooled, "Tail of AAD", "", "all deviations of part of a level"))
+    parts.sort(key=lambda part: -part[0])
+    return [[*texts, scientific(risk), percent(risk / total, 2)] for risk, *texts in parts[:_MOST_DRIVERS]]
+
+
+def _sums(places: Places, collection: str) -> dict[str, list[str]]:
+    """The risk of each entry of the collection, by location."""
+    prefix = f"operational.{collection}."
+    terms = sorted({n for p in places.values() for n in p.used if n.startswith(prefix) and n.endswith(".risk")})
+    return {
+        name.split(".")[2]: [_risk_text(p.graph.value(name)) if name in p.used else "" for p in places.values()]
+        for name in terms
+    }
+
+
+def _by_category(places: Places) -> list[list[str]]:
+    titles = {code: c.title for p in places.values() for a in _accounts(p) for code, c in a.scheme.items()}
+    sums = _sums(places, "categories")
+    if set(sums) <= {UNCLASSED}:
+        return []
+    return [[f"{code}: {titles[code]}" if code in titles else code, *risks] for code, risks in sums.items()]
+
+
+def _by_month(places: Places) -> list[list[str]]:
+    return [[month, *risks] for month, risks in _sums(places, "months").items()]
+
+
+def _grids(places: Places) -> Iterator[dict[str, Any]]:
+    """A row for each place and year, so that any period fits the page."""
+    by_source: dict[str, dict[str, Mapping[str, str]]] = defaultdict(dict)
+    for location, place in places.items():
+        for account in _accounts(place):
+            if account.coverage:
+                grid = account.coverage.grid or {location: dict.fromkeys(account.months, "missing")}
+                by_source[account.at.last] |= {area or location: states for area, states in grid.items()}
+    for source, areas in by_source.items():
+        rows = [
+            {"area": area, "year": year, "states": [states.get(f"{year}-{month:02}") for month in range(1, 13)]}
+            for area, states in areas.items()
+            for year in dict.fromkeys(month[:4] for month in states)
+        ]
+        yield {"source": source, "rows": rows, "signs": _STATES}
+
+
+def _levels(report: Any) -> str:
+    cleared, observed = (
+        "?" if ft is None else f"{ft / 100:.0f}" for ft in (report.cleared_level, report.observed_level)
+    )
+    if "?" in (cleared, observed) and report.deviation is not None:
+        return f"{number(report.deviation)} ft"
+    return "" if cleared == observed == "?" else f"{cleared}→{observed}"
+
+
+def _reports(places: Places) -> list[list[str]]:
+    """A report that serves several locations alike has one row, with the highest of its risks."""
+    from crmspec.resolve.sources.deviations.notes import counts_as, remarks
+
+    found: dict[tuple[Any, ...], dict[str, float | None]] = defaultdict(dict)
+    for location, place in places.items():
+        for account in _accounts(place):
+            for entry in account.entries:
+                report, duration = entry.report, entry.treatment.duration
+                hours = place.graph.value(account.at / duration) if isinstance(duration, str) else duration
+                cells = (
+                    report.name,
+                    str(report.date or ""),
+                    report.route or "",
+                    _levels(report),
+                    entry.treatment.category or "",
+                    counts_as(entry.treatment) + ("" if hours is None else f", {number(hours * 60, 3)}\u00a0min"),
+                    "; ".join(remarks(entry, len(places) > 1)),
+                )
+                found[account.at, report.position, report.location, cells][location] = _risk_of(place, account, entry)
+    return [
+        [*cells[:2], area or (listing(risks, 3) if len(places) > 1 else ""), *cells[2:], _highest(risks, cells[5])]
+        for (_, _, area, cells), risks in sorted(found.items(), key=lambda f: (f[0][0], f[0][1].file, f[0][1].line))
+    ]
+
+
+def _highest(risks: Mapping[str, float | None], counts_as: str) -> str:
+    if "AAD" in counts_as and not any(risks.values()):
+        return "in the tail"
+    return _risk_text(max((risk for risk in risks.values() if risk is not None), default=None))
+
+
+def _decisions(places: Places) -> list[tuple[str, str, str]]:
+    rows = []
+    for account in (account for place in places.values() for account in _accounts(place)):
+        for name, decision in account.decisions.items():
+            changes = ", ".join(f"{field.replace('_', ' ')} {value}" for field, value in decision.written.items())
+            what = "Excluded" if decision.exclude else f"Amended: {changes}" if changes else "Confirmed"
+            rows.append((name, what, decision.reason))
+    return list(dict.fromkeys(rows))
+
+
+def _tail(results: Results, theme: Theme, places: list[ResolvedLocation]) -> dict[str, Any] | None:
+    place = next((place for place in places if place.counted["deviations"].details.bins), None)
+    if place is None:
+        return None
+    bins, value = place.counted["deviations"].details.bins, place.graph.value
+    curves = {"Fitted tail": (value(TAIL / "aad"), value(TAIL / "pz")), **_stated_tails(results, place)}
+    columns = (bins.typical, bins.combined, bins.typical_or_beyond, bins.combined_or_beyond)
+    last = max(index for index, share in enumerate(bins.reported) if share)
+    chosen = [index for index in range(last + 1) if last < _MOST_BINS or bins.reported[index]]
+    return {
+        "location": place.location,
+        "weight": value(TAIL / "weight"),
+        "sd": value(TAIL / "sd"),
+        "in_use": TAIL / "aad" in place.graph.closure(["operational.risk"]),
+        "bins": [
+            [f"{bins.lows[i]:.0f} to {bins.lows[i + 1]:.0f}", *(number(c[i], 4 if c[i] > 1e-3 else 2) for c in columns)]
+            for i in chosen
+        ],
+        "overlaps": [[name, _risk_text(pz)] for name, (_, pz) in curves.items()],
+        "chart": tails(theme, bins, {name: curve for name, (curve, _) in curves.items()}),
+    }
+
+
+def _stated_tails(results: Results, base: ResolvedLocation) -> dict[str, tuple[Any, float | None]]:
+    """Each other distribution that the scenario states for this location: in a comparison, a case or the base."""
+    name, resolution = "operational.large_deviations.aad", results.resolution
+    graphs = {
+        title: places[base.location].graph for title, places in resolution.compared.items() if base.location in places
+    }
+    variants = {"As the scenario states": base.graph} | graphs
+    variants |= {case: at[base.location].graph for case, at in resolution.cases.items() if case and base.location in at}
+    found: dict[Any, tuple[str, float | None]] = {}
+    for title, graph in variants.items():
+        if name in graph.sections and (aad := graph.value(name)) and aad not in found:
+            sd, weight = _tail_parameters(aad)
+            label = f"Stated: sd {number(sd)} ft, weight {number(weight, 3)}" if weight else title
+            found[aad] = (label, graph.value("operational.large_deviations.pz"))
+    return {title: (aad, pz) for aad, (title, pz) in found.items()}
+
+
+def _tail_parameters(aad: Any) -> tuple[float, float]:
+    """The sd and weight of the lighter part of a mixture of two, and zeros for any other distribution."""
+    if not isinstance(aad, Mixture) or len(aad.parts) != 2:
+        return 0.0, 0.0
+    weight, part = min(aad.parts, key=lambda part: float(part[0]))
+    return float(sd_of(part)), float(weight)

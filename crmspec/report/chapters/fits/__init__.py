@@ -1,0 +1,143 @@
+"""The distributions that were fitted to measurements, each against its data."""
+
+from typing import TYPE_CHECKING, Any
+
+from crmspec.formatting import listing, number, percent
+from crmspec.report.theme import Theme
+from crmspec.resolve.resolution import ResolvedLocation
+from crmspec.resolve.rules.groups import DEFAULT_SD
+from crmspec.results.results import Results
+
+if TYPE_CHECKING:
+    from crmspec.model.fitting.measurements import Fit
+    from crmspec.resolve.sources.fits import Fitted, Sample
+    from crmspec.resolve.sources.gross_errors import GrossErrors
+
+_MOST_REPORTS = 60
+_NAMES = {
+    "gaussian": "Gaussian",
+    "laplace": "Laplace",
+    "mixture": "Gaussian and Laplace",
+    "generalised_laplace": "Generalised Laplace",
+}
+
+
+def context(results: Results, theme: Theme) -> dict[str, Any] | None:
+    # Places that share a table and its settings share one fit, which is shown once.
+    uses: dict[Any, list[tuple[str, ResolvedLocation]]] = {}
+    for place in results.resolution.everywhere():
+        if (counted := place.counted.get("fits")) and counted.details:
+            for term, details in counted.details.items():
+                uses.setdefault(details, []).append((term, place))
+    if not uses:
+        return None
+    from crmspec.resolve.sources.fits import Fitted
+
+    fits = [(own, {"use": _use(results, places)}) for own, places in uses.items() if isinstance(own, Fitted)]
+    return {
+        "heights": [_measured(own) | _groups(own, theme) | use for own, use in fits if own.unit == "ft"],
+        "laterals": [_measured(own) | _cross_track(own, theme) | use for own, use in fits if own.unit == "NM"],
+        "weights": [
+            _gross_errors(own, theme, *places[0]) | {"use": _use(results, places)}
+            for own, places in uses.items()
+            if not isinstance(own, Fitted)
+        ],
+        "default_sd": DEFAULT_SD,
+        "several": len(results.resolution.base) > 1,
+    }
+
+
+def _use(results: Results, places: list[tuple[str, ResolvedLocation]]) -> str:
+    """The terms that a fit gives, and where, unless that is everywhere."""
+    words = listing(dict.fromkeys(term for term, _ in places))
+    locations = dict.fromkeys(place.location for _, place in places)
+    if len(locations) < len(results.resolution.base):
+        words += f" at {listing(locations)}"
+    cases = dict.fromkeys(place.case for _, place in places)
+    return words if None in cases else f"{words}, in the case {listing(map(str, cases))}"
+
+
+def _measured(fitted: "Fitted") -> dict[str, Any]:
+    return {
+        "files": listing(fitted.files),
+        "count": f"{fitted.count:,}",
+        "unmeasured": fitted.unmeasured,
+        "least": f"{fitted.least:,}",
+        "families": "; ".join(_NAMES[name] for name in fitted.families),
+        "doubtful": [sample.name for sample in fitted.samples if sample.excess],
+    }
+
+
+def _parameters(fit: "Fit") -> str:
+    curve = fit.curve
+    if curve.sd and curve.shape:
+        return f"sd {number(curve.sd, 3)}, shape {number(curve.shape, 3)}"
+    if curve.gaussian_sd and curve.laplace_sd:
+        share = percent(curve.laplace_weight or 0, 3)
+        return f"sd {number(curve.gaussian_sd, 3)}; {share} of sd {number(curve.laplace_sd, 3)}"
+    return f"sd {number(curve.gaussian_sd or curve.laplace_sd or 0, 3)}"
+
+
+def _group_row(sample: "Sample") -> list[str]:
+    size = f"{len(sample.values):,}"
+    if not sample.choice:
+        return [sample.name, "Default: too few data", f"sd {DEFAULT_SD}", "0", size, *["–"] * len(_NAMES)]
+    best = sample.choice.best
+    gaps = {fit.family: f"{fit.aic - best.aic:,.1f}" for fit in sample.choice.fits}
+    mean = f"{best.mean:.1f}".replace("-", "−")
+    return [sample.name, _NAMES[best.family], _parameters(best), mean, size, *(gaps.get(name, "–") for name in _NAMES)]
+
+
+def _groups(fitted: "Fitted", theme: Theme) -> dict[str, Any]:
+    from crmspec.report.chapters.fits.charts import group_panels
+
+    return {
+        "rows": [_group_row(sample) for sample in fitted.samples],
+        "defaulted": [sample.name for sample in fitted.samples if not sample.choice],
+        "figures": group_panels(theme, [sample for sample in fitted.samples if len(sample.values)]),
+    }
+
+
+def _cross_track(fitted: "Fitted", theme: Theme) -> dict[str, Any]:
+    from crmspec.report.chapters.fits.charts import cross_track_chart
+
+    sample = fitted.samples[0]
+    assert sample.choice
+    best = sample.choice.best
+    rows = [
+        [_NAMES[fit.family], _parameters(fit)]
+        + ([percent(share) for share in fit.shares] if len(fit.shares) > 1 else ["All", "–", "–"])
+        + [f"{fit.aic - best.aic:,.1f}"]
+        for fit in sample.choice.fits
+    ]
+    return {"rows": rows, "figure": cross_track_chart(theme, sample)}
+
+
+def _gross_errors(found: "GrossErrors", theme: Theme, term: str, place: ResolvedLocation) -> dict[str, Any]:
+    rows = [
+        [
+            str(own.position),
+            own.date or "–",
+            own.location or "–",
+            outcome,
+            "–" if own.size is None else number(own.size),
+        ]
+        for own, outcome in zip(found.reports, found.outcomes, strict=True)
+    ]
+    return {
+        "location": place.location,
+        "events": len(found.counted),
+        "reports": len(rows),
+        "threshold": found.threshold,
+        "rows": rows[:_MOST_REPORTS],
+        "figure": _tail_figure(found, theme, term, place),
+    }
+
+
+def _tail_figure(found: "GrossErrors", theme: Theme, term: str, place: ResolvedLocation) -> str | None:
+    from crmspec.report.chapters.fits.charts import gross_error_chart
+
+    # The weight belongs to a part, and the part to a mixture's `parts`.
+    mixture, flights = place.graph.value(term.rsplit(".", 3)[0]), place.graph.value(f"{term}.out_of")
+    sizes = [report.size for report in found.counted if report.size]
+    return gross_error_chart(theme, mixture, sizes, flights) if sizes and mixture and flights else None

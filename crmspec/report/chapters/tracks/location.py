@@ -1,0 +1,139 @@
+"""The tables and charts of the tracks at one location."""
+
+import datetime
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from crmspec.data.tracks import measures
+from crmspec.data.tracks.encounters import ANGLE_STEP, COUNTED, CUT_OFF, SAME_LEVEL
+from crmspec.data.tracks.merge import Totals
+from crmspec.data.tracks.reasons import REJECTED
+from crmspec.formatting import number, percent
+from crmspec.model.trajectories import SECOND
+from crmspec.report import charts
+from crmspec.report.chapters.tracks.map import draw_map, latitude_label, longitude_label, risk_map
+from crmspec.report.theme import Theme
+from crmspec.resolve.resolution import ResolvedLocation
+from crmspec.resolve.sources import tracks
+from crmspec.resolve.sources.tracks import overlaps
+from crmspec.units import FEET_PER_NM
+
+KINDS = {"same": "Same direction", "opposite": "Opposite direction", "crossing": "Crossing"}
+_BUSIEST_SQUARES = 5
+
+
+def place_context(place: ResolvedLocation, theme: Theme) -> dict[str, Any]:
+    details: tracks.Details = place.counted["tracks"].details
+    found, rules = details.survey, details.rules
+    total = sum(found.rows.values())
+    shown = {
+        "name": place.location,
+        "files": found.files,
+        "total": f"{total:,}",
+        "rows": [
+            (reason.capitalize() + " (rejected)" * (reason in REJECTED), f"{rows:,}", _share(rows / total))
+            for reason, rows in found.rows.items()
+            if rows
+        ],
+        "band": f"FL{rules.lowest / 100:.0f} to FL{rules.highest / 100:.0f}",
+        "bounded": rules.region is not None,
+        "proximity": number(rules.proximity),
+        "gap": number(rules.max_gap / SECOND),
+        "encounters_table": details.encounters_table,
+        "findings_table": details.findings_table,
+        "traffic": None,
+    }
+    if measures.flight_time(found.totals):
+        shown |= _traffic(found.totals, rules.proximity, theme) | _where(place, details, theme)
+        shown |= {"py": _py(place), "aad": _aad(place, found.totals)}
+    return shown
+
+
+def _share(share: float) -> str:
+    return f"{share * 100:.2f}\u00a0%" if share >= 1e-4 else "under 0.01\u00a0%"
+
+
+def _traffic(totals: Totals, proximity: float, theme: Theme) -> dict[str, Any]:
+    hours, overtaking = measures.flight_time(totals), measures.overtaking_speed(totals)
+    first, last = (datetime.datetime.fromtimestamp(time / SECOND, datetime.UTC) for time in totals.span.row(0))
+    rows = []
+    for kind, title in KINDS.items():
+        counts = [measures.count(totals, kind, own) for own in (COUNTED, CUT_OFF, SAME_LEVEL)]
+        rows.append((title, f"{counts[0]:,}", number(counts[0] / hours, 3), f"{counts[1]:,}", f"{counts[2]:,}"))
+    traffic = {
+        "period": f"{first:%Y-%m-%d %H:%M} to {last:%Y-%m-%d %H:%M} UTC",
+        "flights": f"{totals.aircraft['flights'].sum():,}",
+        "aircraft": f"{totals.aircraft.height:,}",
+        "hours": number(hours),
+        "speed": number(measures.mean_speed(totals), 3),
+        "overtaking": overtaking and number(overtaking, 3),
+    }
+    chart = charts.draw_panels(theme, lambda panels: _histograms(panels, totals, proximity), 1, 3, 2.1)
+    return {"traffic": traffic, "encounters": rows, "histograms": chart}
+
+
+def _histograms(panels: list[Axes], totals: Totals, proximity: float) -> None:
+    misses, angles, heights = panels
+    steps, below = np.linspace(0, proximity, 26), np.zeros(25)
+    for kind, hatch in (("opposite", ""), ("same", "////")):
+        own = totals.misses.filter(kind=kind)
+        counts = np.histogram(own["feet"].to_numpy() / FEET_PER_NM, steps, weights=own["weight"].to_numpy())[0]
+        misses.bar(steps[:-1], counts, steps[1], below, align="edge", label=kind.capitalize(), hatch=hatch)
+        below = below + counts
+    misses.set(xlabel="Miss distance (NM)", ylabel="Passings")
+    misses.legend()
+    flows = measures.crossing_flows(totals)
+    angles.bar([flow.low + ANGLE_STEP / 2 for flow in flows], [flow.proximities for flow in flows], 0.9 * ANGLE_STEP)
+    angles.set(xlabel="Angle between tracks (°)", ylabel="Proximities", xticks=range(0, 181, 45), xlim=(0, 180))
+    for axes in (misses, angles):
+        axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
+        axes.set_ylim(0, max((1.45 if axes is misses else 1.1) * axes.get_ylim()[1], 1))
+    feet, weight = (totals.deviations[name].to_numpy() for name in ("feet", "weight"))
+    heights.hist(feet, np.arange(-312.5, 313, 25).tolist(), weights=100 * weight / max(weight.sum(), 1), rwidth=0.9)
+    heights.set(xlabel="Height from the level (ft)", ylabel="Level flight (%)", ylim=(0, None))
+
+
+def _where(place: ResolvedLocation, details: tracks.Details, theme: Theme) -> dict[str, Any]:
+    """Each kind's exposure is shared equally among its encounters. Without exposures, the map is of encounters."""
+    totals = details.survey.totals
+    counts = {kind: measures.count(totals, kind) for kind in KINDS}
+    exposures = {kind: place.graph.value(f"vertical.{kind}.exposure") if counts[kind] else 0 for kind in KINDS}
+    of_risk = None not in exposures.values()
+    shown = risk_map(totals, {kind: exposures[kind] / max(counts[kind], 1) if of_risk else 1 for kind in KINDS})
+    squares = [
+        (
+            f"{latitude_label(row['latitude'])} {longitude_label(row['longitude'])}",
+            *(f"{row[kind]:,}" for kind in KINDS),
+            percent(row["share"], 2),
+        )
+        for row in shown.squares.head(_BUSIEST_SQUARES).rows(named=True)
+    ]
+    chart = draw_map(shown, details.rules.region, theme)
+    return {"map": chart, "squares": squares, "square": number(shown.size), "of_risk": of_risk}
+
+
+def _py(place: ResolvedLocation) -> dict[str, Any] | None:
+    details: overlaps.Details | None = getattr(place.counted.get("track_overlaps"), "details", None)
+    if details is None:
+        return None
+    rows = [
+        (
+            KINDS[kind],
+            f"{share.passings:,}",
+            f"{share.overlaps:,}",
+            number(share.overlaps / share.passings, 3) if share.passings else "–",
+            f"{number(share.low, 3)} to {number(share.high, 3)}" if share.passings else "–",
+            "–" if (used := place.graph.value(overlaps.TERMS[kind])) is None else number(used, 3),
+        )
+        for kind, share in details.shares.items()
+    ]
+    return {"rows": rows, "wingspan": details.wingspan, "confidence": details.confidence, "used": details.used}
+
+
+def _aad(place: ResolvedLocation, totals: Totals) -> dict[str, Any] | None:
+    if (aad := measures.typical_aad(totals)) is None:
+        return None
+    return vars(aad) | {"sd": aad.sd, "used": "height_keeping.aad.sd" in place.counted["tracks"].terms}

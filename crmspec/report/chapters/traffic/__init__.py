@@ -1,0 +1,105 @@
+"""The traffic samples: where they came from, what cleaning did, and what was counted."""
+
+from typing import TYPE_CHECKING, Any
+
+from crmspec.formatting import percent
+from crmspec.report.theme import Theme
+from crmspec.results.results import Results
+
+if TYPE_CHECKING:
+    from crmspec.resolve.sources.traffic import TrafficDetails
+
+_MOST_ROWS = 30
+
+
+def context(results: Results, theme: Theme) -> dict[str, Any] | None:
+    counted = {name: place.counted.get("traffic") for name, place in results.resolution.base.items()}
+    details: dict[str, TrafficDetails] = {name: own.details for name, own in counted.items() if own and own.details}
+    if not details:
+        return None
+    # Locations often share a sample, and sometimes its counts too.
+    samples: dict[tuple[int, int], list[str]] = {}
+    counts: dict[int, list[str]] = {}
+    for name, own in details.items():
+        samples.setdefault((id(own.sample), id(own.approved)), []).append(name)
+        if own.exposure.total("seconds by link"):
+            counts.setdefault(id(own.exposure), []).append(name)
+    # The report names aircraft only where it may carry the data itself.
+    may_name = results.resolution.scenario.setting("report.attach_data")
+    return {
+        "samples": [_sample(details[names[0]], may_name) | {"locations": names} for names in samples.values()],
+        "counts": [_counts(details[names[0]], theme) | {"locations": names} for names in counts.values()],
+        "several": len(results.resolution.base) > 1,
+        "most_rows": _MOST_ROWS,
+    }
+
+
+def _cells(*values: object) -> list[str]:
+    return [f"{v:,.1f}" if isinstance(v, float) else f"{v:,}" if isinstance(v, int) else str(v) for v in values]
+
+
+def _sample(details: "TrafficDetails", may_name: bool) -> dict[str, Any]:
+    from crmspec.data.traffic import summary
+
+    sample, files = details.sample, summary.rows_by_file(details.sample)
+    totals = [sum(column) for column in zip(*(own[2:] for own in files), strict=True)]
+    flights = [
+        _cells(name, own.used, own.outside_band, own.lost, own.cut_short, percent(own.rejected_share))
+        for name, own in [*zip(details.sources, sample.by_source, strict=True), ("Together", sample.total)]
+    ]
+    return {
+        "files": [_cells(*own) for own in files[:_MOST_ROWS]]
+        + [_cells(f"All {len(files)} files", "", *totals)] * (len(files) > 1),
+        "flights": flights if len(details.sources) > 1 else flights[:1],
+        "findings": [_cells(rule.value, action, rows) for rule, action, rows in sample.findings.summary()],
+        "declared": [
+            [*_cells(name, declared, hours, percent(hours / declared)), "Agrees" if agrees else "Does not agree"]
+            for name, (declared, hours, agrees) in details.declared.items()
+        ],
+        "share": sample.total.rejected_share,
+        "limit": details.limit,
+        "approvals": _approvals(details, may_name),
+        "table": details.tables["findings"],
+    }
+
+
+def _counts(details: "TrafficDetails", theme: Theme) -> dict[str, Any]:
+    from crmspec.data.traffic import summary
+    from crmspec.report.chapters.traffic.charts import passing_map, traffic_panels
+
+    sample, exposure = details.sample, details.exposure
+    flights, days = summary.counted_flights(exposure), sorted(hour // 24 for hour in exposure["flights by hour"])
+    hours = exposure.total("seconds by link") / 3600
+    types = sorted(summary.by_type(sample, flights).items(), key=lambda own: -own[1][1])
+    routes = sorted(summary.by_route(sample, exposure), key=lambda own: -own.hours)
+    return {
+        "gate": exposure.gate is not None,
+        "flights": f"{len(flights):,}",
+        "hours": f"{hours:,.1f}",
+        "period": [summary.date_of(day).isoformat() for day in (days[0], days[-1])],
+        "types": [(name, percent(own / hours, 2)) for name, (_, own) in types[:6]],
+        "type_count": len(types),
+        "panels": traffic_panels(theme, sample, exposure),
+        "map": passing_map(theme, sample.network, exposure),
+        "routes": [_cells(*own) for own in routes[:_MOST_ROWS]],
+        "more_routes": len(routes) > _MOST_ROWS,
+        "months": [_cells(*own) for own in summary.by_month(exposure)],
+        "same_level": int(exposure.total("same level")),
+        "tables": dict(details.tables),
+    }
+
+
+def _approvals(details: "TrafficDetails", may_name: bool) -> dict[str, Any] | None:
+    if not (approved := details.approved):
+        return None
+    listed = approved.unapproved.head(_MOST_ROWS * may_name).iter_rows()
+    return {
+        "share": approved.share,
+        "minimum": details.minimum_approved,
+        "met": approved.meets(details.minimum_approved),
+        "table": details.tables["unapproved"],
+        "by_operator": approved.by_operator,
+        "flights": approved.flights - approved.approved,
+        "aircraft": approved.unapproved.height,
+        "listed": [_cells(*(name or "" for name in names), flights) for *names, flights, _, _ in listed],
+    }

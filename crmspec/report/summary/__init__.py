@@ -1,0 +1,1 @@
+"""What the summary page prints. `verify` reads the page against it."""

@@ -1,0 +1,1 @@
+"""The rules that derive a target level of safety (TLS) from accident data."""

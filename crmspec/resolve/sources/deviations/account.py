@@ -1,0 +1,117 @@
+"""One source of reports at one location: what became of each report, and which months it covers."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from crmspec.data.lhd.categories import Category
+from crmspec.data.lhd.duplicates import likely_duplicates
+from crmspec.data.lhd.events import Treatment, treat
+from crmspec.data.lhd.reports import Report, Reports, read_reports
+from crmspec.data.lhd.returns import Coverage, Return, coverage, months_from, read_returns
+from crmspec.data.tables import raise_problems
+from crmspec.errors import InputError, Problem
+from crmspec.resolve.counting import Run
+from crmspec.resolve.graph import Terms
+from crmspec.resolve.sources.deviations.settings import Areas, Decision, decisions_at, rules_at
+from crmspec.resolve.sources.table_settings import table_at
+from crmspec.resolve.term import Name
+
+OUTSIDE_PERIOD = "outside the period"
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A report that counts at this location, or at none. `repeats` is the report that it may duplicate."""
+
+    treatment: Treatment
+    locations: tuple[str, ...]
+    decision: Decision | None
+    repeats: Report | None
+
+    @property
+    def report(self) -> Report:
+        return self.treatment.report
+
+
+@dataclass(frozen=True)
+class Account:
+    """`coverage` is None where no returns are stated. `months` is empty where nothing tells the period."""
+
+    at: Name
+    table: Reports
+    scheme: Mapping[str, Category]
+    decisions: Mapping[str, Decision]
+    entries: Sequence[Entry]
+    months: Sequence[str]
+    coverage: Coverage | None
+    has_period: bool
+
+    @property
+    def is_blank(self) -> bool:
+        """An empty table, or another year's, is evidence of no event only where nil returns say so."""
+        rows = self.coverage.grid.values() if self.coverage else None
+        outside = sum(_is_outside(entry.report, self.months) for entry in self.entries) if self.has_period else 0
+        return outside == len(self.table.reports) and (rows is None or any("received" in row.values() for row in rows))
+
+    def event(self, entry: Entry, kind: str) -> Name:
+        return Name(f"operational.{kind}") / f"{self.at.last}-{entry.report.name}"
+
+
+def account_for(t: Terms, at: Name, run: Run) -> Account:
+    source = table_at(t, at)
+    table = run.once(("deviation reports", source), lambda: read_reports(*source))
+    decisions, areas = decisions_at(t, at, table.reports), Areas(t, at, run)
+    reports = [r.amended(decisions[r.name].amended) if r.name in decisions else r for r in table.reports]
+    rules, repeats = rules_at(t, at, reports), likely_duplicates(reports)
+    period = months_from(*t.all(at / "period.from", at / "period.to")) if t.has(at / "period") else []
+    entries: list[Entry] = []
+    problems: list[Problem] = []
+    for index, report in enumerate(reports):
+        decision, repeated = decisions.get(report.name), reports[repeats[index]] if index in repeats else None
+        left_out = _left_out(report, decision, period)
+        try:
+            locations = () if left_out else areas.locations(report.location, report.position, "table")
+            if not locations:
+                treatment = Treatment(report, report.category, no_risk=left_out or "outside the locations")
+                entries.append(Entry(treatment, (), decision, repeated))
+            elif run.location in locations:
+                entries.append(Entry(treat(report, rules), locations, decision, repeated))
+        except InputError as error:
+            problems += error.problems
+    every_return, own_returns = _returns(t, at, run, areas, problems)
+    raise_problems(problems)
+    known = [entry.month for entry in every_return] + _report_months(reports, decisions)
+    months = period or (months_from(min(known), max(known)) if known else [])
+    covered = coverage(own_returns, months) if t.has(at / "returns") else None
+    return Account(at, table, rules.scheme, decisions, entries, months, covered, bool(period))
+
+
+def _left_out(report: Report, decision: Decision | None, period: Sequence[str]) -> str | None:
+    if decision and decision.exclude:
+        return "excluded"
+    return OUTSIDE_PERIOD if _is_outside(report, period) else None
+
+
+def _is_outside(report: Report, period: Sequence[str]) -> bool:
+    return bool(period and report.month and not period[0] <= report.month <= period[-1])
+
+
+def _report_months(reports: Sequence[Report], decisions: Mapping[str, Decision]) -> list[str]:
+    return [
+        report.month for report in reports if report.month and not _left_out(report, decisions.get(report.name), ())
+    ]
+
+
+def _returns(t: Terms, at: Name, run: Run, areas: Areas, problems: list[Problem]) -> tuple[list[Return], list[Return]]:
+    """All the returns, and those for this location."""
+    if not t.has(at / "returns"):
+        return [], []
+    source = table_at(t, at / "returns")
+    every, own = run.once(("returns", source), lambda: read_returns(*source)), []
+    for entry in every:
+        try:
+            if run.location in areas.locations(entry.location, entry.position, "returns"):
+                own.append(entry)
+        except InputError as error:
+            problems += error.problems
+    return every, own

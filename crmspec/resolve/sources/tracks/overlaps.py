@@ -1,0 +1,97 @@
+"""Py(0) from the miss distances of the passings in tracks. It needs the wingspan, so it follows the other sources."""
+
+from dataclasses import dataclass
+
+from crmspec.data.tracks import measures
+from crmspec.data.tracks.measures import Share
+from crmspec.formatting import number, percent
+from crmspec.resolve.counting import Counted, Evidence, Run
+from crmspec.resolve.graph import Terms
+from crmspec.resolve.sources.tracks.survey import SETTINGS, surveyed
+from crmspec.resolve.term import Missing
+
+TERMS = {"same": "vertical.py_same", "opposite": "vertical.opposite.py"}
+_CHOICE = SETTINGS / "py_same"
+# Two sensors' errors of this share of a wingspan move 16 % of exact overlaps out of it.
+_MOST_NOISE = 0.5
+
+
+@dataclass(frozen=True)
+class Details:
+    shares: dict[str, Share]
+    wingspan: float
+    confidence: float
+    used: bool
+
+
+def count(t: Terms, run: Run) -> Counted:
+    totals = surveyed(t, run)[0].totals
+    wanted = t[_CHOICE] == "measured"
+    if wanted and t.states(TERMS["same"]):
+        t.warn("vertical.py_same is given, so the measured Py(0) is not used. To use it, write `py_same: null` there.")
+        wanted = False
+    try:
+        wingspan, confidence = t.all("aircraft.wingspan", SETTINGS / "confidence")
+    except Missing:
+        return Counted(unknown=[TERMS["same"]] if wanted else [])
+    shares = {kind: measures.overlap_share(totals.misses.filter(kind=kind), wingspan, confidence) for kind in TERMS}
+    counted = Counted(details=Details(shares, wingspan, confidence, wanted))
+    if wanted:
+        _require_own_passings(t)
+        counted.terms = _upper_ends(shares)
+        counted.evidence = list(map(_evidence, shares, shares.values()))
+        _warn_of_limits(t, measures.position_noise(totals), wingspan)
+        t.assume(f"A measured Py(0) is the upper end of its {percent(confidence)} confidence range.")
+    else:
+        _compare(t, shares)
+    return counted
+
+
+def _upper_ends(shares: dict[str, Share]) -> dict[str, float]:
+    """Each direction has its own: offsets part opposite traffic and not the rest, and an overtaking bears more risk.
+
+    The upper end is never nought, nor less than the share seen. A direction without passings takes the other's.
+    """
+    lowest = min(share.high for share in shares.values())
+    return {TERMS[kind]: share.high if share.passings else lowest for kind, share in shares.items()}
+
+
+def _require_own_passings(t: Terms) -> None:
+    """Passings within range include aircraft on nearby routes. They lower the share, and raise the count to match."""
+    flows = [name for kind in TERMS for name in t.names(f"vertical.{kind}")]
+    for name in (*flows, "vertical.equivalent_frequency", "vertical.clusters", "traffic.steady_flow"):
+        if t.states(name):
+            raise t.error(
+                _CHOICE,
+                f"a measured Py(0) is a share of the passings in the tracks, and could understate the risk of those "
+                f"that {name} gives. Remove that, or write `py_same: modelled`.",
+            )
+
+
+def _evidence(kind: str, share: Share) -> Evidence:
+    return Evidence(f"Py(0) rests on {share.overlaps:,} overlaps in {share.passings:,} {kind}-direction passings.")
+
+
+def _warn_of_limits(t: Terms, noise: float | None, wingspan: float) -> None:
+    if noise is not None and noise > _MOST_NOISE * wingspan:
+        t.warn(
+            f"Positions in the tracks scatter by about {noise:.0f} ft, against a wingspan of {wingspan:.0f} ft. That "
+            "hides overlaps, so the measured Py(0) may be too low. Use a modelled one."
+        )
+    if t.has("operational.model") and t["operational.model"] == "conditional":
+        t.warn(
+            "The conditional model takes Py(0) for two aircraft on one route. The measured one includes nearby "
+            "routes, so it may understate the operational risk. Use a modelled one."
+        )
+
+
+def _compare(t: Terms, shares: dict[str, Share]) -> None:
+    for kind, share in shares.items():
+        # Not read through `t`: Py(0) is no input of the counts.
+        modelled = t.graph.value(TERMS[kind])
+        if modelled is not None and modelled < share.low:
+            t.warn(
+                f"Py(0) is taken as {number(modelled, 3)}, but {share.overlaps:,} of {share.passings:,} "
+                f"{kind}-direction passings in the tracks overlap, so it is at least {number(share.low, 3)} and the "
+                f"risk is understated. Raise it, or write `{_CHOICE}: measured`."
+            )

@@ -1,0 +1,206 @@
+"""The content of results.json, as types. The reader and the published JSON Schema are both made from them.
+
+Keys are added and never renamed. A key that release 0.1 did not write is `NotRequired`, so that its files still pass.
+"""
+
+from typing import Literal, NotRequired, TypeAlias
+
+# pydantic reads the standard library's TypedDict only from Python 3.12.
+from typing_extensions import TypedDict
+
+Plain: TypeAlias = bool | int | float | str
+Value: TypeAlias = Plain | list[Plain] | list[list[Plain]]
+Origin: TypeAlias = Literal["given", "default", "data", "derived"]
+
+
+class SpreadRecord(TypedDict):
+    """The uncertainty that the scenario states for a value."""
+
+    family: str
+    low: float | None
+    high: float | None
+    sd: float | None
+
+
+class TermRecord(TypedDict):
+    """A term. A given one has its file and line, a derived one its equation, and a counted one its data source."""
+
+    value: Value
+    unit: str
+    origin: Origin
+    inputs: list[str]
+    file: NotRequired[str]
+    line: NotRequired[int | None]
+    source: NotRequired[str]
+    spread: NotRequired[SpreadRecord]
+    equation: NotRequired[str]
+    counted_by: NotRequired[str]
+
+
+class EvidenceRecord(TypedDict):
+    """A finding on the adequacy of some data. `adequate` is null where there is no criterion."""
+
+    text: str
+    adequate: bool | None
+
+
+class SourceRecord(TypedDict):
+    """What a data source read, which terms it could not give, and its notes."""
+
+    inputs: list[str]
+    unknown: list[str]
+    warnings: list[str]
+    assumptions: list[str]
+    evidence: list[EvidenceRecord]
+
+
+class LocationRecord(TypedDict):
+    """The terms of one location. `not_assessed` gives, for each term that has no value, the inputs that it lacks."""
+
+    terms: dict[str, TermRecord]
+    not_assessed: dict[str, list[str]]
+    data: NotRequired[dict[str, SourceRecord]]
+
+
+class LocalVerdict(TypedDict):
+    """A risk against its TLS, in fatal accidents per flight hour. `risk` and `met` are for the base year."""
+
+    risk: float | None
+    tls: float | None
+    met: bool | None
+    by_year: dict[str, float]
+    first_year_over: int | None
+    missing: list[str]
+
+
+class WorstOfYear(TypedDict):
+    """The location that is highest against its own TLS in one year."""
+
+    risk: float
+    tls: float
+    location: str
+
+
+class Verdict(LocalVerdict):
+    """The verdict of the worst location. Hold a year's risk against the TLS in `worst_by_year`, which may differ."""
+
+    location: str | None
+    worst_by_year: NotRequired[dict[str, WorstOfYear]]
+    requested: bool
+    by_location: dict[str, LocalVerdict]
+
+
+class CaseRecord(TypedDict):
+    """The verdicts and terms of the base case, or of another."""
+
+    assessments: dict[str, Verdict]
+    locations: dict[str, LocationRecord]
+
+
+class InputRecord(TypedDict):
+    sha256: str
+
+
+class ComparisonRecord(TypedDict):
+    """A figure from elsewhere (`value`) beside the computed one. `difference` and `tolerance` are relative."""
+
+    name: str | None
+    term: str
+    location: str | None
+    case: str | None
+    year: int | None
+    source: str
+    set: list[str]
+    unit: str
+    value: float
+    computed: float | None
+    difference: float | None
+    tolerance: float
+    agrees: bool | None
+
+
+class DefaultRecord(TypedDict):
+    term: str
+    value: Value
+    unit: str
+
+
+class UnusedRecord(TypedDict):
+    term: str
+    file: str
+    line: int | None
+
+
+class Quantiles(TypedDict):
+    p05: float
+    p50: float
+    p95: float
+
+
+class SampledRisk(Quantiles):
+    """`chance_error` is a standard error. `times_tls` is there where the locations have different targets."""
+
+    times_tls: NotRequired[Quantiles]
+    chance_over: NotRequired[float]
+    chance_error: NotRequired[float]
+
+
+class SampledAssessment(SampledRisk):
+    by_year: dict[str, SampledRisk]
+    by_location: dict[str, SampledRisk]
+    not_assessed_at: NotRequired[list[str]]
+
+
+class DrawnInput(TypedDict):
+    """An uncertain input. Inputs with the same `draw` take the same random numbers."""
+
+    term: str
+    kind: str
+    distribution: str
+    draw: int
+    locations: list[str]
+
+
+class SampledCase(TypedDict):
+    assessments: dict[str, SampledAssessment]
+
+
+class UncertaintyRecord(SampledCase):
+    samples: int
+    seed: int
+    counts: bool
+    inputs: list[DrawnInput]
+    cases: dict[str, SampledCase]
+
+
+class ResultsRecord(CaseRecord):
+    """The results of a crmspec assessment. Later releases may add keys."""
+
+    format: int
+    version: str
+    method_revision: int
+    title: str
+    scenario: str
+    set: list[str]
+    inputs: dict[str, InputRecord]
+    cases: dict[str, CaseRecord]
+    compare: list[ComparisonRecord]
+    defaults: list[DefaultRecord]
+    unused: list[UnusedRecord]
+    assumptions: list[str]
+    warnings: list[str]
+    uncertainty: NotRequired[UncertaintyRecord]
+
+
+def every_case(results: ResultsRecord) -> dict[str | None, CaseRecord]:
+    """By name. The base case comes first, under None."""
+    base: dict[str | None, CaseRecord] = {None: results}
+    return base | results["cases"]
+
+
+def number_in(terms: dict[str, TermRecord], name: str) -> float:
+    """The value of a term that must be there, and must be a number."""
+    value = terms[name]["value"]
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        raise TypeError(f"the term {name} is not a number")
+    return value
