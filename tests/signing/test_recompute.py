@@ -10,6 +10,7 @@ import pytest
 
 from crmspec import version
 from crmspec.report.manifest import MANIFEST
+from crmspec.report.summary import headlines
 from crmspec.signing import corrections
 from crmspec.signing.comparison import compare
 from tests.signing.reports import (
@@ -136,10 +137,13 @@ def scaled(name, factor):
     ("edit", "reason"),
     [
         (scaled("vertical.technical_risk", 1 - 1e-5), "vertical.technical_risk"),
-        (scaled("vertical.technical_risk", float("nan")), "vertical.technical_risk"),
+        (scaled("vertical.technical_risk", float("nan")), "damaged"),
         (scaled("operational.wrong_level.lhd-A1.duration", 0.5), "assessments.vertical_total.risk"),
         (lambda results: results["assessments"].pop("vertical_total"), "assessments.vertical_total"),
-        (lambda results: results["assessments"]["vertical_total"].update(met=0), "vertical_total.met"),
+        (
+            lambda results: results["assessments"]["vertical_total"].update(met=0),
+            "vertical_total.met is missing or malformed",
+        ),
         (lambda results: results["assessments"]["vertical_total"]["by_year"].pop("2030"), "by_year.2030"),
         (lambda results: make_met(results["cases"]["busier"]), "in the case busier"),
         (lambda results: results["cases"].clear(), "cases.busier"),
@@ -233,6 +237,49 @@ OVER = SIMPLE.replace("pz_adjacent: 1e-8", "pz_adjacent: 1e-6")
 )
 def test_a_template_that_prints_another_verdict(desk, filters, reason):
     assert reason in desk.failures(desk.sign(with_summary(desk, OVER, filters), "author"))
+
+
+@pytest.fixture
+def reworded(monkeypatch):
+    """Call it to play a later release, whose summary has other words."""
+    return lambda: monkeypatch.setattr(headlines, "margin", lambda risk, tls: "some way off")
+
+
+def test_a_report_of_this_release_verifies_after_a_rewording(desk, signed, reworded):
+    assert "were not checked" not in findings(desk.verify(signed), "CAUTION")
+    reworded()
+    done = desk.verify(signed)
+    assert done.exit_code == 0, done.stdout
+    assert "The sentences on page 4 were not checked" in findings(done, "CAUTION")
+
+
+@pytest.mark.parametrize(
+    ("filters", "reason"),
+    [
+        ('replace("✗ Not met", "✓ Met")', "should not have the verdict ✓ Met"),
+        ('replace("✗ Not met", "✗ Met")', "should not have the verdict ✗ Met"),
+        ('replace("10⁻⁷", "10⁻⁹")', "should not have the risk 1.03×10⁻⁹"),
+        ('replace("1.03", "1")', "should not have the risk 1×10⁻⁷"),
+        ('replace("2.5", "9.5")', "should not have the TLS 9.5×10⁻⁹"),
+        ('replace("<td>Technical vertical" | safe, "<td>Lateral" | safe)', "should not have the title Lateral"),
+        ('replace("✗ Not met", "")', "has 1 rows of verdicts, and should have 2"),
+    ],
+)
+def test_the_rows_are_checked_whatever_the_wording(desk, reworded, filters, reason):
+    content = with_summary(desk, OVER, filters)
+    reworded()
+    assert reason in unsigned_failures(desk, content)
+
+
+@pytest.mark.parametrize(
+    ("key", "change", "agrees"),
+    [("p95", 2e-4, True), ("p95", -0.02, False), ("chance_over", 0.003, True), ("chance_over", -0.005, False)],
+)
+def test_sampled_figures_are_held_to_what_their_method_promises(key, change, agrees):
+    sampled = {"p95": 1.0, "chance_over": 0.1, "chance_error": 0.004}
+    old, new = ({"uncertainty": {"assessments": {"lateral": dict(sampled)}}} for _ in range(2))
+    old["uncertainty"]["assessments"]["lateral"][key] += change
+    assert (not compare(old, new).differences) == agrees
 
 
 def test_a_house_style_and_any_script_pass_and_no_template_is_run(desk, monkeypatch):

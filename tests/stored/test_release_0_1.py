@@ -1,19 +1,12 @@
 """What users stored with release 0.1 opens and verifies in this one."""
 
-import gzip
-import json
-from pathlib import Path
-
 import pytest
 
+from crmspec import formatting
+from crmspec.analysis.uncertainty import quantiles
+from crmspec.report.summary import derivation, headlines
+from tests.stored.release import NAMES, RELEASE, stored_results
 from tests.support import cli
-
-RELEASE = Path(__file__).parent / "0.1"
-NAMES = sorted(path.parent.name for path in RELEASE.glob("*/report.pdf"))
-
-
-def stored_results(name):
-    return json.loads(gzip.decompress((RELEASE / name / "results.json.gz").read_bytes()))
 
 
 def verify(name, *options):
@@ -35,9 +28,17 @@ def test_the_stored_files_cover_what_the_release_could_write():
 
 
 @pytest.mark.parametrize("name", NAMES)
-def test_a_report_verifies_by_itself(name):
+def test_a_report_verifies_by_itself_after_the_summary_is_reworded_and_the_quantiles_change(name, monkeypatch):
+    gamma = quantiles.gamma
+    monkeypatch.setattr(quantiles, "gamma", lambda *arguments: gamma(*arguments) * (1 + 2e-4))
+    monkeypatch.setattr(headlines, "margin", lambda *both: formatting.margin(*both).replace("under", "below"))
+    monkeypatch.setattr(headlines, "conclusion", lambda results: "Other words.")
+    monkeypatch.setattr(derivation, "_basis", lambda found: "Other words.")
+    monkeypatch.setitem(headlines.VERDICTS, True, "✓ Achieved")
     done = verify(name)
     assert done.exit_code == 0, done.stdout
+    assert "were not checked, because this release of crmspec words them differently" in done.stdout
+    assert "words of the table" not in done.stdout
 
 
 @pytest.mark.parametrize("name", NAMES)
