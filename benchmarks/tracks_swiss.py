@@ -30,9 +30,9 @@ from crmspec.data.tracks.cleaning import clean
 from crmspec.data.tracks.encounters import COUNTED
 from crmspec.data.tracks.merge import merge
 from crmspec.data.tracks.positions import COLUMNS, read_positions
-from crmspec.data.tracks.settings import Rules, TrackFile
+from crmspec.data.tracks.settings import TrackFile, TrackSettings
 from crmspec.data.tracks.survey import survey
-from crmspec.data.tracks.time_slice import count_part
+from crmspec.data.tracks.time_slice import count_slice
 from crmspec.inputs import InputFile
 from crmspec.model.encounters import find_spells
 
@@ -66,7 +66,7 @@ def missed(theirs: list, ours: pl.DataFrame) -> int:
     return moments.join(found, on=[*PAIR, "moment"], how="anti").height
 
 
-def spells_of(positions: pl.DataFrame, number: int, rules: Rules) -> tuple[pl.DataFrame, Callable[..., bool]]:
+def spells_of(positions: pl.DataFrame, number: int, rules: TrackSettings) -> tuple[pl.DataFrame, Callable[..., bool]]:
     """Our spells, and a test of whether a baseline's moment should lie in one.
 
     It need not where a position is stale, where one track starts as the other ends, or in the outer 0.03 NM, by
@@ -92,16 +92,16 @@ def race(day: Path, baselines: dict[str, dict]) -> bool:
     Ours includes the cleaning and all the counts. A run also reads and checks each row and writes the parts to disk,
     so that is timed too, against pandas with its reading.
     """
-    file, rules = InputFile(day.name, day), Rules(part=DAY)
+    file, rules = InputFile(day.name, day), TrackSettings(slice_length=DAY)
     positions = read_positions(read_tables([file], COLUMNS)[0], None, 0).positions
     number = positions["time"].min() // DAY
 
     def search() -> pl.DataFrame:
-        totals = merge([(number, pack(count_part(positions, number, rules)))], rules)
+        totals = merge([(number, pack(count_slice(positions, number, rules)))], rules)
         return pl.concat(totals.encounters).filter(pl.col("status") == COUNTED)
 
     seconds = min(timeit.repeat(search, number=1, repeat=5))
-    whole = min(timeit.repeat(lambda: survey([TrackFile(file)], Rules()), number=1, repeat=5))
+    whole = min(timeit.repeat(lambda: survey([TrackFile(file)], TrackSettings()), number=1, repeat=5))
     print(f"{positions.height:,} positions, {search().filter(status=COUNTED).height} encounters")
     print(f"The search, from memory and in one part: {seconds:.3f} s")
     print(f"As a run does it, from the file, in parts of an hour, with an empty cache: {whole:.3f} s")

@@ -120,9 +120,9 @@ def _add(found: Accidents, whole: Table, selection: Selection) -> list[Problem]:
         found.by_cell[category, phase] += int(count)
         found.by_year[category, year] += int(count)
     for category, conditions in selection.regions:
-        own = categories == category
+        in_category = categories == category
         found.in_region[category] += int(
-            counts.filter(own).filter(_matching(table.filter(own), conditions, found)).sum()
+            counts.filter(in_category).filter(_matching(table.filter(in_category), conditions, found)).sum()
         )
     return []
 

@@ -66,8 +66,8 @@ class AircraftType:
 def aircraft_types(files: Sequence[InputFile] = (), options: TableOptions | None = None) -> Mapping[str, AircraftType]:
     """The shipped types, with each value that the user's tables give laid over them."""
     types = dict(_shipped())
-    for designator, own in _read(files, options or TableOptions()).items():
-        types[designator] = types.get(designator, own).overlaid(own)
+    for designator, stated in _read(files, options or TableOptions()).items():
+        types[designator] = types.get(designator, stated).overlaid(stated)
     return types
 
 
@@ -105,8 +105,8 @@ def _read(files: Sequence[InputFile], options: TableOptions) -> dict[str, Aircra
         for index, (row, designator, groups) in enumerate(
             zip(table.rows, table.codes("type"), table.known("group"), strict=True)
         ):
-            own = {name: values[index] for name, values in columns.items()}
-            found = AircraftType(designator, **own, groups=split_names(groups))
+            stated_values = {name: values[index] for name, values in columns.items()}
+            found = AircraftType(designator, **stated_values, groups=split_names(groups))
             if designator and types.setdefault(designator, found) != found:
                 problems.append(table.problem(f"{designator} is listed before with other values. Keep one row.", row))
     raise_problems(problems)

@@ -37,7 +37,7 @@ class Fleet:
 
     flights: Mapping[str, float]
     flight_time: Mapping[str, float]
-    own: Mapping[str, AircraftType] = field(default_factory=dict)
+    stated_types: Mapping[str, AircraftType] = field(default_factory=dict)
 
     def basis(self, preferred: Basis = "flight_time") -> Basis:
         """The preferred weights if the fleet has them, else the others."""
@@ -48,7 +48,10 @@ class Fleet:
         return self.flights if basis == "flights" else self.flight_time
 
     def types(self, known: Mapping[str, AircraftType]) -> Mapping[str, AircraftType]:
-        return {**known, **{name: known.get(name, own).overlaid(own) for name, own in self.own.items()}}
+        return {
+            **known,
+            **{name: known.get(name, stated).overlaid(stated) for name, stated in self.stated_types.items()},
+        }
 
 
 @dataclass(frozen=True)
@@ -90,13 +93,13 @@ def read_fleet(files: Sequence[InputFile], options: TableOptions) -> Fleet:
         )
         problems += [table.problem(message, table.source.header_row or None) for table in tables]
     totals = {basis: _totals(tables, basis, problems) for basis in bases}
-    own: dict[str, AircraftType] = {}
+    stated_types: dict[str, AircraftType] = {}
     for table in tables:
-        problems += _add_dimensions(table, own)
+        problems += _add_dimensions(table, stated_types)
     raise_problems(problems)
     if not any(weight > 0 for weights in totals.values() for weight in weights.values()):
         raise files[0].error("has no flights. Add a row for each type flown.")
-    return Fleet(totals.get("flights", {}), totals.get("flight_time", {}), own)
+    return Fleet(totals.get("flights", {}), totals.get("flight_time", {}), stated_types)
 
 
 def _designators(table: Table) -> list[str]:
@@ -121,13 +124,13 @@ def _totals(tables: Sequence[Table], basis: str, problems: list[Problem]) -> dic
     return dict(totals)
 
 
-def _add_dimensions(table: Table, own: dict[str, AircraftType]) -> list[Problem]:
+def _add_dimensions(table: Table, stated_types: dict[str, AircraftType]) -> list[Problem]:
     measures, problems = read_measures(table)
     for row, designator, *values in zip(table.rows, _designators(table), *measures.values(), strict=True):
         found = AircraftType(designator, **dict(zip(measures, values, strict=True)))
-        earlier = own.get(designator, found)
-        own[designator] = earlier.overlaid(found)
-        if own[designator] != found.overlaid(earlier):
+        earlier = stated_types.get(designator, found)
+        stated_types[designator] = earlier.overlaid(found)
+        if stated_types[designator] != found.overlaid(earlier):
             problems.append(
                 table.problem(f"{designator} is listed before with other dimensions. Make them agree.", row)
             )

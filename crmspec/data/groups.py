@@ -141,13 +141,13 @@ def traffic_weights(
     ungrouped = {}
     for designator, share in shares(flown).items():
         usual = types[designator].groups if designator in types else ()
-        own = (
+        member_of = (
             [name for name, listed in groups.items() if designator in listed]
             or [by_key[name] for name in usual if name in by_key]
             or [by_key[name] for name in [designator] if name in by_key]
         )
-        for name in own:
-            weights[name] += share / len(own)
-        if not own:
+        for name in member_of:
+            weights[name] += share / len(member_of)
+        if not member_of:
             ungrouped[designator] = share
     return dict(weights), ungrouped

@@ -50,17 +50,17 @@ _SIDES = dict.fromkeys(("r", "right", "d", "derecha", "direita", "droite"), 1.0)
 
 
 @dataclass(frozen=True)
-class Measurements:
+class MeasuredErrors:
     """Values by group, in the order of the groups' names. `unmeasured` rows had no value."""
 
     groups: Mapping[str, NDArray[Any]]
     unmeasured: int
 
 
-def read_ase(files: Sequence[InputFile], options: TableOptions) -> Measurements:
+def read_ase(files: Sequence[InputFile], options: TableOptions) -> MeasuredErrors:
     """In feet. A group that is named but never measured has no values."""
     frames, problems = [], []
-    for table in (without_totals(own, "group") for own in read_tables(files, _ASE_COLUMNS, options)):
+    for table in (without_totals(as_read, "group") for as_read in read_tables(files, _ASE_COLUMNS, options)):
         names = table.parse("group", _group_name, "a group", pl.String).values
         ase = table.quantities("ase")
         problems += ase.problems() + _too_large(ase, LARGEST_ASE, "ft")
@@ -77,8 +77,8 @@ def read_ase(files: Sequence[InputFile], options: TableOptions) -> Measurements:
             f"has {groups.height:,} groups, over the limit of {MOST_GROUPS}. Check that the column holds monitoring "
             "groups and not airframes, and name the right one in `columns`."
         )
-    values = {name: own.to_numpy() for name, own in zip(groups["group"], groups["ase"], strict=True)}
-    return Measurements(values, frame["ase"].null_count())
+    values = {name: errors.to_numpy() for name, errors in zip(groups["group"], groups["ase"], strict=True)}
+    return MeasuredErrors(values, frame["ase"].null_count())
 
 
 def _group_name(text: str) -> str:
@@ -90,7 +90,7 @@ def _too_large(parsed: Parsed, largest: float, unit: str) -> list[Problem]:
     return parsed.refuse(parsed.values.abs() > largest, f"is over {largest} {unit}. Check the number and the unit")
 
 
-def read_cross_track(files: Sequence[InputFile], options: TableOptions) -> Measurements:
+def read_cross_track(files: Sequence[InputFile], options: TableOptions) -> MeasuredErrors:
     """In NM to the right of each aircraft's own track, as one group with no name."""
     problems: list[Problem] = []
     tables = read_tables(files, _CROSS_TRACK_COLUMNS, options)
@@ -98,11 +98,11 @@ def read_cross_track(files: Sequence[InputFile], options: TableOptions) -> Measu
     raise_problems(problems)
     raise_problems(
         table.problem(fault)
-        for table, own in zip(tables, errors, strict=True)
-        if (fault := _sign_fault(own.drop_nulls().to_numpy()))
+        for table, table_errors in zip(tables, errors, strict=True)
+        if (fault := _sign_fault(table_errors.drop_nulls().to_numpy()))
     )
     every = pl.concat(errors)
-    return Measurements({"": every.drop_nulls().to_numpy()}, every.null_count())
+    return MeasuredErrors({"": every.drop_nulls().to_numpy()}, every.null_count())
 
 
 def _signed(table: Table, problems: list[Problem]) -> pl.Series:

@@ -36,7 +36,7 @@ class Waypoint:
 def read_waypoints(files: Sequence[InputFile], options: TableOptions) -> dict[str, Waypoint]:
     """By name, in capitals. A name may be repeated, as neighbouring States do, but only for the same place."""
     waypoints: dict[str, Waypoint] = {}
-    places: dict[str, str] = {}
+    first_rows: dict[str, str] = {}
     problems: list[Problem] = []
     for table in read_tables(files, _COLUMNS, options):
         north, east = table.latitudes("latitude"), table.longitudes("longitude")
@@ -45,9 +45,9 @@ def read_waypoints(files: Sequence[InputFile], options: TableOptions) -> dict[st
             if None in cells:
                 continue
             point = Waypoint(*cells)
-            place = places.setdefault(point.name, f"{table.name}:{row}")
-            if not _same_place(waypoints.setdefault(point.name, point), point):
-                message = f"{point.name} is also at {place}, in another position. Remove or rename one of them."
+            first_row = first_rows.setdefault(point.name, f"{table.name}:{row}")
+            if not _same_position(waypoints.setdefault(point.name, point), point):
+                message = f"{point.name} is also at {first_row}, in another position. Remove or rename one of them."
                 problems.append(table.problem(message, row))
     raise_problems(problems)
     if not waypoints:
@@ -55,6 +55,6 @@ def read_waypoints(files: Sequence[InputFile], options: TableOptions) -> dict[st
     return waypoints
 
 
-def _same_place(one: Waypoint, other: Waypoint) -> bool:
+def _same_position(one: Waypoint, other: Waypoint) -> bool:
     east = math.remainder(one.longitude - other.longitude, 360)
     return max(abs(one.latitude - other.latitude), abs(east)) <= _SAME_PLACE

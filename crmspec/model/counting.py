@@ -179,10 +179,10 @@ def _passings_in_fork(
         yield Found(np.minimum(legs[a], legs[b]), np.maximum(legs[a], legs[b]), outward[a] == outward[b])
 
 
-def pairs_within(points: Points, at: Ints, place: Ints, window: int | Ints, apart: range) -> Iterator[Pairs]:
+def pairs_within(points: Points, at: Ints, site: Ints, window: int | Ints, apart: range) -> Iterator[Pairs]:
     """Pairs among the points `at`, as places in it: at one place, and at most `window` after the earlier one."""
     time = points.time[at]
-    return close_pairs(place, (points.before[at], points.after[at]), time, time + window, apart)
+    return close_pairs(site, (points.before[at], points.after[at]), time, time + window, apart)
 
 
 class Crossed(NamedTuple):

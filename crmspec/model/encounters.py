@@ -11,7 +11,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from crmspec.model.trajectories import SECOND, Floats, Integers, Tracks, dot, expand, horizontal, norm
+from crmspec.model.trajectories import SECOND, Floats, Integers, Trajectories, dot, expand, horizontal, norm
 
 SLICE = 30 * SECOND
 # Directions and speeds are taken over this long either side of a moment.
@@ -69,7 +69,7 @@ class Approaches:
     miss_distance: Floats
 
 
-def find_spells(tracks: Tracks, proximity: float, start: int, end: int) -> Spells:
+def find_spells(tracks: Trajectories, proximity: float, start: int, end: int) -> Spells:
     """Every spell within `proximity` NM, cut off at `start` and `end`, which are multiples of SLICE."""
     visits = _visits(tracks, start, end)
     found = [_joined(tracks, _solve(tracks, *_leg_pairs(tracks, a, b), proximity)) for a, b in _near(visits, proximity)]
@@ -92,7 +92,7 @@ def join(pair: Integers, start: Integers, end: Integers, distance: Floats) -> tu
     return first, ties[np.searchsorted(ties, first)], np.append(first[1:], len(pair)) - 1
 
 
-def approaches(tracks: Tracks, spells: Spells) -> Approaches:
+def approaches(tracks: Trajectories, spells: Spells) -> Approaches:
     legs, time = (spells.leg_a, spells.leg_b), spells.closest
     a, b = (tracks.point_at(leg, time) for leg in legs)
     midpoint = (a + b) / 2
@@ -103,7 +103,7 @@ def approaches(tracks: Tracks, spells: Spells) -> Approaches:
     return Approaches(midpoint, altitude_a, altitude_b, norm(along_a), norm(along_b), angle, miss_distance)
 
 
-def separation(tracks: Tracks, spells: Spells, time: Integers) -> tuple[Floats, Floats]:
+def separation(tracks: Trajectories, spells: Spells, time: Integers) -> tuple[Floats, Floats]:
     """At one moment of each spell: the distance between the two, and how far b is ahead along the track of a."""
     leg_a, leg_b = (tracks.leg_at(tracks.stretch[leg], time) for leg in (spells.leg_a, spells.leg_b))
     apart = tracks.point_at(leg_b, time) - tracks.point_at(leg_a, time)
@@ -111,7 +111,7 @@ def separation(tracks: Tracks, spells: Spells, time: Integers) -> tuple[Floats, 
     return norm(apart), dot(apart, forward) / np.maximum(norm(forward), 1e-9)
 
 
-def _visits(tracks: Tracks, start: int, end: int) -> _Visits:
+def _visits(tracks: Trajectories, start: int, end: int) -> _Visits:
     """In order of slice, then of stretch."""
     appears, leaves = np.maximum(tracks.time[tracks.first], start), np.minimum(tracks.time[tracks.last], end)
     stretch, number = expand(appears // SLICE, (leaves - 1) // SLICE)
@@ -136,32 +136,37 @@ def _near(visits: _Visits, proximity: float) -> Iterator[tuple[_Visits, _Visits]
     number = visits.start // SLICE
     edges = np.unique(np.searchsorted(number, number[::_VISITS_A_TREE]))
     for low, high in zip(edges, [*edges[1:], len(number)], strict=False):
-        own = visits.take(slice(low, high))
-        places = np.column_stack([*own.centre, (number[low:high] - number[low]) * _SLICES_APART])
-        tree = KDTree(places, balanced_tree=False, compact_nodes=False)
-        a, b = tree.query_pairs(proximity + 2 * own.radius.max(), output_type="ndarray").T
-        apart = norm(own.centre.take(a, axis=1) - own.centre.take(b, axis=1))
-        near = apart <= proximity + own.radius[a] + own.radius[b]
-        near &= (own.start[a] < own.end[b]) & (own.start[b] < own.end[a])
+        in_block = visits.take(slice(low, high))
+        centres = np.column_stack([*in_block.centre, (number[low:high] - number[low]) * _SLICES_APART])
+        tree = KDTree(centres, balanced_tree=False, compact_nodes=False)
+        a, b = tree.query_pairs(proximity + 2 * in_block.radius.max(), output_type="ndarray").T
+        apart = norm(in_block.centre.take(a, axis=1) - in_block.centre.take(b, axis=1))
+        near = apart <= proximity + in_block.radius[a] + in_block.radius[b]
+        near &= (in_block.start[a] < in_block.end[b]) & (in_block.start[b] < in_block.end[a])
         a, b = a[near], b[near]
-        size = max(1, int(_LEGS_A_BLOCK / np.mean(own.last_leg - own.first_leg + 1)))
+        size = max(1, int(_LEGS_A_BLOCK / np.mean(in_block.last_leg - in_block.first_leg + 1)))
         for at in range(0, len(a), size):
-            yield own.take(a[at : at + size]), own.take(b[at : at + size])
+            yield in_block.take(a[at : at + size]), in_block.take(b[at : at + size])
 
 
-def _leg_pairs(tracks: Tracks, a: _Visits, b: _Visits) -> tuple[Integers, Integers, Integers, Integers]:
+def _leg_pairs(tracks: Trajectories, a: _Visits, b: _Visits) -> tuple[Integers, Integers, Integers, Integers]:
     """Each leg of a with each leg of b that is flown at the same time, and the start and end of that time."""
     pair, leg_a = expand(a.first_leg, a.last_leg)
     start = np.maximum(np.maximum(a.start, b.start)[pair], tracks.time[leg_a])
     end = np.minimum(np.minimum(a.end, b.end)[pair], tracks.time[leg_a + 1])
     shared = start < end
     other, leg_a, start, end = b.stretch[pair[shared]], leg_a[shared], start[shared], end[shared]
-    own, leg_b = expand(tracks.leg_at(other, start), tracks.leg_at(other, end - 1))
-    return leg_a[own], leg_b, np.maximum(start[own], tracks.time[leg_b]), np.minimum(end[own], tracks.time[leg_b + 1])
+    overlap_of, leg_b = expand(tracks.leg_at(other, start), tracks.leg_at(other, end - 1))
+    return (
+        leg_a[overlap_of],
+        leg_b,
+        np.maximum(start[overlap_of], tracks.time[leg_b]),
+        np.minimum(end[overlap_of], tracks.time[leg_b + 1]),
+    )
 
 
 def _solve(
-    tracks: Tracks, leg_a: Integers, leg_b: Integers, start: Integers, end: Integers, proximity: float
+    tracks: Trajectories, leg_a: Integers, leg_b: Integers, start: Integers, end: Integers, proximity: float
 ) -> Spells:
     """The part of each interval in which |apart + closing · t| ≤ proximity, and the least value."""
     apart = tracks.point_at(leg_b, start) - tracks.point_at(leg_a, start)
@@ -180,11 +185,11 @@ def _solve(
     return Spells(leg_a[rows], leg_b[rows], enters, leaves, closest, distance[rows])
 
 
-def _pair(tracks: Tracks, spells: Spells) -> Integers:
+def _pair(tracks: Trajectories, spells: Spells) -> Integers:
     return tracks.aircraft[spells.leg_a] << 32 | tracks.aircraft[spells.leg_b]
 
 
-def _joined(tracks: Tracks, pieces: Spells) -> Spells:
+def _joined(tracks: Trajectories, pieces: Spells) -> Spells:
     first, best, last = join(_pair(tracks, pieces), pieces.start, pieces.end, pieces.distance)
     at = pieces.take(best)
     return Spells(at.leg_a, at.leg_b, pieces.start[first], pieces.end[last], at.closest, at.distance)

@@ -31,9 +31,9 @@ def factorise(keys: Ints) -> tuple[Ints, Ints]:
     seen = np.zeros(size, bool)
     seen[keys] = True
     distinct = np.flatnonzero(seen)
-    place = np.empty(size, np.intp)
-    place[distinct] = np.arange(len(distinct))
-    return distinct, place[keys]
+    index_of = np.empty(size, np.intp)
+    index_of[distinct] = np.arange(len(distinct))
+    return distinct, index_of[keys]
 
 
 def ranges(starts: Ints, counts: Ints) -> Ints:
@@ -55,7 +55,7 @@ def last_where(mask: Mask) -> Ints:
     return np.maximum.accumulate(np.arange(len(mask)) * mask)
 
 
-def close_pairs(place: Ints, levels: Pairs, start: Ints, end: Ints, apart: range) -> Iterator[Pairs]:
+def close_pairs(site: Ints, levels: Pairs, start: Ints, end: Ints, apart: range) -> Iterator[Pairs]:
     """Every pair i < j at one place whose spells [start, end] meet and whose levels differ by a number in `apart`.
 
     Each item may be at either of two levels, where 0 is no level. A pair comes once, however many of them match.
@@ -71,7 +71,7 @@ def close_pairs(place: Ints, levels: Pairs, start: Ints, end: Ints, apart: range
     level = np.concatenate([one[item[:singles]], other[item[singles:]]])
     earliest = int(start.min())
     span = int(end.max()) - earliest + 1
-    shelf = place[item].astype(np.int64) * (int(level.max()) + apart.stop) + level
+    shelf = site[item].astype(np.int64) * (int(level.max()) + apart.stop) + level
     keys, order = sort_keys(shelf * span + (start[item] - earliest))
     item, second = item[order], order >= singles
     for a, b in _meeting(keys, keys + (end - start)[item], [step * span for step in apart]):

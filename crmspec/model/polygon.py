@@ -13,7 +13,7 @@ Ring: TypeAlias = tuple[tuple[float, float], ...]
 
 
 @dataclass(frozen=True)
-class Region:
+class Polygons:
     """One or more polygons, each an outer ring and then its holes."""
 
     polygons: tuple[tuple[Ring, ...], ...]
@@ -24,10 +24,10 @@ class Region:
         latitude, longitude = latitude[order], longitude[order]
         inside = np.zeros(len(order), bool)
         for outer, *holes in self.polygons:
-            own = _encloses(outer, latitude, longitude)
+            in_polygon = _encloses(outer, latitude, longitude)
             for hole in holes:
-                own &= ~_encloses(hole, latitude, longitude)
-            inside[order] |= own
+                in_polygon &= ~_encloses(hole, latitude, longitude)
+            inside[order] |= in_polygon
         return inside
 
 
@@ -61,8 +61,8 @@ def crosses_itself(ring: Ring) -> bool:
     start, step, reach = start[order], step[order], np.searchsorted(south[order], north[order], side="right")
     for edge, until in enumerate(reach):
         others, offset = step[edge + 1 : until], start[edge + 1 : until] - start[edge]
-        own = step[edge].conjugate()
-        straddle = (own * offset).imag * (own * (offset + others)).imag < -1e-12
+        direction = step[edge].conjugate()
+        straddle = (direction * offset).imag * (direction * (offset + others)).imag < -1e-12
         straddled = (others.conjugate() * -offset).imag * (others.conjugate() * (step[edge] - offset)).imag < -1e-12
         if np.any(straddle & straddled):
             return True

@@ -60,7 +60,7 @@ def expand(first: Integers, last: Integers) -> tuple[Integers, Integers]:
 
 
 @dataclass(frozen=True)
-class Tracks:
+class Trajectories:
     """Samples in order of aircraft, then time. Leg i runs from sample i to sample i + 1, where `joined[i]` holds.
 
     A stretch is an unbroken run of legs. Every sample belongs to one.

@@ -80,7 +80,9 @@ def _risk(text: str) -> float:
 def _growth(text: str) -> float:
     rate = units.parse_share(text)
     if "%" not in text and abs(rate) > 0.5:
-        raise ValueError(f'{text} means {rate * 100:g} % a year, a likely slip. Write it with its sign: "{text} %".')
+        raise ValueError(
+            f'{text} means {rate * 100:g} % a year, probably a mistake. Write it with its sign: "{text} %".'
+        )
     return rate
 
 

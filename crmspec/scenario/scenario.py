@@ -9,7 +9,7 @@ from typing import Any
 from crmspec.errors import InputError, Position, Problem, suggestion
 from crmspec.inputs import InputFile
 from crmspec.scenario.files import DiskLocator, FileRef, Folder, Locator
-from crmspec.scenario.layering_slips import layering_slips
+from crmspec.scenario.layer_warnings import layer_warnings
 from crmspec.scenario.layers import LayerReader
 from crmspec.scenario.prose import Prose
 from crmspec.scenario.section import slots
@@ -73,12 +73,12 @@ class Scenario:
         """By location: top level, then location, then case, then changes."""
         changes = [*self.change_layers, *_within(self.change_layers, "cases", case), *extra]
         stages = [list(self.file_layers), _within(self.file_layers, "cases", case), *([layer] for layer in changes)]
-        places = _merge_all(layer.only(frozenset({"locations"})) for stage in stages for layer in stage)
+        by_location = _merge_all(layer.only(frozenset({"locations"})) for stage in stages for layer in stage)
         return {
             name: _merge_all(
                 layer.only(TERM_SECTIONS) for stage in stages for layer in (*stage, *_within(stage, "locations", name))
             )
-            for name in places.children("locations") or [ONLY_LOCATION]
+            for name in by_location.children("locations") or [ONLY_LOCATION]
         }
 
     def trees(self) -> Iterator[Branch]:
@@ -144,7 +144,7 @@ def load_scenario(path: Path, changes: Sequence[str] = (), locator: Locator | No
         _check_size(scenario)
         _read_compared(scenario, reader)
         reader.problems.extend(_faults(scenario))
-        scenario.warnings.extend(layering_slips(scenario.file_layers, scenario.change_layers, scenario.variants[None]))
+        scenario.warnings.extend(layer_warnings(scenario.file_layers, scenario.change_layers, scenario.variants[None]))
     except InputError as error:
         reader.problems.extend(error.problems)
     if reader.problems:
@@ -159,9 +159,12 @@ def _reading_order(problem: Problem) -> tuple[str, int, int]:
 
 def _check_size(scenario: Scenario) -> None:
     cases = scenario.merged.children("cases").values()
-    places = len(scenario.merged.children("locations")) or 1
+    location_count = len(scenario.merged.children("locations")) or 1
     compared = sum("set" in entry.entries for entry in scenario.settings.children("compare").values())
-    if places * (1 + len(cases) + compared) + sum(len(case.children("locations")) for case in cases) > MAX_VARIANTS:
+    if (
+        location_count * (1 + len(cases) + compared) + sum(len(case.children("locations")) for case in cases)
+        > MAX_VARIANTS
+    ):
         message = f"has more than the limit of {MAX_VARIANTS:,} locations times cases. Split it."
         raise InputError(Problem(message, Position(scenario.path.name, 1, 1)))
 
@@ -174,8 +177,12 @@ def _read_compared(scenario: Scenario, reader: LayerReader) -> None:
         elif location is not None and location not in scenario.variants[case]:
             reader.problems.append(_unknown("location", location, scenario.variants[case], entry.position, "compare"))
         elif isinstance(changes, Given) and changes.value:
-            places = scenario.inputs(case, [reader.change_layer(change, changes.position) for change in changes.value])
-            scenario.compared[name] = {place: tree for place, tree in places.items() if location in (None, place)}
+            by_location = scenario.inputs(
+                case, [reader.change_layer(change, changes.position) for change in changes.value]
+            )
+            scenario.compared[name] = {
+                location_name: tree for location_name, tree in by_location.items() if location in (None, location_name)
+            }
 
 
 def _unknown(what: str, name: str, known: Iterable[str], position: Position, term: str) -> Problem:
@@ -188,7 +195,7 @@ def _faults(scenario: Scenario) -> Iterator[Problem]:
     if stated is None or scenario.settings.value("format", FORMAT) != FORMAT:
         position = stated.position if stated else Position(scenario.path.name, 1, 1)
         yield Problem(f'a scenario states its format. Write "format: {FORMAT}" at the top.', position, "format")
-    yield from _misnamed_places(scenario)
+    yield from _misnamed_locations(scenario)
     for tree in scenario.trees():
         for name, entry in tree.walk():
             if isinstance(entry, Branch) and entry.section:
@@ -199,7 +206,7 @@ def _faults(scenario: Scenario) -> Iterator[Problem]:
             yield Problem(message, given.position, name)
 
 
-def _misnamed_places(scenario: Scenario) -> Iterator[Problem]:
+def _misnamed_locations(scenario: Scenario) -> Iterator[Problem]:
     """A mistyped name would otherwise make a new location or case, and leave the intended one as it was."""
     written = _merge_all(scenario.file_layers)
     for layer in scenario.change_layers:

@@ -32,7 +32,7 @@ vertical:
   crossing: {flows: {X: {angle: 0 deg, pairs: 1}}}
 """
 EXPECTED = [
-    '2:33  growth.rate: 5.1 means 510 % a year, a likely slip. Write it with its sign: "5.1 %".',
+    '2:33  growth.rate: 5.1 means 510 % a year, probably a mistake. Write it with its sign: "5.1 %".',
     '5:11  aircraft.length: 181.16 has no unit. Write the length with one, such as "181.16 ft".',
     "6:13  aircraft.wingspan: kt is a unit of speed, not of length. Use ft, m, km, NM.",
     "7:11  aircraft.height: -50 ft is out of range. Write a value above 0 ft.",

@@ -44,5 +44,5 @@ def test_the_schema_accepts_every_example(validator, path):
         ("vertical: {body: sphere}", False),
     ],
 )
-def test_the_schema_takes_partial_layers_but_no_slips(validator, layer, valid):
+def test_the_schema_takes_partial_layers_but_no_typing_errors(validator, layer, valid):
     assert validator.is_valid(yaml.safe_load(layer)) is valid

@@ -1,4 +1,4 @@
-"""Each way of writing a value, and the slips that must not pass for one."""
+"""Each way of writing a value, and the typing errors that must not pass for one."""
 
 import datetime
 import random

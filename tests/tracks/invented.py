@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 from pyproj import Geod
 
-from crmspec.data.tracks.settings import Rules, TrackFile
+from crmspec.data.tracks.settings import TrackFile, TrackSettings
 from crmspec.data.tracks.survey import survey
 from crmspec.inputs import InputFile
 
@@ -68,7 +68,7 @@ def source(path, **settings):
 
 
 def count(folder, *flights, **rules):
-    return survey([save(folder, *flights)], Rules(**rules))
+    return survey([save(folder, *flights)], TrackSettings(**rules))
 
 
 def listed(found):

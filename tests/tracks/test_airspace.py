@@ -11,7 +11,7 @@ from crmspec.data.tracks.airspace import read_region, ring_of
 from crmspec.data.tracks.reasons import Reason
 from crmspec.errors import InputError
 from crmspec.inputs import InputFile
-from crmspec.model.polygon import Region
+from crmspec.model.polygon import Polygons
 from tests.tracks.invented import GEOD, count, counted, crowd, flight
 
 
@@ -59,7 +59,7 @@ def test_random_outlines_agree_with_matplotlib(seed):
     turn, reach = np.sort(random.uniform(0, 2 * np.pi, 40)), random.uniform(2, 20, 40)
     corners = np.column_stack([reach * np.sin(turn), 175 + reach * np.cos(turn)])
     points = random.uniform([-20, 155], [20, 195], (2000, 2))
-    own = Region(((ring_of([(north, (east + 180) % 360 - 180) for north, east in corners]),),))
+    own = Polygons(((ring_of([(north, (east + 180) % 360 - 180) for north, east in corners]),),))
     assert (own.contains(points[:, 0], (points[:, 1] + 180) % 360 - 180) == Path(corners).contains_points(points)).all()
 
 

@@ -6,7 +6,7 @@ import polars as pl
 import pytest
 
 from crmspec.data.tracks import cache, runner
-from crmspec.data.tracks.settings import Rules
+from crmspec.data.tracks.settings import TrackSettings
 from crmspec.data.tracks.survey import Work, survey
 from tests.tracks.invented import contents, counted, crowd, save, source
 
@@ -16,14 +16,14 @@ NEXT_DAY = DAY.with_columns(pl.col("timestamp") + 86_400)
 
 @pytest.fixture
 def first(tmp_path):
-    found = survey([save(tmp_path, DAY)], Rules(), tmp_path / "cache")
-    assert found.work == Work(files_read=1, parts_counted=2, parts=2)
+    found = survey([save(tmp_path, DAY)], TrackSettings(), tmp_path / "cache")
+    assert found.work == Work(files_read=1, slices_counted=2, slices=2)
     assert counted(found).height
     return found
 
 
 def again(tmp_path, *others, **rules):
-    return survey([source(tmp_path / "tracks.parquet"), *others], Rules(**rules), tmp_path / "cache")
+    return survey([source(tmp_path / "tracks.parquet"), *others], TrackSettings(**rules), tmp_path / "cache")
 
 
 def test_a_rerun_reads_and_counts_nothing(tmp_path, first):
@@ -86,13 +86,13 @@ def test_an_interrupted_run_resumes(tmp_path, monkeypatch):
 
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
         patch.setattr(runner, "count_packed", interrupted)
-        survey(files, Rules(), tmp_path / "cache")
+        survey(files, TrackSettings(), tmp_path / "cache")
     resumed = again(tmp_path)
     assert resumed.work == Work(0, 1, 4)
-    assert contents(resumed) == contents(survey(files, Rules()))
+    assert contents(resumed) == contents(survey(files, TrackSettings()))
 
 
 def test_a_cache_that_cannot_be_written_does_not_stop_the_count(tmp_path, first, caplog):
-    found = survey([source(tmp_path / "tracks.parquet")], Rules(), tmp_path / "tracks.parquet" / "cache")
+    found = survey([source(tmp_path / "tracks.parquet")], TrackSettings(), tmp_path / "tracks.parquet" / "cache")
     assert contents(found) == contents(first)
     assert "cannot be written" in caplog.text

@@ -11,13 +11,13 @@ import pytest
 from distributed import Client, LocalCluster
 
 from crmspec.data.tracks import runner
-from crmspec.data.tracks.settings import Rules
+from crmspec.data.tracks.settings import TrackSettings
 from crmspec.data.tracks.survey import survey
 from crmspec.errors import InputError
 from tests.support import EXAMPLES, cli
 from tests.tracks.invented import contents, counted, crowd, save
 
-RULES = Rules(part=5 * 60_000)
+RULES = TrackSettings(slice_length=5 * 60_000)
 # With no dashboard and a free port, the scheduler still opens a status page: keep that on loopback too.
 LOOPBACK = {"host": "127.0.0.1", "scheduler_port": 0, "dashboard_address": None}
 QUIET = {"scheduler_kwargs": {"dashboard": False, "dashboard_address": "127.0.0.1:0"}, "silence_logs": 50}
@@ -46,7 +46,7 @@ def test_a_cluster_gives_identical_counts(client, files):
     found = survey(files, RULES, scheduler=client.scheduler.address)
     assert counted(found).height > 10
     assert contents(found) == contents(survey(files, RULES))
-    assert executed(client) - before == found.work.parts
+    assert executed(client) - before == found.work.slices
 
 
 def test_the_command_line_gives_identical_results(client, tmp_path):
@@ -70,9 +70,9 @@ def test_the_counts_are_identical_after_a_worker_is_killed_at_work(client, files
     mark = tmp_path / "at work"
 
     def stall():
-        from crmspec.data.tracks import time_slice as part
+        from crmspec.data.tracks import time_slice
 
-        part.count_part = lambda *_: (mark.touch(), time.sleep(60))
+        time_slice.count_slice = lambda *_: (mark.touch(), time.sleep(60))
 
     client.run(stall, workers=[victim])
     with ThreadPoolExecutor(1) as pool:
@@ -94,6 +94,6 @@ def test_an_address_without_a_scheduler_is_refused(files, monkeypatch):
 
 def test_dask_is_needed_only_with_a_scheduler(client, files, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    assert counted(survey(files, Rules())).height
+    assert counted(survey(files, TrackSettings())).height
     with pytest.raises(InputError, match=r"dask\[distributed\]"):
         survey(files, RULES, scheduler=client.scheduler.address)

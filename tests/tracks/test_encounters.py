@@ -6,7 +6,7 @@ import polars as pl
 import pytest
 
 from crmspec.data.tracks import measures
-from crmspec.data.tracks.settings import Rules
+from crmspec.data.tracks.settings import TrackSettings
 from crmspec.data.tracks.survey import survey
 from crmspec.model import encounters
 from tests.tracks.invented import NOON, brute_force, contents, count, counted, crowd, flight, listed, save
@@ -103,7 +103,7 @@ def test_aircraft_that_keep_station_do_not_pass(tmp_path):
 def test_an_overtaking_that_lasts_hours_is_one_passing(tmp_path, minutes):
     span = (-9000, 9000)
     pair = flight("a", span=span, step=30), flight("b", 90, 360, speed=483, span=span, step=30)
-    found = count(tmp_path, *pair, part=minutes * 60_000)
+    found = count(tmp_path, *pair, slice_length=minutes * 60_000)
     assert counted(found)["duration"].to_list() == pytest.approx([10 / 3 * 3600e3], rel=1e-3)
     assert measures.overtaking_speed(found.totals) == pytest.approx(3, rel=1e-3)
     assert found.totals.aircraft["flights"].to_list() == [1, 1]
@@ -140,8 +140,8 @@ def test_nothing_depends_on_the_split_or_on_the_order_of_rows(tmp_path, seed, mo
             faults[4].with_columns(pl.col("timestamp") + 1.1, pl.col("latitude") + 1e-4, pl.col("altitude") + 900),
         ]
     )
-    whole = count(tmp_path, positions, part=7 * 86_400_000)
-    assert whole.work.parts == 1
+    whole = count(tmp_path, positions, slice_length=7 * 86_400_000)
+    assert whole.work.slices == 1
     assert sum(whole.rows.values()) == positions.height
     assert sum(number > 0 for number in whole.rows.values()) >= 6
     monkeypatch.setattr("crmspec.data.tracks.merge._BYTES_A_STEP", 0)
@@ -151,4 +151,4 @@ def test_nothing_depends_on_the_split_or_on_the_order_of_rows(tmp_path, seed, mo
     monkeypatch.setattr(encounters, "_LEGS_A_BLOCK", 200)
     files = [save(tmp_path, positions.reverse()[n::2], name=f"{n}.parquet") for n in range(2)]
     for minutes in (3, 13):
-        assert contents(survey(files, Rules(part=minutes * 60_000))) == contents(whole)
+        assert contents(survey(files, TrackSettings(slice_length=minutes * 60_000))) == contents(whole)

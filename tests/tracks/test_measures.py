@@ -55,7 +55,7 @@ def test_aad_comes_from_level_flight_only(tmp_path):
     assert measures.typical_aad(count(tmp_path, climbing).totals) is None
 
 
-def test_altitudes_that_all_read_as_the_level_do_not_give_an_aad_of_nought(tmp_path):
+def test_altitudes_that_all_read_as_the_level_do_not_give_an_aad_of_zero(tmp_path):
     assert measures.typical_aad(count(tmp_path, flight("a")).totals).sd == pytest.approx(100 / math.sqrt(12))
 
 

@@ -9,7 +9,7 @@ from crmspec.data.tables import TableOptions
 from crmspec.data.tracks import measures
 from crmspec.data.tracks.reasons import Reason
 from crmspec.data.tracks.registry import read_types
-from crmspec.data.tracks.settings import Rules
+from crmspec.data.tracks.settings import TrackSettings
 from crmspec.data.tracks.survey import survey
 from crmspec.errors import InputError
 from crmspec.inputs import InputFile
@@ -49,13 +49,13 @@ def test_every_layout_gives_the_same_counts(tmp_path, name):
     expected = count(tmp_path, PAIR)
     assert expected.totals.aircraft["icao24"].to_list() == ["000400", "0004e2", "04e123"]
     assert counted(expected).height == 2
-    assert contents(survey([save(tmp_path, LAYOUTS[name], name=name)], Rules())) == contents(expected)
+    assert contents(survey([save(tmp_path, LAYOUTS[name], name=name)], TrackSettings())) == contents(expected)
 
 
 def test_gzipped_csv_and_a_stated_unit(tmp_path):
     path = tmp_path / "states.csv.gz"
     path.write_bytes(gzip.compress(OPENSKY.rename({"baroaltitude": "altitude"}).write_csv().encode()))
-    assert contents(survey([source(path, altitude_unit="m")], Rules())) == contents(count(tmp_path, PAIR))
+    assert contents(survey([source(path, altitude_unit="m")], TrackSettings())) == contents(count(tmp_path, PAIR))
 
 
 def test_geometric_altitude_is_never_taken_for_pressure_altitude(tmp_path):
@@ -96,7 +96,7 @@ def test_a_fault_at_the_passing_is_accounted_for_and_does_not_hide_it(tmp_path, 
     assert measures.flight_time(found.totals) == pytest.approx(1 / 3)
 
 
-def test_duplicates_conflicts_and_lone_positions(tmp_path):
+def test_duplicates_conflicts_and_isolated_positions(tmp_path):
     one = flight("a")
     found = count(tmp_path, one, one[:3], one[9].with_columns(latitude=10.0), flight("b", span=(0, 0)))
     expected = {Reason.DUPLICATE: 3, Reason.CONFLICT: 2, Reason.ISOLATED: 1, Reason.USED: 60}
@@ -118,7 +118,7 @@ def test_a_track_that_shifts_for_good_is_broken_there(tmp_path):
 
 def test_an_unreadable_row_is_listed_with_its_file_and_row(tmp_path):
     broken = flight("a").with_columns(changed("altitude", pl.lit("high"), [-280]))
-    (finding,) = survey([save(tmp_path, broken, name="day.csv")], Rules()).findings.rows(named=True)
+    (finding,) = survey([save(tmp_path, broken, name="day.csv")], TrackSettings()).findings.rows(named=True)
     assert (finding["file"], finding["row"]) == ("day.csv", 4)
     assert 'altitude: "high"' in finding["detail"]
 
@@ -140,7 +140,7 @@ def test_flights_follow_the_address_and_not_the_callsign(tmp_path):
 
 
 def test_a_file_without_rows_counts_nothing(tmp_path):
-    found = survey([save(tmp_path, PAIR.clear(), name="empty.csv")], Rules())
+    found = survey([save(tmp_path, PAIR.clear(), name="empty.csv")], TrackSettings())
     assert (measures.flight_time(found.totals), sum(found.rows.values())) == (0, 0)
 
 

@@ -5,9 +5,9 @@ import datetime
 from crmspec.data.aircraft_types import aircraft_types
 from crmspec.data.tables import TableOptions
 from crmspec.data.traffic.exposure import count_exposure
-from crmspec.data.traffic.network import Network, Route
+from crmspec.data.traffic.network import Network, NetworkRoute
 from crmspec.data.traffic.sample import read_sample
-from crmspec.data.traffic.settings import Cleaning, Counting, SampleSource
+from crmspec.data.traffic.settings import CleaningSettings, CountingSettings, SampleSource
 from crmspec.inputs import InputFile
 
 # A1 and A2 run south, a degree apart, with about 179 NM between waypoints. X9 crosses A1 at CARGO.
@@ -29,7 +29,7 @@ MIDNIGHT = datetime.datetime(2024, 12, 31)
 
 
 def network(routes=ROUTES, places=PLACES, **allocations):
-    return Network([Route(name, stops, *allocations.get(name, ())) for name, stops in routes.items()], places)
+    return Network([NetworkRoute(name, stops, *allocations.get(name, ())) for name, stops in routes.items()], places)
 
 
 def at(minutes):
@@ -53,11 +53,11 @@ def read(folder, *files, net=None, **rules):
         path = folder / f"state{number}.csv"
         path.write_text("\n".join(lines) + "\n", encoding="utf-8")
         sources.append(SampleSource(path.stem, (InputFile(path.name, path),), TableOptions()))
-    return read_sample(sources, net or network(), Cleaning(**rules), aircraft_types())
+    return read_sample(sources, net or network(), CleaningSettings(**rules), aircraft_types())
 
 
 def passings(sample, **rules):
-    exposure = count_exposure(sample, Counting(**rules))
+    exposure = count_exposure(sample, CountingSettings(**rules))
     return exposure.total("same by link"), exposure.total("opposite by link")
 
 

@@ -1,4 +1,4 @@
-"""From rows to flights: the layouts, and each rule for a slip."""
+"""From rows to flights: the layouts, and each rule for a typing error."""
 
 import random
 
@@ -166,7 +166,7 @@ def test_duplicates(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("slip", "rule"),
+    ("mistyped", "rule"),
     [
         (f"BRAVO,{at(3)},350", "impossible_speed"),
         (f"BRAVO,{at(53)},350", "impossible_speed"),
@@ -177,9 +177,9 @@ def test_duplicates(tmp_path):
         (f"BRAVO,{at(23)},348", "between_levels"),
     ],
 )
-def test_a_slip_between_sound_reports_is_corrected(tmp_path, slip, rule):
+def test_a_typing_error_between_sound_reports_is_corrected(tmp_path, mistyped, rule):
     rows = southbound("A")
-    rows[1] = f"A,B738,A1,{slip}"
+    rows[1] = f"A,B738,A1,{mistyped}"
     sample = read(tmp_path, [LONG, *rows])
     assert (paths(sample), found(sample)) == ([SOUTH], [(3, rule, "corrected")])
     assert sample.total.rejected_share == 0
@@ -211,7 +211,9 @@ def test_a_row_that_cannot_be_mended_is_one_rejected_flight(tmp_path, row, rule)
 
 
 def test_the_rules_can_be_set(tmp_path):
-    hasty, astray = ([LONG, *flight("A", ALPHA=0, **slip, CARGO=46, DELTA=69)] for slip in ({"BRAVO": 3}, {"FIR": 23}))
+    hasty, astray = (
+        [LONG, *flight("A", ALPHA=0, **mistyped, CARGO=46, DELTA=69)] for mistyped in ({"BRAVO": 3}, {"FIR": 23})
+    )
     assert read(tmp_path, hasty, impossible_speed="reject").total.lost == 1
     assert paths(read(tmp_path, hasty, impossible_speed="keep"))[0][1] == ("BRAVO", 3)
     assert read(tmp_path, astray, unknown_fix="reject").total[:4] == (0, 0, 0, 1)
@@ -256,7 +258,7 @@ def test_a_missing_column_is_named(tmp_path, lines, missing):
 
 @pytest.mark.parametrize("seed", range(30))
 def test_every_row_is_accounted_for(tmp_path, seed):
-    """Whatever the slips, each row that has no finding is in a flight, at its own time."""
+    """Whatever the typing errors, each row that has no finding is in a flight, at its own time."""
     rng = random.Random(seed)
     long, wide = [LONG], [WIDE]
     for _ in range(rng.choice([0, 1, 3, 40])):

@@ -11,7 +11,7 @@ from pyproj import Geod
 
 from crmspec.data.traffic import exposure, sample
 from crmspec.data.traffic.exposure import count_exposure
-from crmspec.data.traffic.settings import Counting, EntrySpacing
+from crmspec.data.traffic.settings import CountingSettings, SpacingChange
 from crmspec.data.traffic.whatif import closer_entries
 from crmspec.model import pairing
 from crmspec.model.counting import crossing_window
@@ -93,7 +93,7 @@ def test_routes_within_five_degrees_are_one_track(tmp_path):
     net = network({"A1": ("ALPHA", "BRAVO"), "F3": ("ALPHA", "FORKS")}, PLACES | {"FORKS": (4, -29.7)})
     rows = [LONG, *flight("A", ALPHA=0, BRAVO=23), *flight("B", 360, "F3", FORKS=-20, ALPHA=26)]
     rows += flight("C", 340, "F3", FORKS=1, ALPHA=47)  # abeam BRAVO only after A has left
-    counted = count_exposure(flights := read(tmp_path, rows, net=net), Counting())
+    counted = count_exposure(flights := read(tmp_path, rows, net=net), CountingSettings())
     assert (counted.total("opposite by link"), counted.total("pairs by degree")) == (1, 0)
     rows = [LONG, *flight("A", ALPHA=0, BRAVO=23), *flight("B", 360, "F3", ALPHA=5, FORKS=51)]
     flights = read(tmp_path, rows, net=net)
@@ -103,10 +103,10 @@ def test_routes_within_five_degrees_are_one_track(tmp_path):
 def test_a_route_listed_the_other_way_round_has_the_same_lateral_directions(tmp_path):
     net = network(ROUTES | {"A2": ROUTES["A2"][::-1]})
     flights = read(tmp_path, [LONG, *southbound("A"), *flight("B", 350, "A2", ECHOS=3, HOTEL=72)], net=net)
-    counted = count_exposure(flights, Counting(gate=(("A1", "BRAVO"), ("A2", "GOLFS"))))
+    counted = count_exposure(flights, CountingSettings(gate=(("A1", "BRAVO"), ("A2", "GOLFS"))))
     # GOLFS is three degrees further along track, which is no part of the spacing: a degree of longitude at 7° N.
     assert counted.gate.spacing[0, 1] == pytest.approx(60.11 * math.cos(math.radians(7)), rel=2e-3)
-    counted = count_exposure(flights, Counting(gate=(("A1", "BRAVO"), ("A2", "FOXES"))))
+    counted = count_exposure(flights, CountingSettings(gate=(("A1", "BRAVO"), ("A2", "FOXES"))))
     assert (counted.total("lateral same"), counted.total("lateral opposite")) == (1, 0)
 
 
@@ -119,7 +119,7 @@ def test_closer_entries_shorten_the_gaps_of_a_queue(tmp_path):
         *flight("K", 350, "A2", ECHOS=10, HOTEL=79),
     ]
     flights = read(tmp_path, [LONG, *rows])
-    shift = closer_entries(flights, EntrySpacing(("A1",), current=600, proposed=420, queue_gap=3600))
+    shift = closer_entries(flights, SpacingChange(("A1",), current=600, proposed=420, queue_gap=3600))
     moved = dict(zip(flights.labels.decode(flights.flights["callsign"]), shift / 60, strict=True))
     assert moved == {"A": 0, "B": -3, "C": -6, "D": -7, "E": -7, "F": 0, "G": -3, "H": 0, "J": 0, "K": 0}
 
@@ -221,7 +221,9 @@ def test_agrees_with_a_brute_force_counter(tmp_path, monkeypatch, seed):
     rows = [row for k, own in enumerate(flights) for row in flight(f"TST{k}", route=own.route, **own.reports)]
     rng.shuffle(rows)
     cleaned = read(tmp_path, [LONG, *rows])
-    whole, gate = (count_exposure(cleaned, Counting(gate=gate)) for gate in ((), (("A1", "BRAVO"), ("A2", "FOXES"))))
+    whole, gate = (
+        count_exposure(cleaned, CountingSettings(gate=gate)) for gate in ((), (("A1", "BRAVO"), ("A2", "FOXES")))
+    )
     assert brute_force(flights) == {
         "same passings": whole.total("same by link"),
         "opposite passings": whole.total("opposite by link"),

@@ -8,44 +8,44 @@ from crmspec.data.tables import fold
 
 
 @dataclass(frozen=True)
-class Category:
+class LhdCategory:
     title: str
     bears_risk: bool = True
     coordination: bool = False
 
 
-SCHEMES: Mapping[str, Mapping[str, Category]] = {
+SCHEMES: Mapping[str, Mapping[str, LhdCategory]] = {
     "icao": {
-        "A": Category("Clearance to climb or descend not followed"),
-        "B": Category("Climb or descent with no clearance"),
-        "C": Category("Airborne equipment misused or misread"),
-        "D": Category("ATC loop error"),
-        "E": Category("Coordination error, human", coordination=True),
-        "F": Category("Coordination error, technical", coordination=True),
-        "G": Category("Contingency: level could not be kept"),
-        "H": Category("Airborne equipment failure"),
-        "I": Category("Turbulence or other weather"),
-        "J": Category("TCAS advisory, followed correctly", bears_risk=False),
-        "K": Category("TCAS advisory, followed wrongly"),
-        "L": Category("RVSM separation given to an unapproved aircraft"),
-        "M": Category("Other"),
+        "A": LhdCategory("Clearance to climb or descend not followed"),
+        "B": LhdCategory("Climb or descent with no clearance"),
+        "C": LhdCategory("Airborne equipment misused or misread"),
+        "D": LhdCategory("ATC loop error"),
+        "E": LhdCategory("Coordination error, human", coordination=True),
+        "F": LhdCategory("Coordination error, technical", coordination=True),
+        "G": LhdCategory("Contingency: level could not be kept"),
+        "H": LhdCategory("Airborne equipment failure"),
+        "I": LhdCategory("Turbulence or other weather"),
+        "J": LhdCategory("TCAS advisory, followed correctly", bears_risk=False),
+        "K": LhdCategory("TCAS advisory, followed wrongly"),
+        "L": LhdCategory("RVSM separation given to an unapproved aircraft"),
+        "M": LhdCategory("Other"),
     },
     "nam": {
-        "A": Category("Contingency: engine"),
-        "B": Category("Contingency: pressurisation"),
-        "C": Category("Contingency: other"),
-        "D": Category("Clearance to climb or descend not followed"),
-        "E": Category("Climb or descent with no clearance"),
-        "F": Category("Non-RVSM aircraft"),
-        "G": Category("New level cleared without separation"),
-        "H": Category("TCAS"),
-        "I": Category("Level could not be kept"),
-        "J": Category("Clearance not recorded, coordinated or followed up by ATC", coordination=True),
-        "K": Category("Crew left the cleared level"),
-        "L": Category("Wrong read-back or callsign missed by ATC"),
-        "M": Category("Mechanical or equipment failure"),
-        "O": Category("Other"),
-        "W": Category("Weather"),
+        "A": LhdCategory("Contingency: engine"),
+        "B": LhdCategory("Contingency: pressurisation"),
+        "C": LhdCategory("Contingency: other"),
+        "D": LhdCategory("Clearance to climb or descend not followed"),
+        "E": LhdCategory("Climb or descent with no clearance"),
+        "F": LhdCategory("Non-RVSM aircraft"),
+        "G": LhdCategory("New level cleared without separation"),
+        "H": LhdCategory("TCAS"),
+        "I": LhdCategory("Level could not be kept"),
+        "J": LhdCategory("Clearance not recorded, coordinated or followed up by ATC", coordination=True),
+        "K": LhdCategory("Crew left the cleared level"),
+        "L": LhdCategory("Wrong read-back or callsign missed by ATC"),
+        "M": LhdCategory("Mechanical or equipment failure"),
+        "O": LhdCategory("Other"),
+        "W": LhdCategory("Weather"),
     },
     "own": {},
 }
@@ -57,7 +57,7 @@ _NEXT_LETTER = re.compile(
 )
 
 
-def category_codes(cell: str, scheme: Mapping[str, Category]) -> tuple[str, ...] | None:
+def category_codes(cell: str, scheme: Mapping[str, LhdCategory]) -> tuple[str, ...] | None:
     """The categories that a cell names, or None if any of them is not in the scheme."""
     by_folded = {fold(code): code for code in scheme}
 

@@ -3,7 +3,7 @@
 from collections.abc import Container
 from dataclasses import dataclass
 
-from crmspec.data.lhd.reports import Report
+from crmspec.data.lhd.reports import LhdReport
 
 
 @dataclass(frozen=True)
@@ -27,14 +27,14 @@ class Allocation:
         """The flight is taken to fly the way of its cleared level. None if the levels in `met` differ in way."""
         if self.one_way:
             return "same"
-        own = None if cleared is None else self.way(cleared)
+        cleared_way = None if cleared is None else self.way(cleared)
         ways = {self.way(level) for level in met}
-        if own is None or len(ways) != 1 or None in ways:
+        if cleared_way is None or len(ways) != 1 or None in ways:
             return None
-        return "same" if ways == {own} else "opposite"
+        return "same" if ways == {cleared_way} else "opposite"
 
 
-def direction_at_level(report: Report, allocation: Allocation | None) -> str | None:
+def direction_at_level(report: LhdReport, allocation: Allocation | None) -> str | None:
     if allocation is None:
         return None
     cleared, size = report.cleared_level, report.deviation
@@ -43,7 +43,7 @@ def direction_at_level(report: Report, allocation: Allocation | None) -> str | N
     return allocation.relation(cleared, [] if cleared is None or size is None else [cleared + size, cleared - size])
 
 
-def direction_when_crossing(report: Report, allocation: Allocation | None, count: float, step: float) -> str | None:
+def direction_when_crossing(report: LhdReport, allocation: Allocation | None, count: float, step: float) -> str | None:
     if allocation is None:
         return None
     cleared, observed = report.cleared_level, report.observed_level

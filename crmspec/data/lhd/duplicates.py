@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
 
-from crmspec.data.lhd.reports import Report
+from crmspec.data.lhd.reports import LhdReport
 from crmspec.data.tables import fold
 from crmspec.errors import Position
 
@@ -13,7 +13,7 @@ _NEAR_SECONDS = 3 * 3600
 _LOOK_BACK = 50
 
 
-def likely_duplicates(reports: Sequence[Report]) -> dict[int, int]:
+def likely_duplicates(reports: Sequence[LhdReport]) -> dict[int, int]:
     """For each report that repeats an earlier one, by index, that one's."""
     seen: dict[Hashable, list[int]] = defaultdict(list)
     repeats = {}
@@ -27,7 +27,7 @@ def likely_duplicates(reports: Sequence[Report]) -> dict[int, int]:
     return repeats
 
 
-def _keys(report: Report) -> Iterator[Hashable]:
+def _keys(report: LhdReport) -> Iterator[Hashable]:
     if report.date is None:
         yield tuple(vars(replace(report, name="", position=Position(""))).values())[:-1]
         return
@@ -43,7 +43,7 @@ def _keys(report: Report) -> Iterator[Hashable]:
         yield report.date, report.duration, report.category, report.levels_crossed
 
 
-def _compatible(one: Report, other: Report) -> bool:
+def _compatible(one: LhdReport, other: LhdReport) -> bool:
     if one.callsign and other.callsign:
         if one.callsign != other.callsign:
             return False

@@ -4,9 +4,9 @@ import math
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
-from crmspec.data.lhd.categories import Category, category_codes
+from crmspec.data.lhd.categories import LhdCategory, category_codes
 from crmspec.data.lhd.directions import Allocation, direction_at_level, direction_when_crossing
-from crmspec.data.lhd.reports import Report
+from crmspec.data.lhd.reports import LhdReport
 from crmspec.data.tables import fold
 from crmspec.errors import InputError
 
@@ -19,10 +19,10 @@ _MOST_LEVELS = 45
 
 
 @dataclass(frozen=True)
-class Rules:
+class TreatmentSettings:
     """`durations` names the stand-in durations that the scenario has. `allocations` is by folded route name."""
 
-    scheme: Mapping[str, Category]
+    scheme: Mapping[str, LhdCategory]
     separation: float = 1000.0
     named_rates: Mapping[str, float] = field(default_factory=dict)
     allocations: Mapping[str, Allocation] = field(default_factory=dict)
@@ -35,7 +35,7 @@ class Rules:
 class Treatment:
     """`duration` is in hours, or the name of the setting that stands in for it."""
 
-    report: Report
+    report: LhdReport
     category: str | None = None
     no_risk: str | None = None
     wrong_level: bool = False
@@ -52,7 +52,7 @@ class Treatment:
         return self.report.events or 1.0
 
 
-def treat(report: Report, rules: Rules) -> Treatment:
+def treat(report: LhdReport, rules: TreatmentSettings) -> Treatment:
     """Raises InputError for a report that cannot be understood."""
     if faults := [*report.faults.values(), *map(report.problem, _implausible(report))]:
         raise InputError(*faults)
@@ -71,11 +71,11 @@ def treat(report: Report, rules: Rules) -> Treatment:
     return treatment
 
 
-def _refusal(report: Report, message: str) -> InputError:
+def _refusal(report: LhdReport, message: str) -> InputError:
     return InputError(report.problem(f'{message}, or amend or exclude "{report.name}" under `decisions`.'))
 
 
-def _implausible(report: Report) -> list[str]:
+def _implausible(report: LhdReport) -> list[str]:
     size = abs(report.deviation or 0)
     filled = [
         name for name, value in vars(report).items() if value not in (None, {}) and name not in ("name", "position")
@@ -91,7 +91,7 @@ def _implausible(report: Report) -> list[str]:
     return [message for message, holds in faults.items() if holds]
 
 
-def _codes(report: Report, rules: Rules) -> tuple[str, ...]:
+def _codes(report: LhdReport, rules: TreatmentSettings) -> tuple[str, ...]:
     codes = category_codes(report.category, rules.scheme) if report.category else ()
     if codes is None:
         raise _refusal(
@@ -102,7 +102,7 @@ def _codes(report: Report, rules: Rules) -> tuple[str, ...]:
     return codes
 
 
-def _classify(treatment: Treatment, rules: Rules, coordination: bool) -> None:
+def _classify(treatment: Treatment, rules: TreatmentSettings, coordination: bool) -> None:
     report = treatment.report
     size = _size(treatment, rules)
     _count_levels(treatment, rules, size)
@@ -131,7 +131,7 @@ def _is_whole(size: float, separation: float) -> bool:
     return abs(math.remainder(size, separation)) < max(_SMALLEST, min(0.02 * size, 100))
 
 
-def _size(treatment: Treatment, rules: Rules) -> float | None:
+def _size(treatment: Treatment, rules: TreatmentSettings) -> float | None:
     report = treatment.report
     stated = None if report.deviation is None else round(abs(report.deviation), 3)
     if report.cleared_level is None or report.observed_level is None:
@@ -145,7 +145,7 @@ def _size(treatment: Treatment, rules: Rules) -> float | None:
     return max(stated, between)
 
 
-def _count_levels(treatment: Treatment, rules: Rules, size: float | None) -> None:
+def _count_levels(treatment: Treatment, rules: TreatmentSettings, size: float | None) -> None:
     report = treatment.report
     rate = _rate(report, rules)
     if report.levels_crossed is not None:
@@ -166,7 +166,7 @@ def _count_levels(treatment: Treatment, rules: Rules, size: float | None) -> Non
         treatment.assumptions.append("no level crossed")
 
 
-def _rate(report: Report, rules: Rules) -> float | None:
+def _rate(report: LhdReport, rules: TreatmentSettings) -> float | None:
     if not isinstance(report.rate, str):
         return abs(report.rate) if report.rate else None
     named = set(report.rate.lower().replace("-", " ").replace("_", " ").split())
@@ -181,14 +181,14 @@ def _rate(report: Report, rules: Rules) -> float | None:
     return rates[0]
 
 
-def _climb_or_descent(report: Report) -> set[str]:
+def _climb_or_descent(report: LhdReport) -> set[str]:
     """An unsigned deviation could be either, so only the levels or a minus sign settle it."""
     if report.cleared_level and report.observed_level and report.cleared_level != report.observed_level:
         return {"climb" if report.observed_level > report.cleared_level else "descent"}
     return {"descent"} if (report.deviation or 0) < 0 else set()
 
 
-def _direction(treatment: Treatment, rules: Rules, inferred: str | None) -> str | None:
+def _direction(treatment: Treatment, rules: TreatmentSettings, inferred: str | None) -> str | None:
     reported = treatment.report.direction
     if reported and not rules.infer_direction:
         return None if reported == "any" else reported
@@ -198,7 +198,7 @@ def _direction(treatment: Treatment, rules: Rules, inferred: str | None) -> str 
     return inferred
 
 
-def _duration(treatment: Treatment, rules: Rules, coordination: bool) -> float | str | None:
+def _duration(treatment: Treatment, rules: TreatmentSettings, coordination: bool) -> float | str | None:
     report = treatment.report
     if report.duration is not None:
         return report.duration

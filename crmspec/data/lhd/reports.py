@@ -83,7 +83,7 @@ _ANSWERS = {True: "yes, y, true, 1, x, si, sim, s, oui", False: "no, n, false, 0
 
 
 @dataclass(frozen=True)
-class Report:
+class LhdReport:
     """Heights are in ft, the duration in h and the rate in kt or a name. `faults` are by field."""
 
     name: str
@@ -111,7 +111,7 @@ class Report:
     def month(self) -> str | None:
         return self.date.isoformat()[:7] if self.date else None
 
-    def amended(self, values: Mapping[str, Any]) -> "Report":
+    def amended(self, values: Mapping[str, Any]) -> "LhdReport":
         """An amended value also stands in for a cell that could not be read."""
         return replace(
             self, **values, faults={name: fault for name, fault in self.faults.items() if name not in values}
@@ -122,13 +122,13 @@ class Report:
 
 
 @dataclass(frozen=True)
-class Reports:
-    reports: Sequence[Report]
+class LhdReports:
+    reports: Sequence[LhdReport]
     assumptions: Sequence[str]
     warnings: Sequence[str]
 
 
-def read_reports(files: Sequence[InputFile], options: TableOptions) -> Reports:
+def read_reports(files: Sequence[InputFile], options: TableOptions) -> LhdReports:
     """A cell that cannot be read is kept as a fault of its report, since a decision may amend or exclude it."""
     tables = [without_totals(table) for table in read_tables(files, COLUMNS, options)]
     raise_problems(problem for table in tables for problem in _not_reports(table))
@@ -144,7 +144,7 @@ def read_reports(files: Sequence[InputFile], options: TableOptions) -> Reports:
         if (heading := table.heading("deviation")) and not heading.unit and table.numbers("deviation").values.count():
             assumptions.append(f"A deviation with no unit in {table.name} is taken to be in feet.")
         warnings += _near_misses(table)
-    return Reports(reports, assumptions, warnings)
+    return LhdReports(reports, assumptions, warnings)
 
 
 def _not_reports(table: Table) -> list[Problem]:
@@ -177,7 +177,7 @@ def words(meanings: Mapping[Any, str]) -> dict[str, Any]:
     return {fold(word): meaning for meaning, spellings in meanings.items() for word in spellings.split(",")}
 
 
-def _rows(table: Table) -> list[Report]:
+def _rows(table: Table) -> list[LhdReport]:
     directions, answers = words(_DIRECTIONS), words(_ANSWERS)
     parsed: dict[str, Parsed] = {
         "date": table.dates("date"),
@@ -205,8 +205,8 @@ def _rows(table: Table) -> list[Report]:
                 message = f'{column.heading}: "{cell[:60]}" is not {column.expected}.'
                 faults[index][name] = table.problem(message, table.rows[index])
     return [
-        Report("", Position(table.name, row), **dict(zip(columns, values, strict=True)), faults=own)
-        for row, own, *values in zip(table.rows, faults, *columns.values(), strict=True)
+        LhdReport("", Position(table.name, row), **dict(zip(columns, values, strict=True)), faults=row_faults)
+        for row, row_faults, *values in zip(table.rows, faults, *columns.values(), strict=True)
     ]
 
 
@@ -216,7 +216,7 @@ def _times(table: Table) -> list[float | None]:
     return table.times("time").values.to_list() if in_utc else [None] * len(table)
 
 
-def _named(reports: list[Report], several_files: bool) -> list[Report]:
+def _named(reports: list[LhdReport], several_files: bool) -> list[LhdReport]:
     """A report's name is its reference if no other report has it, and otherwise its place.
 
     Names go into the results, so a reference that holds the callsign is passed over too.
@@ -235,7 +235,7 @@ def _named(reports: list[Report], several_files: bool) -> list[Report]:
     return named
 
 
-def _names_the_flight(report: Report) -> bool:
+def _names_the_flight(report: LhdReport) -> bool:
     callsign = fold(report.callsign or "")
     return len(callsign) > 3 and not callsign.isdigit() and callsign in fold(report.reference or "")
 

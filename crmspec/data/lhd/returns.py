@@ -115,11 +115,11 @@ def _rows(table: Table, problems: list[Problem]) -> list[Return]:
     problems += state.problems() + hours.problems() + hours.refuse(hours.values < 0, "is negative. Correct it")
     found = []
     columns = (table.known("location"), _months(table), table.text("month"), state.values, hours.values)
-    for row, location, month, written, own_state, own_hours in zip(table.rows, *columns, strict=True):
+    for row, location, month, written, row_state, row_hours in zip(table.rows, *columns, strict=True):
         if month is None:
             problems.append(table.problem(f'"{(written or "")[:40]}" is not a month. Write one such as 2024-12.', row))
         else:
-            found.append(Return(Position(table.name, row), location, month, own_state or "missing", own_hours))
+            found.append(Return(Position(table.name, row), location, month, row_state or "missing", row_hours))
     return found
 
 

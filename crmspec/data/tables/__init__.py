@@ -9,7 +9,7 @@ Importing this package imports polars, so import it where a table is about to be
 """
 
 from crmspec.data.tables.cells import UNKNOWN_MARKERS, Parsed, raise_problems
-from crmspec.data.tables.columns import Column, Heading, TableOptions, fold
+from crmspec.data.tables.columns import Column, ColumnHeading, TableOptions, fold
 from crmspec.data.tables.reader import read_batches, read_tables
 from crmspec.data.tables.table import Table
 from crmspec.data.tables.writer import csv_bytes
@@ -17,7 +17,7 @@ from crmspec.data.tables.writer import csv_bytes
 __all__ = [
     "UNKNOWN_MARKERS",
     "Column",
-    "Heading",
+    "ColumnHeading",
     "Parsed",
     "Table",
     "TableOptions",

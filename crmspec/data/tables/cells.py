@@ -35,13 +35,13 @@ class Parsed:
 
     def refuse(self, wrong: pl.Series, why: str) -> list[Problem]:
         """Problems for the cells that a caller finds `wrong`. `why` follows the cell's text and ends with the fix."""
-        places = wrong.arg_true()
-        shown = places.head(MOST_PROBLEMS)
+        wrong_rows = wrong.arg_true()
+        shown = wrong_rows.head(MOST_PROBLEMS)
         problems = [
             Problem(f'{self.heading}: "{str(cell or "")[:60]}" {why}.', Position(self.file, row))
             for cell, row in zip(self.cells.gather(shown).cast(pl.String), self.rows.gather(shown), strict=True)
         ]
-        if more := len(places) - len(shown):
+        if more := len(wrong_rows) - len(shown):
             problems.append(Problem(f"{self.heading}: {more:,} more cells have that fault.", Position(self.file)))
         return problems
 
@@ -54,10 +54,10 @@ class Parsed:
 def raise_problems(problems: Iterable[Problem]) -> None:
     """One InputError for all the problems, in the order of the rows, if there are any."""
 
-    def place(problem: Problem) -> tuple[str, float]:
+    def file_and_line(problem: Problem) -> tuple[str, float]:
         return (problem.position.file, problem.position.line or float("inf")) if problem.position else ("", 0)
 
-    if ordered := sorted(problems, key=place):
+    if ordered := sorted(problems, key=file_and_line):
         raise InputError(*ordered)
 
 

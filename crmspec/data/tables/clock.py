@@ -147,7 +147,7 @@ def span(text: str, minutes_first: Callable[[str], bool]) -> float | None:
         or re.fullmatch(r"(?i)([0-9]+) ?h ?([0-5]?[0-9]) ?(?:min|m)?()", text)
         or re.fullmatch(r"(?i)()([0-9]+) ?(?:min|m|') ?([0-5]?[0-9]) ?(?:s|sec|\"|'')", text)
     )
-    return sum(float(part or 0) / 60.0**place for place, part in enumerate(found.groups())) if found else None
+    return sum(float(part or 0) / 60.0**power for power, part in enumerate(found.groups())) if found else None
 
 
 def month_number(word: str) -> int | None:

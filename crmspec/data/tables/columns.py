@@ -62,7 +62,7 @@ class Column:
 
 
 @dataclass(frozen=True)
-class Heading:
+class ColumnHeading:
     """A heading as written, its place from 0, and what it says in brackets or as a closing unit."""
 
     text: str
@@ -83,22 +83,22 @@ def fold(text: str) -> str:
     return "".join([word for word in words if word not in _SMALL_WORDS] or words)
 
 
-def read_heading(text: str, index: int) -> Heading:
+def read_heading(text: str, index: int) -> ColumnHeading:
     text = " ".join(text[:_LONGEST_HEADING].translate(NARROW).split())
     if notes := [note.strip() for note in _BRACKETS.findall(text)]:
         note = next((note for note in notes if units.find_unit(note)), notes[-1])
-        return Heading(text, index, fold(_BRACKETS.sub(" ", text)), re.sub(r"(?i)^(in|en|em) ", "", note))
+        return ColumnHeading(text, index, fold(_BRACKETS.sub(" ", text)), re.sub(r"(?i)^(in|en|em) ", "", note))
     if (split := _LAST_WORD.fullmatch(text)) and (units.find_unit(split[2]) or split[2].lower() in _NOTES):
-        return Heading(text, index, fold(split[1]), split[2])
-    return Heading(text, index, fold(text), "")
+        return ColumnHeading(text, index, fold(split[1]), split[2])
+    return ColumnHeading(text, index, fold(text), "")
 
 
 @dataclass(frozen=True)
 class Header:
     """A row taken as the header: its headings, the columns found among them, and what is wrong with it."""
 
-    headings: tuple[Heading, ...]
-    found: Mapping[str, Heading]
+    headings: tuple[ColumnHeading, ...]
+    found: Mapping[str, ColumnHeading]
     missing: tuple[str, ...]
     clashes: tuple[str, ...]
 
@@ -110,10 +110,10 @@ class Header:
 def match_header(cells: Sequence[str | None], columns: Sequence[Column], mapped: Mapping[str, str]) -> Header:
     headings = tuple(read_heading(cell or "", index) for index, cell in enumerate(cells))
     free = [heading for heading in headings if heading.text]
-    found: dict[str, Heading] = {}
+    found: dict[str, ColumnHeading] = {}
     clashes: list[str] = []
 
-    def take(name: str, candidates: list[Heading]) -> None:
+    def take(name: str, candidates: list[ColumnHeading]) -> None:
         if len(candidates) > 1:
             clashes.append(_clash(name, candidates))
         if candidates:
@@ -135,7 +135,7 @@ def match_header(cells: Sequence[str | None], columns: Sequence[Column], mapped:
     return Header(headings, found, tuple(name for name in required if name not in found), tuple(clashes))
 
 
-def named(text: str, headings: Sequence[Heading]) -> list[Heading]:
+def named(text: str, headings: Sequence[ColumnHeading]) -> list[ColumnHeading]:
     """The headings that a user means by `text`: those written just so, else those that are alike."""
     return (
         [heading for heading in headings if heading.text == " ".join(text.split())]
@@ -144,7 +144,7 @@ def named(text: str, headings: Sequence[Heading]) -> list[Heading]:
     )
 
 
-def _candidates(column: Column, headings: Sequence[Heading], rank: int, whole: bool) -> list[Heading]:
+def _candidates(column: Column, headings: Sequence[ColumnHeading], rank: int, whole: bool) -> list[ColumnHeading]:
     """Whole headings go first, so that "Level (entry)" can be the entry level before it is taken for the level."""
     names = column.spellings[rank]
     fitting = [heading for heading in headings if _unit_fits(column, heading)]
@@ -157,15 +157,15 @@ def _candidates(column: Column, headings: Sequence[Heading], rank: int, whole: b
     ]
 
 
-def _unit_fits(column: Column, heading: Heading) -> bool:
+def _unit_fits(column: Column, heading: ColumnHeading) -> bool:
     if column.unitless:
         return not heading.unit
     return not (column.unit and heading.unit) or units.dimension(heading.unit) == units.dimension(column.unit)
 
 
-def _numbered(column: Column, headings: Sequence[Heading]) -> dict[str, Heading]:
+def _numbered(column: Column, headings: Sequence[ColumnHeading]) -> dict[str, ColumnHeading]:
     names = column.spellings[0]
-    by_number: dict[str, Heading] = {}
+    by_number: dict[str, ColumnHeading] = {}
     for heading in headings:
         for form in (fold(heading.text), heading.stem):
             if (split := re.fullmatch(r"(\D*)([0-9]{1,3})(\D*)", form)) and split[1] + split[3] in names:
@@ -177,7 +177,7 @@ def _numbered(column: Column, headings: Sequence[Heading]) -> dict[str, Heading]
     return {f"{column.name} {number}": heading for number, heading in enumerate(repeated, 1)}
 
 
-def _clash(name: str, candidates: Sequence[Heading]) -> str:
+def _clash(name: str, candidates: Sequence[ColumnHeading]) -> str:
     listed = " and ".join(f'"{heading.text}" (column {heading.index + 1})' for heading in candidates[:5])
     if len({heading.text for heading in candidates}) == 1:
         return f"the headings {listed} are the same. Rename or remove all but the one that holds the {name}."

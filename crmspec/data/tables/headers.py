@@ -50,7 +50,7 @@ def _are_words(row: Sequence[str]) -> bool:
 
 
 def _are_units(row: Sequence[str]) -> bool:
-    """A lone M or H could as well be a category, so only brackets or small letters make a unit here."""
+    """A single M or H could as well be a category, so only brackets or small letters make a unit here."""
     cells = [cell for cell in row if cell.strip("()[]-–")]
     notes = ("%", "utc", "fl", "hh:mm", "mm:ss", "hhmm")
     return any(not cell.isupper() or cell[0] in "([" for cell in cells) and all(

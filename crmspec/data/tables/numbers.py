@@ -127,4 +127,4 @@ def _degrees(text: str, width: int, lettered: bool) -> float:
         pieces[-1] += point + fraction
     if any(float(piece) >= 60 for piece in pieces[1:]) or any("." in piece for piece in pieces[:-1]):
         raise ValueError(text)
-    return sum(float(piece) / 60.0**place for place, piece in enumerate(pieces))
+    return sum(float(piece) / 60.0**power for power, piece in enumerate(pieces))

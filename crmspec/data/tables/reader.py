@@ -9,7 +9,7 @@ import polars as pl
 from crmspec.data.tables import delimited, workbook
 from crmspec.data.tables.columns import Column, Header, TableOptions, match_header, unknown_names
 from crmspec.data.tables.headers import EMPTY, HEADER_ROWS, Start, check_header, find_header, listed
-from crmspec.data.tables.source import Source
+from crmspec.data.tables.source import RowSource
 from crmspec.data.tables.table import Table
 from crmspec.errors import InputError, Position, Problem, suggestion
 from crmspec.inputs import InputFile
@@ -43,10 +43,12 @@ def read_batches(
             yield Table(source, frame)
 
 
-def _open_all(files: Sequence[InputFile], columns: Sequence[Column], options: TableOptions, size: int) -> list[Source]:
+def _open_all(
+    files: Sequence[InputFile], columns: Sequence[Column], options: TableOptions, size: int
+) -> list[RowSource]:
     if unknown := unknown_names(columns, options.columns):
         raise InputError(*(Problem(message, Position(files[0].name) if files else None) for message in unknown))
-    sources: list[Source] = []
+    sources: list[RowSource] = []
     problems: list[Problem] = []
     for file in files:
         try:
@@ -60,8 +62,8 @@ def _open_all(files: Sequence[InputFile], columns: Sequence[Column], options: Ta
     return sources
 
 
-def _idle_options(sources: Sequence[Source], options: TableOptions) -> list[Problem]:
-    """An option may suit only some of the files, but one that suits none is a slip."""
+def _idle_options(sources: Sequence[RowSource], options: TableOptions) -> list[Problem]:
+    """An option may suit only some of the files, but one that suits none is a typing error."""
     if not sources:
         return []
     first = sources[0]
@@ -77,7 +79,7 @@ def _idle_options(sources: Sequence[Source], options: TableOptions) -> list[Prob
     return [Problem(message, Position(first.name)) for message in messages]
 
 
-def _open(file: InputFile, columns: Sequence[Column], options: TableOptions, size: int) -> list[Source]:
+def _open(file: InputFile, columns: Sequence[Column], options: TableOptions, size: int) -> list[RowSource]:
     with file.path.open("rb") as stream:
         mark = stream.read(4)
     if mark in workbook.MARKS:
@@ -89,7 +91,7 @@ def _open(file: InputFile, columns: Sequence[Column], options: TableOptions, siz
     return [_open_delimited(file, columns, options, size)]
 
 
-def _open_delimited(file: InputFile, columns: Sequence[Column], options: TableOptions, size: int) -> Source:
+def _open_delimited(file: InputFile, columns: Sequence[Column], options: TableOptions, size: int) -> RowSource:
     head = b"".join(itertools.islice(delimited.blocks(file, 2**16), 2))
     if head.lstrip().lower().startswith((b"<html", b"<!doctype", b"<?xml", b"<table")):
         raise file.error("is a web page or XML, not a table. Open it in a spreadsheet and save it as xlsx or CSV.")
@@ -108,10 +110,10 @@ def _open_delimited(file: InputFile, columns: Sequence[Column], options: TableOp
             row += cells.height
 
     native_point = separator == ","
-    return Source(file, file.name, None, start.header, start.row, columns, options, native_point, frames)
+    return RowSource(file, file.name, None, start.header, start.row, columns, options, native_point, frames)
 
 
-def _open_workbook(file: InputFile, columns: Sequence[Column], options: TableOptions) -> list[Source]:
+def _open_workbook(file: InputFile, columns: Sequence[Column], options: TableOptions) -> list[RowSource]:
     cells = dict(workbook.sheets(file, options.sheet))
     starts = {name: find_header(sheet.head(HEADER_ROWS).rows(), columns, options) for name, sheet in cells.items()}
     if not starts:
@@ -132,7 +134,7 @@ def _open_workbook(file: InputFile, columns: Sequence[Column], options: TableOpt
         name, start = f"{file.name}[{sheet}]" if len(chosen) > 1 else file.name, starts[sheet]
         check_header(name, start, columns, options)
         frames = partial(_sheet_frames, cells[sheet], start)
-        sources.append(Source(file, name, sheet, start.header, start.row, columns, options, False, frames))
+        sources.append(RowSource(file, name, sheet, start.header, start.row, columns, options, False, frames))
     return sources
 
 
@@ -140,7 +142,7 @@ def _sheet_frames(cells: pl.DataFrame, start: Start) -> Frames:
     yield _tidy(cells.slice(start.row), start.header, start.row + 1, trim=True)
 
 
-def _open_parquet(file: InputFile, columns: Sequence[Column], options: TableOptions, size: int) -> Source:
+def _open_parquet(file: InputFile, columns: Sequence[Column], options: TableOptions, size: int) -> RowSource:
     def guarded(read: Callable[[], pl.DataFrame]) -> pl.DataFrame:
         try:
             return read()
@@ -160,7 +162,7 @@ def _open_parquet(file: InputFile, columns: Sequence[Column], options: TableOpti
         for first in range(0, max(guarded(scan.select(pl.len()).collect).item(), 1), step):
             yield _tidy(guarded(renamed.slice(first, step).collect), start.header, first + 1, trim=True)
 
-    return Source(file, file.name, None, start.header, 0, columns, options, True, frames)
+    return RowSource(file, file.name, None, start.header, 0, columns, options, True, frames)
 
 
 def _tidy(cells: pl.DataFrame, header: Header, first_row: int, *, trim: bool) -> pl.DataFrame:

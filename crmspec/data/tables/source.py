@@ -7,7 +7,7 @@ import polars as pl
 
 from crmspec.data.tables import clock, numbers
 from crmspec.data.tables.cells import by_distinct
-from crmspec.data.tables.columns import Column, DateOrder, Decimal, Header, Heading, TableOptions, named
+from crmspec.data.tables.columns import Column, ColumnHeading, DateOrder, Decimal, Header, TableOptions, named
 from crmspec.errors import InputError, Position, Problem
 from crmspec.inputs import InputFile
 
@@ -16,7 +16,7 @@ _SAMPLE = 2000
 
 
 @dataclass(frozen=True)
-class Source:
+class RowSource:
     """`frames` reads the rows anew each time. `native_point` says that the format itself writes decimal points."""
 
     file: InputFile
@@ -28,9 +28,9 @@ class Source:
     options: TableOptions
     native_point: bool
     frames: Callable[[], Iterator[pl.DataFrame]]
-    _marks: dict[Heading | None, set[Decimal]] = field(default_factory=dict)
-    _dates: dict[Heading, set[str]] = field(default_factory=dict)
-    _scanned: set[Heading] = field(default_factory=set)
+    _marks: dict[ColumnHeading | None, set[Decimal]] = field(default_factory=dict)
+    _dates: dict[ColumnHeading, set[str]] = field(default_factory=dict)
+    _scanned: set[ColumnHeading] = field(default_factory=set)
 
     def is_mapped(self, name: str) -> bool:
         return self.header.found[name] in named(self.options.columns[name], self.header.headings)
@@ -38,14 +38,14 @@ class Source:
     def unit_of(self, name: str) -> str:
         return next(column.unit for column in self.columns if column.name == name and column.unit)
 
-    def surely_point(self, frame: pl.DataFrame, heading: Heading | None, plain: pl.Series) -> bool:
+    def surely_point(self, frame: pl.DataFrame, heading: ColumnHeading | None, plain: pl.Series) -> bool:
         """Whether 1.234 in this column needs no second look. `plain` is the column read with decimal points."""
         if heading is None or self.options.decimal:
             return self.options.decimal != "comma"
         all_plain = plain.null_count() == frame[str(heading.index)].null_count()
         return self.native_point and all_plain
 
-    def decimal_mark(self, frame: pl.DataFrame, heading: Heading | None, text: str) -> Decimal:
+    def decimal_mark(self, frame: pl.DataFrame, heading: ColumnHeading | None, text: str) -> Decimal:
         """The decimal mark of a cell such as 1,234: as its column shows it, or else as the other columns do."""
         if self.options.decimal:
             return self.options.decimal
@@ -67,7 +67,7 @@ class Source:
             self._row_of(heading, text),
         )
 
-    def _column_marks(self, frame: pl.DataFrame, heading: Heading) -> set[Decimal]:
+    def _column_marks(self, frame: pl.DataFrame, heading: ColumnHeading) -> set[Decimal]:
         return numbers.decimal_marks(frame[str(heading.index)].cast(pl.String).unique())
 
     def _table_marks(self, frame: pl.DataFrame) -> set[Decimal]:
@@ -77,10 +77,10 @@ class Source:
         headings = [heading for heading in self.header.headings if heading.unit or heading in found]
         return {mark for heading in headings for mark in self._column_marks(frame.head(_SAMPLE), heading)}
 
-    def _file_marks(self, heading: Heading) -> set[Decimal]:
+    def _file_marks(self, heading: ColumnHeading) -> set[Decimal]:
         return next((marks for frame in self.frames() if (marks := self._column_marks(frame, heading))), set())
 
-    def days(self, heading: Heading, dates: pl.Series, alone: str) -> pl.Series:
+    def days(self, heading: ColumnHeading, dates: pl.Series, alone: str) -> pl.Series:
         """Days from 1970 for dates of this column."""
         order = self.options.date_order or self._date_order(heading, dates, alone)
 
@@ -90,7 +90,7 @@ class Source:
 
         return by_distinct(dates, read, pl.Float64)
 
-    def check_not_swapped(self, heading: Heading, cells: pl.Series, alone: str) -> None:
+    def check_not_swapped(self, heading: ColumnHeading, cells: pl.Series, alone: str) -> None:
         dates = clock.split(cells.unique(), alone)[0].unique().drop_nulls()
         if swapped := clock.swapped_by_spreadsheet(dates):
             raise self._error(
@@ -100,7 +100,7 @@ class Source:
                 self._row_of(heading, swapped),
             )
 
-    def _date_order(self, heading: Heading, dates: pl.Series, alone: str) -> DateOrder:
+    def _date_order(self, heading: ColumnHeading, dates: pl.Series, alone: str) -> DateOrder:
         seen = self._dates.setdefault(heading, set())
         seen.update(dates.unique().drop_nulls())
         orders, doubt = _settle(seen)
@@ -118,7 +118,11 @@ class Source:
             )
         if not orders:
             only = {tuple(clock.possible_orders([text])): text for text in sorted(seen, reverse=True)}
-            shown = [f'"{text}" is {_ORDER_NAMES[own[0]]}' for own, text in sorted(only.items()) if len(own) == 1]
+            shown = [
+                f'"{text}" is {_ORDER_NAMES[orders_possible[0]]}'
+                for orders_possible, text in sorted(only.items())
+                if len(orders_possible) == 1
+            ]
             raise self._error(
                 heading,
                 f"the dates do not keep to one order{': ' if shown else ''}{' and '.join(shown)}. Correct them, or add "
@@ -127,14 +131,14 @@ class Source:
             )
         return orders[0]
 
-    def _row_of(self, heading: Heading | None, text: str) -> int | None:
+    def _row_of(self, heading: ColumnHeading | None, text: str) -> int | None:
         for frame in self.frames() if heading else ():
             holds = frame[str(heading.index if heading else 0)].cast(pl.String).str.starts_with(text)
             if holds.any():
                 return int(frame["row"].filter(holds)[0])
         return None
 
-    def _error(self, heading: Heading | None, message: str, row: int | None) -> InputError:
+    def _error(self, heading: ColumnHeading | None, message: str, row: int | None) -> InputError:
         return InputError(Problem(f"{heading.text}: {message}" if heading else message, Position(self.name, row)))
 
 

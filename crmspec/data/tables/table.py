@@ -11,13 +11,13 @@ import polars as pl
 from crmspec import units
 from crmspec.data.tables import clock, numbers
 from crmspec.data.tables.cells import MOST_PROBLEMS, Parsed, by_distinct, fill_rest, is_unknown
-from crmspec.data.tables.columns import Decimal, Heading, fold, named
+from crmspec.data.tables.columns import ColumnHeading, Decimal, fold, named
 from crmspec.data.tables.numbers import Settle
-from crmspec.data.tables.source import Source
+from crmspec.data.tables.source import RowSource
 from crmspec.errors import InputError, Position, Problem
 from crmspec.inputs import InputFile
 
-Key = str | Heading
+Key = str | ColumnHeading
 _LOCAL = re.compile(r"\b(local(e|time)?|lt)\b|(\b(utc|gmt|z)|^)\s*[-+−–]\s*[0:]*[1-9]", re.IGNORECASE)
 
 
@@ -29,7 +29,7 @@ class Table:
     file lacks reads as all null.
     """
 
-    source: Source
+    source: RowSource
     frame: pl.DataFrame
 
     def __len__(self) -> int:
@@ -50,7 +50,7 @@ class Table:
         return self.frame["row"]
 
     @property
-    def others(self) -> list[Heading]:
+    def others(self) -> list[ColumnHeading]:
         """The headings that are no declared column."""
         taken = set(self.source.header.found.values())
         return [heading for heading in self.source.header.headings if heading.text and heading not in taken]
@@ -58,10 +58,10 @@ class Table:
     def has(self, name: str) -> bool:
         return name in self.source.header.found
 
-    def heading(self, key: Key) -> Heading | None:
-        return key if isinstance(key, Heading) else self.source.header.found.get(key)
+    def heading(self, key: Key) -> ColumnHeading | None:
+        return key if isinstance(key, ColumnHeading) else self.source.header.found.get(key)
 
-    def find(self, text: str) -> Heading | None:
+    def find(self, text: str) -> ColumnHeading | None:
         """The column that a user means by `text`: a declared name, or any heading however it is spelled."""
         return self.heading(text) or next(iter(named(text, self.source.header.headings)), None)
 
@@ -136,11 +136,11 @@ class Table:
         """
         target = unit or self.source.unit_of(str(key))
         heading, settle = self.heading(key), self._settler(key)
-        own = heading.unit if heading else None
-        if own and units.dimension(own) != units.dimension(target):
+        heading_unit = heading.unit if heading else None
+        if heading_unit and units.dimension(heading_unit) != units.dimension(target):
             raise self._refusal(key, f'is not a {units.dimension(target)}. Give it a unit such as "({target})".')
         # A bracket that is not understood may hold a unit, so nothing is assumed over it.
-        bare = own or (None if heading and heading.note else assume)
+        bare = heading_unit or (None if heading and heading.note else assume)
 
         def bare_unit(text: str) -> str:
             if bare is None:
@@ -269,7 +269,7 @@ class Table:
             seconds = seconds.round()
         return seconds, (seconds.abs() > 2 * clock.DAY).fill_null(False)
 
-    def _spelled_instants(self, heading: Heading, alone: str, cells: pl.Series) -> pl.Series:
+    def _spelled_instants(self, heading: ColumnHeading, alone: str, cells: pl.Series) -> pl.Series:
         if regular := clock.split_regular(cells):
             return self._joined(heading, alone, *regular)
         distinct = cells.unique().drop_nulls()
@@ -277,7 +277,7 @@ class Table:
         instants = instants.zip_with(instants.is_not_null(), clock.other_instants(distinct))
         return instants.gather(cells.cast(pl.Enum(distinct)).to_physical())
 
-    def _joined(self, heading: Heading, alone: str, dates: pl.Series, times: pl.Series) -> pl.Series:
+    def _joined(self, heading: ColumnHeading, alone: str, dates: pl.Series, times: pl.Series) -> pl.Series:
         time_only = clock.is_excel_origin(dates)
         days = self.source.days(heading, dates.set(time_only, None), alone)
         seconds = clock.times_of_day(times)

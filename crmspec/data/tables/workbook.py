@@ -122,4 +122,4 @@ def _check_extent(file: InputFile, sheet: bytes) -> None:
 
 
 def _column_number(letters: bytes) -> int:
-    return sum((letter - ord("@")) * int(26**place) for place, letter in enumerate(reversed(letters)))
+    return sum((letter - ord("@")) * int(26**power) for power, letter in enumerate(reversed(letters)))

@@ -6,7 +6,7 @@ from typing import Any
 
 from crmspec.errors import suggestion
 from crmspec.inputs import InputFile
-from crmspec.model.polygon import Region, Ring, area, crosses_itself
+from crmspec.model.polygon import Polygons, Ring, area, crosses_itself
 
 LARGEST_FILE = 32 * 2**20
 MOST_CORNERS = 20_000
@@ -29,7 +29,7 @@ def ring_of(corners: Sequence[tuple[float, float]]) -> Ring:
     return ring
 
 
-def read_region(file: InputFile, feature: str | None = None) -> Region:
+def read_region(file: InputFile, feature: str | None = None) -> Polygons:
     """All the polygons of the file, or those of the features that have `feature` as their id or as a property."""
     text = file.read_text(LARGEST_FILE)
     try:
@@ -38,7 +38,7 @@ def read_region(file: InputFile, feature: str | None = None) -> Region:
         polygons = [rings for chosen in _chosen(document, feature) for rings in _polygons(chosen)]
         if sum(len(ring) for rings in polygons for ring in rings) > MOST_CORNERS:
             raise ValueError(f"has more than the limit of {MOST_CORNERS:,} corners. Simplify the outline.")
-        region = Region(tuple(tuple(ring_of([_corner(c) for c in ring]) for ring in rings) for rings in polygons))
+        region = Polygons(tuple(tuple(ring_of([_corner(c) for c in ring]) for ring in rings) for rings in polygons))
     except json.JSONDecodeError as error:
         raise file.error(f"is not JSON: {error.msg}. Export it again as GeoJSON.", error.lineno, error.colno) from None
     except ValueError as error:
@@ -60,8 +60,11 @@ def _chosen(document: Any, feature: str | None) -> list[Any]:
     features = document["features"] if document["type"] == "FeatureCollection" else [document]
     if feature is None:
         return list(features)
-    names = [{str(name) for name in (own.get("id", ""), *(own.get("properties") or {}).values())} for own in features]
-    if chosen := [own for own, known in zip(features, names, strict=True) if feature in known]:
+    names = [
+        {str(name) for name in (candidate.get("id", ""), *(candidate.get("properties") or {}).values())}
+        for candidate in features
+    ]
+    if chosen := [candidate for candidate, known in zip(features, names, strict=True) if feature in known]:
         return chosen
     near = suggestion(feature, sorted(set().union(*names)))
     raise ValueError(f'has no feature whose id or property is "{feature}".{near or " Check `feature`."}')

@@ -76,7 +76,7 @@ def unpack(packed: bytes) -> dict[str, pl.DataFrame]:
     for name, content in zip(fields, fields, strict=True):
         frame = pl.read_parquet(content) if content.startswith(b"PAR1") else pl.read_ipc_stream(content)
         frames.setdefault(name.decode(), []).append(frame)
-    return {name: pl.concat(own, rechunk=True) for name, own in frames.items()}
+    return {name: pl.concat(same_name, rechunk=True) for name, same_name in frames.items()}
 
 
 def _fields(packed: bytes) -> Iterator[bytes]:

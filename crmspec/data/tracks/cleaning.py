@@ -1,4 +1,4 @@
-"""The rules that compare a position with its neighbours. None looks further than one gap, so parts agree."""
+"""The rules that compare a position with its neighbours. None looks further than one gap, so slices agree."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from crmspec.data.tracks.reasons import Reason
-from crmspec.model.trajectories import HOUR, MINUTE, Flags, Floats, Integers, Tracks, expand, norm, to_space
+from crmspec.model.trajectories import HOUR, MINUTE, Flags, Floats, Integers, Trajectories, expand, norm, to_space
 
 # The slack allows for clocks and sensors that disagree between samples that are close in time.
 FASTEST, DISTANCE_SLACK = 1000, 0.5  # kt, NM
@@ -21,7 +21,7 @@ LONGEST_JUMP = 3
 class Cleaned:
     """`rows` gives the row of each sample of `tracks`, and `dropped` the other rows by reason."""
 
-    tracks: Tracks
+    tracks: Trajectories
     rows: Integers
     dropped: dict[Reason, Integers]
 
@@ -71,7 +71,7 @@ def clean(positions: pl.DataFrame, gap: int) -> Cleaned:
         dropped[reason] = samples.row[faulty := rule(samples, gap)]
         if len(faulty):
             samples = samples.take(np.delete(np.arange(len(samples.row)), faulty))
-    tracks = Tracks(samples.aircraft, samples.time, samples.points, samples.altitude, samples.joined(gap))
+    tracks = Trajectories(samples.aircraft, samples.time, samples.points, samples.altitude, samples.joined(gap))
     return Cleaned(tracks, samples.row, dropped)
 
 

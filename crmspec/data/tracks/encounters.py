@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from crmspec.data.tracks.cache import pack, unpack
-from crmspec.data.tracks.settings import LEVEL_STEP, LEVEL_TOLERANCE, Rules
+from crmspec.data.tracks.settings import LEVEL_STEP, LEVEL_TOLERANCE, TrackSettings
 from crmspec.data.tracks.time_slice import CELLS_A_DEGREE, nearest_level
 from crmspec.units import FEET_PER_NM
 
@@ -41,7 +41,7 @@ class EncounterList:
             yield unpack(self._file.read(size))["frame"]
 
 
-def encounters_of(spells: pl.DataFrame, rules: Rules) -> pl.DataFrame:
+def encounters_of(spells: pl.DataFrame, rules: TrackSettings) -> pl.DataFrame:
     """The spells in the airspace with both aircraft at one level or at adjacent ones."""
     altitudes = spells.select("altitude_a", "altitude_b").to_numpy()
     levels = nearest_level(altitudes)

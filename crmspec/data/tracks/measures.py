@@ -17,7 +17,7 @@ SLOWEST_OVERTAKING = 1.0  # kt
 
 
 @dataclass(frozen=True)
-class Flow:
+class CrossingFlow:
     """Crossing proximities between `low` and `high` degrees."""
 
     low: int
@@ -75,19 +75,21 @@ def overtaking_speed(totals: Totals) -> float | None:
     return max(float(same["gained"].item() / MILLION / (same["duration"].item() / HOUR)), SLOWEST_OVERTAKING)
 
 
-def crossing_flows(totals: Totals) -> list[Flow]:
+def crossing_flows(totals: Totals) -> list[CrossingFlow]:
     """Risk has a part in 1 / relative speed, so each flow gets the angle that keeps the mean of that."""
     flows = []
     for sums in totals.tallies.filter(kind="crossing", status=COUNTED).rows(named=True):
         angle = 2 * math.degrees(math.asin(sums["weight"] * MILLION / sums["inverse_sine"]))
         speed = min(sums["speed"] / MILLION / sums["weight"], FASTEST_MEAN)
-        flows.append(Flow(sums["low"], sums["low"] + ANGLE_STEP, angle, speed, sums["weight"]))
+        flows.append(CrossingFlow(sums["low"], sums["low"] + ANGLE_STEP, angle, speed, sums["weight"]))
     return flows
 
 
 def overlap_share(misses: pl.DataFrame, wingspan: float, confidence: float) -> Share:
     """Py(0): the share of the passings that miss by no more than a wingspan, in ft."""
-    passings, overlaps = (int(own["weight"].sum()) for own in (misses, misses.filter(pl.col("feet") <= wingspan)))
+    passings, overlaps = (
+        int(counted["weight"].sum()) for counted in (misses, misses.filter(pl.col("feet") <= wingspan))
+    )
     tail = (1 - confidence) / 2
     low = betaincinv(overlaps, passings - overlaps + 1, tail) if overlaps else 0.0
     high = betaincinv(overlaps + 1, passings - overlaps, 1 - tail) if overlaps < passings else 1.0

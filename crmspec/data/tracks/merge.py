@@ -1,4 +1,4 @@
-"""Joining the parts' counts, in order of time. Only what an edge leaves open is carried to the next part."""
+"""Joining the slices' counts, in order of time. Only what an edge leaves open is carried to the next slice."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
@@ -9,7 +9,7 @@ from crmspec.data.tracks import encounters
 from crmspec.data.tracks.cache import unpack
 from crmspec.data.tracks.encounters import EncounterList
 from crmspec.data.tracks.reasons import MOST_LISTED
-from crmspec.data.tracks.settings import Rules
+from crmspec.data.tracks.settings import TrackSettings
 from crmspec.model.encounters import join
 from crmspec.model.trajectories import MINUTE
 
@@ -39,12 +39,12 @@ class Totals:
     places: pl.DataFrame
 
 
-def merge(parts: Iterable[tuple[int, bytes]], rules: Rules) -> Totals:
-    """From each part's number and packed counts, in order. Small parts are taken several at a time."""
+def merge(slices: Iterable[tuple[int, bytes]], rules: TrackSettings) -> Totals:
+    """From each slice's number and packed counts, in order. Small slices are taken several at a time."""
     merger, held = _Merger(rules), bytearray()
-    for number, counts in parts:
+    for number, counts in slices:
         if len(held) > _BYTES_A_STEP:
-            merger.add(unpack(bytes(held)), number * rules.part)
+            merger.add(unpack(bytes(held)), number * rules.slice_length)
             held.clear()
         held += counts
     merger.add(unpack(bytes(held)), _NEVER)
@@ -55,7 +55,7 @@ def merge(parts: Iterable[tuple[int, bytes]], rules: Rules) -> Totals:
 class _Merger:
     """Each private list holds one frame, or none before the first step."""
 
-    rules: Rules
+    rules: TrackSettings
     listed: EncounterList = field(default_factory=EncounterList)
     sums: dict[str, pl.DataFrame] = field(default_factory=dict)
     _findings: list[pl.DataFrame] = field(default_factory=list)
@@ -83,8 +83,8 @@ class _Merger:
     def _count(self, name: str, frame: pl.DataFrame) -> None:
         self._sum(name, frame, [column for column in frame.columns if column != "weight"])
 
-    def _closed_spells(self, own: pl.DataFrame, end: int) -> pl.DataFrame:
-        pieces = pl.concat([*self._open_spells, own]).sort("icao24_a", "icao24_b", "start", "end")
+    def _closed_spells(self, in_slice: pl.DataFrame, end: int) -> pl.DataFrame:
+        pieces = pl.concat([*self._open_spells, in_slice]).sort("icao24_a", "icao24_b", "start", "end")
         pair = pieces.select(pl.struct("icao24_a", "icao24_b").rle_id()).to_series().to_numpy()
         first, best, last = join(pair, *(pieces[name].to_numpy() for name in ("start", "end", "distance")))
         spells = pieces[best].with_columns(
@@ -105,23 +105,23 @@ class _Merger:
         self.listed.append(waiting.filter(ready).sort("time", "icao24_a", "icao24_b"))
         self._unlisted = [waiting.filter(~ready)]
 
-    def _add_presences(self, own: pl.DataFrame, end: int) -> None:
+    def _add_presences(self, in_slice: pl.DataFrame, end: int) -> None:
         """Sums each aircraft's flights, time and distance, and the time for which it was lost in mid-flight."""
         away = (pl.col("start") - pl.col("end").shift()).over("icao24")
         renamed = (pl.col("first_callsign") != pl.col("last_callsign").shift()).fill_null(False)
         new = ((away > LONGEST_ABSENCE) | ((away > 0) & renamed)).fill_null(True)
         lost = ~new & pl.col("appears") & pl.col("vanishes").shift()
-        presences = pl.concat([*self._last_seen, own.with_columns(own=True)]).sort("icao24", "start", "end")
+        presences = pl.concat([*self._last_seen, in_slice.with_columns(is_new=True)]).sort("icao24", "start", "end")
         totals = presences.select(
             "icao24",
-            "own",
+            "is_new",
             "feet",
             flights=new.cast(pl.Int64),
             time=pl.col("end") - pl.col("start"),
             lost=pl.when(lost).then(away).otherwise(0),
         )
-        self._sum("aircraft", totals.filter("own").drop("own"), ["icao24"])
+        self._sum("aircraft", totals.filter("is_new").drop("is_new"), ["icao24"])
         latest = presences.filter(pl.col("icao24").is_last_distinct(), pl.col("end") >= end - LONGEST_ABSENCE)
-        self._last_seen = [latest.with_columns(own=False)]
-        span = pl.concat([self.sums.get("span", own.select("start", "end")), own.select("start", "end")])
+        self._last_seen = [latest.with_columns(is_new=False)]
+        span = pl.concat([self.sums.get("span", in_slice.select("start", "end")), in_slice.select("start", "end")])
         self.sums["span"] = span.select(pl.col("start").min(), pl.col("end").max())

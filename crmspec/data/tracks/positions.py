@@ -47,7 +47,7 @@ _LEVEL_HEADINGS = {fold(name) for name in ("flight level", "fl", "level", "nivel
 
 
 @dataclass(frozen=True)
-class Batch:
+class CheckedRows:
     positions: pl.DataFrame
     left_out: dict[str, int]
     findings: pl.DataFrame
@@ -62,7 +62,7 @@ def address(text: str) -> str | None:
     return None if re.fullmatch(r"[0-9]([.,][0-9]+)?e[-+][0-9]+|[0-9][.,][0-9]+e[0-9]+|inf|", text) else text
 
 
-def read_positions(table: Table, altitude_unit: str | None, floor: float) -> Batch:
+def read_positions(table: Table, altitude_unit: str | None, floor: float) -> CheckedRows:
     """Rows under `floor` ft are left out."""
     read = {
         "time": table.timestamps("timestamp", table.dates("date").values if table.has("date") else None)[0],
@@ -93,7 +93,7 @@ def read_positions(table: Table, altitude_unit: str | None, floor: float) -> Bat
     unreadable = (reason == Reason.UNREADABLE.value).arg_true().head(MOST_LISTED)
     findings = [(None, table.rows[at], None, None, Reason.UNREADABLE.value, _fault(read, at)) for at in unreadable]
     left_out = dict(reason.drop_nulls().value_counts().rows())
-    return Batch(positions, left_out, pl.DataFrame(findings, FINDINGS, orient="row"))
+    return CheckedRows(positions, left_out, pl.DataFrame(findings, FINDINGS, orient="row"))
 
 
 def _altitudes(table: Table, unit: str | None) -> Parsed:

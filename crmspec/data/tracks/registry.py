@@ -25,7 +25,7 @@ def read_types(sources: Iterable[tuple[Sequence[InputFile], TableOptions]], seen
         found.append(rows.unique(["icao24", "type"], keep="first", maintain_order=True))
     types = pl.concat(found).unique(["icao24", "type"], keep="first", maintain_order=True)
     raise_problems(
-        Problem(f"{own} is listed again, as {kind}, another type. Keep one row for it.", Position(file, row))
-        for own, kind, file, row in types.filter(~pl.col("icao24").is_first_distinct()).head(MOST_PROBLEMS).rows()
+        Problem(f"{repeated} is listed again, as {kind}, another type. Keep one row for it.", Position(file, row))
+        for repeated, kind, file, row in types.filter(~pl.col("icao24").is_first_distinct()).head(MOST_PROBLEMS).rows()
     )
     return types.select("icao24", "type")

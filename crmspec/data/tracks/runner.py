@@ -1,4 +1,4 @@
-"""Where the parts are counted: on this machine's cores, or on a Dask cluster that the user names."""
+"""Where the slices are counted: on this machine's cores, or on a Dask cluster that the user names."""
 
 import contextlib
 import os
@@ -11,12 +11,12 @@ from functools import partial
 from typing import Any
 
 from crmspec.data.tracks.cache import code_version
-from crmspec.data.tracks.settings import Rules
+from crmspec.data.tracks.settings import TrackSettings
 from crmspec.data.tracks.time_slice import VersionError, count_packed
 from crmspec.errors import InputError
 from crmspec.progress import Progress
 
-# Each thread holds one part in memory.
+# Each thread holds one slice in memory.
 MOST_THREADS = 4
 CONNECT_SECONDS = 10
 NO_WORKER_SECONDS = 120
@@ -24,9 +24,9 @@ NO_WORKER_SECONDS = 120
 
 @dataclass(frozen=True)
 class Runner:
-    """`start` begins a part and gives a function that waits for its counts. `width` is how many to keep under way."""
+    """`start` begins a slice and gives a function that waits for its counts. `width` is how many to keep under way."""
 
-    start: Callable[[bytes, int, Rules], Callable[[], bytes]]
+    start: Callable[[bytes, int, TrackSettings], Callable[[], bytes]]
     width: Callable[[], int]
 
 
@@ -43,7 +43,7 @@ def _threads() -> Iterator[Runner]:
     threads = min(cores, MOST_THREADS)
     pool = ThreadPoolExecutor(threads)
 
-    def start(packed: bytes, number: int, rules: Rules) -> Callable[[], bytes]:
+    def start(packed: bytes, number: int, rules: TrackSettings) -> Callable[[], bytes]:
         return pool.submit(count_packed, packed, number, rules, code_version()).result
 
     try:
@@ -66,8 +66,8 @@ def _cluster(address: str) -> Iterator[Runner]:
             "or leave out --scheduler to count on this machine."
         ) from None
 
-    def start(packed: bytes, number: int, rules: Rules) -> Callable[[], bytes]:
-        # The positions travel inside the task, so workers share no disk, and a lost worker's part can be sent again.
+    def start(packed: bytes, number: int, rules: TrackSettings) -> Callable[[], bytes]:
+        # The positions travel inside the task, so workers share no disk, and a lost worker's slice can be sent again.
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
             future = client.submit(partial(count_packed, packed, number, rules, code_version()), pure=False)

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from crmspec.data.tables import TableOptions
 from crmspec.inputs import InputFile
-from crmspec.model.polygon import Region
+from crmspec.model.polygon import Polygons
 from crmspec.model.trajectories import HOUR, MINUTE
 
 # Feet. An aircraft is at a level when within the tolerance of it.
@@ -24,21 +24,21 @@ class TrackFile:
 
 
 @dataclass(frozen=True)
-class Rules:
-    """All that a part's counts depend on beside its positions. Heights are in ft, distances in NM and times in ms."""
+class TrackSettings:
+    """All that a slice's counts depend on beside its positions. Heights are in ft, distances in NM and times in ms."""
 
-    region: Region | None = None
+    region: Polygons | None = None
     lowest: float = 29_000
     highest: float = 41_000
     # Levels up to this many steps apart are adjacent.
     reach: int = 1
     proximity: float = 5.0
     max_gap: int = MINUTE
-    part: int = HOUR
+    slice_length: int = HOUR
 
     @property
     def overlap(self) -> int:
-        """How far a part must see beyond its edges to treat every position as the whole data would.
+        """How far a slice must see beyond its edges to treat every position as the whole data would.
 
         Stale positions, position jumps and altitude jumps each look one gap further than the rule before. Beyond
         those come the leg that crosses the edge, the test for level flight, and the leg which that test ends on.

@@ -1,4 +1,4 @@
-"""Reading a file once, in batches, into a piece on disk for each part of time that it touches."""
+"""Reading a file once, in batches, into a piece on disk for each slice of time that it touches."""
 
 import contextlib
 import json
@@ -19,7 +19,7 @@ from crmspec.data.tables import read_batches
 from crmspec.data.tracks import cache
 from crmspec.data.tracks.positions import COLUMNS, FINDINGS, read_positions
 from crmspec.data.tracks.reasons import MOST_LISTED
-from crmspec.data.tracks.settings import UNDER_THE_BAND, Rules, TrackFile
+from crmspec.data.tracks.settings import UNDER_THE_BAND, TrackFile, TrackSettings
 from crmspec.model.trajectories import expand
 from crmspec.progress import Progress
 
@@ -28,7 +28,7 @@ _ABANDONED_AFTER = 86_400  # seconds
 
 @dataclass
 class Piece:
-    """One file's positions in one part, overlap included.
+    """One file's positions in one slice, overlap included.
 
     `content` is the sum of the rows' hashes, so it does not depend on their order or on which file holds them.
     """
@@ -47,17 +47,19 @@ class SplitFile:
     pieces: dict[int, Piece]
     cached: bool
 
-    def read(self, part: int) -> bytes | None:
+    def read(self, slice_number: int) -> bytes | None:
         """None where the piece is missing or damaged."""
         try:
-            packed = (self.folder / str(part)).read_bytes()
+            packed = (self.folder / str(slice_number)).read_bytes()
         except OSError:
             return None
-        return packed if zlib.crc32(packed) == self.pieces[part].checksum else None
+        return packed if zlib.crc32(packed) == self.pieces[slice_number].checksum else None
 
 
-def split_file(source: TrackFile, rules: Rules, root: Path, progress: Progress, *, anew: bool = False) -> SplitFile:
-    settings = (source.options, source.altitude_unit, rules.lowest, rules.part, rules.overlap)
+def split_file(
+    source: TrackFile, rules: TrackSettings, root: Path, progress: Progress, *, anew: bool = False
+) -> SplitFile:
+    settings = (source.options, source.altitude_unit, rules.lowest, rules.slice_length, rules.overlap)
     folder = root / "positions" / cache.key_of(source.file.sha256, settings)
     index = folder / f"{folder.name}.index"
     stored = None if anew else cache.read_entry(index)
@@ -66,23 +68,23 @@ def split_file(source: TrackFile, rules: Rules, root: Path, progress: Progress, 
         cache.write_entry(index, stored)
     listed = json.loads(stored or b"")
     findings = pl.DataFrame(listed["findings"], FINDINGS, orient="row").with_columns(file=pl.lit(source.file.name))
-    pieces = {int(part): Piece(**piece) for part, piece in listed["pieces"].items()}
+    pieces = {int(slice_number): Piece(**piece) for slice_number, piece in listed["pieces"].items()}
     return SplitFile(source, folder, listed["left_out"], findings, pieces, cached)
 
 
-def _write_pieces(source: TrackFile, rules: Rules, folder: Path, progress: Progress) -> dict[str, Any]:
+def _write_pieces(source: TrackFile, rules: TrackSettings, folder: Path, progress: Progress) -> dict[str, Any]:
     rows, left_out, findings = 0, Counter[str](), list[Any]()
     pieces: dict[int, Piece] = {}
     with _staging(folder) as staging:
         for table in read_batches([source.file], COLUMNS, source.options):
             batch = read_positions(table, source.altitude_unit, rules.lowest - UNDER_THE_BAND)
-            for part, positions in _by_part(batch.positions, rules):
-                _append(staging / str(part), positions, pieces.setdefault(part, Piece()))
+            for slice_number, positions in _by_slice(batch.positions, rules):
+                _append(staging / str(slice_number), positions, pieces.setdefault(slice_number, Piece()))
             rows += len(table)
             left_out.update(batch.left_out)
             findings += batch.findings.head(MOST_LISTED - len(findings)).rows()
             progress.update(f"{source.file.name}, {rows:,} rows")
-    listed = {part: asdict(piece) for part, piece in pieces.items()}
+    listed = {slice_number: asdict(piece) for slice_number, piece in pieces.items()}
     return {"left_out": left_out, "findings": findings, "pieces": listed}
 
 
@@ -100,14 +102,16 @@ def _staging(folder: Path) -> Iterator[Path]:
             path.replace(folder / path.name)
 
 
-def _by_part(positions: pl.DataFrame, rules: Rules) -> Iterator[tuple[int, pl.DataFrame]]:
+def _by_slice(positions: pl.DataFrame, rules: TrackSettings) -> Iterator[tuple[int, pl.DataFrame]]:
     times = positions["time"].to_numpy()
-    row, part = expand((times - rules.overlap) // rules.part, (times + rules.overlap) // rules.part)
-    order = np.argsort(part, kind="stable")
-    row, part = row[order], part[order]
-    starts = np.flatnonzero(np.diff(part, prepend=part[:1] - 1))
-    for start, own in zip(starts, np.split(row, starts[1:]), strict=False):
-        yield int(part[start]), positions[own]
+    row, slice_number = expand(
+        (times - rules.overlap) // rules.slice_length, (times + rules.overlap) // rules.slice_length
+    )
+    order = np.argsort(slice_number, kind="stable")
+    row, slice_number = row[order], slice_number[order]
+    starts = np.flatnonzero(np.diff(slice_number, prepend=slice_number[:1] - 1))
+    for start, slice_rows in zip(starts, np.split(row, starts[1:]), strict=False):
+        yield int(slice_number[start]), positions[slice_rows]
 
 
 def _append(path: Path, positions: pl.DataFrame, piece: Piece) -> None:

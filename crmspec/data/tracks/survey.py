@@ -13,7 +13,7 @@ from crmspec.data.tracks import cache
 from crmspec.data.tracks.merge import Totals, merge
 from crmspec.data.tracks.reasons import Reason
 from crmspec.data.tracks.runner import Runner, open_runner
-from crmspec.data.tracks.settings import Rules, TrackFile
+from crmspec.data.tracks.settings import TrackFile, TrackSettings
 from crmspec.data.tracks.split import SplitFile, split_file
 from crmspec.errors import InputError, Problem
 from crmspec.progress import Progress, logger
@@ -24,8 +24,8 @@ class Work:
     """What this run had to do. It depends on the cache, so it is no part of the results."""
 
     files_read: int
-    parts_counted: int
-    parts: int
+    slices_counted: int
+    slices: int
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ class Survey:
 
 
 def survey(
-    sources: Sequence[TrackFile], rules: Rules, cache_folder: Path | None = None, scheduler: str | None = None
+    sources: Sequence[TrackFile], rules: TrackSettings, cache_folder: Path | None = None, scheduler: str | None = None
 ) -> Survey:
     """All sources are counted together, so that aircraft from different files meet. No cache folder, nothing kept."""
     try:
@@ -61,7 +61,7 @@ def survey(
         rows={reason: rows[reason.value] for reason in Reason},
         findings=pl.concat([*(file.findings for file in job.files), totals.findings]),
         totals=totals,
-        work=Work(sum(not file.cached for file in job.files), job.counted, len(job.parts)),
+        work=Work(sum(not file.cached for file in job.files), job.counted, len(job.slices)),
     )
 
 
@@ -82,7 +82,7 @@ def _root(folder: Path | None) -> Iterator[Path]:
         yield Path(name)
 
 
-def _split_all(sources: Sequence[TrackFile], rules: Rules, root: Path) -> list[SplitFile]:
+def _split_all(sources: Sequence[TrackFile], rules: TrackSettings, root: Path) -> list[SplitFile]:
     progress = Progress("Reading tracks")
     files: list[SplitFile] = []
     problems: list[Problem] = []
@@ -98,19 +98,19 @@ def _split_all(sources: Sequence[TrackFile], rules: Rules, root: Path) -> list[S
 
 
 class _Job:
-    def __init__(self, files: list[SplitFile], rules: Rules, root: Path) -> None:
+    def __init__(self, files: list[SplitFile], rules: TrackSettings, root: Path) -> None:
         self.files, self.rules, self.root = files, rules, root
         self.counted = 0
-        self.parts: dict[int, list[int]] = {}
+        self.slices: dict[int, list[int]] = {}
         for index, file in enumerate(files):
             for number in file.pieces:
-                self.parts.setdefault(number, []).append(index)
+                self.slices.setdefault(number, []).append(index)
         self._rules_key = cache.key_of(rules)
 
     def counts(self, runner: Runner) -> Iterator[tuple[int, bytes]]:
-        """Each part's counts in order of time, with a few parts under way ahead. No positions make one empty part."""
+        """Each slice's counts in order of time, with a few under way ahead. No positions make one empty slice."""
         progress = Progress("Counting tracks")
-        numbers = sorted(self.parts) or [0]
+        numbers = sorted(self.slices) or [0]
         waiting, started = deque(numbers), deque[Callable[[], bytes]]()
         for done, number in enumerate(numbers):
             for _ in range(min(runner.width() - len(started), len(waiting))):
@@ -119,7 +119,7 @@ class _Job:
             progress.update(f"{done + 1:,} of {len(numbers):,} parts, {self.counted:,} of them new")
 
     def _start(self, number: int, runner: Runner) -> Callable[[], bytes]:
-        holders = self.parts.get(number, [])
+        holders = self.slices.get(number, [])
         pieces = [self.files[index].pieces[number] for index in holders]
         content = sum(piece.rows for piece in pieces), sum(piece.content for piece in pieces)
         entry = self.root / "counts" / cache.key_of(self._rules_key, number, content)

@@ -1,6 +1,6 @@
-"""Counting one part. This is the function that runs on each core or Dask worker.
+"""Counting one slice. This is the function that runs on each core or Dask worker.
 
-A part owns the rows and legs that start within it, and the time of each spell that falls within it. All its sums are
+A slice owns the rows and legs that start within it, and the time of each spell that falls within it. All its sums are
 whole numbers, so that the totals are the same to the last digit however the work is split.
 """
 
@@ -14,9 +14,9 @@ from crmspec.data.tracks import cache
 from crmspec.data.tracks.cleaning import Cleaned, clean
 from crmspec.data.tracks.positions import FINDINGS, POSITIONS
 from crmspec.data.tracks.reasons import MOST_LISTED, REJECTED, Reason
-from crmspec.data.tracks.settings import LEVEL_STEP, LEVEL_TOLERANCE, SETTLING, Rules
+from crmspec.data.tracks.settings import LEVEL_STEP, LEVEL_TOLERANCE, SETTLING, TrackSettings
 from crmspec.model import encounters
-from crmspec.model.trajectories import Flags, Floats, Integers, Tracks, dot, horizontal, norm, to_degrees
+from crmspec.model.trajectories import Flags, Floats, Integers, Trajectories, dot, horizontal, norm, to_degrees
 from crmspec.units import FEET_PER_NM
 
 CELLS_A_DEGREE = 8
@@ -25,27 +25,33 @@ LARGE_DEVIATION = 300
 _SCATTER_ONE_IN = 7
 
 
-def count_packed(packed: bytes, number: int, rules: Rules, version: str) -> bytes:
+def count_packed(packed: bytes, number: int, rules: TrackSettings, version: str) -> bytes:
     if version != cache.code_version():
         raise VersionError(cache.code_version())
-    return cache.pack(count_part(cache.unpack(packed).get("positions", POSITIONS.to_frame()), number, rules))
+    return cache.pack(count_slice(cache.unpack(packed).get("positions", POSITIONS.to_frame()), number, rules))
 
 
 class VersionError(Exception):
     """A worker has another crmspec, which the argument names."""
 
 
-def count_part(positions: pl.DataFrame, number: int, rules: Rules) -> dict[str, pl.DataFrame]:
-    part = _Part(positions, clean(positions, rules.max_gap), rules, number * rules.part, (number + 1) * rules.part)
+def count_slice(positions: pl.DataFrame, number: int, rules: TrackSettings) -> dict[str, pl.DataFrame]:
+    time_slice = _TimeSlice(
+        positions,
+        clean(positions, rules.max_gap),
+        rules,
+        number * rules.slice_length,
+        (number + 1) * rules.slice_length,
+    )
     return {
-        "rows": part.rows(),
-        "findings": part.findings(),
-        "spells": part.spells(),
-        "presences": part.presences(),
-        "cells": part.cells(),
-        "deviations": part.deviations(),
-        "between_levels": part.between_levels(),
-        "scatter": part.scatter(),
+        "rows": time_slice.rows(),
+        "findings": time_slice.findings(),
+        "spells": time_slice.spells(),
+        "presences": time_slice.presences(),
+        "cells": time_slice.cells(),
+        "deviations": time_slice.deviations(),
+        "between_levels": time_slice.between_levels(),
+        "scatter": time_slice.scatter(),
     }
 
 
@@ -53,11 +59,11 @@ def nearest_level(altitude: Floats) -> Floats:
     return np.rint(altitude / LEVEL_STEP) * LEVEL_STEP
 
 
-def _in_band(altitude: Floats, rules: Rules) -> Flags:
+def _in_band(altitude: Floats, rules: TrackSettings) -> Flags:
     return (altitude >= rules.lowest - LEVEL_TOLERANCE) & (altitude <= rules.highest + LEVEL_TOLERANCE)
 
 
-def _in_region(latitude: Floats, longitude: Floats, rules: Rules) -> Flags:
+def _in_region(latitude: Floats, longitude: Floats, rules: TrackSettings) -> Flags:
     return rules.region.contains(latitude, longitude) if rules.region else np.ones(len(latitude), bool)
 
 
@@ -70,15 +76,15 @@ def _histogram(name: str, values: Integers, weights: Integers) -> pl.DataFrame:
 
 
 @dataclass(frozen=True)
-class _Part:
+class _TimeSlice:
     positions: pl.DataFrame
     cleaned: Cleaned
-    rules: Rules
+    rules: TrackSettings
     start: int
     end: int
 
     @property
-    def tracks(self) -> Tracks:
+    def tracks(self) -> Trajectories:
         return self.cleaned.tracks
 
     def owns(self, time: Integers) -> Flags:
@@ -98,7 +104,7 @@ class _Part:
 
     @cached_property
     def flown(self) -> tuple[Integers, Integers, Integers]:
-        """The part's legs in the airspace, with the times at which they enter and leave it."""
+        """The slice's legs in the airspace, with the times at which they enter and leave it."""
         tracks, inside = self.tracks, self.inside
         legs = np.flatnonzero(tracks.joined & self.owns(tracks.time) & (inside | np.roll(inside, -1)))
         enters, leaves = tracks.time[legs], tracks.time[legs + 1]
@@ -213,7 +219,7 @@ class _Part:
         return _histogram("feet", feet, np.ones(len(at), np.int64))
 
     def spells(self) -> pl.DataFrame:
-        """The spells that may count: those at near levels, and those that another part may go on with."""
+        """The spells that may count: those at near levels, and those that another slice may go on with."""
         tracks, rules = self.tracks, self.rules
         spells = encounters.find_spells(tracks, rules.proximity, self.start, self.end)
         apart = np.abs(

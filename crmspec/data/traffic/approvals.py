@@ -10,7 +10,7 @@ import polars as pl
 from crmspec.data.tables import Column, Table, TableOptions, fold, raise_problems, read_tables
 from crmspec.data.traffic.headings import COLUMNS
 from crmspec.data.traffic.reports import DAY, EPOCH
-from crmspec.data.traffic.sample import Sample
+from crmspec.data.traffic.sample import TrafficSample
 from crmspec.errors import InputError
 from crmspec.inputs import InputFile
 
@@ -96,7 +96,7 @@ def _plain(names: pl.Series) -> pl.Series:
     return names.str.to_uppercase().str.replace_all(r"[\W_]", "").str.strip_chars_start("0").replace("", None)
 
 
-def check_approvals(sample: Sample, approvals: pl.DataFrame) -> Approved:
+def check_approvals(sample: TrafficSample, approvals: pl.DataFrame) -> Approved:
     """By registration where both sides give one, else by operator and type. An unknown aircraft is unapproved."""
     flown = _flown(sample, approvals["registration"]).with_row_index()
     stated = approvals.drop_nulls("approved")
@@ -109,9 +109,14 @@ def check_approvals(sample: Sample, approvals: pl.DataFrame) -> Approved:
     unlisted = flown.filter(registered).join(approvals, on="registration", how="anti")
     by_operator = pl.concat(
         _standing(
-            own.join(stated.filter(rows).drop("registration").unique(), on="operator").filter(in_force & same_type)
+            aircraft_flown.join(stated.filter(rows).drop("registration").unique(), on="operator").filter(
+                in_force & same_type
+            )
         )
-        for own, rows in ((flown.filter(~registered), whole_fleet | pl.col("approved")), (unlisted, whole_fleet))
+        for aircraft_flown, rows in (
+            (flown.filter(~registered), whole_fleet | pl.col("approved")),
+            (unlisted, whole_fleet),
+        )
     )
     rest = flown.join(pl.concat([by_registration, by_operator]).to_frame(), on="index", how="anti")
     unapproved = rest.group_by(_NAMES).agg(pl.col("flights").sum(), first=pl.col("day").min(), last=pl.col("day").max())
@@ -133,7 +138,7 @@ def _standing(matches: pl.DataFrame) -> pl.Series:
     return latest.filter(pl.col("no").is_null() | (pl.col("yes") > pl.col("no")))["index"]
 
 
-def _flown(sample: Sample, listed: pl.Series) -> pl.DataFrame:
+def _flown(sample: TrafficSample, listed: pl.Series) -> pl.DataFrame:
     """Flights by day, registration, operator and type. A callsign gives the operator, or is itself the registration."""
 
     def label(name: str) -> pl.Series:
@@ -142,10 +147,12 @@ def _flown(sample: Sample, listed: pl.Series) -> pl.DataFrame:
 
     callsign = label("callsign")
     operator = callsign.str.extract(r"^([A-Z]{3})[0-9]")
-    own = callsign.set(operator.is_not_null() & ~callsign.is_in(listed.drop_nulls().to_list()), None)
+    callsign_as_registration = callsign.set(
+        operator.is_not_null() & ~callsign.is_in(listed.drop_nulls().to_list()), None
+    )
     frame = pl.DataFrame(
         {
-            "registration": label("registration").fill_null(own),
+            "registration": label("registration").fill_null(callsign_as_registration),
             "operator": label("operator").fill_null(operator),
             "type": pl.Series([*sample.types, None], dtype=pl.String).gather(sample.flights["type"]),
             "day": pl.Series(sample.flights["start"] // DAY + EPOCH // DAY).cast(pl.Int32).cast(pl.Date),

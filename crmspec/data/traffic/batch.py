@@ -7,10 +7,10 @@ from functools import cached_property
 import numpy as np
 
 from crmspec.data.aircraft_types import AircraftType
-from crmspec.data.traffic.findings import RULES, Action, Rule
+from crmspec.data.traffic.findings import RULES, Action, CleaningRule
 from crmspec.data.traffic.network import Network, Via, Way, plain
-from crmspec.data.traffic.reports import Columns, Reports
-from crmspec.data.traffic.settings import Cleaning, Corrections, SampleSource
+from crmspec.data.traffic.reports import Columns, PositionReports
+from crmspec.data.traffic.settings import CleaningSettings, Corrections, SampleSource
 from crmspec.model.pairing import Floats, Ints, Mask, Pairs, factorise
 
 _SHOWN = ("file", "row", "callsign", "time", "fix", "via", "level", "type")
@@ -19,10 +19,10 @@ NO_WAY = Way((), (), 0.0, 0.0, 0.0, as_filed=False, detour=False)
 
 @dataclass(frozen=True)
 class Context:
-    """What every part shares. A table by a name's number has a last entry for BLANK."""
+    """What every batch shares. A table by a name's number has a last entry for BLANK."""
 
     network: Network
-    rules: Cleaning
+    rules: CleaningSettings
     vias: list[Via]
     fix_meant: Ints
     type_meant: Ints
@@ -36,10 +36,10 @@ class Context:
     @classmethod
     def of(
         cls,
-        reports: Reports,
+        reports: PositionReports,
         sources: Sequence[SampleSource],
         network: Network,
-        rules: Cleaning,
+        rules: CleaningSettings,
         types: Mapping[str, AircraftType],
     ) -> "Context":
         def meant(numbers: dict[str, int], number: Callable[[str], int], corrections: Corrections) -> Ints:
@@ -65,7 +65,7 @@ class Context:
 
 
 class Ways:
-    """The ways used in a part, by number. Way 0 leads nowhere."""
+    """The ways used in a batch, by number. Way 0 leads nowhere."""
 
     def __init__(self, context: Context) -> None:
         self._context = context
@@ -99,16 +99,16 @@ class Ways:
     def _tabulate(self) -> None:
         links, shares, *columns = zip(*self._ways, strict=True)
         self.length, self.heading_out, self.heading_in, self.as_filed, self.detour = map(np.array, columns)
-        self.count = np.array([len(own) or 1 for own in links])
+        self.count = np.array([len(of_way) or 1 for of_way in links])
         self.offset = np.cumsum(self.count) - self.count
-        self.link = np.array([link for own in links for link in own or (-1,)], np.int32)
-        self.share = np.array([share for own in shares for share in own or (0.0,)])
+        self.link = np.array([link for of_way in links for link in of_way or (-1,)], np.int32)
+        self.share = np.array([share for of_way in shares for share in of_way or (0.0,)])
         self.first, self.last = self.link[self.offset], self.link[self.offset + self.count - 1]
         self.leads = self.first >= 0
 
 
-class Part:
-    """A report is known by its place in the part's columns, which keep the order of the files."""
+class Batch:
+    """A report is known by its index in the batch's columns, which keep the order of the files."""
 
     def __init__(self, context: Context, columns: Columns) -> None:
         self.context, self.columns = context, columns
@@ -121,7 +121,7 @@ class Part:
         self.kept = np.zeros(len(self), bool)
         # Reports merged into another State's, and the report that stands for each.
         self.merged: Pairs = np.empty(0, np.intp), np.empty(0, np.intp)
-        self._notes: list[tuple[Rule, Action, Ints, Ints | int]] = []
+        self._notes: list[tuple[CleaningRule, Action, Ints, Ints | int]] = []
 
     def __len__(self) -> int:
         return len(self.time)
@@ -139,25 +139,29 @@ class Part:
         return (level >= self.rules.lowest) & (level <= self.rules.highest)
 
     def optional(self, name: str, reports: Ints) -> Ints:
-        return self.columns[name][reports] if name in self.columns else np.full(len(reports), Reports.OPTIONAL[name])
+        return (
+            self.columns[name][reports]
+            if name in self.columns
+            else np.full(len(reports), PositionReports.OPTIONAL[name])
+        )
 
-    def note(self, rule: Rule, action: Action, reports: Ints, new: Ints | int = 0) -> None:
+    def note(self, rule: CleaningRule, action: Action, reports: Ints, new: Ints | int = 0) -> None:
         if len(reports):
             self._notes.append((rule, action, reports, new))
 
     def forget_duplicates(self) -> None:
-        self._notes = [note for note in self._notes if note[0] is not Rule.duplicate]
+        self._notes = [note for note in self._notes if note[0] is not CleaningRule.duplicate]
         self.merged = np.empty(0, np.intp), np.empty(0, np.intp)
 
     def findings(self) -> Columns:
         merged = self.merged[0][~self.kept[self.merged[0]]]
         if len(merged):
             self.note(
-                Rule.duplicate,
+                CleaningRule.duplicate,
                 Action.report_dropped,
-                np.setdiff1d(merged, np.concatenate([own[2] for own in self._notes])),
+                np.setdiff1d(merged, np.concatenate([noted[2] for noted in self._notes])),
             )
-        notes = self._notes or [(Rule.duplicate, Action.noted, np.empty(0, np.intp), 0)]
+        notes = self._notes or [(CleaningRule.duplicate, Action.noted, np.empty(0, np.intp), 0)]
         reports = np.concatenate([note[2] for note in notes])
         counts = [len(note[2]) for note in notes]
         rule = np.repeat(np.array([RULES.index(note[0]) for note in notes], np.int8), counts)
@@ -167,7 +171,7 @@ class Part:
             kept[wide] = np.isin(self.record[reports[wide]], self.record[self.kept])
         # What was assumed in order to fly a report is of no interest once its flight is left out.
         assumed = np.isin(action, [Action.direction_assumed.value, Action.shortest_way.value])
-        action[kept & (rule == RULES.index(Rule.duplicate)) & (action == Action.report_dropped.value)] = (
+        action[kept & (rule == RULES.index(CleaningRule.duplicate)) & (action == Action.report_dropped.value)] = (
             Action.joined.value
         )
         new = np.concatenate([np.broadcast_to(note[3], len(note[2])) for note in notes]).astype(np.int32)

@@ -46,12 +46,12 @@ class Vocabulary:
         return self.numbers.setdefault(name, len(self.numbers)) if name else BLANK
 
     def encode(self, cells: pl.Series) -> Ints:
-        rows, place = representatives(cells)
+        rows, distinct_index = representatives(cells)
         spellings = cells.gather(rows).to_list()
         for spelling in sorted(set(spellings) - self._spellings.keys()):
             self._spellings[spelling] = self.number(spelling)
         numbers = [self._spellings[spelling] for spelling in spellings]
-        return np.asarray(np.array(numbers, np.int16 if len(self.numbers) < 2**15 else np.int32)[place])
+        return np.asarray(np.array(numbers, np.int16 if len(self.numbers) < 2**15 else np.int32)[distinct_index])
 
 
 class Labels:
@@ -80,7 +80,7 @@ class Labels:
         return packed.scatter(others, numbers).fill_null(0).to_numpy()
 
     def decode(self, numbers: Ints) -> pl.Series:
-        distinct, place = np.unique(numbers, return_inverse=True)
+        distinct, distinct_index = np.unique(numbers, return_inverse=True)
         alphabet = np.frombuffer(b"0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ", np.uint8)
         powers = 36 ** np.arange(_PACKED_LETTERS, -1, -1)
         letters = np.stack([alphabet[distinct // power % 36] for power in powers], axis=1)
@@ -89,4 +89,4 @@ class Labels:
         names = names.str.strip_chars_start("0").scatter(
             negative, [others[-1 - n] for n in distinct[negative].tolist()]
         )
-        return names.gather(place)
+        return names.gather(distinct_index)

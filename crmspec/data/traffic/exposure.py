@@ -12,8 +12,8 @@ from crmspec.data.traffic.gate import Gate
 from crmspec.data.traffic.network import plain
 from crmspec.data.traffic.parallel import in_threads
 from crmspec.data.traffic.reports import DAY
-from crmspec.data.traffic.sample import Sample
-from crmspec.data.traffic.settings import Counting
+from crmspec.data.traffic.sample import TrafficSample
+from crmspec.data.traffic.settings import CountingSettings
 from crmspec.model import counting
 from crmspec.model.counting import Found, Junctions, Points, angle_between
 from crmspec.model.pairing import Floats, Ints, Mask, Pairs, ranges, sort_keys
@@ -29,7 +29,7 @@ class Exposure:
 
     gate: Gate | None
     sums: dict[str, Counter[int]] = field(default_factory=dict)
-    same_level: list[Ints] = field(default_factory=list)  # crossing pairs to review: see `_Block.list_same_level`
+    same_level: list[Ints] = field(default_factory=list)  # crossing pairs to review: see `_TimeBlock.list_same_level`
     counted: list[Ints] = field(default_factory=list)  # the flights that count at this location
 
     def __getitem__(self, name: str) -> Counter[int]:
@@ -62,7 +62,7 @@ class Exposure:
         self.counted += other.counted
 
 
-def count_exposure(sample: Sample, rules: Counting, shift: Ints | None = None) -> Exposure:
+def count_exposure(sample: TrafficSample, rules: CountingSettings, shift: Ints | None = None) -> Exposure:
     """`shift` moves each flight in time, for a what-if."""
     network = sample.network
     gate = Gate.of(network, rules.gate) if rules.gate else None
@@ -73,7 +73,7 @@ def count_exposure(sample: Sample, rules: Counting, shift: Ints | None = None) -
     exposure, progress, done = Exposure(gate), Progress("Counting traffic"), 0
 
     def count(block: tuple[Ints, int]) -> tuple[Exposure, int]:
-        return _Block(sample, rules, shift, *block).count(gate, junctions), block[1]
+        return _TimeBlock(sample, rules, shift, *block).count(gate, junctions), block[1]
 
     for counted, flights in in_threads(count, _blocks(sample, start, max(int(widest), rules.window))):
         exposure.absorb(counted)
@@ -82,7 +82,7 @@ def count_exposure(sample: Sample, rules: Counting, shift: Ints | None = None) -
     return exposure
 
 
-def _blocks(sample: Sample, start: Ints, window: int) -> Iterator[tuple[Ints, int]]:
+def _blocks(sample: TrafficSample, start: Ints, window: int) -> Iterator[tuple[Ints, int]]:
     """Flights in order of their start, and how many of them are the block's own. The rest may meet those."""
     if not len(start):
         return
@@ -91,8 +91,8 @@ def _blocks(sample: Sample, start: Ints, window: int) -> Iterator[tuple[Ints, in
     step = max(POINTS_AT_ONCE * len(order) // len(time), 1)
 
     def reach(low: int, high: int) -> int:
-        own = order[low:high]
-        end = since[low:high] + (time[first[own] + count[own] - 1] - time[first[own]])
+        in_block = order[low:high]
+        end = since[low:high] + (time[first[in_block] + count[in_block] - 1] - time[first[in_block]])
         return int(np.searchsorted(since, end.max() + window, side="right"))
 
     low = 0
@@ -106,16 +106,18 @@ def _blocks(sample: Sample, start: Ints, window: int) -> Iterator[tuple[Ints, in
         low = high
 
 
-class _Block:
+class _TimeBlock:
     """A pair is counted in the block that owns the flight that started first."""
 
-    def __init__(self, sample: Sample, rules: Counting, shift: Ints | None, flights: Ints, own: int) -> None:
-        self.sample, self.rules, self.flights, self.own = sample, rules, flights, own
+    def __init__(
+        self, sample: TrafficSample, rules: CountingSettings, shift: Ints | None, flights: Ints, owned_flights: int
+    ) -> None:
+        self.sample, self.rules, self.flights, self.owned_flights = sample, rules, flights, owned_flights
         self.links = sample.network.links
         count = sample.flights["count"][flights]
         at = ranges(sample.flights["first"][flights], count)
         self.flight = np.repeat(np.arange(len(flights)), count)
-        self.owned = int(count[:own].sum())
+        self.owned = int(count[:owned_flights].sum())
         time, link = (sample.points[name][at].astype(np.int64) for name in ("time", "link"))
         if shift is not None:
             time += shift[flights][self.flight]
@@ -125,7 +127,7 @@ class _Block:
 
     def count(self, gate: Gate | None, junctions: Junctions) -> Exposure:
         arrivals = junctions.arrivals(self.points)
-        counted = np.ones(self.own, bool)
+        counted = np.ones(self.owned_flights, bool)
         if gate:
             counted = self._pairs(gate)
             self.exposure.add("crossing flights", np.zeros(np.count_nonzero(counted | self._through(arrivals[0])), int))
@@ -139,7 +141,7 @@ class _Block:
     def _through(self, at: Ints) -> Mask:
         through = np.zeros(len(self.flights), bool)
         through[self.flight[at]] = True
-        return through[: self.own]
+        return through[: self.owned_flights]
 
     def _ours(self, i: Ints, j: Ints) -> Ints:
         return np.flatnonzero((i < self.owned) & (self.flight[i] != self.flight[j]))
@@ -160,8 +162,8 @@ class _Block:
             ours = self._ours(i, j)
             self._relative_speeds("vertical speeds", i[ours], j[ours])
 
-    def _within(self, at: Ints, place: Ints, apart: range) -> Iterator[Pairs]:
-        for a, b in counting.pairs_within(self.points, at, place, self.rules.window, apart):
+    def _within(self, at: Ints, site: Ints, apart: range) -> Iterator[Pairs]:
+        for a, b in counting.pairs_within(self.points, at, site, self.rules.window, apart):
             ours = self._ours(at[a], at[b])
             yield a[ours], b[ours]
 
@@ -221,7 +223,7 @@ class _Block:
     def list_same_level(self, i: Ints, j: Ints, waypoint: Ints, degree: Ints) -> None:
         """Rows of waypoint, angle, level, and each one's flight and time, for the pairs that may be at one level."""
         before, after = self.points.before, self.points.after
-        shared = [own[i] * ((own[i] == before[j]) | (own[i] == after[j])) for own in (before, after)]
+        shared = [levels[i] * ((levels[i] == before[j]) | (levels[i] == after[j])) for levels in (before, after)]
         level = np.maximum(*shared)
         which = np.flatnonzero(level)
         self.exposure.add("same level", waypoint[which])
@@ -235,7 +237,7 @@ class _Block:
 
     def _traffic(self, counted: Mask) -> None:
         points, add = self.points, self.exposure.add
-        self.exposure.counted.append(self.flights[: self.own][counted].astype(np.int32))
+        self.exposure.counted.append(self.flights[: self.owned_flights][counted].astype(np.int32))
         legs = np.flatnonzero((points.link[: self.owned] >= 0) & counted[self.flight[: self.owned]])
         link, start, flight = points.link[legs], points.time[legs], self.flight[legs]
         seconds = (points.time[legs + 1] - start).astype(float)

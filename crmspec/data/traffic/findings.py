@@ -11,7 +11,7 @@ from crmspec.data.traffic.reports import EPOCH, NO_TIME
 USED, CORRECTED, REJECTED = "used", "corrected", "rejected"
 
 
-class Rule(Enum):
+class CleaningRule(Enum):
     not_a_report = "The row has no waypoint and no time"
     no_callsign = "The callsign is missing"
     no_time = "The date or time is missing or unreadable"
@@ -61,7 +61,7 @@ _ACTIONS = {
     Action.report_dropped: "Report left out",
     Action.flight_dropped: "Flight left out",
 }
-RULES = list(Rule)
+RULES = list(CleaningRule)
 
 
 @dataclass(frozen=True)
@@ -85,10 +85,10 @@ class Findings:
         return {(file, status): rows for file, status, rows in counts.iter_rows()}
 
     @staticmethod
-    def has_rule(*rules: Rule) -> pl.Expr:
+    def has_rule(*rules: CleaningRule) -> pl.Expr:
         return pl.col("rule").is_in([RULES.index(rule) for rule in rules])
 
-    def summary(self) -> list[tuple[Rule, str, int]]:
+    def summary(self) -> list[tuple[CleaningRule, str, int]]:
         """Each rule and action, with its number of rows."""
         counts = self.frame.group_by("rule", "action").agg(pl.struct("file", "row").n_unique()).sort("rule", "action")
         return [
@@ -135,9 +135,9 @@ class Findings:
         return (
             pl.when(pl.col("action") != Action.replaced.value)
             .then(pl.lit(""))
-            .when(rule == RULES.index(Rule.mistyped_fix))
+            .when(rule == RULES.index(CleaningRule.mistyped_fix))
             .then(_named("new", self.fixes))
-            .when(rule == RULES.index(Rule.mistyped_type))
+            .when(rule == RULES.index(CleaningRule.mistyped_type))
             .then(_named("new", self.types))
             .otherwise("FL" + pl.col("new").cast(pl.String))
         )

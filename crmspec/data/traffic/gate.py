@@ -28,28 +28,31 @@ class Gate:
     @classmethod
     def of(cls, network: Network, gate: tuple[tuple[str, str], ...]) -> "Gate":
         links = network.links
-        places = sorted((network.route_number[plain(route)], network.number[plain(name)]) for route, name in gate)
+        gate_points = sorted((network.route_number[plain(route)], network.number[plain(name)]) for route, name in gate)
         waypoint, segment = np.concatenate([links.end, links.start]), np.tile(links.segment, 2)
         heading, route_of = np.concatenate([links.heading_in, links.heading_out]), np.tile(links.route, 2)
-        own = [(waypoint == fix) & (route_of == route) for route, fix in places]
-        tracks = [heading[approaches] for approaches in own]
-        lanes, spacing, meeting = list(range(len(places))), {}, []
-        for a, b in combinations(range(len(places)), 2):
-            gap = _spacing(network, (places[a][1], tracks[a]), (places[b][1], tracks[b]))
+        route_approaches = [(waypoint == fix) & (route_of == route) for route, fix in gate_points]
+        tracks = [heading[approaches] for approaches in route_approaches]
+        lanes, spacing, meeting = list(range(len(gate_points))), {}, []
+        for a, b in combinations(range(len(gate_points)), 2):
+            gap = _spacing(network, (gate_points[a][1], tracks[a]), (gate_points[b][1], tracks[b]))
             if gap > _ONE_PLACE:
                 spacing[a, b] = gap
-            elif places[a][1] == places[b][1] and angle_between(tracks[a][:, None], tracks[b]).min() <= SAME_TRACK:
+            elif (
+                gate_points[a][1] == gate_points[b][1]
+                and angle_between(tracks[a][:, None], tracks[b]).min() <= SAME_TRACK
+            ):
                 lanes[b] = lanes[a]
             else:
-                meeting.append((network.routes[places[a][0]].name, network.routes[places[b][0]].name))
+                meeting.append((network.routes[gate_points[a][0]].name, network.routes[gate_points[b][0]].name))
         lane = np.full(len(waypoint), -1)
         # A flight filed on another route over the same segment is on the gate's route all the same.
-        for (_, fix), approaches, number in zip(places, own, lanes, strict=True):
+        for (_, fix), approaches, number in zip(gate_points, route_approaches, lanes, strict=True):
             lane[(waypoint == fix) & np.isin(segment, segment[approaches])] = number
-        for approaches, number in zip(own, lanes, strict=True):
+        for approaches, number in zip(route_approaches, lanes, strict=True):
             lane[approaches] = number
         spacing = {(a, b): gap for (a, b), gap in spacing.items() if lanes[a] == a and lanes[b] == b}
-        return cls([network.routes[route].name for route, _ in places], lane, heading, spacing, meeting)
+        return cls([network.routes[route].name for route, _ in gate_points], lane, heading, spacing, meeting)
 
     def arrivals(self, points: Points) -> tuple[Ints, Ints]:
         """The points at the gate and in the band, and the approach to each. A flight may join a route at its gate."""
@@ -64,6 +67,6 @@ def _spacing(network: Network, one: tuple[int, Floats], other: tuple[int, Floats
     """The least distance from either waypoint to a track of the other's route there."""
     gaps = []
     for (here, tracks), (there, _) in ((one, other), (other, one)):
-        bearing, distance = course(network.place(here), network.place(there))
+        bearing, distance = course(network.coordinates_of(here), network.coordinates_of(there))
         gaps.append(distance * np.abs(np.sin(np.radians(tracks - bearing))).min())
     return float(min(gaps))

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from crmspec import units
-from crmspec.data.traffic.batch import Part
-from crmspec.data.traffic.findings import Action, Rule
+from crmspec.data.traffic.batch import Batch
+from crmspec.data.traffic.findings import Action, CleaningRule
 from crmspec.data.traffic.linking import Chain
 from crmspec.data.traffic.reports import BAD_LEVEL
 from crmspec.model.pairing import Ints, Mask, last_where
@@ -14,32 +14,32 @@ from crmspec.model.pairing import Ints, Mask, last_where
 _HIGHEST = 750
 
 
-def round_levels(part: Part) -> None:
+def round_levels(batch: Batch) -> None:
     """A level between two cruising levels would be adjacent to neither, so it goes to the nearer."""
-    step = part.rules.level_step
-    between = np.flatnonzero((part.level // step * step != part.level) & (part.level >= 0))
-    part.level[between] = (part.level[between] + step // 2) // step * step
-    between = between[part.in_band(part.level[between])]
-    part.note(Rule.between_levels, Action.replaced, between, part.level[between])
+    step = batch.rules.level_step
+    between = np.flatnonzero((batch.level // step * step != batch.level) & (batch.level >= 0))
+    batch.level[between] = (batch.level[between] + step // 2) // step * step
+    between = between[batch.in_band(batch.level[between])]
+    batch.note(CleaningRule.between_levels, Action.replaced, between, batch.level[between])
 
 
-def doubtful_levels(part: Part, chain: Chain, outside: Mask) -> Mask:
-    """The flights, among those outside the band, whose every level looks like a slip: 0, or 35, 3500 or 10668 for 350.
+def doubtful_levels(batch: Batch, chain: Chain, outside: Mask) -> Mask:
+    """The flights, among those outside the band, whose every level looks mistyped: 0, or 35, 3500 or 10668 for 350.
 
     To take them for low traffic would thin the sample unseen.
     """
     if not outside.any():
         return outside
     at = np.flatnonzero(outside[chain.flight])
-    level = part.columns["level"][chain.stops.arrive[at]].astype(np.int64)
-    metric = (level % 5 != 0) & part.in_band(np.rint(level * units.factor("m", "ft") / 10).astype(np.int64) * 10)
-    credible = (level > 0) & ~part.in_band(level * 10) & ~metric
+    level = batch.columns["level"][chain.stops.arrive[at]].astype(np.int64)
+    metric = (level % 5 != 0) & batch.in_band(np.rint(level * units.factor("m", "ft") / 10).astype(np.int64) * 10)
+    credible = (level > 0) & ~batch.in_band(level * 10) & ~metric
     doubtful = outside.copy()
     doubtful[chain.flight[at[credible]]] = False
     return doubtful
 
 
-def fill_levels(part: Part, chain: Chain) -> Chain:
+def fill_levels(batch: Batch, chain: Chain) -> Chain:
     """A stop without a level is like a waypoint without a report: at the level before it or at the one after."""
     stops = chain.stops
     if not (stops.level_in < 0).any() and not (stops.level_out < 0).any():
@@ -55,15 +55,17 @@ def fill_levels(part: Part, chain: Chain) -> Chain:
     level_out[missing], level_in[missing] = np.where(earlier < 0, later, earlier), np.where(later < 0, earlier, later)
     reports = stops.arrive[missing[level_in[missing] >= 0]]
     # A row for a whole flight often has only the level at entry.
-    part.note(
-        Rule.no_level, Action.level_carried, reports[~part.row_a_flight[reports] | (part.level[reports] == BAD_LEVEL)]
+    batch.note(
+        CleaningRule.no_level,
+        Action.level_carried,
+        reports[~batch.row_a_flight[reports] | (batch.level[reports] == BAD_LEVEL)],
     )
     return replace(chain, stops=replace(stops, level_in=level_in, level_out=level_out))
 
 
-def check_allocation(part: Part, chain: Chain) -> tuple[Chain, Mask]:
+def check_allocation(batch: Batch, chain: Chain) -> tuple[Chain, Mask]:
     """The chain after the rule for levels against the allocation, and the stops that have such a level."""
-    stops, allocation = chain.stops, part.network.allocation
+    stops, allocation = chain.stops, batch.network.allocation
     if all(levels is None for levels in allocation):
         return chain, np.zeros(len(stops), bool)
     kinds = list(dict.fromkeys(allocation))
@@ -71,20 +73,20 @@ def check_allocation(part: Part, chain: Chain) -> tuple[Chain, Mask]:
     # The last row stands for no link, and allows nothing.
     allowed = np.array([*(np.isin(every, every if levels is None else list(levels)) for levels in kinds), every < 0])
     kind = np.array([*map(kinds.index, allocation), -1])
-    leaving, arriving = kind[part.ways.first[chain.way]], kind[part.ways.last[np.roll(chain.way, 1)]]
+    leaving, arriving = kind[batch.ways.first[chain.way]], kind[batch.ways.last[np.roll(chain.way, 1)]]
     fits = allowed[leaving, stops.level_out] | allowed[arriving, stops.level_in]
-    against = ~fits & ((leaving >= 0) | (arriving >= 0)) & part.in_band(stops.level_out)
+    against = ~fits & ((leaving >= 0) | (arriving >= 0)) & batch.in_band(stops.level_out)
     at = np.flatnonzero(against)
-    if part.rules.against_allocation == "correct":
+    if batch.rules.against_allocation == "correct":
         level = _next_allowed(
-            allowed[np.where(leaving[at] >= 0, leaving[at], arriving[at])] & part.in_band(every), stops.level_out[at]
+            allowed[np.where(leaving[at] >= 0, leaving[at], arriving[at])] & batch.in_band(every), stops.level_out[at]
         )
         changed, at = at[level > 0], at[level == 0]
         stops = replace(stops, level_in=stops.level_in.copy(), level_out=stops.level_out.copy())
         stops.level_in[changed] = stops.level_out[changed] = level[level > 0]
-        part.note(Rule.against_allocation, Action.replaced, stops.arrive[changed], level[level > 0])
-    if part.rules.against_allocation != "reject":
-        part.note(Rule.against_allocation, Action.noted, stops.arrive[at])
+        batch.note(CleaningRule.against_allocation, Action.replaced, stops.arrive[changed], level[level > 0])
+    if batch.rules.against_allocation != "reject":
+        batch.note(CleaningRule.against_allocation, Action.noted, stops.arrive[at])
     return replace(chain, stops=stops), against
 
 

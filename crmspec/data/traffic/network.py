@@ -21,7 +21,7 @@ _EARTH = Geod(ellps="WGS84")
 _MEAN_RADIUS = 3440.065
 _ON_THE_LINE = 1e-12
 
-Place = tuple[float, float]
+Coordinates = tuple[float, float]
 Via = frozenset[int]
 
 
@@ -30,14 +30,14 @@ def plain(name: str) -> str:
     return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", name).upper())
 
 
-def course(start: Place, end: Place) -> tuple[float, float]:
+def course(start: Coordinates, end: Coordinates) -> tuple[float, float]:
     """The true track (deg) on leaving `start` for `end`, and the distance (NM)."""
     heading, _, metres = _EARTH.inv(start[1], start[0], end[1], end[0])
     return heading % 360, metres / METRES_PER_NM
 
 
 @dataclass(frozen=True)
-class Route:
+class NetworkRoute:
     """`forward` and `reverse` are the flight levels allocated each way: None for any, and empty for none."""
 
     name: str
@@ -61,15 +61,15 @@ class Way(NamedTuple):
 class Network:
     """Waypoints and routes by number. Link 2k follows its route's order, and link 2k + 1 is its reverse."""
 
-    def __init__(self, routes: Sequence[Route], places: Mapping[str, Place]) -> None:
+    def __init__(self, routes: Sequence[NetworkRoute], coordinates: Mapping[str, Coordinates]) -> None:
         self.routes = tuple(routes)
-        self.places = {plain(name): place for name, place in places.items()}
-        _check(self.routes, self.places)
+        self.coordinates = {plain(name): point for name, point in coordinates.items()}
+        _check(self.routes, self.coordinates)
         self.names = list(dict.fromkeys(plain(name) for route in routes for name in route.waypoints))
         self.number = {name: number for number, name in enumerate(self.names)}
         self.route_number = {plain(route.name): number for number, route in enumerate(routes)}
         self.stops = [[self.number[plain(name)] for name in route.waypoints] for route in routes]
-        self.latitude, self.longitude = np.array([self.places[name] for name in self.names]).T
+        self.latitude, self.longitude = np.array([self.coordinates[name] for name in self.names]).T
         self.links = self._links()
         self.allocation = [
             levels for route in routes for _ in route.waypoints[1:] for levels in (route.forward, route.reverse)
@@ -82,8 +82,8 @@ class Network:
             self._leaving[start].append((link, end, route, length))
         self.way = lru_cache(maxsize=1 << 17)(self._way)
 
-    def place(self, waypoint: int) -> Place:
-        return self.places[self.names[waypoint]]
+    def coordinates_of(self, waypoint: int) -> Coordinates:
+        return self.coordinates[self.names[waypoint]]
 
     def via(self, text: str) -> Via:
         """The known routes in a cell such as "UN741", "un 741" or "UN741/UN866"."""
@@ -102,8 +102,8 @@ class Network:
     def unjoined_crossings(self) -> list[tuple[str, str]]:
         """The pairs of routes that cross between waypoints."""
         north, east = np.radians(self.latitude), np.radians(self.longitude)
-        places = np.stack([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)], axis=1)
-        start, end, route = places[self.links.start[::2]], places[self.links.end[::2]], self.links.route[::2]
+        vectors = np.stack([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)], axis=1)
+        start, end, route = vectors[self.links.start[::2]], vectors[self.links.end[::2]], self.links.route[::2]
         pole = np.cross(start, end)
         pole /= np.linalg.norm(pole, axis=1, keepdims=True)
         found: set[tuple[int, int]] = set()
@@ -129,7 +129,7 @@ class Network:
 
     def _way(self, start: int, end: int, via: Via) -> Way:
         """Along the routes filed; failing that the shortest way, against a one-way route only as a last resort."""
-        heading, direct = course(self.place(start), self.place(end))
+        heading, direct = course(self.coordinates_of(start), self.coordinates_of(end))
         filed = self._shortest(start, end, via, one_way=False) if via else ()
         links = (
             filed or self._shortest(start, end, None, one_way=True) or self._shortest(start, end, None, one_way=False)
@@ -159,7 +159,7 @@ class Network:
         return tuple(reversed(links))
 
 
-def _check(routes: Sequence[Route], places: Mapping[str, Place]) -> None:
+def _check(routes: Sequence[NetworkRoute], coordinates: Mapping[str, Coordinates]) -> None:
     if not routes:
         raise InputError(
             Problem(
@@ -171,9 +171,9 @@ def _check(routes: Sequence[Route], places: Mapping[str, Place]) -> None:
     for route in routes:
         names = [plain(name) for name in route.waypoints]
         messages = [
-            f'"{name}" is not in the table of waypoints.{suggestion(name, places)} Add it, or correct the name.'
+            f'"{name}" is not in the table of waypoints.{suggestion(name, coordinates)} Add it, or correct the name.'
             for name in names
-            if name not in places
+            if name not in coordinates
         ]
         if len(names) < 2 or len(set(names)) < len(names):
             messages.append("must have at least two waypoints, each of them once. Correct the list.")
@@ -181,7 +181,7 @@ def _check(routes: Sequence[Route], places: Mapping[str, Place]) -> None:
             messages += [
                 f"{a} and {b} are at the same place. Correct their coordinates, or remove one."
                 for a, b in pairwise(names)
-                if course(places[a], places[b])[1] < 0.01
+                if course(coordinates[a], coordinates[b])[1] < 0.01
             ]
         if (twin := seen.setdefault(plain(route.name), route.name)) != route.name:
             messages.append(f'a sample cannot tell this route from "{twin}". Rename one of them.')

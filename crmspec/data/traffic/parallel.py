@@ -9,7 +9,7 @@ from typing import TypeVar
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-# Each thread holds a part in memory, so more of them would break the bound on it.
+# Each thread holds a batch in memory, so more of them would break the bound on it.
 _THREADS = min(os.cpu_count() or 1, 4)
 
 

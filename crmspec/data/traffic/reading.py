@@ -22,7 +22,7 @@ from crmspec.data.traffic.reports import (
     ROUTE_END,
     ROUTE_START,
     Columns,
-    Reports,
+    PositionReports,
     SampleFile,
     concatenate,
 )
@@ -35,7 +35,7 @@ _BATCH_BYTES = 8 << 20
 _NIGHT = 6 * 3600  # the longest that a flight goes without a report across midnight
 
 
-class Slot(NamedTuple):
+class ReportColumns(NamedTuple):
     """The columns that make one report of a row."""
 
     fix: str | int
@@ -44,8 +44,8 @@ class Slot(NamedTuple):
     route: str
 
 
-def read_reports(sources: Sequence[SampleSource], network: Network) -> Reports:
-    reports = Reports(Vocabulary(network.names))
+def read_reports(sources: Sequence[SampleSource], network: Network) -> PositionReports:
+    reports = PositionReports(Vocabulary(network.names))
     progress = Progress("Reading traffic")
     pieces = []
     # One thread turns a batch into numbers while this one reads the next.
@@ -58,7 +58,7 @@ def read_reports(sources: Sequence[SampleSource], network: Network) -> Reports:
     return reports
 
 
-def _batches(sources: Sequence[SampleSource], reports: Reports) -> Iterator[tuple[Table, int]]:
+def _batches(sources: Sequence[SampleSource], reports: PositionReports) -> Iterator[tuple[Table, int]]:
     opened = None
     for number, source in enumerate(sources):
         for table in read_batches(source.files, COLUMNS, source.options, _BATCH_BYTES):
@@ -75,16 +75,17 @@ def _either(table: Table, *names: str) -> str:
     return next((name for name in names if table.has(name)), names[-1])
 
 
-def _slots(table: Table) -> list[Slot]:
+def _slots(table: Table) -> list[ReportColumns]:
     route = _either(table, "entry_route", "route")
     time, level = _either(table, "entry_time", "time"), _either(table, "entry_level", "level")
-    entry = Slot(_either(table, "entry_fix", "waypoint"), time, level, route)
+    entry = ReportColumns(_either(table, "entry_fix", "waypoint"), time, level, route)
     further = [
-        Slot(f"fix {n}", f"time {n}", f"level {n}", _either(table, f"route {n}", route)) for n in table.numbered("fix")
+        ReportColumns(f"fix {n}", f"time {n}", f"level {n}", _either(table, f"route {n}", route))
+        for n in table.numbered("fix")
     ]
     slots = further if further and not table.has(entry.time) else [entry, *further]
     if table.has("exit_time"):
-        slots.append(Slot("exit_fix", "exit_time", "exit_level", _either(table, "exit_route", route)))
+        slots.append(ReportColumns("exit_fix", "exit_time", "exit_level", _either(table, "exit_route", route)))
     if len(slots) == 2 and table.has(route) and not any(table.has(str(slot.fix)) for slot in slots):
         slots = [slots[0]._replace(fix=ROUTE_START), slots[1]._replace(fix=ROUTE_END)]
     missing = [
@@ -108,7 +109,7 @@ def _lacks(table: Table, names: list[str]) -> InputError:
     return InputError(table.problem(message, table.source.header_row or None))
 
 
-def _encode(reports: Reports, table: Table, file: int) -> Columns:
+def _encode(reports: PositionReports, table: Table, file: int) -> Columns:
     slots = _slots(table)
     flight = _flight_columns(reports, table, file, len(slots) > 1)
     date = _either(table, "entry_date", "date")
@@ -129,7 +130,7 @@ def _encode(reports: Reports, table: Table, file: int) -> Columns:
     return flight | stop
 
 
-def _flight_columns(reports: Reports, table: Table, file: int, row_a_flight: bool) -> Columns:
+def _flight_columns(reports: PositionReports, table: Table, file: int, row_a_flight: bool) -> Columns:
     columns: Columns = {
         "row": table.rows.to_numpy().astype(np.int32),
         "file": np.full(len(table), file, np.int16 if file < 2**15 else np.int32),
@@ -153,7 +154,7 @@ def _heading(text: str) -> int:
     return HEADINGS[plain(text)] if plain(text) in HEADINGS else round(float(text.rstrip("°º").replace(",", "."))) % 360
 
 
-def _stop(reports: Reports, table: Table, file: int, slot: Slot, dates: Parsed | None) -> Columns:
+def _stop(reports: PositionReports, table: Table, file: int, slot: ReportColumns, dates: Parsed | None) -> Columns:
     # Without a column of dates, a bare time falls on the first day of the epoch until its row gives it a date.
     days = dates.values if dates else pl.repeat(EPOCH // DAY, len(table), dtype=pl.Int32, eager=True).cast(pl.Date)
     times, dated = table.timestamps(slot.time, days)
@@ -174,18 +175,26 @@ def _stop(reports: Reports, table: Table, file: int, slot: Slot, dates: Parsed |
     }
 
 
-def _levels(reports: Reports, table: Table, file: int, column: str) -> Ints:
+def _levels(reports: PositionReports, table: Table, file: int, column: str) -> Ints:
     """Flight levels. A column has few distinct cells, so only one row of each is read."""
     cells = table.text(column)
-    rows, place = representatives(cells)
+    rows, distinct_index = representatives(cells)
     feet = replace(table, frame=table.frame[rows]).levels(column)
-    levels = (feet.values / 100 + 0.5).cast(pl.Int16).fill_null(NO_LEVEL).set(feet.failed, BAD_LEVEL).to_numpy()[place]
+    levels = (
+        (feet.values / 100 + 0.5)
+        .cast(pl.Int16)
+        .fill_null(NO_LEVEL)
+        .set(feet.failed, BAD_LEVEL)
+        .to_numpy()[distinct_index]
+    )
     if feet.failed.any():
-        _note_unreadable(reports, file, "level", replace(feet, failed=feet.failed[place], cells=cells, rows=table.rows))
+        _note_unreadable(
+            reports, file, "level", replace(feet, failed=feet.failed[distinct_index], cells=cells, rows=table.rows)
+        )
     return levels
 
 
-def _note_unreadable(reports: Reports, file: int, what: str, parsed: Parsed) -> None:
+def _note_unreadable(reports: PositionReports, file: int, what: str, parsed: Parsed) -> None:
     if parsed.failed.any():
         cells = pl.DataFrame({"row": parsed.rows.cast(pl.Int32), "cell": parsed.cells.cast(pl.String).str.head(60)})
         reports.unreadable.append(cells.filter(parsed.failed).with_columns(file=file, rule=pl.lit(f"no_{what}")))

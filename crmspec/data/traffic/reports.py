@@ -32,7 +32,7 @@ class SampleFile:
 
 
 @dataclass
-class Reports:
+class PositionReports:
     """`columns` has file, row, callsign, time, fix, via, level and type, and any of OPTIONAL that a file gave."""
 
     OPTIONAL = {"registration": 0, "operator": 0, "direction": -1, "origin": -1, "destination": -1}  # noqa: RUF012
@@ -54,7 +54,7 @@ def concatenate(pieces: list[Columns]) -> Columns:
     sizes = [len(next(iter(piece.values()))) for piece in pieces]
     joined = {}
     for name in dict.fromkeys(name for piece in pieces for name in piece):
-        blank = np.int8(Reports.OPTIONAL.get(name, 0))
+        blank = np.int8(PositionReports.OPTIONAL.get(name, 0))
         joined[name] = np.concatenate(
             [
                 piece.pop(name) if name in piece else np.full(size, blank)

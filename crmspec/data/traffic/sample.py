@@ -10,15 +10,15 @@ import polars as pl
 from numpy.typing import NDArray
 
 from crmspec.data.aircraft_types import AircraftType
-from crmspec.data.traffic.batch import Context, Part
+from crmspec.data.traffic.batch import Batch, Context
 from crmspec.data.traffic.codes import Labels
-from crmspec.data.traffic.findings import Findings, Rule, with_status
+from crmspec.data.traffic.findings import CleaningRule, Findings, with_status
 from crmspec.data.traffic.network import Network
 from crmspec.data.traffic.parallel import in_threads
 from crmspec.data.traffic.reading import read_reports
 from crmspec.data.traffic.rebuild import Rebuilt, rebuild
-from crmspec.data.traffic.reports import Columns, Reports, SampleFile, concatenate
-from crmspec.data.traffic.settings import Cleaning, SampleSource
+from crmspec.data.traffic.reports import Columns, PositionReports, SampleFile, concatenate
+from crmspec.data.traffic.settings import CleaningSettings, SampleSource
 from crmspec.model.pairing import Ints, ranges, sort_keys
 from crmspec.progress import Progress
 
@@ -26,7 +26,7 @@ REPORTS_AT_ONCE = 100_000
 _SHARED_OUT_AT_ONCE = 1 << 17
 
 
-class Tally(NamedTuple):
+class FlightTally(NamedTuple):
     """Flights. `single` and `cut_short` are among the `used`."""
 
     used: int
@@ -46,7 +46,7 @@ class Tally(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Sample:
+class TrafficSample:
     """`points` has the columns of `counting.Points`, flight after flight.
 
     `flights` has each one's first point, count of points, start, seconds and speed in the band, type and callsign,
@@ -61,8 +61,8 @@ class Sample:
     labels: Labels
     files: list[SampleFile]
     findings: Findings
-    by_source: list[Tally]
-    total: Tally
+    by_source: list[FlightTally]
+    total: FlightTally
 
     @property
     def hours(self) -> float:
@@ -70,45 +70,45 @@ class Sample:
 
 
 def read_sample(
-    sources: Sequence[SampleSource], network: Network, rules: Cleaning, types: Mapping[str, AircraftType]
-) -> Sample:
+    sources: Sequence[SampleSource], network: Network, rules: CleaningSettings, types: Mapping[str, AircraftType]
+) -> TrafficSample:
     reports = read_reports(sources, network)
     context = Context.of(reports, sources, network, rules, types)
     progress, size, done = Progress("Rebuilding flights"), len(reports), 0
-    parts: list[Rebuilt] = []
-    for part in in_threads(lambda columns: rebuild(Part(context, columns())), _parts(reports)):
-        part.flights["first"] = part.flights["first"] + done
-        done += len(part.points["time"])
-        parts.append(part)
-        progress.update(f"{min(len(parts) * REPORTS_AT_ONCE / max(size, 1), 1):.0%}")
+    batches: list[Rebuilt] = []
+    for batch in in_threads(lambda columns: rebuild(Batch(context, columns())), _batches(reports)):
+        batch.flights["first"] = batch.flights["first"] + done
+        done += len(batch.points["time"])
+        batches.append(batch)
+        progress.update(f"{min(len(batches) * REPORTS_AT_ONCE / max(size, 1), 1):.0%}")
     reports.columns.clear()
-    *by_source, total = (Tally(*row) for row in np.sum([part.tally for part in parts], axis=0).tolist())
-    return Sample(
+    *by_source, total = (FlightTally(*row) for row in np.sum([batch.tally for batch in batches], axis=0).tolist())
+    return TrafficSample(
         network,
         rules.level_step,
-        concatenate([part.points for part in parts]),
-        concatenate([part.flights for part in parts]),
+        concatenate([batch.points for batch in batches]),
+        concatenate([batch.flights for batch in batches]),
         reports.types.names,
         reports.labels,
         reports.files,
-        _findings(reports, pl.DataFrame(concatenate([part.findings for part in parts])), by_source),
+        _findings(reports, pl.DataFrame(concatenate([batch.findings for batch in batches])), by_source),
         by_source,
         total,
     )
 
 
-def _parts(reports: Reports) -> Iterator[Callable[[], Columns]]:
-    """Ways to fetch the reports a part at a time. All of a callsign's reports are in one part, in the files' order."""
+def _batches(reports: PositionReports) -> Iterator[Callable[[], Columns]]:
+    """Ways to fetch the reports a batch at a time. A callsign's reports are all in one batch, in the files' order."""
     count = len(reports) // REPORTS_AT_ONCE + 1
 
     def share_out(low: int) -> Ints:
-        """Sort a stretch of the columns by part, in place and within the cache. Returns where each part starts."""
+        """Sort a stretch of the columns by batch, in place and within the cache. Returns where each batch starts."""
         stretch = {name: column[low : low + _SHARED_OUT_AT_ONCE] for name, column in reports.columns.items()}
         mixed = (stretch["callsign"].view(np.uint64) * np.uint64(0x9E3779B97F4A7C15)) >> np.uint64(40)
-        part, order = sort_keys((mixed.view(np.int64) * count) >> 24)
+        batch, order = sort_keys((mixed.view(np.int64) * count) >> 24)
         for column in stretch.values():
             column[:] = column.take(order)
-        return low + np.searchsorted(part, np.arange(count + 1))
+        return low + np.searchsorted(batch, np.arange(count + 1))
 
     bounds = np.stack(list(in_threads(share_out, range(0, max(len(reports), 1), _SHARED_OUT_AT_ONCE))), axis=1)
 
@@ -119,10 +119,10 @@ def _parts(reports: Reports) -> Iterator[Callable[[], Columns]]:
     return (partial(fetch, number) for number in range(count))
 
 
-def _findings(reports: Reports, frame: pl.DataFrame, by_source: list[Tally]) -> Findings:
+def _findings(reports: PositionReports, frame: pl.DataFrame, by_source: list[FlightTally]) -> Findings:
     # A single report is no fault in a sample that gives one for every flight.
     by_design = [number for number, file in enumerate(reports.files) if by_source[file.source].one_report_a_flight]
-    frame = frame.filter(~Findings.has_rule(Rule.single_report) | ~pl.col("file").is_in(by_design))
+    frame = frame.filter(~Findings.has_rule(CleaningRule.single_report) | ~pl.col("file").is_in(by_design))
     names = [file.name for file in reports.files]
     return Findings(
         with_status(frame),

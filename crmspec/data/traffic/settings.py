@@ -19,7 +19,7 @@ class SampleSource:
 
 
 @dataclass(frozen=True)
-class Cleaning:
+class CleaningSettings:
     lowest: float = 290
     highest: float = 410
     level_step: int = 10
@@ -37,7 +37,7 @@ class Cleaning:
 
 
 @dataclass(frozen=True)
-class Counting:
+class CountingSettings:
     """`reach` is how many level steps apart adjacent levels are. Without a `gate`, passings are counted."""
 
     reach: int = 1
@@ -49,7 +49,7 @@ class Counting:
 
 
 @dataclass(frozen=True)
-class EntrySpacing:
+class SpacingChange:
     routes: tuple[str, ...]
     current: int
     proposed: int

@@ -12,7 +12,7 @@ import polars as pl
 from crmspec.data.traffic.exposure import MOST_LISTED, Exposure
 from crmspec.data.traffic.findings import CORRECTED, REJECTED
 from crmspec.data.traffic.reports import DAY, EPOCH
-from crmspec.data.traffic.sample import Sample
+from crmspec.data.traffic.sample import TrafficSample
 from crmspec.model.pairing import Ints
 
 UNKNOWN_TYPE = "not given"
@@ -45,7 +45,7 @@ def date_of(day: int) -> datetime.date:
     return datetime.date(1970, 1, 1) + datetime.timedelta(days=day + EPOCH // DAY)
 
 
-def rows_by_file(sample: Sample) -> list[Rows]:
+def rows_by_file(sample: TrafficSample) -> list[Rows]:
     by_status, accounts = sample.findings.rows_by_status(), []
     for number, file in enumerate(sample.files):
         corrected, rejected = (by_status.get((number, status), 0) for status in (CORRECTED, REJECTED))
@@ -59,7 +59,7 @@ def counted_flights(exposure: Exposure) -> Ints:
     return np.concatenate([np.empty(0, np.int32), *exposure.counted])
 
 
-def by_type(sample: Sample, flights: Ints) -> dict[str, tuple[int, float]]:
+def by_type(sample: TrafficSample, flights: Ints) -> dict[str, tuple[int, float]]:
     """Flights and hours."""
     kind, names = sample.flights["type"][flights] + 1, [UNKNOWN_TYPE, *sample.types]
     counts, seconds = np.bincount(kind), np.bincount(kind, sample.flights["seconds"][flights])
@@ -76,11 +76,12 @@ def regrouped(sums: Counter[int], name_of: Callable[[int], str]) -> dict[str, fl
 def _counts(names: list[str], flights: dict[str, float], rest: list[dict[str, float]]) -> list[Counts]:
     seconds, *events = rest
     return [
-        Counts(name, int(flights[name]), seconds[name] / 3600, *(int(own[name]) for own in events)) for name in names
+        Counts(name, int(flights[name]), seconds[name] / 3600, *(int(by_name[name]) for by_name in events))
+        for name in names
     ]
 
 
-def by_route(sample: Sample, exposure: Exposure) -> list[Counts]:
+def by_route(sample: TrafficSample, exposure: Exposure) -> list[Counts]:
     """A pair of flights on two routes goes to the route of the one that started first."""
     names, route = [route.name for route in sample.network.routes], sample.network.links.route
     sums = [f"{what} by link" for what in ("seconds", "same", "opposite")] + [
@@ -89,7 +90,7 @@ def by_route(sample: Sample, exposure: Exposure) -> list[Counts]:
     ]
     rest = [regrouped(exposure[name], lambda link: names[route[link % len(route)]]) for name in sums]
     counts = _counts(names, regrouped(exposure["flights by route"], names.__getitem__), rest)
-    return [own for own in counts if any(own[1:])]
+    return [route_counts for route_counts in counts if any(route_counts[1:])]
 
 
 @cache
@@ -103,10 +104,10 @@ def by_month(exposure: Exposure) -> list[Counts]:
         for what in ("seconds", "same", "opposite", "pairs", "proximities")
     ]
     flights = regrouped(exposure["flights by hour"], lambda hour: _month_of(hour // 24))
-    return _counts(sorted({name for own in (flights, *rest) for name in own}), flights, rest)
+    return _counts(sorted({name for by_name in (flights, *rest) for name in by_name}), flights, rest)
 
 
-def miles_by_route(sample: Sample, exposure: Exposure) -> dict[str, float]:
+def miles_by_route(sample: TrafficSample, exposure: Exposure) -> dict[str, float]:
     network = sample.network
     return regrouped(exposure["miles by link"], lambda link: network.routes[network.links.route[link]].name)
 
@@ -115,14 +116,14 @@ def miles_by_month(exposure: Exposure) -> dict[str, float]:
     return regrouped(exposure["miles by day"], _month_of)
 
 
-def counts_table(sample: Sample, exposure: Exposure) -> pl.DataFrame:
+def counts_table(sample: TrafficSample, exposure: Exposure) -> pl.DataFrame:
     word = "pairs" if exposure.gate else "passings"
-    rows = [("route", *own) for own in by_route(sample, exposure)] + [("month", *own) for own in by_month(exposure)]
+    rows = [("route", *row) for row in by_route(sample, exposure)] + [("month", *row) for row in by_month(exposure)]
     titles = ["by", "name", "flights", "flight time (h)", f"same-direction {word}", f"opposite-direction {word}"]
     return pl.DataFrame(rows, schema=[*titles, "crossing pairs", "crossing proximities"], orient="row")
 
 
-def same_level_table(sample: Sample, exposure: Exposure) -> pl.DataFrame:
+def same_level_table(sample: TrafficSample, exposure: Exposure) -> pl.DataFrame:
     """The crossing pairs that may have been at one level, earliest first."""
     waypoint, angle, level, *both = np.concatenate([np.empty((0, 7), np.int64), *exposure.same_level]).T
     columns = {

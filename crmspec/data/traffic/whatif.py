@@ -3,12 +3,12 @@
 import numpy as np
 
 from crmspec.data.traffic.network import plain
-from crmspec.data.traffic.sample import Sample
-from crmspec.data.traffic.settings import EntrySpacing
+from crmspec.data.traffic.sample import TrafficSample
+from crmspec.data.traffic.settings import SpacingChange
 from crmspec.model.pairing import Ints, last_where, run_starts
 
 
-def closer_entries(sample: Sample, spacing: EntrySpacing) -> Ints:
+def closer_entries(sample: TrafficSample, spacing: SpacingChange) -> Ints:
     """The seconds by which each flight moves, all of them earlier.
 
     Flights that enter a route at one waypoint and level, in one direction, form a queue while each follows the last

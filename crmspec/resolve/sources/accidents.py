@@ -97,9 +97,11 @@ def _series(t: Terms, run: Run, trend: Name, accidents: "Accidents | None") -> d
     from crmspec.data.accidents import read_series
     from crmspec.resolve.sources.table_settings import table_at
 
-    (files, options), own_events = table_at(t, trend), not t.has(trend / "categories")
-    series = run.once(("series", files, options, own_events), lambda: read_series(files, options, own_events))
-    if accidents and not own_events:
+    (files, options), events_in_series = table_at(t, trend), not t.has(trend / "categories")
+    series = run.once(
+        ("series", files, options, events_in_series), lambda: read_series(files, options, events_in_series)
+    )
+    if accidents and not events_in_series:
         events = _accidents_by_year(t, trend, accidents, series)
     else:
         events = {year: row.events or 0.0 for year, row in series.items()}

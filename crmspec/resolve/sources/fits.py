@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable, Iterator
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from crmspec.data.measurements import Measurements, read_ase, read_cross_track
+from crmspec.data.measurements import MeasuredErrors, read_ase, read_cross_track
 from crmspec.errors import InputError, Position, Problem
 from crmspec.formatting import listing, number
 from crmspec.model.convolution.components import Array
@@ -27,7 +27,7 @@ _STANDARD_ERRORS = 3.75
 
 
 @dataclass(frozen=True)
-class Sample:
+class GroupFit:
     """One group's measurements. With too few of them there is no `choice`, and `distribution` is the default."""
 
     name: str
@@ -43,7 +43,7 @@ class Fitted:
 
     unit: str
     files: tuple[str, ...]
-    samples: tuple[Sample, ...]
+    samples: tuple[GroupFit, ...]
     unmeasured: int
     least: int
     families: tuple[str, ...]
@@ -89,9 +89,9 @@ def _fitted(t: Terms, run: Run, at: Name, unit: str) -> Fitted:
 
 
 def fit_samples(
-    measurements: Measurements, least: int, fit: Callable[[Array], Choice], where: Position
-) -> tuple[Sample, ...]:
-    samples: list[Sample] = []
+    measurements: MeasuredErrors, least: int, fit: Callable[[Array], Choice], where: Position
+) -> tuple[GroupFit, ...]:
+    samples: list[GroupFit] = []
     problems, progress = [], Progress("Fitting")
     for name, values in measurements.groups.items():
         progress.update(f"{len(samples)} of {len(measurements.groups)} groups")
@@ -103,7 +103,7 @@ def fit_samples(
             problems.append(Problem(f"{what} does not converge: {error}. {fix}", where))
             continue
         d = choice.best.distribution if choice else Gaussian(DEFAULT_SD)
-        samples.append(Sample(name, values, choice, d, tail_excess(d, values)))
+        samples.append(GroupFit(name, values, choice, d, tail_excess(d, values)))
     if problems:
         raise InputError(*problems)
     return tuple(samples)
@@ -172,7 +172,7 @@ def _count_cross_track(t: Terms, run: Run, at: Name, counted: Counted) -> Fitted
 
 
 def _note_quality(at: Name, fitted: Fitted, evidence: str, counted: Counted) -> None:
-    def which(samples: list[Sample]) -> str:
+    def which(samples: list[GroupFit]) -> str:
         return f" for {listing(sample.name for sample in samples)}" if fitted.unit == "ft" else ""
 
     if fitted.unmeasured:

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from crmspec.scenario import kinds
 from crmspec.scenario.section import Section, key
 from crmspec.scenario.sections.distributions import HeightDistribution
-from crmspec.scenario.sections.tables import Table
+from crmspec.scenario.sections.tables import TableFile
 
 
 class Aircraft(Section):
@@ -13,8 +13,8 @@ class Aircraft(Section):
     wingspan: Annotated[float, kinds.positive("ft", usual=(30, 300))] = key("Mean wingspan", r"\lambda_y")
     height: Annotated[float, kinds.positive("ft", usual=(8, 90))] = key("Mean height", r"\lambda_z")
     speed: kinds.GroundSpeed = key("Mean ground speed", "V")
-    fleet: kinds.File | Table = key("The table of types flown, for the mean dimensions")
-    types: kinds.File | Table = key("A table of aircraft types, which overrides the shipped one")
+    fleet: kinds.File | TableFile = key("The table of types flown, for the mean dimensions")
+    types: kinds.File | TableFile = key("A table of aircraft types, which overrides the shipped one")
     weighting: Literal["flight_time", "flights"] = key(
         "What weights the mean dimensions, where both are known", default="flight_time"
     )

@@ -10,7 +10,7 @@ from crmspec.errors import Position, Problem, suggestion
 from crmspec.scenario import kinds
 from crmspec.scenario.section import Section, key, required
 from crmspec.scenario.sections.boundary import Boundary
-from crmspec.scenario.sections.tables import Table
+from crmspec.scenario.sections.tables import TableFile
 from crmspec.scenario.tree import Branch
 
 _NAMED_LEVELS = {"odd": range(10, 700, 20), "even": range(0, 700, 20), "all": range(0, 700, 5), "none": range(0)}
@@ -73,7 +73,7 @@ class Airspace(Section):
     occupancy_window: kinds.Distance = key("Occupancy window", "S_x", default="80 NM")
     band: Band = key("The levels at which traffic is counted")
     boundary: kinds.File | Boundary = key("The outline within which tracks are counted: a GeoJSON file, or corners")
-    waypoints: kinds.File | Table = key("The table of waypoints: name, latitude, longitude")
+    waypoints: kinds.File | TableFile = key("The table of waypoints: name, latitude, longitude")
     routes: dict[str, Route] = key("Routes")
 
 

@@ -8,7 +8,7 @@ from crmspec.scenario.section import Section, key, required
 from crmspec.scenario.tree import Branch
 
 
-class Comparison(Section):
+class ComparedCase(Section):
     term: kinds.Text = key("The term to compare")
     value: kinds.Text = key("The figure from elsewhere, with its unit")
     tolerance: kinds.Ratio = key("The largest relative difference that counts as agreement")

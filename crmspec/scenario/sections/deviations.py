@@ -9,7 +9,7 @@ from pydantic import PlainValidator, WithJsonSchema
 from crmspec.errors import Problem
 from crmspec.scenario import kinds
 from crmspec.scenario.section import Section, key, required
-from crmspec.scenario.sections.tables import DataTable, Table
+from crmspec.scenario.sections.tables import DataTable, TableFile
 from crmspec.scenario.tree import Branch
 
 
@@ -68,7 +68,7 @@ class Decision(Section):
 class DeviationReports(DataTable):
     flight_time: kinds.Time = key("Flight time of this source's period", "T")
     period: Period = key("The months assessed")
-    returns: kinds.File | Table = key("The table of monthly returns: received, nil or missing")
+    returns: kinds.File | TableFile = key("The table of monthly returns: received, nil or missing")
     areas: dict[str, kinds.Names] = key("The locations that a place named in the table stands for")
     scheme: Literal["icao", "nam", "own"] = key("The scheme of categories", default="icao")
     categories: dict[str, Category] = key("Categories added to the scheme, or changed in it")

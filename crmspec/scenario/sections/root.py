@@ -12,7 +12,7 @@ from crmspec.scenario.section import Section, Slot, key
 from crmspec.scenario.sections.aircraft import Aircraft, HeightKeeping
 from crmspec.scenario.sections.airspace import Airspace
 from crmspec.scenario.sections.analysis import Previous, Uncertainty
-from crmspec.scenario.sections.compare import Comparison
+from crmspec.scenario.sections.compare import ComparedCase
 from crmspec.scenario.sections.document import Document, ReportSettings
 from crmspec.scenario.sections.targets import Growth, Targets
 from crmspec.scenario.sections.tls_derivation import TlsDerivation
@@ -62,7 +62,7 @@ class Root(Case):
     format: kinds.Whole = key("The version of the scenario language")
     extends: kinds.Names = key("The scenario file that this one builds on")
     cases: dict[str, Case] = key("Variations, each a partial scenario")
-    compare: dict[str, Comparison] = key("Figures from elsewhere, to show beside the computed ones")
+    compare: dict[str, ComparedCase] = key("Figures from elsewhere, to show beside the computed ones")
     uncertainty: Uncertainty = key("Propagate the uncertainty of the inputs to the risks")
     previous: Previous = key("The previous assessment, for a chapter on what changed")
     document: Document = key("Document control")

@@ -7,7 +7,7 @@ from crmspec.errors import Problem
 from crmspec.scenario import kinds
 from crmspec.scenario.section import Section, key, required
 from crmspec.scenario.sections.airspace import unknown_route
-from crmspec.scenario.sections.tables import DataTable, Table
+from crmspec.scenario.sections.tables import DataTable, TableFile
 from crmspec.scenario.tree import Branch
 
 _Interval = Annotated[float, kinds.Numeric("h", low=0, high=12)]
@@ -43,8 +43,8 @@ class Cleaning(Section):
     against_allocation: Literal["keep", "correct", "reject"] = key(
         "What is done about a level against the route's allocation", default="keep"
     )
-    type_corrections: kinds.File | Table = key("The table of mistyped aircraft types: wrong, right")
-    fix_corrections: kinds.File | Table = key("The table of mistyped waypoints: wrong, right")
+    type_corrections: kinds.File | TableFile = key("The table of mistyped aircraft types: wrong, right")
+    fix_corrections: kinds.File | TableFile = key("The table of mistyped waypoints: wrong, right")
     flight_time_tolerance: kinds.Share = key("How far the flight time may be from the declared one", default="10 %")
 
 

@@ -13,7 +13,7 @@ class TableSettings(Section):
     decimal: Literal["point", "comma"] = key("The decimal mark")
 
 
-class Table(TableSettings):
+class TableFile(TableSettings):
     """Reference data, attached whole to a report."""
 
     table: File = key("The table: a path, a glob or a list of them")

@@ -30,7 +30,7 @@ class CrossingTraffic(Section):
     flows: dict[str, CrossingFlow] = key("Crossing flows")
 
 
-class Crossing(CrossingTraffic):
+class Crossings(CrossingTraffic):
     radius: kinds.Distance = key("Distance within which a crossing pair is proximate", "S_h", default="80 NM")
     track_sd: kinds.Distance = key("Standard deviation of track keeping at a crossing", r"\sigma", default="0.3 NM")
     proximity: kinds.Distance = key("Closest approach that counts as a proximity", "r_p", default="5 NM")
@@ -83,7 +83,7 @@ class Vertical(Sample):
     py_same: kinds.Probability = key("Probability of lateral overlap on the same track", "P_y(0)")
     track_keeping: LateralDistribution = key("Lateral deviation on the same track", "f_y")
     relative_speed: RelativeSpeed = key("Relative speeds of a pair that has lost its vertical separation")
-    crossing: Crossing = key("Crossing traffic")
+    crossing: Crossings = key("Crossing traffic")
     centres: dict[str, Centre] = key("Control centres, each with its own traffic")
     clusters: dict[str, Cluster] = key("Clusters of adjacent centres; the busiest stands for the airspace")
     technical_risk: kinds.Risk = key("Technical vertical risk", "N_{az}")

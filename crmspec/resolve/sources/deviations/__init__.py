@@ -80,8 +80,8 @@ def _add_tail(t: Terms, accounts: Sequence[Account], counted: Counted) -> AadBin
     durations: list[float] = []
     flight_times: list[float] = []
     for account in accounts:
-        own = {index: _atypical_time(t, account, entry) for index, entry in enumerate(account.entries)}
-        if lasting := {index: time for index, time in own.items() if time}:
+        atypical_times = {index: _atypical_time(t, account, entry) for index, entry in enumerate(account.entries)}
+        if lasting := {index: time for index, time in atypical_times.items() if time}:
             counted.terms[account.at / "atypical_time"] = sum(lasting.values())
             sizes += [account.entries[index].treatment.atypical or 0.0 for index in lasting]
             durations += lasting.values()

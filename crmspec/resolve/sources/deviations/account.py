@@ -3,16 +3,16 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from crmspec.data.lhd.categories import Category
+from crmspec.data.lhd.categories import LhdCategory
 from crmspec.data.lhd.duplicates import likely_duplicates
 from crmspec.data.lhd.events import Treatment, treat
-from crmspec.data.lhd.reports import Report, Reports, read_reports
+from crmspec.data.lhd.reports import LhdReport, LhdReports, read_reports
 from crmspec.data.lhd.returns import Coverage, Return, coverage, months_from, read_returns
 from crmspec.data.tables import raise_problems
 from crmspec.errors import InputError, Problem
 from crmspec.resolve.counting import Run
 from crmspec.resolve.graph import Terms
-from crmspec.resolve.sources.deviations.settings import Areas, Decision, decisions_at, rules_at
+from crmspec.resolve.sources.deviations.settings import AppliedDecision, Areas, decisions_at, rules_at
 from crmspec.resolve.sources.table_settings import table_at
 from crmspec.resolve.term import Name
 
@@ -25,11 +25,11 @@ class Entry:
 
     treatment: Treatment
     locations: tuple[str, ...]
-    decision: Decision | None
-    repeats: Report | None
+    decision: AppliedDecision | None
+    repeats: LhdReport | None
 
     @property
-    def report(self) -> Report:
+    def report(self) -> LhdReport:
         return self.treatment.report
 
 
@@ -38,9 +38,9 @@ class Account:
     """`coverage` is None where no returns are stated. `months` is empty where nothing tells the period."""
 
     at: Name
-    table: Reports
-    scheme: Mapping[str, Category]
-    decisions: Mapping[str, Decision]
+    table: LhdReports
+    scheme: Mapping[str, LhdCategory]
+    decisions: Mapping[str, AppliedDecision]
     entries: Sequence[Entry]
     months: Sequence[str]
     coverage: Coverage | None
@@ -78,25 +78,25 @@ def account_for(t: Terms, at: Name, run: Run) -> Account:
                 entries.append(Entry(treat(report, rules), locations, decision, repeated))
         except InputError as error:
             problems += error.problems
-    every_return, own_returns = _returns(t, at, run, areas, problems)
+    every_return, returns_here = _returns(t, at, run, areas, problems)
     raise_problems(problems)
     known = [entry.month for entry in every_return] + _report_months(reports, decisions)
     months = period or (months_from(min(known), max(known)) if known else [])
-    covered = coverage(own_returns, months) if t.has(at / "returns") else None
+    covered = coverage(returns_here, months) if t.has(at / "returns") else None
     return Account(at, table, rules.scheme, decisions, entries, months, covered, bool(period))
 
 
-def _left_out(report: Report, decision: Decision | None, period: Sequence[str]) -> str | None:
+def _left_out(report: LhdReport, decision: AppliedDecision | None, period: Sequence[str]) -> str | None:
     if decision and decision.exclude:
         return "excluded"
     return OUTSIDE_PERIOD if _is_outside(report, period) else None
 
 
-def _is_outside(report: Report, period: Sequence[str]) -> bool:
+def _is_outside(report: LhdReport, period: Sequence[str]) -> bool:
     return bool(period and report.month and not period[0] <= report.month <= period[-1])
 
 
-def _report_months(reports: Sequence[Report], decisions: Mapping[str, Decision]) -> list[str]:
+def _report_months(reports: Sequence[LhdReport], decisions: Mapping[str, AppliedDecision]) -> list[str]:
     return [
         report.month for report in reports if report.month and not _left_out(report, decisions.get(report.name), ())
     ]
@@ -107,11 +107,11 @@ def _returns(t: Terms, at: Name, run: Run, areas: Areas, problems: list[Problem]
     if not t.has(at / "returns"):
         return [], []
     source = table_at(t, at / "returns")
-    every, own = run.once(("returns", source), lambda: read_returns(*source)), []
+    every, returns_here = run.once(("returns", source), lambda: read_returns(*source)), []
     for entry in every:
         try:
             if run.location in areas.locations(entry.location, entry.position, "returns"):
-                own.append(entry)
+                returns_here.append(entry)
         except InputError as error:
             problems += error.problems
-    return every, own
+    return every, returns_here

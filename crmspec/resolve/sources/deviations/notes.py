@@ -152,8 +152,8 @@ def _warnings_of_returns(account: Account, counted: Sequence[Entry]) -> Iterator
 def _received_without_reports(coverage: Coverage, entries: Sequence[Entry]) -> list[str]:
     """A report from a place that the returns do not name may belong to any of them."""
     areas = {fold(area) for area in coverage.grid}
-    places = ((fold(entry.report.location or ""), entry.report.month) for entry in entries)
-    reported = {(place if place in areas else "", month) for place, month in places}
+    area_months = ((fold(entry.report.location or ""), entry.report.month) for entry in entries)
+    reported = {(area_name if area_name in areas else "", month) for area_name, month in area_months}
     return [
         f"{area} {month}".strip()
         for area, row in coverage.grid.items()
@@ -182,17 +182,17 @@ def _assumptions(account: Account) -> Iterator[str]:
 def add_side_tables(run: Run, accounts: Sequence[Account], bins: AadBins | None, counted: Counted) -> None:
     """The locations of a case fill one table of each kind, which is written once all have been counted."""
     shared: dict[str, dict[str, list[dict[str, Any]]]] = run.once(("deviation tables", run.case), dict)
-    own = {REPORTS_TABLE: [_row(run, account, entry) for account in accounts for entry in account.entries]}
+    tables_here = {REPORTS_TABLE: [_row(run, account, entry) for account in accounts for entry in account.entries]}
     if bins:
-        own["atypical-aad.csv"] = _bin_rows(run, bins)
-    for name, rows in own.items():
+        tables_here["atypical-aad.csv"] = _bin_rows(run, bins)
+    for name, rows in tables_here.items():
         if rows:
             shared.setdefault(name, {}).setdefault(run.location, rows)
             counted.tables[name] = partial(_write, shared[name])
 
 
 def _write(by_location: dict[str, list[dict[str, Any]]], path: Path) -> None:
-    rows = list({tuple(row.values()): row for own in by_location.values() for row in own}.values())
+    rows = list({tuple(row.values()): row for location_rows in by_location.values() for row in location_rows}.values())
     path.write_bytes(csv_bytes({heading: [row[heading] for row in rows] for heading in rows[0]}))
 
 

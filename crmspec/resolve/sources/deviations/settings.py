@@ -5,10 +5,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from crmspec.data.lhd.categories import SCHEMES, Category
+from crmspec.data.lhd.categories import SCHEMES, LhdCategory
 from crmspec.data.lhd.directions import Allocation
-from crmspec.data.lhd.events import Rules
-from crmspec.data.lhd.reports import Report, plain_name
+from crmspec.data.lhd.events import TreatmentSettings
+from crmspec.data.lhd.reports import LhdReport, plain_name
 from crmspec.data.tables import fold, raise_problems
 from crmspec.errors import InputError, Position, Problem, suggestion
 from crmspec.resolve.counting import Run
@@ -20,7 +20,7 @@ from crmspec.scenario.sections.airspace import allocated_levels
 
 
 @dataclass(frozen=True)
-class Decision:
+class AppliedDecision:
     """`amended` is by field of the report, and `written` is the same as the scenario has it."""
 
     reason: str
@@ -29,10 +29,10 @@ class Decision:
     written: Mapping[str, str]
 
 
-def rules_at(t: Terms, at: Name, reports: Sequence[Report]) -> Rules:
+def rules_at(t: Terms, at: Name, reports: Sequence[LhdReport]) -> TreatmentSettings:
     flown = {fold(report.route or "") for report in reports}
     routes = [route for route in t.names("airspace.routes") if t.has(route / "levels") and fold(route.last) in flown]
-    return Rules(
+    return TreatmentSettings(
         scheme=_scheme(t, at),
         separation=t["airspace.vertical_separation"],
         named_rates=NAMED_RATES,
@@ -48,18 +48,18 @@ def rules_at(t: Terms, at: Name, reports: Sequence[Report]) -> Rules:
     )
 
 
-def _scheme(t: Terms, at: Name) -> dict[str, Category]:
+def _scheme(t: Terms, at: Name) -> dict[str, LhdCategory]:
     scheme = dict(SCHEMES[t[at / "scheme"]])
-    for own in t.names(at / "categories"):
-        code = next((code for code in scheme if fold(code) == fold(own.last)), own.last)
-        scheme[code] = replace(scheme.get(code, Category(code)), **{key.last: t[key] for key in t.names(own)})
+    for category in t.names(at / "categories"):
+        code = next((code for code in scheme if fold(code) == fold(category.last)), category.last)
+        scheme[code] = replace(scheme.get(code, LhdCategory(code)), **{key.last: t[key] for key in t.names(category)})
     return scheme
 
 
-def decisions_at(t: Terms, at: Name, reports: Sequence[Report]) -> dict[str, Decision]:
+def decisions_at(t: Terms, at: Name, reports: Sequence[LhdReport]) -> dict[str, AppliedDecision]:
     """By the name of the report."""
     names = {report.name.casefold(): report.name for report in reports}
-    decisions: dict[str, Decision] = {}
+    decisions: dict[str, AppliedDecision] = {}
     problems: list[Problem] = []
     for decision in t.names(at / "decisions"):
         name = names.get(decision.last.casefold()) or names.get(plain_name(decision.last).casefold())
@@ -78,7 +78,7 @@ def decisions_at(t: Terms, at: Name, reports: Sequence[Report]) -> dict[str, Dec
     return decisions
 
 
-def _decision(t: Terms, at: Name) -> Decision:
+def _decision(t: Terms, at: Name) -> AppliedDecision:
     # Read unrecorded, or every event's terms would list every decision among their inputs.
     amended = {key.last: t.graph.value(key) for key in t.names(at)}
     reason, exclude = amended.pop("reason"), amended.pop("exclude", False)
@@ -86,7 +86,7 @@ def _decision(t: Terms, at: Name) -> Decision:
     written = {Name(term.name).last: term.given.written for term in terms if isinstance(term, Term) and term.given}
     if "date" in amended:
         amended["date"] = datetime.date.fromisoformat(amended["date"])
-    return Decision(reason, exclude, amended, written)
+    return AppliedDecision(reason, exclude, amended, written)
 
 
 class Areas:
@@ -102,23 +102,23 @@ class Areas:
                 raise t.error(area, f'"{unknown[0]}" is an unknown location.{hint}')
             self._known[fold(area.last)] = t[area]
 
-    def locations(self, place: str | None, position: Position, key: str) -> tuple[str, ...]:
+    def locations(self, named: str | None, position: Position, key: str) -> tuple[str, ...]:
         """A row with no place is for every location. `key` names the table that the row is in."""
-        if place is None:
+        if named is None:
             return self._run.locations
-        found = self._known.get(fold(place))
+        found = self._known.get(fold(named))
         if found is None and self._run.locations == (ONLY_LOCATION,):
             return self._run.locations
         if found is None:
             raise InputError(
                 Problem(
-                    f'"{place[:60]}" is no location of the scenario.{suggestion(place, self._names)} Correct it, or '
+                    f'"{named[:60]}" is no location of the scenario.{suggestion(named, self._names)} Correct it, or '
                     f"say under {self._at}.areas which locations it stands for: [] if it lies outside them all.",
                     position,
                 )
             )
         if found and not any(self._reads(location, position, key) for location in found):
-            message = f'is for "{place[:60]}", which does not read this table. Move the row, or the table, there.'
+            message = f'is for "{named[:60]}", which does not read this table. Move the row, or the table, there.'
             raise InputError(Problem(message, position))
         return found
 

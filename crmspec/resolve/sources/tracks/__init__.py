@@ -14,7 +14,7 @@ from crmspec.data.tracks.encounters import KINDS, SAME_LEVEL
 from crmspec.data.tracks.merge import Totals
 from crmspec.data.tracks.reasons import REJECTED, Reason
 from crmspec.data.tracks.registry import read_types
-from crmspec.data.tracks.settings import LEVEL_TOLERANCE, Rules
+from crmspec.data.tracks.settings import LEVEL_TOLERANCE, TrackSettings
 from crmspec.data.tracks.survey import Survey
 from crmspec.errors import Position, Problem
 from crmspec.formatting import listing, number, percent
@@ -36,9 +36,9 @@ _EXPOSURE = ["vertical.flights", "vertical.flight_time", "vertical.opposite.pass
 
 
 @dataclass(frozen=True)
-class Details:
+class TrackDetails:
     survey: Survey
-    rules: Rules
+    rules: TrackSettings
     encounters_table: str
     findings_table: str
 
@@ -46,7 +46,7 @@ class Details:
 def count(t: Terms, run: Run) -> Counted:
     found, rules = surveyed(t, run)
     totals = found.totals
-    details = Details(found, rules, _table("encounters", run), _table("track-findings", run))
+    details = TrackDetails(found, rules, _table("encounters", run), _table("track-findings", run))
     counted = Counted(details=details, findings=list(_accounts(found)))
     counted.tables = {
         details.encounters_table: partial(outputs.write_encounters, totals.encounters),
@@ -82,7 +82,7 @@ def _accounts(found: Survey) -> Iterator[str]:
     yield from (f"  {rows:,} {reason}" for reason, rows in found.rows.items() if rows)
 
 
-def _check_rejected(t: Terms, details: Details, counted: Counted) -> None:
+def _check_rejected(t: Terms, details: TrackDetails, counted: Counted) -> None:
     rows = details.survey.rows
     rejected = sum(rows[reason] for reason in REJECTED)
     share, limit = (
@@ -122,7 +122,7 @@ def _exposure(t: Terms, totals: Totals) -> dict[str, Any]:
     along = "vertical.relative_speed.along"
     if (overtaking := measures.overtaking_speed(totals)) is not None:
         terms[along] = overtaking
-    # No passings give no speed for them, and the risk should not wait for a speed that would multiply nought.
+    # No passings give no speed for them, and the risk should not wait for a speed that would multiply zero.
     if overtaking is not None or t.has(along):
         terms["vertical.same.passings"] = measures.count(totals, "same")
     flows = measures.crossing_flows(totals)
@@ -145,7 +145,7 @@ def _take_aad(t: Terms, totals: Totals, counted: Counted) -> None:
 
 
 def _withhold(t: Terms, totals: Totals, counted: Counted) -> None:
-    """Counts that cannot stand for the traffic give no frequency, so that no target is met for want of data."""
+    """Counts that cannot stand for the traffic give no frequency, so that no target is met because data is missing."""
     if measures.between_levels(totals) > MOST_BETWEEN:
         counted.unknown.append("vertical.opposite.frequency")
         t.warn(
@@ -186,7 +186,7 @@ def _checks(totals: Totals) -> Iterator[tuple[bool, str, str]]:
     )
 
 
-def _warn(t: Terms, details: Details) -> None:
+def _warn(t: Terms, details: TrackDetails) -> None:
     found = details.survey
     if level := sum(measures.count(found.totals, kind, SAME_LEVEL) for kind in KINDS):
         t.warn(

@@ -17,7 +17,7 @@ _MOST_NOISE = 0.5
 
 
 @dataclass(frozen=True)
-class Details:
+class OverlapDetails:
     shares: dict[str, Share]
     wingspan: float
     confidence: float
@@ -35,9 +35,9 @@ def count(t: Terms, run: Run) -> Counted:
     except Missing:
         return Counted(unknown=[TERMS["same"]] if wanted else [])
     shares = {kind: measures.overlap_share(totals.misses.filter(kind=kind), wingspan, confidence) for kind in TERMS}
-    counted = Counted(details=Details(shares, wingspan, confidence, wanted))
+    counted = Counted(details=OverlapDetails(shares, wingspan, confidence, wanted))
     if wanted:
-        _require_own_passings(t)
+        _require_passings_from_tracks(t)
         counted.terms = _upper_ends(shares)
         counted.evidence = list(map(_evidence, shares, shares.values()))
         _warn_of_limits(t, measures.position_noise(totals), wingspan)
@@ -50,13 +50,13 @@ def count(t: Terms, run: Run) -> Counted:
 def _upper_ends(shares: dict[str, Share]) -> dict[str, float]:
     """Each direction has its own: offsets part opposite traffic and not the rest, and an overtaking bears more risk.
 
-    The upper end is never nought, nor less than the share seen. A direction without passings takes the other's.
+    The upper end is never zero, nor less than the share seen. A direction without passings takes the other's.
     """
     lowest = min(share.high for share in shares.values())
     return {TERMS[kind]: share.high if share.passings else lowest for kind, share in shares.items()}
 
 
-def _require_own_passings(t: Terms) -> None:
+def _require_passings_from_tracks(t: Terms) -> None:
     """Passings within range include aircraft on nearby routes. They lower the share, and raise the count to match."""
     flows = [name for kind in TERMS for name in t.names(f"vertical.{kind}")]
     for name in (*flows, "vertical.equivalent_frequency", "vertical.clusters", "traffic.steady_flow"):

@@ -2,9 +2,9 @@
 
 from crmspec.data.tables.numbers import coordinate
 from crmspec.data.tracks.airspace import MOST_CORNERS, read_region, ring_of
-from crmspec.data.tracks.settings import LEVEL_STEP, Rules, TrackFile
+from crmspec.data.tracks.settings import LEVEL_STEP, TrackFile, TrackSettings
 from crmspec.data.tracks.survey import Survey, survey
-from crmspec.model.polygon import Region
+from crmspec.model.polygon import Polygons
 from crmspec.model.trajectories import HOUR, MINUTE
 from crmspec.progress import logger
 from crmspec.resolve.counting import Run
@@ -18,14 +18,14 @@ _BOUNDARY = Name("airspace.boundary")
 _PROXIMITY = "vertical.crossing.proximity"
 
 
-def surveyed(t: Terms, run: Run) -> tuple[Survey, Rules]:
+def surveyed(t: Terms, run: Run) -> tuple[Survey, TrackSettings]:
     files, rules = _files(t), _rules(t, run)
 
     def work() -> Survey:
         found = survey(files, rules, run.options.cache, run.options.scheduler)
-        new, parts = found.work.parts_counted, found.work.parts
+        new, slices = found.work.slices_counted, found.work.slices
         if run.options.cache:
-            logger.info("Tracks: %d of %d parts counted, %d taken from the cache", new, parts, parts - new)
+            logger.info("Tracks: %d of %d parts counted, %d taken from the cache", new, slices, slices - new)
         return found
 
     return run.once(("tracks", files, rules), work), rules
@@ -34,26 +34,26 @@ def surveyed(t: Terms, run: Run) -> tuple[Survey, Rules]:
 def _files(t: Terms) -> tuple[TrackFile, ...]:
     files = []
     for source in t.names("traffic.tracks"):
-        own, options = table_at(t, source)
-        files += [TrackFile(file, options, t.get(source / "altitude_unit")) for file in own]
+        source_files, options = table_at(t, source)
+        files += [TrackFile(file, options, t.get(source / "altitude_unit")) for file in source_files]
     return tuple(dict.fromkeys(files))
 
 
-def _rules(t: Terms, run: Run) -> Rules:
+def _rules(t: Terms, run: Run) -> TrackSettings:
     if t[_PROXIMITY] > WIDEST_PROXIMITY:
         raise t.error(_PROXIMITY, f"is beyond the limit of {WIDEST_PROXIMITY} NM for tracks. Write a smaller one.")
-    return Rules(
+    return TrackSettings(
         region=_region(t, run),
         lowest=round(t["airspace.band.lowest"]),
         highest=round(t["airspace.band.highest"]),
         reach=max(1, round(t["airspace.vertical_separation"] / LEVEL_STEP)),
         proximity=t[_PROXIMITY],
         max_gap=round(t[SETTINGS / "max_gap"] * HOUR),
-        part=round(t[SETTINGS / "part"] * 60) * MINUTE,
+        slice_length=round(t[SETTINGS / "part"] * 60) * MINUTE,
     )
 
 
-def _region(t: Terms, run: Run) -> Region | None:
+def _region(t: Terms, run: Run) -> Polygons | None:
     if not t.has(_BOUNDARY):
         return None
     if t.has(_BOUNDARY / "corners"):
@@ -62,11 +62,11 @@ def _region(t: Terms, run: Run) -> Region | None:
     feature = t.get(_BOUNDARY / "feature")
     return run.once(
         ("boundary", files, feature),
-        lambda: Region(tuple(polygon for file in files for polygon in read_region(file, feature).polygons)),
+        lambda: Polygons(tuple(polygon for file in files for polygon in read_region(file, feature).polygons)),
     )
 
 
-def _from_corners(t: Terms, at: Name) -> Region:
+def _from_corners(t: Terms, at: Name) -> Polygons:
     if len(t[at]) > MOST_CORNERS:
         raise t.error(at, f"has more than the limit of {MOST_CORNERS:,} corners. Simplify the outline.")
     corners = []
@@ -77,6 +77,6 @@ def _from_corners(t: Terms, at: Name) -> Region:
             message = f'corner {number}, "{latitude[:30]} {longitude[:30]}", is not a latitude and then a longitude.'
             raise t.error(at, f"{message} Write one such as [47.8, -5.9] or 474800N 0055400W.") from None
     try:
-        return Region(((ring_of(corners),),))
+        return Polygons(((ring_of(corners),),))
     except ValueError as error:
         raise t.error(at, str(error)) from None

@@ -11,8 +11,8 @@ from crmspec.data.tables import csv_bytes
 from crmspec.data.traffic import summary
 from crmspec.data.traffic.approvals import Approved, check_approvals, read_approvals
 from crmspec.data.traffic.exposure import Exposure, count_exposure
-from crmspec.data.traffic.sample import Sample, read_sample
-from crmspec.data.traffic.settings import EntrySpacing
+from crmspec.data.traffic.sample import TrafficSample, read_sample
+from crmspec.data.traffic.settings import SpacingChange
 from crmspec.data.traffic.whatif import closer_entries
 from crmspec.formatting import listing, percent
 from crmspec.model.pairing import Ints
@@ -38,7 +38,7 @@ _VERTICAL = Name("vertical")
 @dataclass
 class TrafficDetails:
     sources: list[str]
-    sample: Sample
+    sample: TrafficSample
     exposure: Exposure
     limit: float
     # By sample: the hours declared and counted, and whether they agree.
@@ -54,10 +54,10 @@ def count(t: Terms, run: Run) -> Counted:
         raise t.error(
             "traffic.reports", "has no sample. Add one, as in `sample: {table: reports.csv}`, or remove this."
         )
-    return _Counter(t, run).count()
+    return _TrafficCounter(t, run).count()
 
 
-class _Counter:
+class _TrafficCounter:
     def __init__(self, t: Terms, run: Run) -> None:
         self.t, self.run, self.counted = t, run, Counted()
         self.network = settings.network(t, run)
@@ -89,10 +89,10 @@ class _Counter:
             t.assume(_what_if(self.spacing))
         return counted
 
-    def _sample(self, chosen: list[Name]) -> Sample:
+    def _sample(self, chosen: list[Name]) -> TrafficSample:
         sources = tuple(self.sources[at] for at in chosen)
 
-        def read() -> Sample:
+        def read() -> TrafficSample:
             # The results need each file's hash, and it can be had meanwhile.
             with ThreadPoolExecutor(1) as pool:
                 pool.submit(lambda: [file.sha256 for source in sources for file in source.files])
@@ -100,7 +100,7 @@ class _Counter:
 
         return self.run.once(("traffic sample", sources, id(self.network), self.cleaning, id(self.types)), read)
 
-    def _within_limit(self, chosen: list[Name]) -> Sample:
+    def _within_limit(self, chosen: list[Name]) -> TrafficSample:
         sample = self._sample(chosen)
         problems = quality.past_the_limit(self.t, sample, [at.last for at in chosen])
         if problems or len(chosen) == len(self.sources):
@@ -109,7 +109,7 @@ class _Counter:
             raise DataError(*problems, tables=self.counted.tables)
         return sample
 
-    def _exposure(self, sample: Sample) -> Exposure:
+    def _exposure(self, sample: TrafficSample) -> Exposure:
         def work() -> Exposure:
             return count_exposure(sample, self.counting, closer_entries(sample, self.spacing) if self.spacing else None)
 
@@ -119,19 +119,29 @@ class _Counter:
         """The first table of a kind has the plain name. One that differs is named for its case and location."""
         names: dict[Hashable, str] = self.run.once(("traffic tables", what), dict)
         if content not in names:
-            place = re.sub(r"[^a-z0-9]+", "-", f" {self.run.case or ''} {self.run.location}".lower())[:60].rstrip("-")
-            options = (f"traffic-{what}{suffix}.csv" for suffix in ("", place, f"{place}.{len(names)}"))
+            location_suffix = re.sub(r"[^a-z0-9]+", "-", f" {self.run.case or ''} {self.run.location}".lower())[
+                :60
+            ].rstrip("-")
+            options = (
+                f"traffic-{what}{suffix}.csv" for suffix in ("", location_suffix, f"{location_suffix}.{len(names)}")
+            )
             names[content] = next(name for name in options if name not in names.values())
         self.tables[what] = names[content]
         self.counted.tables[names[content]] = lambda path: path.write_bytes(csv_bytes(make()))
 
-    def _account(self, sample: Sample) -> None:
+    def _account(self, sample: TrafficSample) -> None:
         files = summary.rows_by_file(sample)
-        rows = {status: sum(getattr(own, status) for own in files) for status in ("used", "corrected", "rejected")}
+        rows = {
+            status: sum(getattr(file_rows, status) for file_rows in files)
+            for status in ("used", "corrected", "rejected")
+        }
         self.counted.terms |= {f"traffic.rows.{status}": count for status, count in rows.items()}
         self.counted.terms["traffic.rejected_share"] = sample.total.rejected_share
         limit = self.t[quality.LIMIT]
-        adequate = all(own.used and own.rejected_share <= limit * (1 + 1e-12) for own in sample.by_source)
+        adequate = all(
+            source_tally.used and source_tally.rejected_share <= limit * (1 + 1e-12)
+            for source_tally in sample.by_source
+        )
         text = f"In the traffic sample, {quality.rejected(sample.total)}. The limit is {percent(limit)}."
         self.counted.evidence.append(Evidence(text, adequate))
 
@@ -163,7 +173,7 @@ class _Counter:
         self.counted.warnings.append(f"The traffic sample has no usable flight {where}, so {at} has no exposure.")
         return False
 
-    def _speeds_and_fleet(self, sample: Sample, exposure: Exposure, flights: Ints) -> None:
+    def _speeds_and_fleet(self, sample: TrafficSample, exposure: Exposure, flights: Ints) -> None:
         t, terms = self.t, self.counted.terms
         terms["aircraft.speed"] = float(sample.flights["speed"][flights].mean())
         terms |= relative_speed(t, "vertical", sample, exposure, flights)
@@ -172,11 +182,15 @@ class _Counter:
         for name, (flown, hours) in summary.by_type(sample, flights).items():
             terms |= {f"traffic.types.{name}.flights": flown, f"traffic.types.{name}.flight_time": hours}
 
-    def _review(self, sample: Sample, exposure: Exposure) -> None:
+    def _review(self, sample: TrafficSample, exposure: Exposure) -> None:
         self.counted.warnings += quality.exposure_warnings(self.t, sample, exposure, self.counting.reach)
         if self.run.case is None:
             self._table("counts", id(exposure), lambda: summary.counts_table(sample, exposure))
-        if exposure.gate and not self.counting.crossings and any(len(own) > 1 for own in self.network.routes_at):
+        if (
+            exposure.gate
+            and not self.counting.crossings
+            and any(len(routes_here) > 1 for routes_here in self.network.routes_at)
+        ):
             self.t.assume("No crossing traffic is counted at the gate, since traffic.crossings lists no waypoint.")
         if same_level := exposure.total("same level"):
             if self.run.case is None:
@@ -206,11 +220,11 @@ class _Counter:
     def _centres(self) -> None:
         """Each centre of a cluster is counted from its own samples alone."""
         for centre in clustered_centres(self.t):
-            if own := [at for at in self.sources if self.t.get(at / "centre", at.last) == centre.last]:
-                self._vertical(centre, self._exposure(self._within_limit(own)), flows=True)
+            if centre_sources := [at for at in self.sources if self.t.get(at / "centre", at.last) == centre.last]:
+                self._vertical(centre, self._exposure(self._within_limit(centre_sources)), flows=True)
 
 
-def _what_if(spacing: EntrySpacing) -> str:
+def _what_if(spacing: SpacingChange) -> str:
     change = f"from {spacing.current / 60:g} min to {spacing.proposed / 60:g} min"
     return (
         f"Flights are moved in time as if the spacing of entries on {listing(spacing.routes)} went {change}. "

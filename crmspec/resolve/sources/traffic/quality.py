@@ -8,8 +8,8 @@ import polars as pl
 from crmspec.data.traffic import summary
 from crmspec.data.traffic.approvals import Approved
 from crmspec.data.traffic.exposure import Exposure
-from crmspec.data.traffic.findings import REJECTED, Rule
-from crmspec.data.traffic.sample import Sample, Tally
+from crmspec.data.traffic.findings import REJECTED, CleaningRule
+from crmspec.data.traffic.sample import FlightTally, TrafficSample
 from crmspec.errors import Position, Problem
 from crmspec.formatting import listing, percent
 from crmspec.resolve.graph import Terms
@@ -25,11 +25,11 @@ def _examples(rows: pl.DataFrame) -> Iterator[Problem]:
         yield Problem(f"{row['rule']} ({about}): {row['finding']}. {row['action']}.", Position(row["file"], row["row"]))
 
 
-def findings(sample: Sample) -> list[str]:
+def findings(sample: TrafficSample) -> list[str]:
     lines = [
-        f"{own.file} ({own.layout}): {own.rows:,} rows; "
-        f"{own.used:,} used, {own.corrected:,} corrected, {own.rejected:,} rejected."
-        for own in summary.rows_by_file(sample)
+        f"{file_rows.file} ({file_rows.layout}): {file_rows.rows:,} rows; "
+        f"{file_rows.used:,} used, {file_rows.corrected:,} corrected, {file_rows.rejected:,} rejected."
+        for file_rows in summary.rows_by_file(sample)
     ]
     lines += [f"  Columns of {file.name} not read: {', '.join(file.ignored)}." for file in sample.files if file.ignored]
     lines += [
@@ -49,24 +49,24 @@ def unapproved(approved: Approved) -> list[str]:
     ]
 
 
-def rejected(tally: Tally) -> str:
+def rejected(tally: FlightTally) -> str:
     count, share = tally.lost + tally.cut_short, percent(tally.rejected_share)
     return f"{count:,} of {tally.used + tally.lost:,} flights ({share}) are rejected, wholly or in part"
 
 
-def past_the_limit(t: Terms, sample: Sample, names: list[str]) -> list[Problem]:
+def past_the_limit(t: Terms, sample: TrafficSample, names: list[str]) -> list[Problem]:
     if sample.total.rejected_share <= t[LIMIT] * (1 + 1e-12):
         return []
     message = (
         f"in {listing(names)}, {rejected(sample.total)}. That is past the limit of {percent(t[LIMIT])}, and "
         "the rest would understate the risk. Mend the rows or the routes, or raise the limit. Some of the rows follow."
     )
-    harmless = [Rule.duplicate, Rule.outside_band, Rule.not_a_report]
+    harmless = [CleaningRule.duplicate, CleaningRule.outside_band, CleaningRule.not_a_report]
     rows = sample.findings.table((pl.col("status") == REJECTED) & ~sample.findings.has_rule(*harmless), _EXAMPLES)
     return [Problem(message, t.graph.position(LIMIT), LIMIT), *_examples(rows)]
 
 
-def sample_warnings(t: Terms, sample: Sample, names: list[str]) -> Iterator[str]:
+def sample_warnings(t: Terms, sample: TrafficSample, names: list[str]) -> Iterator[str]:
     for number, (name, tally) in enumerate(zip(names, sample.by_source, strict=True)):
         if not tally.used:
             yield f"The sample {name} has no usable flight in the band."
@@ -86,11 +86,11 @@ def sample_warnings(t: Terms, sample: Sample, names: list[str]) -> Iterator[str]
                     f"The sample {name} is read as one waypoint a flight, without the columns {listing(unread)}. "
                     "If those hold further reports, map them with `columns`."
                 )
-    if guessed := sum(rows for rule, _, rows in sample.findings.summary() if rule is Rule.no_direction):
+    if guessed := sum(rows for rule, _, rows in sample.findings.summary() if rule is CleaningRule.no_direction):
         yield f"The direction of {guessed:,} flights is assumed. Add a `direction` column or the routes' `levels`."
 
 
-def exposure_warnings(t: Terms, sample: Sample, exposure: Exposure, reach: int) -> Iterator[str]:
+def exposure_warnings(t: Terms, sample: TrafficSample, exposure: Exposure, reach: int) -> Iterator[str]:
     levels = sorted(exposure["seconds by level"])
     if not exposure.total("same by link") + exposure.total("opposite by link") and t.states("vertical"):
         adjacent = any(level + step in levels for level in levels for step in range(1, reach + 1))
@@ -103,7 +103,7 @@ def exposure_warnings(t: Terms, sample: Sample, exposure: Exposure, reach: int) 
             yield f"The sample has no flight {lull}. Check its dates."
             break
     if gate := exposure.gate:
-        flown = {own.name for own in summary.by_route(sample, exposure)}
+        flown = {route_counts.name for route_counts in summary.by_route(sample, exposure)}
         if idle := [route for route in gate.routes if route not in flown]:
             yield f"No flight through the gate is on {listing(idle)}. Check that the sample covers every route."
         for pair in gate.meeting:

@@ -3,8 +3,8 @@
 from typing import Any
 
 from crmspec.data.traffic.corrections import read_corrections
-from crmspec.data.traffic.network import Network, Route, plain
-from crmspec.data.traffic.settings import Cleaning, Corrections, Counting, EntrySpacing, SampleSource
+from crmspec.data.traffic.network import Network, NetworkRoute, plain
+from crmspec.data.traffic.settings import CleaningSettings, Corrections, CountingSettings, SampleSource, SpacingChange
 from crmspec.data.waypoints import read_waypoints
 from crmspec.errors import InputError, Problem, suggestion
 from crmspec.model.counting import WINDOW_SPEED
@@ -40,26 +40,33 @@ def network(t: Terms, run: Run) -> Network:
     routes = tuple(_route(t, at) for at in t.names("airspace.routes") if t.has(at / "waypoints"))
 
     def build() -> Network:
-        places = {name: (point.latitude, point.longitude) for name, point in read_waypoints(*table).items()}
+        coordinates = {name: (point.latitude, point.longitude) for name, point in read_waypoints(*table).items()}
         try:
-            return Network(routes, places)
+            return Network(routes, coordinates)
         except InputError as error:
-            placed = (Problem(own.message, t.graph.position(own.term or ""), own.term) for own in error.problems)
+            placed = (
+                Problem(problem.message, t.graph.position(problem.term or ""), problem.term)
+                for problem in error.problems
+            )
             raise InputError(*placed) from None
 
     return run.once(("network", table, routes), build)
 
 
-def _route(t: Terms, at: Name) -> Route:
+def _route(t: Terms, at: Name) -> NetworkRoute:
     levels = t.all(at / "levels.forward", at / "levels.reverse") if t.has(at / "levels") else []
-    return Route(at.last, t[at / "waypoints"], *(None if own == "all" else allocated_levels(own) for own in levels))
+    return NetworkRoute(
+        at.last,
+        t[at / "waypoints"],
+        *(None if allocation == "all" else allocated_levels(allocation) for allocation in levels),
+    )
 
 
 def _level_step(t: Terms) -> int:
     return 5 if t["airspace.vertical_separation"] < 750 else 10
 
 
-def cleaning(t: Terms, run: Run) -> Cleaning:
+def cleaning(t: Terms, run: Run) -> CleaningSettings:
     def corrections(name: str) -> Corrections:
         if not t.has(_CLEANING / name):
             return ()
@@ -73,20 +80,22 @@ def cleaning(t: Terms, run: Run) -> Cleaning:
     stated |= {name: round(t[f"airspace.band.{name}"] / 100) for name in ("lowest", "highest")}
     if stated["min_speed"] >= stated["max_speed"]:
         raise t.error(_CLEANING / "min_speed", "is not below max_speed. Correct one.")
-    return Cleaning(level_step=_level_step(t), **stated)
+    return CleaningSettings(level_step=_level_step(t), **stated)
 
 
-def counting(t: Terms, routes: Network) -> Counting:
+def counting(t: Terms, routes: Network) -> CountingSettings:
     gate = tuple((at.last, t[at]) for at in t.names("traffic.gate"))
     crossings = t.get("traffic.crossings", ()) if gate else ()
-    _check_places(t, routes, gate, crossings)
+    _check_gate_and_crossings(t, routes, gate, crossings)
     reach = max(round(t["airspace.vertical_separation"] / 100 / _level_step(t)), 1)
     window = _seconds(t["airspace.occupancy_window"] / WINDOW_SPEED)
     radius, proximity = t.all("vertical.crossing.radius", "vertical.crossing.proximity")
-    return Counting(reach, window, radius, proximity, gate, crossings)
+    return CountingSettings(reach, window, radius, proximity, gate, crossings)
 
 
-def _check_places(t: Terms, routes: Network, gate: tuple[tuple[str, str], ...], crossings: tuple[str, ...]) -> None:
+def _check_gate_and_crossings(
+    t: Terms, routes: Network, gate: tuple[tuple[str, str], ...], crossings: tuple[str, ...]
+) -> None:
     stops = {route.name: [plain(name) for name in route.waypoints] for route in routes.routes}
     shared = [name for name, through in zip(routes.names, routes.routes_at, strict=True) if len(through) > 1]
     faults = [
@@ -109,7 +118,7 @@ def _check_places(t: Terms, routes: Network, gate: tuple[tuple[str, str], ...], 
         raise InputError(*(Problem(message, t.graph.position(term), term) for term, message in faults))
 
 
-def entry_spacing(t: Terms, routes: Network) -> EntrySpacing | None:
+def entry_spacing(t: Terms, routes: Network) -> SpacingChange | None:
     at = Name("traffic.entry_spacing")
     if not t.has(at):
         return None
@@ -117,4 +126,4 @@ def entry_spacing(t: Terms, routes: Network) -> EntrySpacing | None:
     chosen = t.get(at / "routes", known)
     if lacking := [name for name in chosen if name not in known]:
         raise Missing(*(f"airspace.routes.{name}.waypoints" for name in lacking))
-    return EntrySpacing(chosen, *map(_seconds, t.all(at / "current", at / "proposed", at / "queue_gap")))
+    return SpacingChange(chosen, *map(_seconds, t.all(at / "current", at / "proposed", at / "queue_gap")))

@@ -7,7 +7,7 @@ import numpy as np
 from crmspec.data.traffic import summary
 from crmspec.data.traffic.exposure import Exposure
 from crmspec.data.traffic.gate import Gate
-from crmspec.data.traffic.sample import Sample
+from crmspec.data.traffic.sample import TrafficSample
 from crmspec.model.pairing import Ints
 from crmspec.resolve.graph import Terms
 from crmspec.resolve.term import Name
@@ -40,20 +40,20 @@ def vertical_terms(t: Terms, at: Name, exposure: Exposure, *, flows: bool) -> di
     return terms
 
 
-def breakdown_terms(sample: Sample, exposure: Exposure) -> dict[str, float]:
+def breakdown_terms(sample: TrafficSample, exposure: Exposure) -> dict[str, float]:
     """The counts of each route and month. They add up to the totals, which alone enter the risk."""
     terms: dict[str, float] = {}
     for by, rows, miles in (
         ("routes", summary.by_route(sample, exposure), summary.miles_by_route(sample, exposure)),
         ("months", summary.by_month(exposure), summary.miles_by_month(exposure)),
     ):
-        for own in rows:
-            at = Name("traffic") / by / own.name
-            terms |= {at / "flights": own.flights, at / "flight_time": own.hours}
-            terms |= {at / f"{way}.{form(exposure)}": getattr(own, way) for way in DIRECTIONS}
-            terms |= {at / "crossing.pairs": own.crossing_pairs, at / "crossing.proximities": own.proximities}
-            if own.hours:
-                terms[at / "speed"] = miles[own.name] / own.hours
+        for counts in rows:
+            at = Name("traffic") / by / counts.name
+            terms |= {at / "flights": counts.flights, at / "flight_time": counts.hours}
+            terms |= {at / f"{way}.{form(exposure)}": getattr(counts, way) for way in DIRECTIONS}
+            terms |= {at / "crossing.pairs": counts.crossing_pairs, at / "crossing.proximities": counts.proximities}
+            if counts.hours:
+                terms[at / "speed"] = miles[counts.name] / counts.hours
     return terms
 
 
@@ -69,7 +69,9 @@ def lateral_terms(t: Terms, gate: Gate, exposure: Exposure) -> dict[str, Any]:
     return terms
 
 
-def relative_speed(t: Terms, section: str, sample: Sample, exposure: Exposure, flights: Ints) -> dict[str, float]:
+def relative_speed(
+    t: Terms, section: str, sample: TrafficSample, exposure: Exposure, flights: Ints
+) -> dict[str, float]:
     """The mean difference in speed within same-direction pairs, or between any two flights where there is no pair."""
     name = f"{section}.relative_speed.along"
     in_use = t.states(section) and not t.states(name)

@@ -8,7 +8,7 @@ from crmspec.formatting import listing
 from crmspec.scenario.tree import Branch, Given
 
 
-def layering_slips(files: Sequence[Branch], changes: Sequence[Branch], base: dict[str, Branch]) -> Iterator[Problem]:
+def layer_warnings(files: Sequence[Branch], changes: Sequence[Branch], base: dict[str, Branch]) -> Iterator[Problem]:
     """`base` is the merged inputs of the base case, by location."""
     yield from _new_locations(files, base)
     yield from _overridden_from_beneath(files, base)
@@ -17,10 +17,10 @@ def layering_slips(files: Sequence[Branch], changes: Sequence[Branch], base: dic
 
 def _new_locations(files: Sequence[Branch], base: dict[str, Branch]) -> Iterator[Problem]:
     for case, inputs in (entry for layer in files for entry in layer.children("cases").items()):
-        for name, place in inputs.children("locations").items():
+        for name, location in inputs.children("locations").items():
             if name not in base:
                 message = f"this case adds a location that the base case lacks.{suggestion(name, base)}"
-                yield Problem(message, place.position, f"cases.{case}.locations.{name}")
+                yield Problem(message, location.position, f"cases.{case}.locations.{name}")
 
 
 def _overridden_from_beneath(files: Sequence[Branch], base: dict[str, Branch]) -> Iterator[Problem]:

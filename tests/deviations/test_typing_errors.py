@@ -1,4 +1,4 @@
-"""Ordinary slips in a table of reports that would lower the risk, and what the results give away."""
+"""Ordinary typing errors in a table of reports that would lower the risk, and what the results give away."""
 
 import pytest
 
