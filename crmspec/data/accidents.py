@@ -7,7 +7,8 @@ from dataclasses import dataclass, field, replace
 
 import polars as pl
 
-from crmspec.data.tables import Column, Parsed, Table, TableOptions, fold, raise_problems, read_tables
+from crmspec.data.names import fold, value_key
+from crmspec.data.tables import Column, Parsed, Table, TableOptions, raise_problems, read_tables
 from crmspec.data.tables.totals import without_totals
 from crmspec.errors import InputError, Problem, suggestion
 from crmspec.formatting import listing
@@ -216,12 +217,6 @@ def _unread_columns(table: Table, counts: pl.Series) -> Iterator[str]:
             )
 
 
-def _comparable(text: str) -> str:
-    """Neither case, spaces, hyphens nor a spreadsheet's ".0" tell two values apart. Signs and decimal points do."""
-    text = re.sub(r"^([0-9]+)\.0+$", r"\1", text.strip().casefold())
-    return re.sub(r"(?<=\w)[\s_-]+(?=\w)", "", text)
-
-
 def _column(table: Table, column: str) -> pl.Series:
     heading = table.find(column)
     if heading is None:
@@ -237,8 +232,8 @@ def _matching(table: Table, conditions: Conditions, found: Accidents | None = No
     """The rows that meet every condition. `found` is warned of those that are blank and so do not."""
     keep = pl.repeat(True, len(table), eager=True)
     for column, values in conditions:
-        cells, wanted = _column(table, column), set(map(_comparable, values))
-        spellings = [text for text in cells.unique().drop_nulls() if _comparable(text) in wanted]
+        cells, wanted = _column(table, column), set(map(value_key, values))
+        spellings = [text for text in cells.unique().drop_nulls() if value_key(text) in wanted]
         keep &= cells.is_in(spellings).fill_null(False)
         if found and (blank := cells.null_count()):
             found.warnings.append(
@@ -248,11 +243,11 @@ def _matching(table: Table, conditions: Conditions, found: Accidents | None = No
 
 
 def _idle_values(tables: Sequence[Table], column: str, wanted: Sequence[str]) -> list[str]:
-    present = {_comparable(text) for table in tables for text in _column(table, column).unique().drop_nulls()}
+    present = {value_key(text) for table in tables for text in _column(table, column).unique().drop_nulls()}
     return [
         f'No row of the accident table has "{value}" under "{column}". Check the spelling in the filter.'
         for value in wanted
-        if _comparable(value) not in present
+        if value_key(value) not in present
     ]
 
 

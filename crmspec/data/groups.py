@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 from crmspec.data.aircraft_types import GROUP_HEADINGS, AircraftType, split_names
 from crmspec.data.fleet import shares
+from crmspec.data.names import group_key
 from crmspec.data.tables import Column, Table, TableOptions, raise_problems, read_tables
 from crmspec.data.tables.totals import without_totals
 from crmspec.errors import Problem
@@ -61,7 +62,7 @@ def read_groups(files: Sequence[InputFile], options: TableOptions) -> list[Group
     for table in tables:
         raise_problems(_mistaken(table))
         for row, group in _read(table, weighted, problems):
-            if groups.setdefault(_key(group.name), group) is not group:
+            if groups.setdefault(group_key(group.name), group) is not group:
                 problems.append(table.problem(f"group {group.name} is listed twice. Keep one row.", row))
     raise_problems(problems)
     if not groups:
@@ -124,10 +125,6 @@ def _fault(laplace_weight: float | None, gaussian_sd: float | None, laplace_sd: 
     return None
 
 
-def _key(name: str) -> str:
-    return "".join(name.upper().replace(".", "_").split())
-
-
 def traffic_weights(
     groups: Mapping[str, Sequence[str]], flown: Mapping[str, float], types: Mapping[str, AircraftType]
 ) -> tuple[dict[str, float], dict[str, float]]:
@@ -136,7 +133,7 @@ def traffic_weights(
     A type belongs to the groups that list it, else to its groups in the table of types, else to the group of its own
     name. A type in several groups is split evenly among them, as NLR-CR-2005-443 splits the B744.
     """
-    by_key = {_key(name): name for name in groups}
+    by_key = {group_key(name): name for name in groups}
     weights: dict[str, float] = defaultdict(float)
     ungrouped = {}
     for designator, share in shares(flown).items():

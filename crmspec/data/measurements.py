@@ -9,7 +9,8 @@ import polars as pl
 from numpy.typing import NDArray
 
 from crmspec.data.aircraft_types import GROUP_HEADINGS
-from crmspec.data.tables import Column, Parsed, Table, TableOptions, fold, raise_problems, read_tables
+from crmspec.data.names import fold, group_key
+from crmspec.data.tables import Column, Parsed, Table, TableOptions, raise_problems, read_tables
 from crmspec.data.tables.totals import without_totals
 from crmspec.errors import Problem
 from crmspec.inputs import InputFile
@@ -61,7 +62,7 @@ def read_ase(files: Sequence[InputFile], options: TableOptions) -> MeasuredError
     """In feet. A group that is named but never measured has no values."""
     frames, problems = [], []
     for table in (without_totals(as_read, "group") for as_read in read_tables(files, _ASE_COLUMNS, options)):
-        names = table.parse("group", _group_name, "a group", pl.String).values
+        names = table.parse("group", group_key, "a group", pl.String).values
         ase = table.quantities("ase")
         problems += ase.problems() + _too_large(ase, LARGEST_ASE, "ft")
         if (nameless := names.is_null() & ase.values.is_not_null()).any():
@@ -79,11 +80,6 @@ def read_ase(files: Sequence[InputFile], options: TableOptions) -> MeasuredError
         )
     values = {name: errors.to_numpy() for name, errors in zip(groups["group"], groups["ase"], strict=True)}
     return MeasuredErrors(values, frame["ase"].null_count())
-
-
-def _group_name(text: str) -> str:
-    """A dot would split the name of a term."""
-    return "".join(text.upper().replace(".", "_").split())
 
 
 def _too_large(parsed: Parsed, largest: float, unit: str) -> list[Problem]:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from crmspec.data.tables import fold
+from crmspec.data.names import fold
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
 
 from crmspec.data.lhd.reports import LhdReport
-from crmspec.data.tables import fold
+from crmspec.data.names import fold
 from crmspec.errors import Position
 
 _NEAR_SECONDS = 3 * 3600

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from crmspec.data.lhd.categories import LhdCategory, category_codes
 from crmspec.data.lhd.directions import Allocation, direction_at_level, direction_when_crossing
 from crmspec.data.lhd.reports import LhdReport
-from crmspec.data.tables import fold
+from crmspec.data.names import fold
 from crmspec.errors import InputError
 
 # A large height deviation starts here, and a level counts as crossed from this near.

@@ -12,7 +12,8 @@ from typing import Any
 import polars as pl
 
 from crmspec import units
-from crmspec.data.tables import Column, Parsed, Table, TableOptions, fold, raise_problems, read_tables
+from crmspec.data.names import fold, term_segment
+from crmspec.data.tables import Column, Parsed, Table, TableOptions, raise_problems, read_tables
 from crmspec.data.tables.totals import without_totals
 from crmspec.errors import Position, Problem
 from crmspec.inputs import InputFile
@@ -221,14 +222,14 @@ def _named(reports: list[LhdReport], several_files: bool) -> list[LhdReport]:
 
     Names go into the results, so a reference that holds the callsign is passed over too.
     """
-    references = Counter(plain_name(report.reference or "").casefold() for report in reports)
+    references = Counter(term_segment(report.reference or "").casefold() for report in reports)
     taken: Counter[str] = Counter()
     named = []
     for report in reports:
-        name = plain_name(report.reference or "")
+        name = term_segment(report.reference or "")
         if not name or references[name.casefold()] > 1 or _names_the_flight(report):
             file = PurePosixPath(report.position.file).name if several_files else ""
-            name = plain_name(f"{file} row {report.position.line}")
+            name = term_segment(f"{file} row {report.position.line}")
         taken[name.casefold()] += 1
         repeat = taken[name.casefold()]
         named.append(replace(report, name=name if repeat == 1 else f"{name}~{repeat}"))
@@ -238,8 +239,3 @@ def _named(reports: list[LhdReport], several_files: bool) -> list[LhdReport]:
 def _names_the_flight(report: LhdReport) -> bool:
     callsign = fold(report.callsign or "")
     return len(callsign) > 3 and not callsign.isdigit() and callsign in fold(report.reference or "")
-
-
-def plain_name(text: str) -> str:
-    """Text fit to be one part of a term's name."""
-    return re.sub(r"[\W_]+", "-", text).strip("-")[-60:]

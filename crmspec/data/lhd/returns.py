@@ -7,7 +7,8 @@ from dataclasses import dataclass
 import polars as pl
 
 from crmspec.data.lhd.reports import LOCATION, words
-from crmspec.data.tables import Column, Table, TableOptions, fold, raise_problems, read_tables
+from crmspec.data.names import fold
+from crmspec.data.tables import Column, Table, TableOptions, raise_problems, read_tables
 from crmspec.data.tables.clock import FIRST_YEAR, LAST_YEAR, month_number
 from crmspec.data.tables.totals import without_totals
 from crmspec.errors import Position, Problem

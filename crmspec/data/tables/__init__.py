@@ -9,7 +9,7 @@ Importing this package imports polars, so import it where a table is about to be
 """
 
 from crmspec.data.tables.cells import UNKNOWN_MARKERS, Parsed, raise_problems
-from crmspec.data.tables.columns import Column, ColumnHeading, TableOptions, fold
+from crmspec.data.tables.columns import Column, ColumnHeading, TableOptions
 from crmspec.data.tables.reader import read_batches, read_tables
 from crmspec.data.tables.table import Table
 from crmspec.data.tables.writer import csv_bytes
@@ -22,7 +22,6 @@ __all__ = [
     "Table",
     "TableOptions",
     "csv_bytes",
-    "fold",
     "raise_problems",
     "read_batches",
     "read_tables",

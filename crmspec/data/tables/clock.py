@@ -7,8 +7,9 @@ from functools import partial
 
 import polars as pl
 
+from crmspec.data.names import fold
 from crmspec.data.tables.cells import by_distinct, fill_rest
-from crmspec.data.tables.columns import DateOrder, fold
+from crmspec.data.tables.columns import DateOrder
 
 DAY = 86_400
 ORDERS: tuple[DateOrder, ...] = ("dmy", "mdy", "ymd")

@@ -1,20 +1,19 @@
 """Which heading of a table is which column."""
 
 import re
-import unicodedata
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import Literal
 
 from crmspec import units
+from crmspec.data.names import fold
 from crmspec.errors import suggestion
 
 DateOrder = Literal["dmy", "mdy", "ymd"]
 Decimal = Literal["point", "comma"]
 
-_SMALL_WORDS = frozenset({"of", "the", "de", "del", "do", "da", "dos", "das", "du", "des", "d", "la", "le", "l", "el"})
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _LAST_WORD = re.compile(r"(.*?[^\s_,])[\s_,]+(?:(?:in|en|em)[\s_]+)?([^\s_,]+)", re.IGNORECASE | re.DOTALL)
 _NOTES = frozenset({"utc", "z", "gmt", "zulu", "%"})
@@ -73,14 +72,6 @@ class ColumnHeading:
     @property
     def unit(self) -> str | None:
         return units.find_unit(self.note)
-
-
-@lru_cache(maxsize=8192)
-def fold(text: str) -> str:
-    """Text without case, accents, spaces, punctuation or small words, for comparing names."""
-    plain = unicodedata.normalize("NFKD", text.replace("º", "").casefold())
-    words = re.findall(r"[^\W_]+", "".join(letter for letter in plain if not unicodedata.combining(letter)))
-    return "".join([word for word in words if word not in _SMALL_WORDS] or words)
 
 
 def read_heading(text: str, index: int) -> ColumnHeading:

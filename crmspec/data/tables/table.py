@@ -9,9 +9,10 @@ from typing import Any
 import polars as pl
 
 from crmspec import units
+from crmspec.data.names import fold
 from crmspec.data.tables import clock, numbers
 from crmspec.data.tables.cells import MOST_PROBLEMS, Parsed, by_distinct, fill_rest, is_unknown
-from crmspec.data.tables.columns import ColumnHeading, Decimal, fold, named
+from crmspec.data.tables.columns import ColumnHeading, Decimal, named
 from crmspec.data.tables.numbers import Settle
 from crmspec.data.tables.source import RowSource
 from crmspec.errors import InputError, Position, Problem

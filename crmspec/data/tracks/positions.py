@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from crmspec.data.tables import Column, Parsed, Table, fold
+from crmspec.data.names import fold
+from crmspec.data.tables import Column, Parsed, Table
 from crmspec.data.tracks.reasons import MOST_LISTED, Reason
 from crmspec.model.trajectories import SECOND
 

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from crmspec.data.tables import Column, Table, TableOptions, fold, raise_problems, read_tables
+from crmspec.data.names import fold
+from crmspec.data.tables import Column, Table, TableOptions, raise_problems, read_tables
 from crmspec.data.traffic.headings import COLUMNS
 from crmspec.data.traffic.reports import DAY, EPOCH
 from crmspec.data.traffic.sample import TrafficSample

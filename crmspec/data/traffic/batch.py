@@ -7,8 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from crmspec.data.aircraft_types import AircraftType
+from crmspec.data.names import identifier
 from crmspec.data.traffic.findings import RULES, Action, CleaningRule
-from crmspec.data.traffic.network import Network, Via, Way, plain
+from crmspec.data.traffic.network import Network, Via, Way
 from crmspec.data.traffic.reports import Columns, PositionReports
 from crmspec.data.traffic.settings import CleaningSettings, Corrections, SampleSource
 from crmspec.model.pairing import Floats, Ints, Mask, Pairs, factorise
@@ -43,7 +44,11 @@ class Context:
         types: Mapping[str, AircraftType],
     ) -> "Context":
         def meant(numbers: dict[str, int], number: Callable[[str], int], corrections: Corrections) -> Ints:
-            changes = {numbers[plain(wrong)]: number(right) for wrong, right in corrections if plain(wrong) in numbers}
+            changes = {
+                numbers[identifier(wrong)]: number(right)
+                for wrong, right in corrections
+                if identifier(wrong) in numbers
+            }
             return np.array([*(changes.get(n, n) for n in range(len(numbers))), -1], np.int32)
 
         fix_meant = meant(reports.fixes.numbers, reports.fixes.number, rules.fix_corrections)
@@ -60,7 +65,7 @@ class Context:
             reports.fixes.names,
             np.array([file.source for file in reports.files]),
             np.array([file.row_a_flight for file in reports.files]),
-            [frozenset(network.number[plain(name)] for name in source.waypoints) or None for source in sources],
+            [frozenset(network.number[identifier(name)] for name in source.waypoints) or None for source in sources],
         )
 
 

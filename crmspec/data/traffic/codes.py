@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterable
 import numpy as np
 import polars as pl
 
+from crmspec.data.names import identifier
 from crmspec.data.tables import UNKNOWN_MARKERS
-from crmspec.data.traffic.network import plain
 from crmspec.model.pairing import Ints, Pairs, factorise
 
 BLANK = -1
@@ -32,7 +32,7 @@ def representatives(cells: pl.Series) -> Pairs:
 class Vocabulary:
     """Numbers for the names in a column that has few: waypoints, routes, types. An empty cell is BLANK."""
 
-    def __init__(self, names: Iterable[str] = (), tidy: Callable[[str], str] = plain) -> None:
+    def __init__(self, names: Iterable[str] = (), tidy: Callable[[str], str] = identifier) -> None:
         self.numbers = {name: number for number, name in enumerate(names)}
         self._tidy = tidy
         self._spellings: dict[str | None, int] = {None: BLANK}

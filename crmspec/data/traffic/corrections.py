@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
+from crmspec.data.names import identifier
 from crmspec.data.tables import Column, TableOptions, raise_problems, read_tables
-from crmspec.data.traffic.network import plain
 from crmspec.data.traffic.settings import Corrections
 from crmspec.inputs import InputFile
 
@@ -19,9 +19,9 @@ def read_corrections(files: Sequence[InputFile], options: TableOptions) -> Corre
     for table in read_tables(files, _COLUMNS, options):
         problems += table.gaps("wrong") + table.gaps("right")
         for row, wrong, right in zip(table.rows, table.known("wrong"), table.known("right"), strict=True):
-            if wrong and right and meant.setdefault(plain(wrong), plain(right)) != plain(right):
+            if wrong and right and meant.setdefault(identifier(wrong), identifier(right)) != identifier(right):
                 problems.append(
-                    table.problem(f"{wrong} is already corrected to {meant[plain(wrong)]}. Keep one row.", row)
+                    table.problem(f"{wrong} is already corrected to {meant[identifier(wrong)]}. Keep one row.", row)
                 )
     raise_problems(problems)
     return tuple(meant.items())

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from crmspec.data.names import identifier
 from crmspec.data.traffic.gate import Gate
-from crmspec.data.traffic.network import plain
 from crmspec.data.traffic.parallel import in_threads
 from crmspec.data.traffic.reports import DAY
 from crmspec.data.traffic.sample import TrafficSample
@@ -66,7 +66,7 @@ def count_exposure(sample: TrafficSample, rules: CountingSettings, shift: Ints |
     """`shift` moves each flight in time, for a what-if."""
     network = sample.network
     gate = Gate.of(network, rules.gate) if rules.gate else None
-    listed = np.array([network.number[plain(name)] for name in rules.crossings], np.intp)
+    listed = np.array([network.number[identifier(name)] for name in rules.crossings], np.intp)
     junctions = Junctions.of(network.links, listed if gate else None)
     start = sample.flights["start"] if shift is None else sample.flights["start"] + shift
     widest = junctions.longest_windows(max(rules.radius, rules.proximity), sample.flights["speed"]).max()

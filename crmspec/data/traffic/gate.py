@@ -5,7 +5,8 @@ from itertools import combinations
 
 import numpy as np
 
-from crmspec.data.traffic.network import Network, course, plain
+from crmspec.data.names import identifier
+from crmspec.data.traffic.network import Network, course
 from crmspec.model.counting import SAME_TRACK, Points, angle_between
 from crmspec.model.pairing import Floats, Ints
 
@@ -28,7 +29,9 @@ class Gate:
     @classmethod
     def of(cls, network: Network, gate: tuple[tuple[str, str], ...]) -> "Gate":
         links = network.links
-        gate_points = sorted((network.route_number[plain(route)], network.number[plain(name)]) for route, name in gate)
+        gate_points = sorted(
+            (network.route_number[identifier(route)], network.number[identifier(name)]) for route, name in gate
+        )
         waypoint, segment = np.concatenate([links.end, links.start]), np.tile(links.segment, 2)
         heading, route_of = np.concatenate([links.heading_in, links.heading_out]), np.tile(links.route, 2)
         route_approaches = [(waypoint == fix) & (route_of == route) for route, fix in gate_points]

@@ -2,7 +2,6 @@
 
 import heapq
 import re
-import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
@@ -12,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from pyproj import Geod
 
+from crmspec.data.names import identifier
 from crmspec.errors import InputError, Problem, suggestion
 from crmspec.model.counting import Links
 from crmspec.model.pairing import Floats, Ints
@@ -23,11 +23,6 @@ _ON_THE_LINE = 1e-12
 
 Coordinates = tuple[float, float]
 Via = frozenset[int]
-
-
-def plain(name: str) -> str:
-    """A name in capitals, with only its letters and digits: UN-741 and un 741 are one route."""
-    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", name).upper())
 
 
 def course(start: Coordinates, end: Coordinates) -> tuple[float, float]:
@@ -63,12 +58,12 @@ class Network:
 
     def __init__(self, routes: Sequence[NetworkRoute], coordinates: Mapping[str, Coordinates]) -> None:
         self.routes = tuple(routes)
-        self.coordinates = {plain(name): point for name, point in coordinates.items()}
+        self.coordinates = {identifier(name): point for name, point in coordinates.items()}
         _check(self.routes, self.coordinates)
-        self.names = list(dict.fromkeys(plain(name) for route in routes for name in route.waypoints))
+        self.names = list(dict.fromkeys(identifier(name) for route in routes for name in route.waypoints))
         self.number = {name: number for number, name in enumerate(self.names)}
-        self.route_number = {plain(route.name): number for number, route in enumerate(routes)}
-        self.stops = [[self.number[plain(name)] for name in route.waypoints] for route in routes]
+        self.route_number = {identifier(route.name): number for number, route in enumerate(routes)}
+        self.stops = [[self.number[identifier(name)] for name in route.waypoints] for route in routes]
         self.latitude, self.longitude = np.array([self.coordinates[name] for name in self.names]).T
         self.links = self._links()
         self.allocation = [
@@ -87,9 +82,9 @@ class Network:
 
     def via(self, text: str) -> Via:
         """The known routes in a cell such as "UN741", "un 741" or "UN741/UN866"."""
-        if plain(text) in self.route_number:
-            return frozenset({self.route_number[plain(text)]})
-        words = {plain(word) for split in (r"[/,;+>]", r"[/,;+>\s]", r"\W") for word in re.split(split, text)}
+        if identifier(text) in self.route_number:
+            return frozenset({self.route_number[identifier(text)]})
+        words = {identifier(word) for split in (r"[/,;+>]", r"[/,;+>\s]", r"\W") for word in re.split(split, text)}
         return frozenset(self.route_number[word] for word in words if word in self.route_number)
 
     def rough_distance(self, one: Ints, other: Ints) -> Floats:
@@ -169,7 +164,7 @@ def _check(routes: Sequence[NetworkRoute], coordinates: Mapping[str, Coordinates
     problems = []
     seen: dict[str, str] = {}
     for route in routes:
-        names = [plain(name) for name in route.waypoints]
+        names = [identifier(name) for name in route.waypoints]
         messages = [
             f'"{name}" is not in the table of waypoints.{suggestion(name, coordinates)} Add it, or correct the name.'
             for name in names
@@ -183,7 +178,7 @@ def _check(routes: Sequence[NetworkRoute], coordinates: Mapping[str, Coordinates
                 for a, b in pairwise(names)
                 if course(coordinates[a], coordinates[b])[1] < 0.01
             ]
-        if (twin := seen.setdefault(plain(route.name), route.name)) != route.name:
+        if (twin := seen.setdefault(identifier(route.name), route.name)) != route.name:
             messages.append(f'a sample cannot tell this route from "{twin}". Rename one of them.')
         problems += [Problem(message, term=f"airspace.routes.{route.name}.waypoints") for message in messages]
     if problems:

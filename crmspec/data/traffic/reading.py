@@ -7,10 +7,11 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
+from crmspec.data.names import identifier
 from crmspec.data.tables import Parsed, Table, read_batches
 from crmspec.data.traffic.codes import BLANK, Vocabulary, representatives
 from crmspec.data.traffic.headings import COLUMNS, HEADINGS
-from crmspec.data.traffic.network import Network, plain
+from crmspec.data.traffic.network import Network
 from crmspec.data.traffic.parallel import in_threads
 from crmspec.data.traffic.reports import (
     BAD_LEVEL,
@@ -151,7 +152,11 @@ def _flight_columns(reports: PositionReports, table: Table, file: int, row_a_fli
 
 
 def _heading(text: str) -> int:
-    return HEADINGS[plain(text)] if plain(text) in HEADINGS else round(float(text.rstrip("°º").replace(",", "."))) % 360
+    return (
+        HEADINGS[identifier(text)]
+        if identifier(text) in HEADINGS
+        else round(float(text.rstrip("°º").replace(",", "."))) % 360
+    )
 
 
 def _stop(reports: PositionReports, table: Table, file: int, slot: ReportColumns, dates: Parsed | None) -> Columns:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from crmspec.data.traffic.network import plain
+from crmspec.data.names import identifier
 from crmspec.data.traffic.sample import TrafficSample
 from crmspec.data.traffic.settings import SpacingChange
 from crmspec.model.pairing import Ints, last_where, run_starts
@@ -16,7 +16,7 @@ def closer_entries(sample: TrafficSample, spacing: SpacingChange) -> Ints:
     stays where it is, so the sample keeps its daily rhythm.
     """
     network, points, flights = sample.network, sample.points, sample.flights
-    routes = [network.route_number[plain(name)] for name in spacing.routes]
+    routes = [network.route_number[identifier(name)] for name in spacing.routes]
     legs = np.flatnonzero(np.append(np.isin(network.links.route, routes), False)[points["link"]])
     flight = np.searchsorted(flights["first"], legs, side="right") - 1
     entries = run_starts(flight) & (flight >= 0) & (legs < (flights["first"] + flights["count"])[flight])

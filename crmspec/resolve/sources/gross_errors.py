@@ -4,7 +4,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 
 from crmspec.data.lateral_reports import LateralReport, read_lateral_reports
-from crmspec.data.tables import fold
+from crmspec.data.names import fold
 from crmspec.formatting import listing
 from crmspec.resolve.counting import Counted, Evidence, Run
 from crmspec.resolve.graph import Terms

@@ -10,7 +10,8 @@ from typing import Any
 from crmspec.data.lhd.duplicates import likely_duplicates
 from crmspec.data.lhd.events import Treatment
 from crmspec.data.lhd.returns import Coverage
-from crmspec.data.tables import csv_bytes, fold
+from crmspec.data.names import fold
+from crmspec.data.tables import csv_bytes
 from crmspec.formatting import listing, number
 from crmspec.model.fitting.aad import AadBins
 from crmspec.resolve.counting import Counted, Evidence, Run

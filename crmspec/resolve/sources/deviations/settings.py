@@ -8,8 +8,9 @@ from typing import Any
 from crmspec.data.lhd.categories import SCHEMES, LhdCategory
 from crmspec.data.lhd.directions import Allocation
 from crmspec.data.lhd.events import TreatmentSettings
-from crmspec.data.lhd.reports import LhdReport, plain_name
-from crmspec.data.tables import fold, raise_problems
+from crmspec.data.lhd.reports import LhdReport
+from crmspec.data.names import fold, term_segment
+from crmspec.data.tables import raise_problems
 from crmspec.errors import InputError, Position, Problem, suggestion
 from crmspec.resolve.counting import Run
 from crmspec.resolve.graph import Terms
@@ -62,7 +63,7 @@ def decisions_at(t: Terms, at: Name, reports: Sequence[LhdReport]) -> dict[str, 
     decisions: dict[str, AppliedDecision] = {}
     problems: list[Problem] = []
     for decision in t.names(at / "decisions"):
-        name = names.get(decision.last.casefold()) or names.get(plain_name(decision.last).casefold())
+        name = names.get(decision.last.casefold()) or names.get(term_segment(decision.last).casefold())
         if name is None:
             alike = [report.name for report in reports if fold(report.reference or "") == fold(decision.last)]
             hint = f" That reference is shared or holds a callsign: use {' or '.join(alike)}." if alike else ""

@@ -2,8 +2,9 @@
 
 from typing import Any
 
+from crmspec.data.names import identifier
 from crmspec.data.traffic.corrections import read_corrections
-from crmspec.data.traffic.network import Network, NetworkRoute, plain
+from crmspec.data.traffic.network import Network, NetworkRoute
 from crmspec.data.traffic.settings import CleaningSettings, Corrections, CountingSettings, SampleSource, SpacingChange
 from crmspec.data.waypoints import read_waypoints
 from crmspec.errors import InputError, Problem, suggestion
@@ -28,7 +29,7 @@ def sources(t: Terms, routes: Network) -> dict[Name, SampleSource]:
     }
     for at, source in found.items():
         for name in source.waypoints:
-            if plain(name) not in routes.number:
+            if identifier(name) not in routes.number:
                 raise t.error(at / "waypoints", f'"{name}" is on no route.{suggestion(name, routes.names)} Correct it.')
     return found
 
@@ -96,7 +97,7 @@ def counting(t: Terms, routes: Network) -> CountingSettings:
 def _check_gate_and_crossings(
     t: Terms, routes: Network, gate: tuple[tuple[str, str], ...], crossings: tuple[str, ...]
 ) -> None:
-    stops = {route.name: [plain(name) for name in route.waypoints] for route in routes.routes}
+    stops = {route.name: [identifier(name) for name in route.waypoints] for route in routes.routes}
     shared = [name for name, through in zip(routes.names, routes.routes_at, strict=True) if len(through) > 1]
     faults = [
         (
@@ -104,7 +105,7 @@ def _check_gate_and_crossings(
             f'"{name}" is not on {route}.{suggestion(name, stops.get(route, ()))} Name one of its waypoints.',
         )
         for route, name in gate
-        if plain(name) not in stops.get(route, ())
+        if identifier(name) not in stops.get(route, ())
     ]
     faults += [
         (
@@ -112,7 +113,7 @@ def _check_gate_and_crossings(
             f'"{name}" is not on two routes.{suggestion(name, shared)} Name a waypoint that routes share.',
         )
         for name in crossings
-        if plain(name) not in shared
+        if identifier(name) not in shared
     ]
     if faults:
         raise InputError(*(Problem(message, t.graph.position(term), term) for term, message in faults))

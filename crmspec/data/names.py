@@ -1,0 +1,36 @@
+"""When two spellings are one name. Each kind of name has one function here, which every reader uses."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+_SMALL_WORDS = frozenset({"of", "the", "de", "del", "do", "da", "dos", "das", "du", "des", "d", "la", "le", "l", "el"})
+
+
+@lru_cache(maxsize=8192)
+def fold(text: str) -> str:
+    """Text without case, accents, spaces, punctuation or small words, for comparing names."""
+    plain = unicodedata.normalize("NFKD", text.replace("º", "").casefold())
+    words = re.findall(r"[^\W_]+", "".join(letter for letter in plain if not unicodedata.combining(letter)))
+    return "".join([word for word in words if word not in _SMALL_WORDS] or words)
+
+
+def identifier(name: str) -> str:
+    """A name in capitals, with only its letters and digits: UN-741 and un 741 are one route."""
+    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", name).upper())
+
+
+def group_key(name: str) -> str:
+    """A monitoring group in capitals, without spaces. A dot becomes _, since it would split the name of a term."""
+    return "".join(name.upper().replace(".", "_").split())
+
+
+def value_key(text: str) -> str:
+    """Neither case, spaces, hyphens nor a spreadsheet's ".0" tell two values apart. Signs and decimal points do."""
+    text = re.sub(r"^([0-9]+)\.0+$", r"\1", text.strip().casefold())
+    return re.sub(r"(?<=\w)[\s_-]+(?=\w)", "", text)
+
+
+def term_segment(text: str) -> str:
+    """Text fit to be one segment of a term's name."""
+    return re.sub(r"[\W_]+", "-", text).strip("-")[-60:]
