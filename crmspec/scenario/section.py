@@ -101,6 +101,7 @@ def _slot(annotation: Any, title: str, symbol: str, default: str | None) -> Slot
 def required(branch: Branch, at: str, *names: str) -> list[Problem]:
     """For `Section.check`: a problem for each of `names` that the merged section lacks."""
     assert branch.section
+    assert issubclass(branch.section, Section)
     return [
         Problem(f'lacks "{name}" ({slots(branch.section)[name].title.rstrip(".")}). Add it.', branch.position, at)
         for name in names

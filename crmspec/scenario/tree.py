@@ -1,15 +1,24 @@
 """A validated layer of a scenario, and how one layer is laid over another."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any, ClassVar, Protocol
 
-from crmspec.errors import Position
+from crmspec.errors import Position, Problem
+from crmspec.scenario.spread import Spread
 
-if TYPE_CHECKING:
-    from crmspec.scenario.section import Section
-    from crmspec.scenario.spread import Spread
+
+class SectionRules(Protocol):
+    """What a branch needs of the `Section` that declares its keys."""
+
+    is_layer: ClassVar[bool]
+
+    @classmethod
+    def displaced_by(cls, layer: "Branch") -> list[str]: ...
+
+    @classmethod
+    def check(cls, branch: "Branch", at: str, whole: "Branch") -> Iterable[Problem]: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,7 +29,7 @@ class Given:
     position: Position
     written: str = ""
     source: str | None = None
-    spread: "Spread | None" = None
+    spread: Spread | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +38,7 @@ class Branch:
 
     entries: "dict[str, Given | Branch | None]"
     position: Position
-    section: "type[Section] | None" = None
+    section: type[SectionRules] | None = None
     whole: bool = False
 
     @cached_property
