@@ -262,3 +262,13 @@ def test_a_report_can_be_made_of_no_encounter_and_of_no_flight(tmp_path):
     page = report_html(results)
     assert "The tracks hold no flight in the airspace" in page
     assert "too few to rely on" in page
+
+
+def test_a_band_may_start_at_the_ground(tmp_path):
+    where = {"at": (30, 8), "span": (-600, 600), "step": 20}
+    save(
+        tmp_path, pl.concat([TRAFFIC, flight("c1", 90, 10, **where), flight("c2", 270, 20, **where)]), name="tracks.csv"
+    )
+    terms = values(assess(write(tmp_path, SCENARIO + "airspace: {band: {lowest: 0 ft, highest: FL200}}\n")))
+    assert (terms["vertical.flights"], terms["vertical.opposite.passings"]) == (2, 1)
+    assert terms["vertical.flight_time"] == close(2 * 20 / 60)

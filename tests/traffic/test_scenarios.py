@@ -257,3 +257,24 @@ def test_counts_by_route_and_month_are_terms(tmp_path, gate, form):
     for at, minutes in {"routes.A1": 138, "months.2024-12": 138, "routes.A2": 120, "months.2025-01": 120}.items():
         names = "flights", "flight_time", f"opposite.{form}", f"same.{form}", "crossing.pairs"
         assert [terms[f"traffic.{at}.{name}"] for name in names] == [2, close(minutes / 60), 1, 0, 0]
+
+
+def test_a_band_may_start_at_the_ground(tmp_path):
+    low = [*southbound("LOW1", level=10), *flight("LOW2", 20, DELTA=0, ALPHA=69)]
+    terms = values(assess(scenario(tmp_path, [*MEETING, *low]), "airspace.band={lowest: 0 ft, highest: FL200}"))
+    assert (terms["vertical.flights"], terms["vertical.opposite.passings"]) == (2, 1)
+    assert terms["vertical.flight_time"] == close(2 * 69 / 60)
+
+
+def test_level_zero_is_doubtful_even_in_a_band_from_the_ground(tmp_path):
+    """A 0 usually stands for a level that is not known, so the flight must not be lost in silence."""
+    path = scenario(tmp_path, [*MEETING, *southbound("ZERO", level=0)])
+    assert "1 of 3 flights" in refusal(path, "airspace.band.lowest=0 ft")
+
+
+@pytest.mark.parametrize(
+    ("band", "inverted"),
+    [("{highest: 0 ft}", True), ("{lowest: FL420}", True), ("{lowest: low, highest: FL200}", False)],
+)
+def test_a_band_is_called_inverted_only_when_it_is(tmp_path, band, inverted):
+    assert ("lowest level is above" in refusal(scenario(tmp_path), f"airspace.band={band}")) == inverted

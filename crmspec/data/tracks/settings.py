@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from crmspec.data.tables import TableOptions
 from crmspec.inputs import InputFile
+from crmspec.model.band import FEET_PER_FLIGHT_LEVEL, HIGHEST_FLIGHT_LEVEL, LOWEST_FLIGHT_LEVEL
 from crmspec.model.polygon import Polygons
 from crmspec.model.trajectories import HOUR, MINUTE
 
@@ -28,8 +29,8 @@ class TrackSettings:
     """All that a slice's counts depend on beside its positions. Heights are in ft, distances in NM and times in ms."""
 
     region: Polygons | None = None
-    lowest: float = 29_000
-    highest: float = 41_000
+    lowest: float = LOWEST_FLIGHT_LEVEL * FEET_PER_FLIGHT_LEVEL
+    highest: float = HIGHEST_FLIGHT_LEVEL * FEET_PER_FLIGHT_LEVEL
     # Levels up to this many steps apart are adjacent.
     reach: int = 1
     proximity: float = 5.0

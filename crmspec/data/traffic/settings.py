@@ -5,6 +5,7 @@ from typing import Literal
 
 from crmspec.data.tables import TableOptions
 from crmspec.inputs import InputFile
+from crmspec.model.band import HIGHEST_FLIGHT_LEVEL, LOWEST_FLIGHT_LEVEL
 
 Corrections = tuple[tuple[str, str], ...]
 
@@ -20,8 +21,8 @@ class SampleSource:
 
 @dataclass(frozen=True)
 class CleaningSettings:
-    lowest: float = 290
-    highest: float = 410
+    lowest: float = LOWEST_FLIGHT_LEVEL
+    highest: float = HIGHEST_FLIGHT_LEVEL
     level_step: int = 10
     duplicates_within: int = 600
     new_flight_after: int = 3600

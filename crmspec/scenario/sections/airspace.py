@@ -7,6 +7,7 @@ from typing import Annotated
 from pydantic import PlainValidator, WithJsonSchema
 
 from crmspec.errors import Position, Problem, suggestion
+from crmspec.model.band import FEET_PER_FLIGHT_LEVEL, HIGHEST_FLIGHT_LEVEL, LOWEST_FLIGHT_LEVEL
 from crmspec.scenario import kinds
 from crmspec.scenario.section import Section, key, required
 from crmspec.scenario.sections.boundary import Boundary
@@ -51,12 +52,15 @@ class RouteLevels(Section):
 
 
 class Band(Section):
-    lowest: kinds.Level = key("The lowest level that counts", default="FL290")
-    highest: kinds.Level = key("The highest level that counts", default="FL410")
+    lowest: kinds.Level = key("The lowest level that counts", default=f"FL{LOWEST_FLIGHT_LEVEL}")
+    highest: kinds.Level = key("The highest level that counts", default=f"FL{HIGHEST_FLIGHT_LEVEL}")
 
     @classmethod
     def check(cls, branch: Branch, at: str, whole: Branch) -> Iterator[Problem]:
-        if (branch.value("lowest") or 29_000) > (branch.value("highest") or 41_000):
+        if any(branch.value(name) is None for name in branch.entries):
+            return  # An invalid level has its own message, and its default must not stand in for it.
+        lowest = branch.value("lowest", LOWEST_FLIGHT_LEVEL * FEET_PER_FLIGHT_LEVEL)
+        if lowest > branch.value("highest", HIGHEST_FLIGHT_LEVEL * FEET_PER_FLIGHT_LEVEL):
             yield Problem("its lowest level is above its highest. Correct one.", branch.position, at)
 
 
