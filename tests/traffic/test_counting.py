@@ -10,7 +10,7 @@ import pytest
 from pyproj import Geod
 
 from crmspec.data.traffic import exposure, sample
-from crmspec.data.traffic.exposure import count_exposure
+from crmspec.data.traffic.exposure import Exposure, count_exposure
 from crmspec.data.traffic.settings import CountingSettings, SpacingChange
 from crmspec.data.traffic.whatif import closer_entries
 from crmspec.model import pairing
@@ -254,3 +254,11 @@ def test_close_pairs_finds_each_pair_once(steps):
         and max(start[i], start[j]) <= min(start[i] + length[i], start[j] + length[j])
         and apart({one[i], other[i]} - {0}, {one[j], other[j]} - {0}, *steps)
     ]
+
+
+def test_a_mistyped_sum_fails_and_an_empty_one_is_zero():
+    exposure = Exposure(None)
+    assert exposure.total("opposite by link") == 0
+    for use in (exposure.total, exposure.mean, lambda name: exposure.add(name, np.empty(0, int))):
+        with pytest.raises(KeyError):
+            use("oposite by link")

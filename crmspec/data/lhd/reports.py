@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import PurePosixPath
-from typing import Any
+from typing import Any, TypeVar
 
 import polars as pl
 
@@ -17,6 +17,8 @@ from crmspec.data.tables import Column, Parsed, Table, TableOptions, raise_probl
 from crmspec.data.tables.totals import without_totals
 from crmspec.errors import Position, Problem
 from crmspec.inputs import InputFile
+
+_Meaning = TypeVar("_Meaning")
 
 MOST_REPORTS = 20_000
 
@@ -174,7 +176,7 @@ def _near_misses(table: Table) -> list[str]:
     return warnings
 
 
-def words(meanings: Mapping[Any, str]) -> dict[str, Any]:
+def words(meanings: Mapping[_Meaning, str]) -> dict[str, _Meaning]:
     return {fold(word): meaning for meaning, spellings in meanings.items() for word in spellings.split(",")}
 
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 import polars as pl
 
@@ -25,7 +26,8 @@ _COLUMNS = (
         unit="h",
     ),
 )
-_STATES = {
+ReturnState = Literal["received", "nil", "missing"]
+_STATES: dict[ReturnState, str] = {
     "received": "received, yes, available, recibido, recebido, recu, si, sim, oui",
     "nil": "nil, nil return, nil report, no lhd, no deviation, no deviations, sin desviaciones, sem desvios, neant",
     "missing": "missing, no, not received, not available, falta, no recibido, nao recebido, manquant, nao, non",
@@ -39,7 +41,7 @@ class Return:
     position: Position
     location: str | None
     month: str
-    state: str
+    state: ReturnState
     hours: float | None
 
 
@@ -55,11 +57,11 @@ class Coverage:
     share: float
     hours: float | None
 
-    def state(self, location: str | None, month: str) -> str:
+    def state(self, location: str | None, month: str) -> ReturnState:
         """A report with no location may be from any that made a return."""
         rows = [row for name, row in self.grid.items() if not name or not location or fold(name) == fold(location)]
         states = {row.get(month) for row in rows}
-        return next((state for state in ("received", "nil") if state in states), "missing")
+        return "received" if "received" in states else "nil" if "nil" in states else "missing"
 
 
 def months_from(first: str, last: str) -> list[str]:

@@ -17,7 +17,7 @@ SLOWEST_OVERTAKING = 1.0  # kt
 
 
 @dataclass(frozen=True)
-class CrossingFlow:
+class MeasuredFlow:
     """Crossing proximities between `low` and `high` degrees."""
 
     low: int
@@ -75,13 +75,13 @@ def overtaking_speed(totals: Totals) -> float | None:
     return max(float(same["gained"].item() / MILLION / (same["duration"].item() / HOUR)), SLOWEST_OVERTAKING)
 
 
-def crossing_flows(totals: Totals) -> list[CrossingFlow]:
+def crossing_flows(totals: Totals) -> list[MeasuredFlow]:
     """Risk has a part in 1 / relative speed, so each flow gets the angle that keeps the mean of that."""
     flows = []
     for sums in totals.tallies.filter(kind="crossing", status=COUNTED).rows(named=True):
         angle = 2 * math.degrees(math.asin(sums["weight"] * MILLION / sums["inverse_sine"]))
         speed = min(sums["speed"] / MILLION / sums["weight"], FASTEST_MEAN)
-        flows.append(CrossingFlow(sums["low"], sums["low"] + ANGLE_STEP, angle, speed, sums["weight"]))
+        flows.append(MeasuredFlow(sums["low"], sums["low"] + ANGLE_STEP, angle, speed, sums["weight"]))
     return flows
 
 

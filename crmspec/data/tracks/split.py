@@ -10,7 +10,7 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import Any
+from typing import TypedDict
 
 import numpy as np
 import polars as pl
@@ -24,6 +24,14 @@ from crmspec.model.trajectories import expand
 from crmspec.progress import Progress
 
 _ABANDONED_AFTER = 86_400  # seconds
+
+
+class _Index(TypedDict):
+    """What the cache keeps of a file beside its pieces, as JSON."""
+
+    left_out: dict[str, int]
+    findings: list[tuple[object, ...]]
+    pieces: dict[int, dict[str, int]]
 
 
 @dataclass
@@ -72,8 +80,8 @@ def split_file(
     return SplitFile(source, folder, listed["left_out"], findings, pieces, cached)
 
 
-def _write_pieces(source: TrackFile, rules: TrackSettings, folder: Path, progress: Progress) -> dict[str, Any]:
-    rows, left_out, findings = 0, Counter[str](), list[Any]()
+def _write_pieces(source: TrackFile, rules: TrackSettings, folder: Path, progress: Progress) -> _Index:
+    rows, left_out, findings = 0, Counter[str](), list[tuple[object, ...]]()
     pieces: dict[int, Piece] = {}
     with _staging(folder) as staging:
         for table in read_batches([source.file], COLUMNS, source.options):

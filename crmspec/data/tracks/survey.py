@@ -2,7 +2,7 @@
 
 import contextlib
 import tempfile
-from collections import Counter, deque
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -52,13 +52,14 @@ def survey(
         raise InputError(
             f"The tracks could not be counted: {error}. Check that the cache folder has room, or choose another."
         ) from None
-    rows = Counter(dict(totals.rows.rows()))
-    for file in job.files:
-        rows.update(file.left_out)
+    rows = dict.fromkeys(Reason, 0)
+    for counts in (totals.rows.rows(), *(file.left_out.items() for file in job.files)):
+        for reason, count in counts:
+            rows[Reason(reason)] += count
     return Survey(
         files=[file.source.file.name for file in job.files],
         files_without_positions=[file.source.file.name for file in job.files if not file.pieces],
-        rows={reason: rows[reason.value] for reason in Reason},
+        rows=rows,
         findings=pl.concat([*(file.findings for file in job.files), totals.findings]),
         totals=totals,
         work=Work(sum(not file.cached for file in job.files), job.counted, len(job.slices)),

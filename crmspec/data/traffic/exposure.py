@@ -21,42 +21,51 @@ from crmspec.progress import Progress
 
 POINTS_AT_ONCE = 100_000
 MOST_LISTED = 100_000
+_SUMS = (
+    *(f"{what} by {key}" for what in ("same", "opposite", "seconds", "miles") for key in ("link", "day")),
+    *(f"{what} by {key}" for what in ("pairs", "proximities") for key in ("degree", "approach", "day")),
+    *(f"{what}: {total}" for what in ("pairs", "proximities") for total in ("angles", "speeds")),
+    *("seconds by level", "flights by route", "flights by hour", "crossing flights", "same level"),
+    *("lateral same", "lateral opposite", "lateral speeds", "vertical speeds"),
+)
 
 
 @dataclass
 class Exposure:
-    """Sums by name and key. `sums["opposite by link"][7]` is the passings on link 7."""
+    """Sums by name and key. `sums["opposite by link"][7]` is the passings on link 7.
+
+    A name that is not in `_SUMS` raises KeyError, so that a typing error never reads as no traffic.
+    """
 
     gate: Gate | None
-    sums: dict[str, Counter[int]] = field(default_factory=dict)
+    sums: dict[str, Counter[int]] = field(default_factory=lambda: {name: Counter() for name in _SUMS})
     same_level: list[Ints] = field(default_factory=list)  # crossing pairs to review: see `_TimeBlock.list_same_level`
     counted: list[Ints] = field(default_factory=list)  # the flights that count at this location
 
     def __getitem__(self, name: str) -> Counter[int]:
-        return self.sums.get(name, Counter())
+        return self.sums[name]
 
     def total(self, name: str) -> float:
         return sum(self[name].values())
 
     def add(self, name: str, keys: Ints, weights: NDArray[Any] | None = None) -> None:
+        counter = self[name]
         if len(keys):
             least = int(keys.min())
             sums = np.bincount(keys - least, weights)
             found = np.flatnonzero(sums)
-            self.sums.setdefault(name, Counter()).update(
-                dict(zip((found + least).tolist(), sums[found].tolist(), strict=True))
-            )
+            counter.update(dict(zip((found + least).tolist(), sums[found].tolist(), strict=True)))
 
     def add_mean(self, name: str, values: Floats) -> None:
         """Under key 0 go the number of values, and under key 1 their sum."""
-        self.sums.setdefault(name, Counter()).update({0: len(values), 1: float(values.sum())})
+        self[name].update({0: len(values), 1: float(values.sum())})
 
     def mean(self, name: str) -> float | None:
         return self[name][1] / self[name][0] if self[name][0] else None
 
     def absorb(self, other: "Exposure") -> None:
         for name, sums in other.sums.items():
-            self.sums.setdefault(name, Counter()).update(sums)
+            self[name].update(sums)
         if sum(map(len, self.same_level)) < MOST_LISTED:
             self.same_level += other.same_level
         self.counted += other.counted
@@ -83,7 +92,7 @@ def count_exposure(sample: TrafficSample, rules: CountingSettings, shift: Ints |
 
 
 def _blocks(sample: TrafficSample, start: Ints, window: int) -> Iterator[tuple[Ints, int]]:
-    """Flights in order of their start, and how many of them are the block's own. The rest may meet those."""
+    """Flights in order of their start, and how many of them the block owns. The rest may pair with those."""
     if not len(start):
         return
     time, first, count = sample.points["time"], sample.flights["first"], sample.flights["count"]

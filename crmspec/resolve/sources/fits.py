@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Hashable, Iterator
 from dataclasses import asdict, dataclass
-from typing import Any
 
 from crmspec.data.measurements import MeasuredErrors, read_ase, read_cross_track
 from crmspec.errors import InputError, Position, Problem
@@ -109,7 +108,7 @@ def fit_samples(
     return tuple(samples)
 
 
-def _curve_terms(at: Name, curve: Curve) -> dict[str, Any]:
+def _curve_terms(at: Name, curve: Curve) -> dict[str, str | float]:
     return {at / name: value for name, value in asdict(curve).items() if value is not None}
 
 

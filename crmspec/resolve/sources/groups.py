@@ -1,7 +1,5 @@
 """The parameters of each monitoring group, and its share of the traffic."""
 
-from typing import Any
-
 from crmspec.data.groups import Group, read_groups, traffic_weights
 from crmspec.formatting import listing, percent
 from crmspec.resolve.counting import Counted, Run
@@ -42,7 +40,7 @@ def _count_distribution(t: Terms, run: Run, at: Name, counted: Counted) -> None:
         _weigh_by_traffic(t, run, at, listed, counted)
 
 
-def _terms(at: Name, group: Group) -> dict[str, Any]:
+def _terms(at: Name, group: Group) -> dict[str, float]:
     return {at / name: value for name in _PARAMETERS if (value := getattr(group, name)) is not None}
 
 

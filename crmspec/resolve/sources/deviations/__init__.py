@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 from crmspec.model.fitting.aad import AadBins, bin_deviations, fit_aad_tail
 from crmspec.resolve.counting import Counted, Run
@@ -55,7 +54,7 @@ def _add_coverage(t: Terms, account: Account, counted: Counted) -> None:
 def _add_events(t: Terms, account: Account, entry: Entry, counted: Counted) -> None:
     treatment = entry.treatment
     shared = {"reports": account.at.last, "month": entry.report.month, "category": treatment.category or UNCLASSED}
-    events: dict[str, dict[str, Any]] = {}
+    events: dict[str, dict[str, str | float | None]] = {}
     if treatment.wrong_level:
         duration = "duration_from" if isinstance(treatment.duration, str) else "duration"
         events["wrong_level"] = {

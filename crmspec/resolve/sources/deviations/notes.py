@@ -1,21 +1,22 @@
 """What a reader must know of a source of reports: warnings, assumptions, evidence and the side tables."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from itertools import product
 from pathlib import Path
-from typing import Any
 
 from crmspec.data.lhd.duplicates import likely_duplicates
 from crmspec.data.lhd.events import Treatment
-from crmspec.data.lhd.returns import Coverage
+from crmspec.data.lhd.returns import Coverage, ReturnState
 from crmspec.data.names import fold
 from crmspec.data.tables import csv_bytes
 from crmspec.formatting import listing, number
 from crmspec.model.fitting.aad import AadBins
 from crmspec.resolve.counting import Counted, Evidence, Run
 from crmspec.resolve.sources.deviations.account import OUTSIDE_PERIOD, Account, Entry
+
+_Row = Mapping[str, str | float | None]
 
 REPORTS_TABLE = "deviation-reports.csv"
 _LONG_HOURS = 3
@@ -139,7 +140,7 @@ def _warnings_of_returns(account: Account, counted: Sequence[Entry]) -> Iterator
     missing = [f"{area} {m}".strip() for area, row in coverage.grid.items() for m in row if row[m] == "missing"]
     if missing:
         yield f"returns are missing for {listing(missing)}. The flight time of those months is left out."
-    by_state: dict[str, list[Entry]] = defaultdict(list)
+    by_state: dict[ReturnState, list[Entry]] = {"received": [], "nil": [], "missing": []}
     for entry in counted:
         if entry.report.month:
             by_state[coverage.state(entry.report.location, entry.report.month)].append(entry)
@@ -182,7 +183,7 @@ def _assumptions(account: Account) -> Iterator[str]:
 
 def add_side_tables(run: Run, accounts: Sequence[Account], bins: AadBins | None, counted: Counted) -> None:
     """The locations of a case fill one table of each kind, which is written once all have been counted."""
-    shared: dict[str, dict[str, list[dict[str, Any]]]] = run.once(("deviation tables", run.case), dict)
+    shared: dict[str, dict[str, list[_Row]]] = run.once(("deviation tables", run.case), dict)
     tables_here = {REPORTS_TABLE: [_row(run, account, entry) for account in accounts for entry in account.entries]}
     if bins:
         tables_here["atypical-aad.csv"] = _bin_rows(run, bins)
@@ -192,12 +193,12 @@ def add_side_tables(run: Run, accounts: Sequence[Account], bins: AadBins | None,
             counted.tables[name] = partial(_write, shared[name])
 
 
-def _write(by_location: dict[str, list[dict[str, Any]]], path: Path) -> None:
+def _write(by_location: dict[str, list[_Row]], path: Path) -> None:
     rows = list({tuple(row.values()): row for location_rows in by_location.values() for row in location_rows}.values())
     path.write_bytes(csv_bytes({heading: [row[heading] for row in rows] for heading in rows[0]}))
 
 
-def _row(run: Run, account: Account, entry: Entry) -> dict[str, Any]:
+def _row(run: Run, account: Account, entry: Entry) -> _Row:
     report = entry.report
     return {
         "source": account.at.last,
@@ -214,7 +215,7 @@ def _row(run: Run, account: Account, entry: Entry) -> dict[str, Any]:
     }
 
 
-def _bin_rows(run: Run, bins: AadBins) -> list[dict[str, Any]]:
+def _bin_rows(run: Run, bins: AadBins) -> list[_Row]:
     columns = {
         "from (ft)": bins.lows,
         "to (ft)": bins.lows[1:],

@@ -5,7 +5,6 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
 
 import polars as pl
 
@@ -112,8 +111,8 @@ def _why_nothing(found: Survey) -> str:
     return f"The tracks hold no flight in the airspace. {why}".strip()
 
 
-def _exposure(t: Terms, totals: Totals) -> dict[str, Any]:
-    terms: dict[str, Any] = {
+def _exposure(t: Terms, totals: Totals) -> dict[str, float]:
+    terms: dict[str, float] = {
         "vertical.flights": int(totals.aircraft["flights"].sum()),
         "vertical.flight_time": measures.flight_time(totals),
         "vertical.opposite.passings": measures.count(totals, "opposite"),
@@ -209,16 +208,16 @@ def _warn(t: Terms, details: TrackDetails) -> None:
         )
 
 
-def _types(t: Terms, run: Run, found: Survey) -> dict[str, Any]:
+def _types(t: Terms, run: Run, found: Survey) -> dict[str, float]:
     """Flights and hours by type. Aircraft that no table lists have the type UNKNOWN."""
     sources = [source / "types" for source in t.names("traffic.tracks") if t.has(source / "types")]
     tables = tuple(dict.fromkeys(table_at(t, source) for source in sources))
     aircraft = found.totals.aircraft
 
-    def work() -> dict[str, Any]:
+    def work() -> dict[str, float]:
         typed = aircraft.join(read_types(tables, aircraft["icao24"]), on="icao24", how="left")
         name = pl.col("type").fill_null("UNKNOWN").str.replace_all(".", "_", literal=True).str.head(20)
-        terms: dict[str, Any] = {}
+        terms: dict[str, float] = {}
         for kind, flights, time in typed.group_by(name).agg(pl.col("flights", "time").sum()).sort("type").rows():
             terms |= {f"traffic.types.{kind}.flights": flights, f"traffic.types.{kind}.flight_time": time / HOUR}
         return terms

@@ -1,7 +1,5 @@
 """From the counts of a sample to the terms of the models."""
 
-from typing import Any
-
 import numpy as np
 
 from crmspec.data.traffic import summary
@@ -22,9 +20,9 @@ def form(exposure: Exposure) -> str:
     return "pairs" if exposure.gate else "passings"
 
 
-def vertical_terms(t: Terms, at: Name, exposure: Exposure, *, flows: bool) -> dict[str, Any]:
+def vertical_terms(t: Terms, at: Name, exposure: Exposure, *, flows: bool) -> dict[str, float]:
     flights = sum(map(len, exposure.counted))
-    terms: dict[str, Any] = {
+    terms: dict[str, float] = {
         at / "flights": flights,
         at / "flight_time": exposure.total("seconds by link") / 3600,
         at / "crossing.flights": exposure.total("crossing flights") or flights,
@@ -57,8 +55,8 @@ def breakdown_terms(sample: TrafficSample, exposure: Exposure) -> dict[str, floa
     return terms
 
 
-def lateral_terms(t: Terms, gate: Gate, exposure: Exposure) -> dict[str, Any]:
-    terms: dict[str, Any] = {"lateral.flights": sum(map(len, exposure.counted))}
+def lateral_terms(t: Terms, gate: Gate, exposure: Exposure) -> dict[str, float]:
+    terms: dict[str, float] = {"lateral.flights": sum(map(len, exposure.counted))}
     spelled = {frozenset(split_pair(at.last, gate.routes)): at for at in t.names("lateral.route_pairs")}
     for (a, b), spacing in gate.spacing.items():
         routes = gate.routes[a], gate.routes[b]
