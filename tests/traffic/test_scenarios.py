@@ -278,3 +278,12 @@ def test_level_zero_is_doubtful_even_in_a_band_from_the_ground(tmp_path):
 )
 def test_a_band_is_called_inverted_only_when_it_is(tmp_path, band, inverted):
     assert ("lowest level is above" in refusal(scenario(tmp_path), f"airspace.band={band}")) == inverted
+
+
+@pytest.mark.parametrize("columns", ["{a.b: time}", "{a.family: groups, a.fit: time}", "{family: groups, fit: time}"])
+def test_any_name_under_columns_is_refused_as_a_column(tmp_path, columns):
+    path = scenario(tmp_path)
+    write(tmp_path, AIRSPACE.replace("sample.csv", f"sample.csv, columns: {columns}"))
+    message = refusal(path)
+    assert columns[1:].partition(":")[0] in message
+    assert "is missing" not in message

@@ -19,6 +19,7 @@ from crmspec.resolve.rules.groups import DEFAULT_SD
 from crmspec.resolve.sources.gross_errors import count_gross_errors
 from crmspec.resolve.sources.table_settings import table_at
 from crmspec.resolve.term import Name
+from crmspec.scenario.sections.root import slot_at
 
 _SIGNS_EXPECTED = 30
 # Chance passes this less than once in 5,000 samples.
@@ -56,7 +57,9 @@ def count(t: Terms, run: Run) -> Counted:
     """`details` holds a Fitted or a GrossErrors under the name of each term that was fitted."""
     counted = Counted(details={})
     problems: list[Problem] = []
-    for at in (Name(name).parent for name in (*t.graph.sections, *t.graph.leaves) if name.endswith(".fit")):
+    # Under `columns`, a user's name may end in the same way. It is then no key of the language.
+    fits = [Name(name) for name in (*t.graph.sections, *t.graph.leaves) if name.endswith(".fit") and slot_at(name)]
+    for at in (fit.parent for fit in fits):
         family = t.graph.value(at / "family") if at / "family" in t.graph.leaves else None
         try:
             if family == "groups":

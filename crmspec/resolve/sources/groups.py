@@ -8,6 +8,7 @@ from crmspec.resolve.rules.groups import DEFAULT_SD
 from crmspec.resolve.sources.fleet import BASIS_WORDS, counted_fleet, known_types, share_list, stated_fleet
 from crmspec.resolve.sources.table_settings import table_at
 from crmspec.resolve.term import Name
+from crmspec.scenario.sections.root import slot_at
 
 _PARAMETERS = ("weight", "mean", "laplace_weight", "gaussian_sd", "laplace_sd")
 
@@ -15,7 +16,8 @@ _PARAMETERS = ("weight", "mean", "laplace_weight", "gaussian_sd", "laplace_sd")
 def count(t: Terms, run: Run) -> Counted:
     counted = Counted()
     for name in t.graph.leaves:
-        if name.endswith(".family") and t.graph.value(name) == "groups":
+        # Under `columns`, a user's name may end in the same way. It is then no key of the language.
+        if name.endswith(".family") and slot_at(name) and t.graph.value(name) == "groups":
             _count_distribution(t, run, Name(name).parent, counted)
     return counted
 

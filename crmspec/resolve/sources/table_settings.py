@@ -11,6 +11,8 @@ def table_at(t: Terms, name: str) -> tuple[tuple[InputFile, ...], TableOptions]:
     at = Name(name)
     if at in t.graph.leaves:
         return t.files(at), TableOptions()
-    columns = {column.removeprefix(f"{at}.columns."): t[column] for column in t.names(at / "columns")}
+    # A column's name may hold a dot, at which `t.names` would cut it.
+    prefix = f"{at}.columns."
+    columns = {leaf.removeprefix(prefix): t[leaf] for leaf in t.graph.leaves if leaf.startswith(prefix)}
     options = TableOptions(columns, t.get(at / "sheet"), t.get(at / "date_order"), t.get(at / "decimal"))
     return t.files(at / "table"), options
