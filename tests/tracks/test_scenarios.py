@@ -254,11 +254,11 @@ def test_the_example_goes_to_a_pdf(tmp_path):
 
 def test_a_report_can_be_made_of_no_encounter_and_of_no_flight(tmp_path):
     save(tmp_path, flight("a", 0, span=(0, 30)), name="tracks.csv")
-    places = "locations: {lone: {}, empty: {airspace: {boundary: {corners: [[0, 0], [0, 1], [1, 1]]}}}}\n"
+    places = "locations: {single: {}, empty: {airspace: {boundary: {corners: [[0, 0], [0, 1], [1, 1]]}}}}\n"
     case = "cases: {given: {vertical: {opposite: {frequency: 0.1 /h}}}}\n"
     results = assess(write(tmp_path, SCENARIO + places + case))
     assert results["assessments"]["vertical_technical"]["met"] is None
-    assert values(results, "lone")["vertical.opposite.passings"] == 0
+    assert values(results, "single")["vertical.opposite.passings"] == 0
     page = report_html(results)
     assert "The tracks hold no flight in the airspace" in page
     assert "too few to rely on" in page

@@ -90,7 +90,7 @@ def misses(encounters: pl.DataFrame) -> pl.DataFrame:
     return passings.select("kind", feet=(pl.col("miss_distance") * FEET_PER_NM).floor().cast(pl.Int64), weight=_ones())
 
 
-def places(encounters: pl.DataFrame) -> pl.DataFrame:
+def by_cell(encounters: pl.DataFrame) -> pl.DataFrame:
     north, east = ((pl.col(name) * CELLS_A_DEGREE).floor().cast(pl.Int32) for name in ("latitude", "longitude"))
     return encounters.filter(status=COUNTED).select("kind", north=north, east=east, weight=_ones())
 

@@ -36,7 +36,7 @@ class Totals:
     scatter: pl.DataFrame
     tallies: pl.DataFrame
     misses: pl.DataFrame
-    places: pl.DataFrame
+    encounter_cells: pl.DataFrame
 
 
 def merge(slices: Iterable[tuple[int, bytes]], rules: TrackSettings) -> Totals:
@@ -98,7 +98,7 @@ class _Merger:
         found = encounters.encounters_of(spells, self.rules)
         self._sum("tallies", encounters.tallies(found), ["kind", "status", "low"])
         self._count("misses", encounters.misses(found))
-        self._count("places", encounters.places(found))
+        self._count("encounter_cells", encounters.by_cell(found))
         # The list is in order of time, so an encounter waits while an open spell may yet come before it.
         ready = pl.col("time") < self._open_spells[0]["time"].to_numpy().min(initial=_NEVER)
         waiting = pl.concat([*self._unlisted, found])
