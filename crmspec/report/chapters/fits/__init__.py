@@ -10,7 +10,7 @@ from crmspec.results.results import Results
 
 if TYPE_CHECKING:
     from crmspec.model.fitting.measurements import Fit
-    from crmspec.resolve.sources.fits import Fitted, Sample
+    from crmspec.resolve.sources.fits import Fitted, GroupFit
     from crmspec.resolve.sources.gross_errors import GrossErrors
 
 _MOST_REPORTS = 60
@@ -78,7 +78,7 @@ def _parameters(fit: "Fit") -> str:
     return f"sd {number(curve.gaussian_sd or curve.laplace_sd or 0, 3)}"
 
 
-def _group_row(sample: "Sample") -> list[str]:
+def _group_row(sample: "GroupFit") -> list[str]:
     size = f"{len(sample.values):,}"
     if not sample.choice:
         return [sample.name, "Default: too few data", f"sd {DEFAULT_SD}", "0", size, *["–"] * len(_NAMES)]

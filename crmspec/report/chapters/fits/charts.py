@@ -14,12 +14,12 @@ from crmspec.model.fitting.aad import share_beyond
 from crmspec.model.overlap import density
 from crmspec.report import charts
 from crmspec.report.theme import Theme
-from crmspec.resolve.sources.fits import Sample
+from crmspec.resolve.sources.fits import GroupFit
 
 _COLUMNS, _ROWS = 4, 6
 
 
-def _histogram(sample: Sample, bins: int) -> tuple[Array, Array]:
+def _histogram(sample: GroupFit, bins: int) -> tuple[Array, Array]:
     """The middles and densities of the bins that hold something. Each bin spans whole steps of any rounding."""
     values, step = sample.values, sample.choice.step if sample.choice else 0.0
     width = float(np.ptp(values)) / bins or 25.0
@@ -29,7 +29,7 @@ def _histogram(sample: Sample, bins: int) -> tuple[Array, Array]:
     return start + (places + 0.5) * width, counts / (len(values) * width)
 
 
-def _paint_sample(axes: Axes, sample: Sample, bins: int, points: int) -> None:
+def _paint_sample(axes: Axes, sample: GroupFit, bins: int, points: int) -> None:
     middles, heights = _histogram(sample, bins)
     margin = 0.08 * np.ptp(middles)
     low, high = middles[0] - margin, middles[-1] + margin
@@ -40,10 +40,10 @@ def _paint_sample(axes: Axes, sample: Sample, bins: int, points: int) -> None:
     charts.log_axis(axes, "y", min(floor, curve.max() / 100), 2 * max(heights.max(), curve.max()))
 
 
-def group_panels(theme: Theme, samples: Sequence[Sample]) -> list[str]:
+def group_panels(theme: Theme, samples: Sequence[GroupFit]) -> list[str]:
     """One panel for each group, in figures of a page or less."""
 
-    def paint(own: Sequence[Sample], panels: list[Axes]) -> None:
+    def paint(own: Sequence[GroupFit], panels: list[Axes]) -> None:
         for axes, sample in zip(panels, own, strict=False):
             _paint_sample(axes, sample, min(35, math.ceil(2 * math.sqrt(len(sample.values)))), 121)
             axes.set_title(charts.label(sample.name, 14) + ("" if sample.choice else " (default)"))
@@ -58,7 +58,7 @@ def group_panels(theme: Theme, samples: Sequence[Sample]) -> list[str]:
     return [charts.draw_panels(theme, partial(paint, page), rows, _COLUMNS, 1.4 * rows) for page, rows in rows_of]
 
 
-def cross_track_chart(theme: Theme, sample: Sample) -> str:
+def cross_track_chart(theme: Theme, sample: GroupFit) -> str:
     def paint(axes: Axes) -> None:
         _paint_sample(axes, sample, min(200, math.ceil(3 * math.sqrt(len(sample.values)))), 1201)
         axes.set(xlabel="Cross-track error, to the right (NM)", ylabel="Density (per NM)")

@@ -26,7 +26,7 @@ _BUSIEST_SQUARES = 5
 
 
 def place_context(place: ResolvedLocation, theme: Theme) -> dict[str, Any]:
-    details: tracks.Details = place.counted["tracks"].details
+    details: tracks.TrackDetails = place.counted["tracks"].details
     found, rules = details.survey, details.rules
     total = sum(found.rows.values())
     shown = {
@@ -96,7 +96,7 @@ def _histograms(panels: list[Axes], totals: Totals, proximity: float) -> None:
     heights.set(xlabel="Height from the level (ft)", ylabel="Level flight (%)", ylim=(0, None))
 
 
-def _where(place: ResolvedLocation, details: tracks.Details, theme: Theme) -> dict[str, Any]:
+def _where(place: ResolvedLocation, details: tracks.TrackDetails, theme: Theme) -> dict[str, Any]:
     """Each kind's exposure is shared equally among its encounters. Without exposures, the map is of encounters."""
     totals = details.survey.totals
     counts = {kind: measures.count(totals, kind) for kind in KINDS}
@@ -116,7 +116,7 @@ def _where(place: ResolvedLocation, details: tracks.Details, theme: Theme) -> di
 
 
 def _py(place: ResolvedLocation) -> dict[str, Any] | None:
-    details: overlaps.Details | None = getattr(place.counted.get("track_overlaps"), "details", None)
+    details: overlaps.OverlapDetails | None = getattr(place.counted.get("track_overlaps"), "details", None)
     if details is None:
         return None
     rows = [

@@ -13,7 +13,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from crmspec.data.tracks.merge import Totals
 from crmspec.data.tracks.time_slice import CELLS_A_DEGREE
 from crmspec.formatting import percent
-from crmspec.model.polygon import Region, unwrapped
+from crmspec.model.polygon import Polygons, unwrapped
 from crmspec.model.trajectories import Floats
 from crmspec.report import charts
 from crmspec.report.theme import ALARM, INK, Theme
@@ -42,7 +42,7 @@ def risk_map(totals: Totals, weights: Mapping[str, float]) -> RiskMap:
     extent = max(np.ptp(cells[name].to_numpy()) for name in ("north", "east")) + 1
     size = 2 ** math.ceil(math.log2(max(extent / _SQUARES_ACROSS, 1))) / CELLS_A_DEGREE
     squares = (
-        totals.places.group_by(
+        totals.encounter_cells.group_by(
             latitude=((pl.col("north") / CELLS_A_DEGREE / size).floor() + 0.5) * size,
             longitude=(((pl.col("east") / CELLS_A_DEGREE - west) % 360 / size).floor() + 0.5) * size + west,
         )
@@ -62,7 +62,7 @@ def longitude_label(degrees: float, _: object = None) -> str:
     return f"{abs(degrees):g}°{'' if degrees in (0, -180) else 'W' if degrees < 0 else 'E'}"
 
 
-def draw_map(shown: RiskMap, region: Region | None, theme: Theme) -> str:
+def draw_map(shown: RiskMap, region: Polygons | None, theme: Theme) -> str:
     grid, (left, right, bottom, top) = _traffic(shown)
     stretch = 1 / math.cos(math.radians(min(abs(bottom + top) / 2, 80)))
 

@@ -11,7 +11,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from crmspec.data.traffic import summary
 from crmspec.data.traffic.exposure import Exposure
 from crmspec.data.traffic.network import Network
-from crmspec.data.traffic.sample import Sample
+from crmspec.data.traffic.sample import TrafficSample
 from crmspec.model.pairing import Floats
 from crmspec.report import charts
 from crmspec.report.theme import INK, MUTED, RULE, Theme
@@ -20,7 +20,7 @@ _MOST_BARS = 14
 _MOST_NAMES = 40
 
 
-def traffic_panels(theme: Theme, sample: Sample, exposure: Exposure) -> str:
+def traffic_panels(theme: Theme, sample: TrafficSample, exposure: Exposure) -> str:
     by_day, by_hour = Counter[int](), Counter[int]()
     for hour, flights in exposure["flights by hour"].items():
         by_day[hour // 24] += flights
