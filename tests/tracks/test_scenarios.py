@@ -254,11 +254,21 @@ def test_the_example_goes_to_a_pdf(tmp_path):
 
 def test_a_report_can_be_made_of_no_encounter_and_of_no_flight(tmp_path):
     save(tmp_path, flight("a", 0, span=(0, 30)), name="tracks.csv")
-    places = "locations: {lone: {}, empty: {airspace: {boundary: {corners: [[0, 0], [0, 1], [1, 1]]}}}}\n"
+    places = "locations: {single: {}, empty: {airspace: {boundary: {corners: [[0, 0], [0, 1], [1, 1]]}}}}\n"
     case = "cases: {given: {vertical: {opposite: {frequency: 0.1 /h}}}}\n"
     results = assess(write(tmp_path, SCENARIO + places + case))
     assert results["assessments"]["vertical_technical"]["met"] is None
-    assert values(results, "lone")["vertical.opposite.passings"] == 0
+    assert values(results, "single")["vertical.opposite.passings"] == 0
     page = report_html(results)
     assert "The tracks hold no flight in the airspace" in page
     assert "too few to rely on" in page
+
+
+def test_a_band_may_start_at_the_ground(tmp_path):
+    where = {"at": (30, 8), "span": (-600, 600), "step": 20}
+    save(
+        tmp_path, pl.concat([TRAFFIC, flight("c1", 90, 10, **where), flight("c2", 270, 20, **where)]), name="tracks.csv"
+    )
+    terms = values(assess(write(tmp_path, SCENARIO + "airspace: {band: {lowest: 0 ft, highest: FL200}}\n")))
+    assert (terms["vertical.flights"], terms["vertical.opposite.passings"]) == (2, 1)
+    assert terms["vertical.flight_time"] == close(2 * 20 / 60)

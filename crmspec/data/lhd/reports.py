@@ -7,15 +7,18 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import PurePosixPath
-from typing import Any
+from typing import Any, TypeVar
 
 import polars as pl
 
 from crmspec import units
-from crmspec.data.tables import Column, Parsed, Table, TableOptions, fold, raise_problems, read_tables
+from crmspec.data.names import fold, term_segment
+from crmspec.data.tables import Column, Parsed, Table, TableOptions, raise_problems, read_tables
 from crmspec.data.tables.totals import without_totals
 from crmspec.errors import Position, Problem
 from crmspec.inputs import InputFile
+
+_Meaning = TypeVar("_Meaning")
 
 MOST_REPORTS = 20_000
 
@@ -83,7 +86,7 @@ _ANSWERS = {True: "yes, y, true, 1, x, si, sim, s, oui", False: "no, n, false, 0
 
 
 @dataclass(frozen=True)
-class Report:
+class LhdReport:
     """Heights are in ft, the duration in h and the rate in kt or a name. `faults` are by field."""
 
     name: str
@@ -111,7 +114,7 @@ class Report:
     def month(self) -> str | None:
         return self.date.isoformat()[:7] if self.date else None
 
-    def amended(self, values: Mapping[str, Any]) -> "Report":
+    def amended(self, values: Mapping[str, Any]) -> "LhdReport":
         """An amended value also stands in for a cell that could not be read."""
         return replace(
             self, **values, faults={name: fault for name, fault in self.faults.items() if name not in values}
@@ -122,13 +125,13 @@ class Report:
 
 
 @dataclass(frozen=True)
-class Reports:
-    reports: Sequence[Report]
+class LhdReports:
+    reports: Sequence[LhdReport]
     assumptions: Sequence[str]
     warnings: Sequence[str]
 
 
-def read_reports(files: Sequence[InputFile], options: TableOptions) -> Reports:
+def read_reports(files: Sequence[InputFile], options: TableOptions) -> LhdReports:
     """A cell that cannot be read is kept as a fault of its report, since a decision may amend or exclude it."""
     tables = [without_totals(table) for table in read_tables(files, COLUMNS, options)]
     raise_problems(problem for table in tables for problem in _not_reports(table))
@@ -144,7 +147,7 @@ def read_reports(files: Sequence[InputFile], options: TableOptions) -> Reports:
         if (heading := table.heading("deviation")) and not heading.unit and table.numbers("deviation").values.count():
             assumptions.append(f"A deviation with no unit in {table.name} is taken to be in feet.")
         warnings += _near_misses(table)
-    return Reports(reports, assumptions, warnings)
+    return LhdReports(reports, assumptions, warnings)
 
 
 def _not_reports(table: Table) -> list[Problem]:
@@ -173,11 +176,11 @@ def _near_misses(table: Table) -> list[str]:
     return warnings
 
 
-def words(meanings: Mapping[Any, str]) -> dict[str, Any]:
+def words(meanings: Mapping[_Meaning, str]) -> dict[str, _Meaning]:
     return {fold(word): meaning for meaning, spellings in meanings.items() for word in spellings.split(",")}
 
 
-def _rows(table: Table) -> list[Report]:
+def _rows(table: Table) -> list[LhdReport]:
     directions, answers = words(_DIRECTIONS), words(_ANSWERS)
     parsed: dict[str, Parsed] = {
         "date": table.dates("date"),
@@ -205,8 +208,8 @@ def _rows(table: Table) -> list[Report]:
                 message = f'{column.heading}: "{cell[:60]}" is not {column.expected}.'
                 faults[index][name] = table.problem(message, table.rows[index])
     return [
-        Report("", Position(table.name, row), **dict(zip(columns, values, strict=True)), faults=own)
-        for row, own, *values in zip(table.rows, faults, *columns.values(), strict=True)
+        LhdReport("", Position(table.name, row), **dict(zip(columns, values, strict=True)), faults=row_faults)
+        for row, row_faults, *values in zip(table.rows, faults, *columns.values(), strict=True)
     ]
 
 
@@ -216,30 +219,25 @@ def _times(table: Table) -> list[float | None]:
     return table.times("time").values.to_list() if in_utc else [None] * len(table)
 
 
-def _named(reports: list[Report], several_files: bool) -> list[Report]:
+def _named(reports: list[LhdReport], several_files: bool) -> list[LhdReport]:
     """A report's name is its reference if no other report has it, and otherwise its place.
 
     Names go into the results, so a reference that holds the callsign is passed over too.
     """
-    references = Counter(plain_name(report.reference or "").casefold() for report in reports)
+    references = Counter(term_segment(report.reference or "").casefold() for report in reports)
     taken: Counter[str] = Counter()
     named = []
     for report in reports:
-        name = plain_name(report.reference or "")
+        name = term_segment(report.reference or "")
         if not name or references[name.casefold()] > 1 or _names_the_flight(report):
             file = PurePosixPath(report.position.file).name if several_files else ""
-            name = plain_name(f"{file} row {report.position.line}")
+            name = term_segment(f"{file} row {report.position.line}")
         taken[name.casefold()] += 1
         repeat = taken[name.casefold()]
         named.append(replace(report, name=name if repeat == 1 else f"{name}~{repeat}"))
     return named
 
 
-def _names_the_flight(report: Report) -> bool:
+def _names_the_flight(report: LhdReport) -> bool:
     callsign = fold(report.callsign or "")
     return len(callsign) > 3 and not callsign.isdigit() and callsign in fold(report.reference or "")
-
-
-def plain_name(text: str) -> str:
-    """Text fit to be one part of a term's name."""
-    return re.sub(r"[\W_]+", "-", text).strip("-")[-60:]

@@ -3,11 +3,13 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 import polars as pl
 
 from crmspec.data.lhd.reports import LOCATION, words
-from crmspec.data.tables import Column, Table, TableOptions, fold, raise_problems, read_tables
+from crmspec.data.names import fold
+from crmspec.data.tables import Column, Table, TableOptions, raise_problems, read_tables
 from crmspec.data.tables.clock import FIRST_YEAR, LAST_YEAR, month_number
 from crmspec.data.tables.totals import without_totals
 from crmspec.errors import Position, Problem
@@ -24,7 +26,8 @@ _COLUMNS = (
         unit="h",
     ),
 )
-_STATES = {
+ReturnState = Literal["received", "nil", "missing"]
+_STATES: dict[ReturnState, str] = {
     "received": "received, yes, available, recibido, recebido, recu, si, sim, oui",
     "nil": "nil, nil return, nil report, no lhd, no deviation, no deviations, sin desviaciones, sem desvios, neant",
     "missing": "missing, no, not received, not available, falta, no recibido, nao recebido, manquant, nao, non",
@@ -38,7 +41,7 @@ class Return:
     position: Position
     location: str | None
     month: str
-    state: str
+    state: ReturnState
     hours: float | None
 
 
@@ -54,11 +57,11 @@ class Coverage:
     share: float
     hours: float | None
 
-    def state(self, location: str | None, month: str) -> str:
+    def state(self, location: str | None, month: str) -> ReturnState:
         """A report with no location may be from any that made a return."""
         rows = [row for name, row in self.grid.items() if not name or not location or fold(name) == fold(location)]
         states = {row.get(month) for row in rows}
-        return next((state for state in ("received", "nil") if state in states), "missing")
+        return "received" if "received" in states else "nil" if "nil" in states else "missing"
 
 
 def months_from(first: str, last: str) -> list[str]:
@@ -115,11 +118,11 @@ def _rows(table: Table, problems: list[Problem]) -> list[Return]:
     problems += state.problems() + hours.problems() + hours.refuse(hours.values < 0, "is negative. Correct it")
     found = []
     columns = (table.known("location"), _months(table), table.text("month"), state.values, hours.values)
-    for row, location, month, written, own_state, own_hours in zip(table.rows, *columns, strict=True):
+    for row, location, month, written, row_state, row_hours in zip(table.rows, *columns, strict=True):
         if month is None:
             problems.append(table.problem(f'"{(written or "")[:40]}" is not a month. Write one such as 2024-12.', row))
         else:
-            found.append(Return(Position(table.name, row), location, month, own_state or "missing", own_hours))
+            found.append(Return(Position(table.name, row), location, month, row_state or "missing", row_hours))
     return found
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from crmspec.data.tracks.cache import pack, unpack
-from crmspec.data.tracks.settings import LEVEL_STEP, LEVEL_TOLERANCE, Rules
+from crmspec.data.tracks.settings import LEVEL_STEP, LEVEL_TOLERANCE, TrackSettings
 from crmspec.data.tracks.time_slice import CELLS_A_DEGREE, nearest_level
 from crmspec.units import FEET_PER_NM
 
@@ -41,7 +41,7 @@ class EncounterList:
             yield unpack(self._file.read(size))["frame"]
 
 
-def encounters_of(spells: pl.DataFrame, rules: Rules) -> pl.DataFrame:
+def encounters_of(spells: pl.DataFrame, rules: TrackSettings) -> pl.DataFrame:
     """The spells in the airspace with both aircraft at one level or at adjacent ones."""
     altitudes = spells.select("altitude_a", "altitude_b").to_numpy()
     levels = nearest_level(altitudes)
@@ -90,7 +90,7 @@ def misses(encounters: pl.DataFrame) -> pl.DataFrame:
     return passings.select("kind", feet=(pl.col("miss_distance") * FEET_PER_NM).floor().cast(pl.Int64), weight=_ones())
 
 
-def places(encounters: pl.DataFrame) -> pl.DataFrame:
+def by_cell(encounters: pl.DataFrame) -> pl.DataFrame:
     north, east = ((pl.col(name) * CELLS_A_DEGREE).floor().cast(pl.Int32) for name in ("latitude", "longitude"))
     return encounters.filter(status=COUNTED).select("kind", north=north, east=east, weight=_ones())
 

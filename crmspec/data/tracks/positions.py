@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from crmspec.data.tables import Column, Parsed, Table, fold
+from crmspec.data.names import fold
+from crmspec.data.tables import Column, Parsed, Table
 from crmspec.data.tracks.reasons import MOST_LISTED, Reason
 from crmspec.model.trajectories import SECOND
 
@@ -47,7 +48,7 @@ _LEVEL_HEADINGS = {fold(name) for name in ("flight level", "fl", "level", "nivel
 
 
 @dataclass(frozen=True)
-class Batch:
+class CheckedRows:
     positions: pl.DataFrame
     left_out: dict[str, int]
     findings: pl.DataFrame
@@ -62,7 +63,7 @@ def address(text: str) -> str | None:
     return None if re.fullmatch(r"[0-9]([.,][0-9]+)?e[-+][0-9]+|[0-9][.,][0-9]+e[0-9]+|inf|", text) else text
 
 
-def read_positions(table: Table, altitude_unit: str | None, floor: float) -> Batch:
+def read_positions(table: Table, altitude_unit: str | None, floor: float) -> CheckedRows:
     """Rows under `floor` ft are left out."""
     read = {
         "time": table.timestamps("timestamp", table.dates("date").values if table.has("date") else None)[0],
@@ -93,7 +94,7 @@ def read_positions(table: Table, altitude_unit: str | None, floor: float) -> Bat
     unreadable = (reason == Reason.UNREADABLE.value).arg_true().head(MOST_LISTED)
     findings = [(None, table.rows[at], None, None, Reason.UNREADABLE.value, _fault(read, at)) for at in unreadable]
     left_out = dict(reason.drop_nulls().value_counts().rows())
-    return Batch(positions, left_out, pl.DataFrame(findings, FINDINGS, orient="row"))
+    return CheckedRows(positions, left_out, pl.DataFrame(findings, FINDINGS, orient="row"))
 
 
 def _altitudes(table: Table, unit: str | None) -> Parsed:

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from crmspec.data.names import identifier
 from crmspec.data.traffic.gate import Gate
-from crmspec.data.traffic.network import plain
 from crmspec.data.traffic.parallel import in_threads
 from crmspec.data.traffic.reports import DAY
-from crmspec.data.traffic.sample import Sample
-from crmspec.data.traffic.settings import Counting
+from crmspec.data.traffic.sample import TrafficSample
+from crmspec.data.traffic.settings import CountingSettings
 from crmspec.model import counting
 from crmspec.model.counting import Found, Junctions, Points, angle_between
 from crmspec.model.pairing import Floats, Ints, Mask, Pairs, ranges, sort_keys
@@ -21,59 +21,68 @@ from crmspec.progress import Progress
 
 POINTS_AT_ONCE = 100_000
 MOST_LISTED = 100_000
+_SUMS = (
+    *(f"{what} by {key}" for what in ("same", "opposite", "seconds", "miles") for key in ("link", "day")),
+    *(f"{what} by {key}" for what in ("pairs", "proximities") for key in ("degree", "approach", "day")),
+    *(f"{what}: {total}" for what in ("pairs", "proximities") for total in ("angles", "speeds")),
+    *("seconds by level", "flights by route", "flights by hour", "crossing flights", "same level"),
+    *("lateral same", "lateral opposite", "lateral speeds", "vertical speeds"),
+)
 
 
 @dataclass
 class Exposure:
-    """Sums by name and key. `sums["opposite by link"][7]` is the passings on link 7."""
+    """Sums by name and key. `sums["opposite by link"][7]` is the passings on link 7.
+
+    A name that is not in `_SUMS` raises KeyError, so that a typing error never reads as no traffic.
+    """
 
     gate: Gate | None
-    sums: dict[str, Counter[int]] = field(default_factory=dict)
-    same_level: list[Ints] = field(default_factory=list)  # crossing pairs to review: see `_Block.list_same_level`
+    sums: dict[str, Counter[int]] = field(default_factory=lambda: {name: Counter() for name in _SUMS})
+    same_level: list[Ints] = field(default_factory=list)  # crossing pairs to review: see `_TimeBlock.list_same_level`
     counted: list[Ints] = field(default_factory=list)  # the flights that count at this location
 
     def __getitem__(self, name: str) -> Counter[int]:
-        return self.sums.get(name, Counter())
+        return self.sums[name]
 
     def total(self, name: str) -> float:
         return sum(self[name].values())
 
     def add(self, name: str, keys: Ints, weights: NDArray[Any] | None = None) -> None:
+        counter = self[name]
         if len(keys):
             least = int(keys.min())
             sums = np.bincount(keys - least, weights)
             found = np.flatnonzero(sums)
-            self.sums.setdefault(name, Counter()).update(
-                dict(zip((found + least).tolist(), sums[found].tolist(), strict=True))
-            )
+            counter.update(dict(zip((found + least).tolist(), sums[found].tolist(), strict=True)))
 
     def add_mean(self, name: str, values: Floats) -> None:
         """Under key 0 go the number of values, and under key 1 their sum."""
-        self.sums.setdefault(name, Counter()).update({0: len(values), 1: float(values.sum())})
+        self[name].update({0: len(values), 1: float(values.sum())})
 
     def mean(self, name: str) -> float | None:
         return self[name][1] / self[name][0] if self[name][0] else None
 
     def absorb(self, other: "Exposure") -> None:
         for name, sums in other.sums.items():
-            self.sums.setdefault(name, Counter()).update(sums)
+            self[name].update(sums)
         if sum(map(len, self.same_level)) < MOST_LISTED:
             self.same_level += other.same_level
         self.counted += other.counted
 
 
-def count_exposure(sample: Sample, rules: Counting, shift: Ints | None = None) -> Exposure:
+def count_exposure(sample: TrafficSample, rules: CountingSettings, shift: Ints | None = None) -> Exposure:
     """`shift` moves each flight in time, for a what-if."""
     network = sample.network
     gate = Gate.of(network, rules.gate) if rules.gate else None
-    listed = np.array([network.number[plain(name)] for name in rules.crossings], np.intp)
+    listed = np.array([network.number[identifier(name)] for name in rules.crossings], np.intp)
     junctions = Junctions.of(network.links, listed if gate else None)
     start = sample.flights["start"] if shift is None else sample.flights["start"] + shift
     widest = junctions.longest_windows(max(rules.radius, rules.proximity), sample.flights["speed"]).max()
     exposure, progress, done = Exposure(gate), Progress("Counting traffic"), 0
 
     def count(block: tuple[Ints, int]) -> tuple[Exposure, int]:
-        return _Block(sample, rules, shift, *block).count(gate, junctions), block[1]
+        return _TimeBlock(sample, rules, shift, *block).count(gate, junctions), block[1]
 
     for counted, flights in in_threads(count, _blocks(sample, start, max(int(widest), rules.window))):
         exposure.absorb(counted)
@@ -82,8 +91,8 @@ def count_exposure(sample: Sample, rules: Counting, shift: Ints | None = None) -
     return exposure
 
 
-def _blocks(sample: Sample, start: Ints, window: int) -> Iterator[tuple[Ints, int]]:
-    """Flights in order of their start, and how many of them are the block's own. The rest may meet those."""
+def _blocks(sample: TrafficSample, start: Ints, window: int) -> Iterator[tuple[Ints, int]]:
+    """Flights in order of their start, and how many of them the block owns. The rest may pair with those."""
     if not len(start):
         return
     time, first, count = sample.points["time"], sample.flights["first"], sample.flights["count"]
@@ -91,8 +100,8 @@ def _blocks(sample: Sample, start: Ints, window: int) -> Iterator[tuple[Ints, in
     step = max(POINTS_AT_ONCE * len(order) // len(time), 1)
 
     def reach(low: int, high: int) -> int:
-        own = order[low:high]
-        end = since[low:high] + (time[first[own] + count[own] - 1] - time[first[own]])
+        in_block = order[low:high]
+        end = since[low:high] + (time[first[in_block] + count[in_block] - 1] - time[first[in_block]])
         return int(np.searchsorted(since, end.max() + window, side="right"))
 
     low = 0
@@ -106,16 +115,18 @@ def _blocks(sample: Sample, start: Ints, window: int) -> Iterator[tuple[Ints, in
         low = high
 
 
-class _Block:
+class _TimeBlock:
     """A pair is counted in the block that owns the flight that started first."""
 
-    def __init__(self, sample: Sample, rules: Counting, shift: Ints | None, flights: Ints, own: int) -> None:
-        self.sample, self.rules, self.flights, self.own = sample, rules, flights, own
+    def __init__(
+        self, sample: TrafficSample, rules: CountingSettings, shift: Ints | None, flights: Ints, owned_flights: int
+    ) -> None:
+        self.sample, self.rules, self.flights, self.owned_flights = sample, rules, flights, owned_flights
         self.links = sample.network.links
         count = sample.flights["count"][flights]
         at = ranges(sample.flights["first"][flights], count)
         self.flight = np.repeat(np.arange(len(flights)), count)
-        self.owned = int(count[:own].sum())
+        self.owned = int(count[:owned_flights].sum())
         time, link = (sample.points[name][at].astype(np.int64) for name in ("time", "link"))
         if shift is not None:
             time += shift[flights][self.flight]
@@ -125,7 +136,7 @@ class _Block:
 
     def count(self, gate: Gate | None, junctions: Junctions) -> Exposure:
         arrivals = junctions.arrivals(self.points)
-        counted = np.ones(self.own, bool)
+        counted = np.ones(self.owned_flights, bool)
         if gate:
             counted = self._pairs(gate)
             self.exposure.add("crossing flights", np.zeros(np.count_nonzero(counted | self._through(arrivals[0])), int))
@@ -139,7 +150,7 @@ class _Block:
     def _through(self, at: Ints) -> Mask:
         through = np.zeros(len(self.flights), bool)
         through[self.flight[at]] = True
-        return through[: self.own]
+        return through[: self.owned_flights]
 
     def _ours(self, i: Ints, j: Ints) -> Ints:
         return np.flatnonzero((i < self.owned) & (self.flight[i] != self.flight[j]))
@@ -160,8 +171,8 @@ class _Block:
             ours = self._ours(i, j)
             self._relative_speeds("vertical speeds", i[ours], j[ours])
 
-    def _within(self, at: Ints, place: Ints, apart: range) -> Iterator[Pairs]:
-        for a, b in counting.pairs_within(self.points, at, place, self.rules.window, apart):
+    def _within(self, at: Ints, site: Ints, apart: range) -> Iterator[Pairs]:
+        for a, b in counting.pairs_within(self.points, at, site, self.rules.window, apart):
             ours = self._ours(at[a], at[b])
             yield a[ours], b[ours]
 
@@ -221,7 +232,7 @@ class _Block:
     def list_same_level(self, i: Ints, j: Ints, waypoint: Ints, degree: Ints) -> None:
         """Rows of waypoint, angle, level, and each one's flight and time, for the pairs that may be at one level."""
         before, after = self.points.before, self.points.after
-        shared = [own[i] * ((own[i] == before[j]) | (own[i] == after[j])) for own in (before, after)]
+        shared = [levels[i] * ((levels[i] == before[j]) | (levels[i] == after[j])) for levels in (before, after)]
         level = np.maximum(*shared)
         which = np.flatnonzero(level)
         self.exposure.add("same level", waypoint[which])
@@ -235,7 +246,7 @@ class _Block:
 
     def _traffic(self, counted: Mask) -> None:
         points, add = self.points, self.exposure.add
-        self.exposure.counted.append(self.flights[: self.own][counted].astype(np.int32))
+        self.exposure.counted.append(self.flights[: self.owned_flights][counted].astype(np.int32))
         legs = np.flatnonzero((points.link[: self.owned] >= 0) & counted[self.flight[: self.owned]])
         link, start, flight = points.link[legs], points.time[legs], self.flight[legs]
         seconds = (points.time[legs + 1] - start).astype(float)

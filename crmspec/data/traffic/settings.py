@@ -5,6 +5,7 @@ from typing import Literal
 
 from crmspec.data.tables import TableOptions
 from crmspec.inputs import InputFile
+from crmspec.model.band import HIGHEST_FLIGHT_LEVEL, LOWEST_FLIGHT_LEVEL
 
 Corrections = tuple[tuple[str, str], ...]
 
@@ -19,9 +20,9 @@ class SampleSource:
 
 
 @dataclass(frozen=True)
-class Cleaning:
-    lowest: float = 290
-    highest: float = 410
+class CleaningSettings:
+    lowest: float = LOWEST_FLIGHT_LEVEL
+    highest: float = HIGHEST_FLIGHT_LEVEL
     level_step: int = 10
     duplicates_within: int = 600
     new_flight_after: int = 3600
@@ -37,7 +38,7 @@ class Cleaning:
 
 
 @dataclass(frozen=True)
-class Counting:
+class CountingSettings:
     """`reach` is how many level steps apart adjacent levels are. Without a `gate`, passings are counted."""
 
     reach: int = 1
@@ -49,7 +50,7 @@ class Counting:
 
 
 @dataclass(frozen=True)
-class EntrySpacing:
+class SpacingChange:
     routes: tuple[str, ...]
     current: int
     proposed: int

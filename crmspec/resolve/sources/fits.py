@@ -2,9 +2,8 @@
 
 from collections.abc import Callable, Hashable, Iterator
 from dataclasses import asdict, dataclass
-from typing import Any
 
-from crmspec.data.measurements import Measurements, read_ase, read_cross_track
+from crmspec.data.measurements import MeasuredErrors, read_ase, read_cross_track
 from crmspec.errors import InputError, Position, Problem
 from crmspec.formatting import listing, number
 from crmspec.model.convolution.components import Array
@@ -20,6 +19,7 @@ from crmspec.resolve.rules.groups import DEFAULT_SD
 from crmspec.resolve.sources.gross_errors import count_gross_errors
 from crmspec.resolve.sources.table_settings import table_at
 from crmspec.resolve.term import Name
+from crmspec.scenario.sections.root import slot_at
 
 _SIGNS_EXPECTED = 30
 # Chance passes this less than once in 5,000 samples.
@@ -27,7 +27,7 @@ _STANDARD_ERRORS = 3.75
 
 
 @dataclass(frozen=True)
-class Sample:
+class GroupFit:
     """One group's measurements. With too few of them there is no `choice`, and `distribution` is the default."""
 
     name: str
@@ -43,7 +43,7 @@ class Fitted:
 
     unit: str
     files: tuple[str, ...]
-    samples: tuple[Sample, ...]
+    samples: tuple[GroupFit, ...]
     unmeasured: int
     least: int
     families: tuple[str, ...]
@@ -57,7 +57,9 @@ def count(t: Terms, run: Run) -> Counted:
     """`details` holds a Fitted or a GrossErrors under the name of each term that was fitted."""
     counted = Counted(details={})
     problems: list[Problem] = []
-    for at in (Name(name).parent for name in (*t.graph.sections, *t.graph.leaves) if name.endswith(".fit")):
+    # Under `columns`, a user's name may end in the same way. It is then no key of the language.
+    fits = [Name(name) for name in (*t.graph.sections, *t.graph.leaves) if name.endswith(".fit") and slot_at(name)]
+    for at in (fit.parent for fit in fits):
         family = t.graph.value(at / "family") if at / "family" in t.graph.leaves else None
         try:
             if family == "groups":
@@ -89,9 +91,9 @@ def _fitted(t: Terms, run: Run, at: Name, unit: str) -> Fitted:
 
 
 def fit_samples(
-    measurements: Measurements, least: int, fit: Callable[[Array], Choice], where: Position
-) -> tuple[Sample, ...]:
-    samples: list[Sample] = []
+    measurements: MeasuredErrors, least: int, fit: Callable[[Array], Choice], where: Position
+) -> tuple[GroupFit, ...]:
+    samples: list[GroupFit] = []
     problems, progress = [], Progress("Fitting")
     for name, values in measurements.groups.items():
         progress.update(f"{len(samples)} of {len(measurements.groups)} groups")
@@ -103,13 +105,13 @@ def fit_samples(
             problems.append(Problem(f"{what} does not converge: {error}. {fix}", where))
             continue
         d = choice.best.distribution if choice else Gaussian(DEFAULT_SD)
-        samples.append(Sample(name, values, choice, d, tail_excess(d, values)))
+        samples.append(GroupFit(name, values, choice, d, tail_excess(d, values)))
     if problems:
         raise InputError(*problems)
     return tuple(samples)
 
 
-def _curve_terms(at: Name, curve: Curve) -> dict[str, Any]:
+def _curve_terms(at: Name, curve: Curve) -> dict[str, str | float]:
     return {at / name: value for name, value in asdict(curve).items() if value is not None}
 
 
@@ -172,7 +174,7 @@ def _count_cross_track(t: Terms, run: Run, at: Name, counted: Counted) -> Fitted
 
 
 def _note_quality(at: Name, fitted: Fitted, evidence: str, counted: Counted) -> None:
-    def which(samples: list[Sample]) -> str:
+    def which(samples: list[GroupFit]) -> str:
         return f" for {listing(sample.name for sample in samples)}" if fitted.unit == "ft" else ""
 
     if fitted.unmeasured:

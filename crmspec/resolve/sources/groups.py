@@ -1,7 +1,5 @@
 """The parameters of each monitoring group, and its share of the traffic."""
 
-from typing import Any
-
 from crmspec.data.groups import Group, read_groups, traffic_weights
 from crmspec.formatting import listing, percent
 from crmspec.resolve.counting import Counted, Run
@@ -10,6 +8,7 @@ from crmspec.resolve.rules.groups import DEFAULT_SD
 from crmspec.resolve.sources.fleet import BASIS_WORDS, counted_fleet, known_types, share_list, stated_fleet
 from crmspec.resolve.sources.table_settings import table_at
 from crmspec.resolve.term import Name
+from crmspec.scenario.sections.root import slot_at
 
 _PARAMETERS = ("weight", "mean", "laplace_weight", "gaussian_sd", "laplace_sd")
 
@@ -17,7 +16,8 @@ _PARAMETERS = ("weight", "mean", "laplace_weight", "gaussian_sd", "laplace_sd")
 def count(t: Terms, run: Run) -> Counted:
     counted = Counted()
     for name in t.graph.leaves:
-        if name.endswith(".family") and t.graph.value(name) == "groups":
+        # Under `columns`, a user's name may end in the same way. It is then no key of the language.
+        if name.endswith(".family") and slot_at(name) and t.graph.value(name) == "groups":
             _count_distribution(t, run, Name(name).parent, counted)
     return counted
 
@@ -42,7 +42,7 @@ def _count_distribution(t: Terms, run: Run, at: Name, counted: Counted) -> None:
         _weigh_by_traffic(t, run, at, listed, counted)
 
 
-def _terms(at: Name, group: Group) -> dict[str, Any]:
+def _terms(at: Name, group: Group) -> dict[str, float]:
     return {at / name: value for name in _PARAMETERS if (value := getattr(group, name)) is not None}
 
 

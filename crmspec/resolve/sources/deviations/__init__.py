@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 from crmspec.model.fitting.aad import AadBins, bin_deviations, fit_aad_tail
 from crmspec.resolve.counting import Counted, Run
@@ -55,7 +54,7 @@ def _add_coverage(t: Terms, account: Account, counted: Counted) -> None:
 def _add_events(t: Terms, account: Account, entry: Entry, counted: Counted) -> None:
     treatment = entry.treatment
     shared = {"reports": account.at.last, "month": entry.report.month, "category": treatment.category or UNCLASSED}
-    events: dict[str, dict[str, Any]] = {}
+    events: dict[str, dict[str, str | float | None]] = {}
     if treatment.wrong_level:
         duration = "duration_from" if isinstance(treatment.duration, str) else "duration"
         events["wrong_level"] = {
@@ -80,8 +79,8 @@ def _add_tail(t: Terms, accounts: Sequence[Account], counted: Counted) -> AadBin
     durations: list[float] = []
     flight_times: list[float] = []
     for account in accounts:
-        own = {index: _atypical_time(t, account, entry) for index, entry in enumerate(account.entries)}
-        if lasting := {index: time for index, time in own.items() if time}:
+        atypical_times = {index: _atypical_time(t, account, entry) for index, entry in enumerate(account.entries)}
+        if lasting := {index: time for index, time in atypical_times.items() if time}:
             counted.terms[account.at / "atypical_time"] = sum(lasting.values())
             sizes += [account.entries[index].treatment.atypical or 0.0 for index in lasting]
             durations += lasting.values()

@@ -5,7 +5,6 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
 
 import polars as pl
 
@@ -14,7 +13,7 @@ from crmspec.data.tracks.encounters import KINDS, SAME_LEVEL
 from crmspec.data.tracks.merge import Totals
 from crmspec.data.tracks.reasons import REJECTED, Reason
 from crmspec.data.tracks.registry import read_types
-from crmspec.data.tracks.settings import LEVEL_TOLERANCE, Rules
+from crmspec.data.tracks.settings import LEVEL_TOLERANCE, TrackSettings
 from crmspec.data.tracks.survey import Survey
 from crmspec.errors import Position, Problem
 from crmspec.formatting import listing, number, percent
@@ -36,9 +35,9 @@ _EXPOSURE = ["vertical.flights", "vertical.flight_time", "vertical.opposite.pass
 
 
 @dataclass(frozen=True)
-class Details:
+class TrackDetails:
     survey: Survey
-    rules: Rules
+    rules: TrackSettings
     encounters_table: str
     findings_table: str
 
@@ -46,7 +45,7 @@ class Details:
 def count(t: Terms, run: Run) -> Counted:
     found, rules = surveyed(t, run)
     totals = found.totals
-    details = Details(found, rules, _table("encounters", run), _table("track-findings", run))
+    details = TrackDetails(found, rules, _table("encounters", run), _table("track-findings", run))
     counted = Counted(details=details, findings=list(_accounts(found)))
     counted.tables = {
         details.encounters_table: partial(outputs.write_encounters, totals.encounters),
@@ -82,7 +81,7 @@ def _accounts(found: Survey) -> Iterator[str]:
     yield from (f"  {rows:,} {reason}" for reason, rows in found.rows.items() if rows)
 
 
-def _check_rejected(t: Terms, details: Details, counted: Counted) -> None:
+def _check_rejected(t: Terms, details: TrackDetails, counted: Counted) -> None:
     rows = details.survey.rows
     rejected = sum(rows[reason] for reason in REJECTED)
     share, limit = (
@@ -112,8 +111,8 @@ def _why_nothing(found: Survey) -> str:
     return f"The tracks hold no flight in the airspace. {why}".strip()
 
 
-def _exposure(t: Terms, totals: Totals) -> dict[str, Any]:
-    terms: dict[str, Any] = {
+def _exposure(t: Terms, totals: Totals) -> dict[str, float]:
+    terms: dict[str, float] = {
         "vertical.flights": int(totals.aircraft["flights"].sum()),
         "vertical.flight_time": measures.flight_time(totals),
         "vertical.opposite.passings": measures.count(totals, "opposite"),
@@ -122,7 +121,7 @@ def _exposure(t: Terms, totals: Totals) -> dict[str, Any]:
     along = "vertical.relative_speed.along"
     if (overtaking := measures.overtaking_speed(totals)) is not None:
         terms[along] = overtaking
-    # No passings give no speed for them, and the risk should not wait for a speed that would multiply nought.
+    # No passings give no speed for them, and the risk should not wait for a speed that would multiply zero.
     if overtaking is not None or t.has(along):
         terms["vertical.same.passings"] = measures.count(totals, "same")
     flows = measures.crossing_flows(totals)
@@ -145,7 +144,7 @@ def _take_aad(t: Terms, totals: Totals, counted: Counted) -> None:
 
 
 def _withhold(t: Terms, totals: Totals, counted: Counted) -> None:
-    """Counts that cannot stand for the traffic give no frequency, so that no target is met for want of data."""
+    """Counts that cannot stand for the traffic give no frequency, so that no target is met because data is missing."""
     if measures.between_levels(totals) > MOST_BETWEEN:
         counted.unknown.append("vertical.opposite.frequency")
         t.warn(
@@ -186,7 +185,7 @@ def _checks(totals: Totals) -> Iterator[tuple[bool, str, str]]:
     )
 
 
-def _warn(t: Terms, details: Details) -> None:
+def _warn(t: Terms, details: TrackDetails) -> None:
     found = details.survey
     if level := sum(measures.count(found.totals, kind, SAME_LEVEL) for kind in KINDS):
         t.warn(
@@ -209,16 +208,16 @@ def _warn(t: Terms, details: Details) -> None:
         )
 
 
-def _types(t: Terms, run: Run, found: Survey) -> dict[str, Any]:
+def _types(t: Terms, run: Run, found: Survey) -> dict[str, float]:
     """Flights and hours by type. Aircraft that no table lists have the type UNKNOWN."""
     sources = [source / "types" for source in t.names("traffic.tracks") if t.has(source / "types")]
     tables = tuple(dict.fromkeys(table_at(t, source) for source in sources))
     aircraft = found.totals.aircraft
 
-    def work() -> dict[str, Any]:
+    def work() -> dict[str, float]:
         typed = aircraft.join(read_types(tables, aircraft["icao24"]), on="icao24", how="left")
         name = pl.col("type").fill_null("UNKNOWN").str.replace_all(".", "_", literal=True).str.head(20)
-        terms: dict[str, Any] = {}
+        terms: dict[str, float] = {}
         for kind, flights, time in typed.group_by(name).agg(pl.col("flights", "time").sum()).sort("type").rows():
             terms |= {f"traffic.types.{kind}.flights": flights, f"traffic.types.{kind}.flight_time": time / HOUR}
         return terms
