@@ -48,7 +48,7 @@ class Trend:
 
 
 def fit_trend(years: Sequence[int], events: Sequence[Number], exposure: Sequence[Number]) -> Trend:
-    """By maximum likelihood, for every sample at once. Raises ValueError where no finite trend fits best."""
+    """The maximum-likelihood trend, for every sample at once. Raises OutOfRange where no finite trend fits best."""
     if len(set(years)) < FEWEST_YEARS:
         raise OutOfRange(f"a trend needs at least {FEWEST_YEARS} years. Add years, or state a yearly_reduction.")
     # Years lie along the last axis, and samples along the first.
@@ -81,7 +81,7 @@ def _shares(time: _Array, log_exposure: _Array, slope: _Array) -> _Array:
 
 
 def _slope(time: _Array, log_exposure: _Array, centre: Any) -> _Array:
-    """The likelihood peaks where the events' expected mean year, which rises with the slope, is the observed one."""
+    """The most likely slope per year, by bisection: that at which the events' expected mean year is `centre`."""
     slope: _Array = np.zeros_like(centre)
     step = _STEEPEST
     for _ in range(_HALVINGS):
@@ -94,6 +94,11 @@ def _slope(time: _Array, log_exposure: _Array, centre: Any) -> _Array:
     return slope
 
 
+def is_significant(reduction_low: Any, reduction_high: Any) -> Any:
+    """Whether both limits of the yearly reduction lie on one side of zero, for each sample if they are arrays."""
+    return (reduction_low > 0) | (reduction_high < 0)
+
+
 def highest_dispersion(years: int) -> float:
-    """What Poisson scatter exceeds one time in twenty."""
+    """The dispersion that Poisson counts over this many years exceed with a probability of 5 %."""
     return chi_square.quantile(0.95, years - 2) / (years - 2)

@@ -36,7 +36,11 @@ class Meaning:
 
 @dataclass(frozen=True, eq=False)
 class Rule:
-    """One way to derive a term. `equation` is LaTeX, or words where the rule only passes a value on."""
+    """One way to derive a term. `equation` is LaTeX, or words where the rule only passes a value on.
+
+    `reference` is a publication with its equation or section number, or else says why there is none (see
+    `rules/references.py`).
+    """
 
     patterns: tuple[str, ...]
     compute: Compute

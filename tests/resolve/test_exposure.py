@@ -75,7 +75,7 @@ def test_horizontal_overlap_against_the_integral_as_written(angle):
 
     axis = math.radians(angle / 2 if angle <= 90 else angle / 2 + 90)
     disc = 2 * integrate.quad(ray, axis - math.pi / 2, axis + math.pi / 2, points=[axis], epsrel=1e-11, limit=500)[0]
-    assert horizontal_overlap(angle, 0.03, 80, 0.3) == close(math.pi * 0.03**2 * peak / disc, 1e-7)
+    assert horizontal_overlap(angle, 0.03 * NM, 80, 0.3) == close(math.pi * 0.03**2 * peak / disc, 1e-7)
 
 
 STEADY = """\

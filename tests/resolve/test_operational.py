@@ -19,7 +19,7 @@ def run(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("direction", "pooling", "meets"),
+    ("direction", "pooling", "flows"),
     [
         ("same", "by_direction", ["same"]),
         ("opposite", "by_direction", ["opposite"]),
@@ -27,17 +27,17 @@ def run(tmp_path):
         ("same", "pooled", ["same", "opposite"]),
     ],
 )
-def test_which_traffic_an_event_meets(run, direction, pooling, meets):
+def test_the_traffic_to_which_an_event_is_exposed(run, direction, pooling, flows):
     event = f"operational.wrong_level.E={{count: 3, duration: 10 min, direction: {direction}}}"
     risk = values(run(event, f"operational.exposure={pooling}"))["operational.risk"]
-    assert risk == close(0.5 * 0.5 / 10000 * sum(map(exposure, meets)))
+    assert risk == close(0.5 * 0.5 / 10000 * sum(map(exposure, flows)))
 
 
 @pytest.mark.parametrize("no_traffic", ["vertical.same=null", "vertical.same.frequency=0 /h"])
-def test_an_event_whose_direction_has_no_traffic_meets_all_of_it(run, no_traffic):
+def test_an_event_whose_direction_has_no_traffic_is_exposed_to_all(run, no_traffic):
     results = run("operational.wrong_level.E={duration: 1 h, direction: same}", no_traffic)
     assert values(results)["operational.risk"] == close(0.5 / 10000 * exposure("opposite"))
-    assert any("meet all the traffic" in warning for warning in results["warnings"])
+    assert any("exposed to all traffic" in warning for warning in results["warnings"])
 
 
 @pytest.mark.parametrize(
@@ -97,7 +97,7 @@ def test_the_four_conditional_probabilities_as_printed(tmp_path):
     assert terms["operational.wrong_level.WO.risk"] == close(2 * 3 / 1000 * 1.0646e-2 * 0.1, 0.002)
 
 
-def test_an_event_meets_all_of_a_cluster_in_which_a_centre_has_only_an_equivalent_frequency(run):
+def test_an_event_is_exposed_to_a_whole_cluster_if_a_centre_has_only_an_equivalent_frequency(run):
     centres = (
         "{N: {flight_time: 1 h, same: {frequency: 0.001 /h}}, M: {flight_time: 9 h, equivalent_frequency: 0.4 /h}}"
     )

@@ -4,11 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from crmspec.model.distributions import Distribution, Laplace, Mixture
+from crmspec.model import mixtures, operational
+from crmspec.model.distributions import Distribution
 from crmspec.model.number import Number
 from crmspec.resolve.graph import Terms
 from crmspec.resolve.registry import describe, goal, rule
-from crmspec.resolve.rules.references import AFI, EUR_SAM
+from crmspec.resolve.rules.references import AFI, EUR_SAM, PASSED_ON, unpublished
 from crmspec.resolve.term import Missing, Name
 
 REPORTS = Name("operational.reports")
@@ -52,14 +53,14 @@ def _window(t: Terms, source: Name, last: str) -> list[Name]:
 
 
 def _is_covered(t: Terms, last: str) -> bool:
-    """With no return from a source in twelve months, nothing is known of them."""
+    """Whether every source with monthly returns has one in the twelve months that end with `last`."""
     dated = [source for source in t.names(REPORTS) if t.has(source / "months")]
     return all(any(t.graph.value(month) for month in _window(t, source, last)) for source in dated)
 
 
 @goal
 def settings_in_force(t: Terms) -> Iterator[str]:
-    """These apply to every report, but are too many to list among the inputs of each."""
+    """Decisions and route levels. They apply to every report, but are too many to list among each one's inputs."""
     for source in t.names(REPORTS):
         yield from (key for decision in t.names(source / "decisions") for key in t.names(decision))
         yield from (way for route in t.names("airspace.routes") for way in t.names(route / "levels"))
@@ -79,51 +80,68 @@ def figures_from_reports(t: Terms) -> Iterator[str]:
         yield from (f"operational.months.{month}.rolling_risk" for month in _months(t) if _is_covered(t, month))
 
 
-@rule(f"{REPORTS}.*.flight_time", equation="that of the operational section")
+@rule(f"{REPORTS}.*.flight_time", equation="that of the operational section", reference=PASSED_ON)
 def flight_time_of_the_section(t: Terms, at: Name) -> Number:
     return t["operational.flight_time"]
 
 
-@rule(f"{REPORTS}.*.covered_time", when="returned_share", equation=r"T = r T_{period}", reference=EUR_SAM)
+@rule(
+    f"{REPORTS}.*.covered_time",
+    when="returned_share",
+    equation=r"T = r T_{period}",
+    reference=f"{EUR_SAM}, section 4.3.3",
+)
 def time_with_a_return(t: Terms, at: Name) -> Number:
-    share, flight_time = t.all(at / "returned_share", at / "flight_time")
-    return share * flight_time
+    return operational.covered_time(*t.all(at / "returned_share", at / "flight_time"))
 
 
-@rule(f"{REPORTS}.*.covered_time", equation="the whole flight time, since no returns are stated")
+@rule(f"{REPORTS}.*.covered_time", equation="the whole flight time, since no returns are stated", reference=PASSED_ON)
 def whole_time(t: Terms, at: Name) -> Number:
     return t[at / "flight_time"]
 
 
-@rule(f"{_EVENTS}.flight_time", when="reports", equation="that which its source covers")
+@rule(f"{_EVENTS}.flight_time", when="reports", equation="that which its source covers", reference=PASSED_ON)
 def flight_time_of_the_source(t: Terms, at: Name) -> Number:
     return t[REPORTS / t[at / "reports"] / "covered_time"]
 
 
-@rule("operational.wrong_level.*.duration", when="duration_from", equation="the source's stand-in duration")
+@rule(
+    "operational.wrong_level.*.duration",
+    when="duration_from",
+    equation="the source's stand-in duration",
+    reference=PASSED_ON,
+)
 def stand_in_duration(t: Terms, at: Name) -> Number:
     return t[REPORTS / t[at / "reports"] / t[at / "duration_from"]]
 
 
-@rule(f"{TAIL}.weight", equation=r"\alpha = c \sum t_a / T", reference=f"maximum likelihood on the bins of {AFI}")
+@rule(
+    f"{TAIL}.weight",
+    equation=r"\alpha = \min(1, c \sum_{sources} t_a / T)",
+    reference=f"{AFI}, section 4.3.2.2; c is fitted by maximum likelihood",
+)
 def tail_weight(t: Terms, at: Name) -> Number:
-    """The fit is kept as a ratio, so that the weight follows the flight time when an analysis varies that."""
     sources = [source for source in t.names(REPORTS) if t.has(source / "atypical_time")]
     t.all("height_keeping.aad", *(source / "covered_time" for source in sources))
-    share = sum(t[source / "atypical_time"] / t[source / "covered_time"] for source in sources)
-    return np.minimum(t[at / "ratio"] * share, 1.0)
+    times = [(t[source / "atypical_time"], t[source / "covered_time"]) for source in sources]
+    return mixtures.tail_weight(t[at / "ratio"], times)
 
 
-@rule(f"{TAIL}.aad", equation=r"f_{AAD}^{*} = (1 - \alpha) f_{AAD} + \alpha \mathrm{L}(0, \sigma_2)", reference=AFI)
+@rule(
+    f"{TAIL}.aad",
+    equation=r"f_{AAD}^{*} = (1 - \alpha) f_{AAD} + \alpha \mathrm{L}(0, \sigma_2^2)",
+    reference=f"{AFI}, equation 4.1",
+)
 def core_and_tail(t: Terms, at: Name) -> Distribution:
     weight = t[at / "weight"]
-    return Mixture(((1 - weight, t["height_keeping.aad"]), (weight, Laplace.from_sd(t[at / "sd"]))))
+    return mixtures.aad_with_tail(t["height_keeping.aad"], weight, t[at / "sd"])
 
 
 @rule(
     "operational.large_deviations.aad",
     when=lambda t, at: t.has(TAIL) and not t.has(t.name),
     equation="that fitted to the reports",
+    reference=PASSED_ON,
 )
 def fitted_aad(t: Terms, at: Name) -> Distribution:
     fitted: Distribution = t[TAIL / "aad"]
@@ -135,34 +153,50 @@ def _risk_where(t: Terms, field: str, value: str) -> Number:
     return t.sum(event / "risk" for event in events)
 
 
-@rule("operational.categories.*.risk", equation="the sum over its events")
+@rule(
+    "operational.categories.*.risk",
+    equation="the sum over its events",
+    reference=unpublished("a subtotal of the operational risk"),
+)
 def category_risk(t: Terms, at: Name) -> Number:
     return _risk_where(t, "category", at.last)
 
 
-@rule("operational.months.*.risk", equation="the sum over its events")
+@rule(
+    "operational.months.*.risk",
+    equation="the sum over its events",
+    reference=unpublished("a subtotal of the operational risk"),
+)
 def month_risk(t: Terms, at: Name) -> Number:
     return _risk_where(t, "month", at.last)
 
 
-@rule("operational.months.*.rolling_risk", equation=r"N_{12} = N_{undated} + \sum_{12} N_e / \sum_{12} s_m")
+@rule(
+    "operational.months.*.rolling_risk",
+    equation=r"N_{12} = N_{az} + N_{ld} + \sum_{undated} N_e + \sum_{sources} (\sum_{12} N_e / \sum_{12} s_m)",
+    reference=unpublished("the total risk over twelve months of each source's flight time"),
+)
 def rolling_risk(t: Terms, at: Name) -> Number:
-    """Dated events count over the flight time of their window. All else keeps its rate over the whole period."""
-    risk = t.sum(["vertical.technical_risk", "operational.large_deviations_risk"])
+    """An event with a month counts only if that is one of the twelve months that end with `at`."""
+    undated, dated = t.all("vertical.technical_risk", "operational.large_deviations_risk"), []
     windows = {source.last: _window(t, source, at.last) for source in t.names(REPORTS)}
     shares = {source: t.sum(window) for source, window in windows.items()}
     months = {source: {month.last for month in window} for source, window in windows.items()}
     for event in (*t.names("operational.wrong_level"), *t.names("operational.levels_crossed")):
         if not t.has(event / "month"):
-            risk = risk + t[event / "risk"]
+            undated.append(t[event / "risk"])
         elif t.graph.value(event / "month") in months[source := t.graph.value(event / "reports")]:
-            risk = risk + t[event / "risk"] / shares[source]
-    return risk
+            dated.append((t[event / "risk"], shares[source]))
+    return operational.rolling_risk(undated, dated)
 
 
-@rule("operational.under_reporting_factor", equation=r"u = N_{allow} / N_{op}")
+@rule(
+    "operational.under_reporting_factor",
+    equation=r"u = \max(0, N_{allow}) / N_{op}",
+    reference=unpublished("the allowance over the reported risk"),
+)
 def under_reporting_factor(t: Terms, at: Name) -> Number:
     allowance, risk = t.all("vertical.operational_allowance", at / "risk")
     if np.any(risk <= 0):
         raise Missing(at / "wrong_level")
-    return np.maximum(allowance, 0.0) / risk
+    return operational.under_reporting_factor(allowance, risk)

@@ -2,11 +2,13 @@
 
 import numpy as np
 
-from crmspec.model.distributions import Distribution, Mixture
-from crmspec.model.fitting.families import OFFSETS, Curve
+from crmspec.model import mixtures
+from crmspec.model.distributions import Distribution
+from crmspec.model.fitting.families import Curve
 from crmspec.resolve.graph import Terms
 from crmspec.resolve.registry import describe, rule
 from crmspec.resolve.rules.distributions import ANYWHERE, of_family
+from crmspec.resolve.rules.references import unpublished
 from crmspec.resolve.term import Missing, Name
 
 OFFSET_KEYS = ("one_nm", "two_nm")
@@ -22,7 +24,7 @@ describe("**.curve.shape", title="Shape of the fitted generalised Laplace curve"
     *ANYWHERE,
     when=of_family("fitted"),
     equation=r"f(y) = (1 - s_1 - s_2) g(y) + s_1 g(y - 1) + s_2 g(y - 2)",
-    reference="g is the fitted curve, and y is in NM",
+    reference=unpublished("g is the fitted curve; y and the offsets are in NM"),
 )
 def curve_about_each_offset(t: Terms, at: Name) -> Distribution:
     if not t.has(t.name / "curve"):
@@ -31,5 +33,4 @@ def curve_about_each_offset(t: Terms, at: Name) -> Distribution:
     shares = t.all(*(t.name / "offsets" / name for name in OFFSET_KEYS))
     if np.any((total := sum(shares)) > 1 + 1e-9):
         raise t.error(t.name / "offsets", f"the shares sum to {np.max(total):.6g}, more than 1. Lower them.")
-    places = zip((np.maximum(1 - total, 0.0), *shares), OFFSETS, strict=True)
-    return Mixture(tuple((share, curve.about(offset)) for share, offset in places if np.any(share > 0)))
+    return mixtures.with_offsets(curve, shares)

@@ -1,6 +1,6 @@
 """Every form of same- and opposite-direction exposure, turned into a passing frequency."""
 
-from crmspec.model import exposure
+from crmspec.model import exposure, reich
 from crmspec.model.number import Number
 from crmspec.resolve.graph import Terms
 from crmspec.resolve.registry import describe, rule
@@ -59,48 +59,56 @@ def has_flow(t: Terms, flow: Name) -> bool:
 describe("lateral|vertical.same|opposite.closing_speed", title="Closing speed", symbol="u", unit="kt")
 
 
-@rule("lateral|vertical.same.closing_speed", equation=r"u = \Delta V")
+@rule("lateral|vertical.same.closing_speed", equation=r"u = \Delta V", reference=f"{EUR_SAM}, equation 23")
 def overtaking(t: Terms, at: Name) -> Number:
     return t[at.parent / "relative_speed.along"]
 
 
-@rule("lateral|vertical.opposite.closing_speed", equation="u = 2 V")
+@rule("lateral|vertical.opposite.closing_speed", equation="u = 2 V", reference=f"{EUR_SAM}, equation 23")
 def head_on(t: Terms, at: Name) -> Number:
-    speed: Number = t["aircraft.speed"]
-    return 2 * speed
+    return exposure.opposite_closing_speed(t["aircraft.speed"])
 
 
-@rule(*each(_FLOWS, "occupancy"), when="pairs", equation=r"E = 2 N_{pairs} / N", reference=EUR_SAM)
+@rule(
+    *each(_FLOWS, "occupancy"),
+    when="pairs",
+    equation=r"E = 2 N_{pairs} / N",
+    reference=f"{EUR_SAM}, equations 21 and 49",
+)
 def occupancy_from_pairs(t: Terms, at: Name) -> Number:
     return exposure.occupancy_from_pairs(*t.all(at / "pairs", sample_of(at) / "flights"))
 
 
-def _own(t: Terms, at: Name) -> bool:
-    """Whether the flow stands for itself, and not for an equivalent frequency or a cluster."""
+def _has_separate_traffic(t: Terms, at: Name) -> bool:
+    """Whether the flow's traffic is stated for that flow, and not by an equivalent frequency or a cluster."""
     return not is_equivalent(t, at.parent) and not from_clusters(t, at.parent)
 
 
 @rule(
     *each(_FLOWS, "frequency"),
-    when=lambda t, at: _own(t, at) and t.has(at / "passings"),
+    when=lambda t, at: _has_separate_traffic(t, at) and t.has(at / "passings"),
     equation=r"n = N_{pass} / T_s",
-    reference=AFI,
+    reference=f"{AFI}, section 3.4.2.2",
 )
 def frequency_from_passings(t: Terms, at: Name) -> Number:
-    passings, flight_time = t.all(at / "passings", sample_of(at) / "flight_time")
-    return passings / flight_time
+    return exposure.frequency_from_passings(*t.all(at / "passings", sample_of(at) / "flight_time"))
 
 
 def _has_occupancy(t: Terms, at: Name) -> bool:
     stated = t.has(at / "occupancy") or t.has(at / "pairs")
-    return _own(t, at) and (stated or (not _has_count(t, at) and has_steady_flow(t, at)))
+    return _has_separate_traffic(t, at) and (stated or (not _has_count(t, at) and has_steady_flow(t, at)))
 
 
 def _has_count(t: Terms, flow: Name) -> bool:
     return any(t.has(flow / form) for form in ("frequency", "occupancy", "pairs", "passings"))
 
 
-@rule(*each(_FLOWS, "frequency"), when=_has_occupancy, equation=r"n = \frac{E u}{4 S_x}", reference=EUR_SAM)
+@rule(
+    *each(_FLOWS, "frequency"),
+    when=_has_occupancy,
+    equation=r"n = \frac{E u}{4 S_x}",
+    reference=f"{EUR_SAM}, equation 23, as a frequency",
+)
 def frequency_from_occupancy(t: Terms, at: Name) -> Number:
     return exposure.frequency_from_occupancy(*t.all(at / "occupancy", closing_speed(at), "airspace.occupancy_window"))
 
@@ -109,7 +117,9 @@ def frequency_from_occupancy(t: Terms, at: Name) -> Number:
     *each(SAMPLES, "opposite.frequency"),
     when=lambda t, at: t.has(at.parent / "equivalent_frequency"),
     equation=r"n_{opp} = n_{eq} P_y(0) / P_{y,opp}(0)",
+    reference=f"{AFI}, section 3.4.2.4, with a Py for each direction",
 )
 def frequency_from_equivalent(t: Terms, at: Name) -> Number:
-    equivalent, py_same, py = t.all(at.parent / "equivalent_frequency", "vertical.py_same", "vertical.opposite.py")
-    return equivalent * py_same / py
+    return reich.opposite_frequency(
+        *t.all(at.parent / "equivalent_frequency", "vertical.py_same", "vertical.opposite.py")
+    )

@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from crmspec.model.distributions import Distribution, Gaussian, GeneralisedLaplace, Laplace, Mixture
-from crmspec.model.number import Number
+from crmspec.model import mixtures
+from crmspec.model.distributions import Distribution, GeneralisedLaplace
 from crmspec.resolve.graph import Terms
 from crmspec.resolve.registry import describe, rule
 from crmspec.resolve.rules.distributions import ANYWHERE, of_family
 from crmspec.resolve.rules.references import AFI
 from crmspec.resolve.term import Missing, Name
 
-# Three of these make the 245 ft that altimetry system error is certified to keep within.
-DEFAULT_SD = 81.7
+# The data sources and the report take it from here.
+DEFAULT_SD = mixtures.DEFAULT_SD
 
 describe("**.groups.*.weight", title="The group's weight in its table", symbol="w_i")
 describe("**.groups.*.traffic_share", title="The group's share of the traffic", symbol="w_i")
@@ -26,34 +26,42 @@ describe("traffic.types.*.flights", title="Flights of this type", symbol="N")
 describe("traffic.types.*.flight_time", title="Flight time of this type", symbol="T", unit="h")
 
 
+_GROUP = r", \quad f_i = (1 - a_i) \mathrm{N}(\mu_i, \sigma_{1i}^2) + a_i \mathrm{L}(\mu_i, \sigma_{2i}^2)"
+_REFERENCE = f"{AFI}, equation 3.10; a group with a shape is a generalised Laplace instead"
+
+
 @rule(
     *ANYWHERE,
-    when=of_family("groups"),
-    equation=r"f = \sum_i w_i [(1 - a_i) \mathrm{N}(\mu_i, \sigma_{1i}) + a_i \mathrm{L}(\mu_i, \sigma_{2i})]",
-    reference=AFI,
+    when=lambda t, at: of_family("groups")(t, at) and t[t.name / "weighting"] == "traffic",
+    equation=rf"f = \frac{{w_0 \mathrm{{N}}(0, {DEFAULT_SD}^2) + \sum w_i f_i}}{{w_0 + \sum w_i}}" + _GROUP,
+    reference=_REFERENCE,
 )
-def mixture_of_groups(t: Terms, at: Name) -> Distribution:
-    groups, weighting = t.names(t.name / "groups"), t[t.name / "weighting"]
-    if not groups:
-        raise Missing(t.name / "table")
-    parts: list[tuple[Number, Distribution]] = []
-    if weighting == "traffic":
-        parts.append((t[t.name / "ungrouped_share"], Gaussian(DEFAULT_SD)))
-    for group in groups:
-        weight = 1.0 if weighting == "equal" else t[group / ("weight" if weighting == "table" else "traffic_share")]
-        parts += [(weight * share, part) for share, part in _parts(t, group)]
-    total = sum(weight for weight, _ in parts)
-    return Mixture(tuple((weight / total, part) for weight, part in parts if np.any(weight > 0)))
+def groups_weighted_by_traffic(t: Terms, at: Name) -> Distribution:
+    groups, ungrouped_share = _groups(t), t[t.name / "ungrouped_share"]
+    return mixtures.ase_of_groups(
+        [(t[group / "traffic_share"], _components(t, group)) for group in groups], ungrouped_share
+    )
 
 
-def _parts(t: Terms, group: Name) -> list[tuple[Number, Distribution]]:
+@rule(*ANYWHERE, when=of_family("groups"), equation=r"f = \frac{\sum w_i f_i}{\sum w_i}" + _GROUP, reference=_REFERENCE)
+def groups_weighted_by_table_or_equally(t: Terms, at: Name) -> Distribution:
+    equal = t[t.name / "weighting"] == "equal"
+    return mixtures.ase_of_groups(
+        [(1.0 if equal else t[group / "weight"], _components(t, group)) for group in _groups(t)]
+    )
+
+
+def _groups(t: Terms) -> list[Name]:
+    if groups := t.names(t.name / "groups"):
+        return groups
+    raise Missing(t.name / "table")
+
+
+def _components(t: Terms, group: Name) -> list[mixtures.Weighted]:
     mean = t[group / "mean"]
     if t.has(group / "shape"):
         return [(1.0, GeneralisedLaplace(t[group / "sd"], t[group / "shape"], mean))]
-    share = t[group / "laplace_weight"]
-    parts: list[tuple[Number, Distribution]] = []
-    if np.any(share < 1):
-        parts.append((1 - share, Gaussian(t[group / "gaussian_sd"], mean)))
-    if np.any(share > 0):
-        parts.append((share, Laplace.from_sd(t[group / "laplace_sd"], mean)))
-    return parts
+    laplace_weight = t[group / "laplace_weight"]
+    gaussian_sd = t[group / "gaussian_sd"] if np.any(laplace_weight < 1) else None
+    laplace_sd = t[group / "laplace_sd"] if np.any(laplace_weight > 0) else None
+    return mixtures.gaussian_and_laplace(laplace_weight, gaussian_sd, laplace_sd, mean)

@@ -4,12 +4,12 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from crmspec.model.distributions import Distribution, Sum
+from crmspec.model import aircraft_overlap
+from crmspec.model.distributions import Distribution
 from crmspec.model.number import Number
-from crmspec.model.overlap import overlap, probability_between
 from crmspec.resolve.graph import Terms
 from crmspec.resolve.registry import describe, goal, rule
-from crmspec.resolve.rules.references import AFI, DOC_9574
+from crmspec.resolve.rules.references import AFI, EUR_SAM, PASSED_ON
 from crmspec.resolve.term import Name
 
 
@@ -46,39 +46,39 @@ def limits(t: Terms) -> Iterator[str]:
         yield from (f"height_keeping.limits.{name}" for name in LIMITS)
 
 
-@rule("height_keeping.tve", equation=r"TVE = ASE + AAD", reference=AFI)
+@rule("height_keeping.tve", equation=r"TVE = ASE + AAD", reference=f"{AFI}, equation 3.14")
 def total_vertical_error(t: Terms, at: Name) -> Distribution:
-    return Sum(*t.all(at / "ase", at / "aad"))
+    return aircraft_overlap.total_vertical_error(*t.all(at / "ase", at / "aad"))
 
 
 @rule(
     "height_keeping.pz_adjacent",
     when=has_distributions,
     equation=r"P_z(S_z) = P(|S_z + TVE_1 - TVE_2| \leq \lambda_z)",
-    reference=AFI,
+    reference=f"{EUR_SAM}, equation 42",
 )
 def pz_adjacent(t: Terms, at: Name) -> Number:
-    return overlap(*t.all(at / "tve", "airspace.vertical_separation", "aircraft.height"))
+    return aircraft_overlap.vertical_overlap(*t.all(at / "tve", "airspace.vertical_separation", "aircraft.height"))
 
 
 @rule(
     "height_keeping.pz_same",
     when=has_distributions,
     equation=r"P_z(0) = P(|TVE_1 - TVE_2| \leq \lambda_z)",
-    reference=AFI,
+    reference=f"{EUR_SAM}, equation 5",
 )
 def pz_same(t: Terms, at: Name) -> Number:
     error, height = t.all(at / "tve", "aircraft.height")
-    return overlap(error, 0.0, height)
+    return aircraft_overlap.vertical_overlap(error, 0.0, height)
 
 
-@rule(f"height_keeping.limits.{_BANDS}", equation=r"p = P(a \leq |TVE| \leq b)", reference=DOC_9574)
+@rule(f"height_keeping.limits.{_BANDS}", equation=r"p = P(a \leq |TVE| \leq b)", reference=f"{AFI}, section 3.3.4")
 def share_in_band(t: Terms, at: Name) -> Number:
     band, error = LIMITS[t.name.last].band, t["height_keeping.tve"]
     assert band
     if t.has("height_keeping.pz_adjacent"):
         t.assume("Pz(Sz) is given, so the technical risk does not follow from the distributions of ASE and AAD.")
-    return probability_between(error, *band) + probability_between(error, -band[1], -band[0])
+    return aircraft_overlap.share_in_band(error, *band)
 
 
 def _separated_by_1000ft(t: Terms, at: Name) -> bool:
@@ -86,12 +86,21 @@ def _separated_by_1000ft(t: Terms, at: Name) -> bool:
     return isinstance(separation, float) and math.isclose(separation, 1000, rel_tol=1e-6)
 
 
-@rule("height_keeping.limits.pz_1000ft", when=_separated_by_1000ft, equation="Pz(Sz), since Sz is 1000 ft")
+@rule(
+    "height_keeping.limits.pz_1000ft",
+    when=_separated_by_1000ft,
+    equation="Pz(Sz), since Sz is 1000 ft",
+    reference=PASSED_ON,
+)
 def pz_at_the_separation(t: Terms, at: Name) -> Number:
     return t["height_keeping.pz_adjacent"]
 
 
-@rule("height_keeping.limits.pz_1000ft", equation=r"P_z(1000) = P(|1000 + TVE_1 - TVE_2| \leq \lambda_z)")
+@rule(
+    "height_keeping.limits.pz_1000ft",
+    equation=r"P_z(1000) = P(|1000 + TVE_1 - TVE_2| \leq \lambda_z)",
+    reference=f"{EUR_SAM}, equation 42",
+)
 def pz_at_1000ft(t: Terms, at: Name) -> Number:
     error, height = t.all("height_keeping.tve", "aircraft.height")
-    return overlap(error, 1000.0, height)
+    return aircraft_overlap.vertical_overlap(error, 1000.0, height)

@@ -4,17 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from crmspec.model import operational
-from crmspec.model.distributions import Sum
+from crmspec.model import aircraft_overlap, operational
 from crmspec.model.number import Number
-from crmspec.model.overlap import overlap
 from crmspec.resolve.graph import Terms
 from crmspec.resolve.registry import Condition, describe, goal, rule
 from crmspec.resolve.rules.flows import clustered_centres
-from crmspec.resolve.rules.references import AFI, EUR_SAM, NAM
+from crmspec.resolve.rules.references import AFI, EUR_SAM, NAM, PASSED_ON
 from crmspec.resolve.rules.vertical import LEVEL_FLIGHT, VERTICAL, exposure_at, flows_of
 from crmspec.resolve.term import Missing, Name
-from crmspec.units import FEET_PER_NM
 
 EVENTS = "operational.wrong_level|levels_crossed.*"
 KINDS = {
@@ -23,7 +20,7 @@ KINDS = {
     "large_deviations": "other large deviations",
 }
 
-describe(f"{EVENTS}.exposure", title="Exposure that these events meet", symbol="X_e", unit="/h")
+describe(f"{EVENTS}.exposure", title="Exposure of these events", symbol="X_e", unit="/h")
 describe(f"{EVENTS}.risk", title="Risk from these events", symbol="N_e", unit="/h")
 describe("operational.levels_crossed.*.collisions_per_level", title="Collisions per level crossed", symbol="C_t")
 describe("operational.wrong_level_time", title="Time at a wrong level in all", symbol="t_{wl}", unit="h")
@@ -46,8 +43,13 @@ def _crossing_model(*models: str) -> Condition:
     return lambda t, at: conventional(t, at) and t["operational.crossing_model"] in models
 
 
-@rule(f"{EVENTS}.no_intervention", equation="that of the operational section")
-@rule(f"{EVENTS}.flight_time", when=lambda t, at: not t.has(at / "reports"), equation="that of the operational section")
+@rule(f"{EVENTS}.no_intervention", equation="that of the operational section", reference=PASSED_ON)
+@rule(
+    f"{EVENTS}.flight_time",
+    when=lambda t, at: not t.has(at / "reports"),
+    equation="that of the operational section",
+    reference=PASSED_ON,
+)
 def that_of_the_section(t: Terms, at: Name) -> Number:
     return t[f"operational.{t.name.last}"]
 
@@ -59,134 +61,156 @@ def climb_rate(t: Terms, event: Name) -> Number:
     return rate
 
 
-def _exposure_met(t: Terms, event: Name, vertical_speed: str) -> Number:
+def _event_exposure(t: Terms, event: Name, vertical_speed: str) -> Number:
     flows = flows_of(t, VERTICAL)
     if vertical_speed == LEVEL_FLIGHT:
         values = t.all(*(flow / "exposure" for flow in flows))
     else:
         values = [exposure_at(t, flow, vertical_speed) for flow in flows]
     by_flow = {flow.last: value for flow, value in zip(flows, values, strict=True)}
-    everything: Number = sum(values)
+    all_traffic: Number = sum(values)
     direction, pooled = t.get(event / "direction"), t["operational.exposure"] == "pooled"
     if direction is None or pooled:
-        return everything
+        return all_traffic
     if any(t.has(sample / "equivalent_frequency") for sample in (VERTICAL, *clustered_centres(t))):
-        t.assume("An equivalent frequency does not tell the directions apart, so every event meets all of it.")
-        return everything
-    own = by_flow.get(direction, 0.0)
-    if np.any(own == 0):
-        t.warn(f"{event} is {direction}-direction, where there is no exposure, so it is taken to meet all the traffic.")
-    return np.where(own > 0, own + by_flow.get("crossing", 0.0), everything)
+        t.assume("An equivalent frequency does not tell the directions apart, so every event is exposed to all of it.")
+        return all_traffic
+    in_direction = by_flow.get(direction, 0.0)
+    if np.any(in_direction == 0):
+        t.warn(f"{event} is {direction}-direction, which has no exposure, so it is taken as exposed to all traffic.")
+    return operational.exposure_in_direction(in_direction, by_flow.get("crossing", 0.0), all_traffic)
 
 
-_BY_DIRECTION = r" \text{ for its direction and crossings, or pooled}"
+_BY_DIRECTION = r" \text{ of its direction and crossings, or else of all traffic}"
 
 
 @rule(
     "operational.levels_crossed.*.exposure",
     when=_crossing_model("climb_rate", "per_level"),
     equation=r"X_e = X(\dot{z}_c)" + _BY_DIRECTION,
+    reference=f"{EUR_SAM}, equation 53",
 )
 def exposure_while_climbing(t: Terms, at: Name) -> Number:
-    return _exposure_met(t, at, at / "rate")
-
-
-@rule(f"{EVENTS}.exposure", when=conventional, equation=r"X_e = X(\dot{z})" + _BY_DIRECTION)
-def exposure_in_level_flight(t: Terms, at: Name) -> Number:
-    return _exposure_met(t, at, LEVEL_FLIGHT)
+    return _event_exposure(t, at, at / "rate")
 
 
 @rule(
-    "operational.wrong_level.*.risk", when=conventional, equation=r"N_e = P_z(0) \frac{k t}{T} X_e", reference=EUR_SAM
+    f"{EVENTS}.exposure",
+    when=conventional,
+    equation=r"X_e = X(\dot{z})" + _BY_DIRECTION,
+    reference=f"{EUR_SAM}, equation 51; {AFI}, equation 4.3",
+)
+def exposure_in_level_flight(t: Terms, at: Name) -> Number:
+    return _event_exposure(t, at, LEVEL_FLIGHT)
+
+
+@rule(
+    "operational.wrong_level.*.risk",
+    when=conventional,
+    equation=r"N_e = P_z(0) \frac{k t}{T} X_e",
+    reference=f"{EUR_SAM}, equations 51 and 52",
 )
 def wrong_level(t: Terms, at: Name) -> Number:
-    pz, count, duration, flight_time, met = t.all(
+    pz, count, duration, flight_time, exposure = t.all(
         "height_keeping.pz_same", at / "count", at / "duration", at / "flight_time", at / "exposure"
     )
-    if np.ndim(share := count * duration / flight_time) == 0 and share > 1:
+    too_long = operational.wrong_level_time([(count, duration)]) > flight_time
+    if np.ndim(too_long) == 0 and too_long:
         raise t.error(at, "lasts longer than the whole flight time. Check its count, its duration and the flight time.")
-    return operational.wrong_level_overlap(pz, count * duration, flight_time) * met
+    return operational.wrong_level_risk(pz, count, duration, flight_time, exposure)
 
 
-@rule("operational.wrong_level_time", equation=r"t_{wl} = \sum k t")
+@rule("operational.wrong_level_time", equation=r"t_{wl} = \sum k t", reference=f"{EUR_SAM}, section 4.3.1.a")
 def wrong_level_time(t: Terms, at: Name) -> Number:
-    values = t.all(*(event / part for event in t.names(at / "wrong_level") for part in ("count", "duration")))
-    return sum((count * duration for count, duration in zip(values[::2], values[1::2], strict=True)), 0.0)
+    values = t.all(*(event / key for event in t.names(at / "wrong_level") for key in ("count", "duration")))
+    return operational.wrong_level_time(zip(values[::2], values[1::2], strict=True))
 
 
 @rule(
     "operational.levels_crossed.*.collisions_per_level",
     equation=r"C_t = \frac{2 \lambda_z}{\dot{z}_c} X_e",
-    reference=NAM,
+    reference=f"{EUR_SAM}, equation 54; {NAM}, section 3.13",
 )
 def collisions_per_level(t: Terms, at: Name) -> Number:
-    height, met = t.all("aircraft.height", at / "exposure")
-    return operational.time_in_overlap(height / FEET_PER_NM, climb_rate(t, at)) * met
+    height, exposure = t.all("aircraft.height", at / "exposure")
+    return operational.collisions_per_level(height, climb_rate(t, at), exposure)
 
 
 @rule(
     "operational.levels_crossed.*.risk",
     when=_crossing_model("climb_rate", "level_flight"),
     equation=r"N_e = k C_t / T",
-    reference=f"{EUR_SAM}; {AFI}",
+    reference=f"{EUR_SAM}, equations 53 and 55; {AFI}, equation 4.3",
 )
 def levels_crossed(t: Terms, at: Name) -> Number:
-    count, per_level, flight_time = t.all(at / "count", at / "collisions_per_level", at / "flight_time")
-    return count * per_level / flight_time
+    return operational.levels_crossed_risk(*t.all(at / "count", at / "collisions_per_level", at / "flight_time"))
 
 
 @rule(
-    "operational.levels_crossed.*.risk", when=_crossing_model("per_level"), equation=r"N_e = 2 k C_t / T", reference=NAM
+    "operational.levels_crossed.*.risk",
+    when=_crossing_model("per_level"),
+    equation=r"N_e = 2 k C_t / T",
+    reference=f"{NAM}, equation 10",
 )
 def levels_crossed_doubled(t: Terms, at: Name) -> Number:
-    return 2 * levels_crossed(t, at)
+    return operational.levels_crossed_risk_doubled(
+        *t.all(at / "count", at / "collisions_per_level", at / "flight_time")
+    )
 
 
 @rule(
     "operational.large_deviations.pz",
     "operational.large_deviations.tail.pz",
-    equation=r"P_z^{*} = P(|S_z + TVE_1^{*} - TVE_2^{*}| \leq \lambda_z)",
-    reference=AFI,
+    equation=r"P_z^{*} = P(|S_z + TVE_1^{*} - TVE_2^{*}| \leq \lambda_z), \quad TVE^{*} = ASE + AAD^{*}",
+    reference=f"{AFI}, section 4.4.2",
 )
 def overlap_with_large_deviations(t: Terms, at: Name) -> Number:
     ase, aad, separation, height = t.all(
         "height_keeping.ase", at / "aad", "airspace.vertical_separation", "aircraft.height"
     )
-    return overlap(Sum(ase, aad), separation, height)
+    return aircraft_overlap.vertical_overlap(aircraft_overlap.total_vertical_error(ase, aad), separation, height)
 
 
 @rule(
     "operational.large_deviations_risk",
     when="large_deviations",
     equation=r"N_{ld} = \max(0, P_z^{*} - P_z(S_z)) X",
-    reference=AFI,
+    reference=f"{AFI}, equation 4.2, less the technical risk",
 )
 def large_deviations_risk(t: Terms, at: Name) -> Number:
-    atypical, typical, met = t.all(at / "large_deviations.pz", "height_keeping.pz_adjacent", "vertical.exposure")
+    atypical, typical, exposure = t.all(at / "large_deviations.pz", "height_keeping.pz_adjacent", "vertical.exposure")
     if np.any(atypical < typical * (1 - 1e-6)):
         t.warn(f"{at}.large_deviations.pz is below height_keeping.pz_adjacent, so it adds no risk. Check the two.")
-    return np.maximum(atypical - typical, 0.0) * met
+    return operational.large_deviations_risk(atypical, typical, exposure)
 
 
 def _has_kind(t: Terms, kind: str) -> bool:
     return bool(t.names(f"operational.{kind}")) or t.has(f"operational.{kind}_risk")
 
 
-@rule("operational.wrong_level_risk", when=lambda t, at: _has_kind(t, "wrong_level"), equation=r"N_{wl} = \sum N_e")
 @rule(
-    "operational.levels_crossed_risk", when=lambda t, at: _has_kind(t, "levels_crossed"), equation=r"N_{lc} = \sum N_e"
+    "operational.wrong_level_risk",
+    when=lambda t, at: _has_kind(t, "wrong_level"),
+    equation=r"N_{wl} = \sum N_e",
+    reference=f"{EUR_SAM}, section 4.3.1",
+)
+@rule(
+    "operational.levels_crossed_risk",
+    when=lambda t, at: _has_kind(t, "levels_crossed"),
+    equation=r"N_{lc} = \sum N_e",
+    reference=f"{EUR_SAM}, section 4.3.1",
 )
 def sum_over_events(t: Terms, at: Name) -> Number:
     return t.sum(event / "risk" for event in t.names(t.name.removesuffix("_risk")))
 
 
 def _require_coverage(t: Terms) -> None:
-    """A source of reports that covers no flight time says nothing, so its events cannot be taken to be none."""
+    """Raises Missing if a source of reports covers no flight time, because it then does not show zero events."""
     t.all(*(source / "covered_time" for source in t.names("operational.reports")))
 
 
 def _has_evidence(t: Terms, at: Name) -> bool:
-    """Reports that hold no event are evidence of none. A section that names nothing at all is not."""
+    """Whether the scenario names a source of reports, an event or a risk. An empty source shows zero events."""
     return bool(t.names("operational.reports")) or any(_has_kind(t, kind) for kind in KINDS)
 
 
@@ -194,6 +218,7 @@ def _has_evidence(t: Terms, at: Name) -> bool:
     f"operational.{'|'.join(f'{kind}_risk' for kind in KINDS)}",
     when=_has_evidence,
     equation="none, since there is no such event",
+    reference=f"{EUR_SAM}, section 4.3.3",
 )
 def no_such_event(t: Terms, at: Name) -> Number:
     kind = t.name.last.removesuffix("_risk")
@@ -202,7 +227,7 @@ def no_such_event(t: Terms, at: Name) -> Number:
     return 0.0
 
 
-@rule("operational.risk", equation=r"N_{op} = N_{wl} + N_{lc} + N_{ld}", reference=EUR_SAM)
+@rule("operational.risk", equation=r"N_{op} = N_{wl} + N_{lc} + N_{ld}", reference=f"{EUR_SAM}, equation 57")
 def operational_risk(t: Terms, at: Name) -> Number:
     if not _has_evidence(t, at):
         raise Missing(*([at / kind for kind in KINDS] if t.states(at) else [at]))

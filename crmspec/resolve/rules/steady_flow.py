@@ -2,13 +2,11 @@
 
 from itertools import combinations
 
-import numpy as np
-
 from crmspec.model import exposure
 from crmspec.model.number import Number
 from crmspec.resolve.graph import Terms
 from crmspec.resolve.registry import rule
-from crmspec.resolve.rules.references import DOC_9574
+from crmspec.resolve.rules.references import EUR_SAM
 from crmspec.resolve.term import Name
 from crmspec.scenario.sections.lateral import split_pair
 
@@ -24,9 +22,7 @@ def _path_pairs(t: Terms, period: Name) -> list[tuple[Name, Name]]:
 
 
 def _levels_apart(t: Terms, first: Name, second: Name) -> int:
-    """To the nearest level, so that a metric level counts with the flight level beside it."""
-    one, other, separation = t.all(first / "level", second / "level", "airspace.vertical_separation")
-    return round(float(np.min(np.abs(one - other) / separation)) - 1e-9)
+    return exposure.levels_apart(*t.all(first / "level", second / "level", "airspace.vertical_separation"))
 
 
 def neighbours(t: Terms, period: Name, flow: Name) -> list[tuple[Name, Name]]:
@@ -63,8 +59,9 @@ def flowing_route_pairs(t: Terms) -> list[tuple[str, str]]:
     "vertical.same|opposite.occupancy",
     "lateral.route_pairs.*.same|opposite.occupancy",
     when=lambda t, at: not t.has(at / "pairs") and has_steady_flow(t, at),
-    equation=r"E = \frac{4 S_x}{V} \frac{\sum m_i m_j}{\sum m}",
-    reference=f"{DOC_9574}; periods are weighted by their flight hours",
+    equation=r"E = \frac{\sum T_p E_p}{\sum T_p}, \quad "
+    r"E_p = \frac{4 S_x}{V} \frac{\sum m_i m_j}{\sum m} \text{ in each period}",
+    reference=f"{EUR_SAM}, equations A2.9 and A2.10",
 )
 def steady_occupancy(t: Terms, at: Name) -> Number:
     periods = t.names(PERIODS)

@@ -5,11 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from crmspec.assessments import ASSESSMENTS
-from crmspec.model import tls
+from crmspec.model import exposure, tls
 from crmspec.model.number import Number
 from crmspec.resolve.graph import Terms
 from crmspec.resolve.projection import applies
 from crmspec.resolve.registry import goal, rule
+from crmspec.resolve.rules.references import EUR_SAM, unpublished
 from crmspec.resolve.rules.tls.counts import ROOT, has_evidence
 from crmspec.resolve.term import Name
 
@@ -23,17 +24,18 @@ def risks_and_targets(t: Terms) -> Iterator[str]:
         yield from ("growth.base_year", "growth.rate", "growth.until")
 
 
-@rule("growth.until", equation="y_1 = y_0 + 10")
+@rule("growth.until", equation="y_1 = y_0 + 10", reference=f"{EUR_SAM}, section 3.9.1")
 def ten_years_on(t: Terms, at: Name) -> int:
     base_year: int = t[at / "base_year"]
     t.assume("The scenario names no last year, so the projection runs for ten years.")
-    return base_year + 10
+    return exposure.last_projected_year(base_year)
 
 
 @rule(
     f"tls.{'|'.join(ASSESSMENTS)}",
     when=lambda t, at: t.name in t.graph.sections,
-    equation="a share of the unrounded target in the derivation",
+    equation="a share of the unrounded target in the derivation, or of its ATM share where causes is atm",
+    reference=unpublished("the scenario chooses the share"),
 )
 def target_from_derivation(t: Terms, at: Name) -> Number:
     category, phase, causes, share = t.all(*(t.name / key for key in ("category", "phase", "causes", "share")))
@@ -43,7 +45,9 @@ def target_from_derivation(t: Terms, at: Name) -> Number:
         raise t.error(t.name, f"{message} Add an estimate or a spread to the category, or state a target.")
     derived = t[cell / "target"]
     # Not `atm_target`, which counts non-fatal accidents too.
-    target = share * (tls.atm_contribution(derived, t[cell.parent / "atm_share"]) if causes == "atm" else derived)
+    target = tls.share_of(
+        share, tls.atm_contribution(derived, t[cell.parent / "atm_share"]) if causes == "atm" else derived
+    )
     if not np.any(target > 0):
         raise t.error(t.name, f"the ATM share of {category} is zero, and so would the target be. State a target.")
     t.assume(f"{t.name} is a share of the target derived for {category} in {phase}, and not an ICAO target.")
@@ -52,14 +56,14 @@ def target_from_derivation(t: Terms, at: Name) -> Number:
 
 
 def _warn_of_misuse(t: Terms, target: Number) -> None:
-    """These read the graph directly, since the target does not rest on them."""
+    """Warns of targets that do not fit together. What it reads is not an input of the target."""
     value, horizon = t.graph.value, t.graph.value(ROOT / "horizon_year")
     if t.has("growth") and value("growth.until") > horizon:
         t.warn(f"The derived targets are for {horizon}, but risk is held against them up to {value('growth.until')}.")
     if t.name == "tls.lateral" or np.ndim(target):
         return
-    own, lateral = ([value(f"{name}.{key}") for key in ("category", "phase")] for name in (t.name, "tls.lateral"))
-    if own == lateral and np.all(value(t.name / "share") + value("tls.lateral.share") > 1 + 1e-9):
+    vertical, lateral = ([value(f"{name}.{key}") for key in ("category", "phase")] for name in (t.name, "tls.lateral"))
+    if vertical == lateral and np.all(value(t.name / "share") + value("tls.lateral.share") > 1 + 1e-9):
         t.warn("The lateral and vertical targets together exceed the derived one. Give each dimension a share.")
     if t.name == "tls.vertical_total":
         technical, total = value("tls.vertical_technical"), target

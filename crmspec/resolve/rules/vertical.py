@@ -1,24 +1,23 @@
-"""Vertical exposure, and the technical and total vertical risks."""
+"""Vertical exposure: the factors of the Reich model that multiply the probability of vertical overlap."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
-from crmspec.model import crossing, exposure
+from crmspec.model import aircraft_overlap, reich
 from crmspec.model.distributions import is_centred
 from crmspec.model.number import Number
-from crmspec.model.overlap import overlap
 from crmspec.resolve.graph import Terms
 from crmspec.resolve.registry import describe, goal, rule
 from crmspec.resolve.rules.flows import DIRECTIONS, SAMPLES, closing_speed, each, has_flow
-from crmspec.resolve.rules.references import AFI, DOC_9574, EUR_SAM
+from crmspec.resolve.rules.references import AFI, EUR_SAM, PASSED_ON, unpublished
 from crmspec.resolve.term import Missing, Name
-from crmspec.units import FEET_PER_NM
 
 VERTICAL = Name("vertical")
 FLOWS = (*DIRECTIONS, "crossing")
 ZERO_PROVES_LITTLE = "That does not show that there is none: use a larger sample, or a steady flow."
 LEVEL_FLIGHT = "vertical.relative_speed.vertical"
+BOX_FACTOR = r"K = 1 + \frac{\lambda_x}{\lambda_y} \frac{\dot{y}}{u} + \frac{\lambda_x}{\lambda_z} \frac{\dot{z}}{u}"
 _TRAFFIC = {"same": "same-direction", "opposite": "opposite-direction", "crossing": "crossing"}
 
 describe("vertical.opposite.py", title="Probability of lateral overlap, opposite directions", symbol="P_{y,opp}(0)")
@@ -52,10 +51,15 @@ def py_of(direction: str) -> str:
     return "vertical.py_same" if direction == "same" else "vertical.opposite.py"
 
 
-@rule("vertical.py_same", when="track_keeping", equation=r"P_y(0) = P(|Y_1 - Y_2| \leq \lambda_y)", reference=AFI)
+@rule(
+    "vertical.py_same",
+    when="track_keeping",
+    equation=r"P_y(0) = P(|Y_1 - Y_2| \leq \lambda_y)",
+    reference=f"{EUR_SAM}, equation 31",
+)
 def py_same(t: Terms, at: Name) -> Number:
     deviation, wingspan = t.all(at / "track_keeping", "aircraft.wingspan")
-    return overlap(deviation, 0.0, wingspan / FEET_PER_NM)
+    return aircraft_overlap.lateral_overlap(deviation, 0.0, wingspan)
 
 
 def _flies_offsets(t: Terms, at: Name) -> bool:
@@ -66,65 +70,100 @@ def _flies_offsets(t: Terms, at: Name) -> bool:
     )
 
 
-@rule("vertical.opposite.py", when=_flies_offsets, equation=r"P_{y,opp}(0) = P(|Y_1 + Y_2| \leq \lambda_y)")
+@rule(
+    "vertical.opposite.py",
+    when=_flies_offsets,
+    equation=r"P_{y,opp}(0) = P(|Y_1 + Y_2| \leq \lambda_y)",
+    reference=unpublished("each offset is to the right of the aircraft's track"),
+)
 def py_with_offsets(t: Terms, at: Name) -> Number:
     deviation, wingspan = t.all("vertical.track_keeping", "aircraft.wingspan")
-    return overlap(deviation, 0.0, wingspan / FEET_PER_NM, opposite=True)
+    # On one track the two sides are the same.
+    return aircraft_overlap.opposite_lateral_overlap(deviation, 0.0, wingspan, "left")
 
 
-@rule("vertical.opposite.py", equation="the same as for same-direction traffic")
+@rule("vertical.opposite.py", equation="the same as for same-direction traffic", reference=PASSED_ON)
 def py_without_offsets(t: Terms, at: Name) -> Number:
     return t["vertical.py_same"]
 
 
-def kinematic_factor_at(t: Terms, flow: Name, vertical_speed: str) -> Number:
-    """K of a vertical flow, where the relative vertical speed is the term `vertical_speed`."""
-    if flow.last == "crossing":
-        sizes = t.all("aircraft.diameter", "aircraft.height", flow / "relative_speed", vertical_speed)
-        return crossing.kinematic_factor(*sizes)
+def encounter(t: Terms, flow: Name, vertical_speed: str) -> reich.Encounter:
+    """The sizes and speeds of a same- or opposite-direction flow. `vertical_speed` names the term to use for ż."""
     plan = ["aircraft.diameter"] * 2 if t["vertical.body"] == "cylinder" else ["aircraft.length", "aircraft.wingspan"]
     speeds = (closing_speed(flow), "vertical.relative_speed.across", vertical_speed)
-    return exposure.kinematic_factor(*t.all(*plan, "aircraft.height", *speeds))
+    return reich.Encounter(*t.all(*plan, "aircraft.height", *speeds))
+
+
+def crossing_encounter(t: Terms, flow: Name, vertical_speed: str) -> reich.CrossingEncounter:
+    """The same for crossing traffic."""
+    return reich.CrossingEncounter(
+        *t.all("aircraft.diameter", "aircraft.height", flow / "relative_speed", vertical_speed)
+    )
 
 
 def exposure_at(t: Terms, flow: Name, vertical_speed: str) -> Number:
-    """X of a vertical flow that is there, at any relative vertical speed."""
-    frequency, *py = t.all(flow / "frequency", *([] if flow.last == "crossing" else [py_of(flow.last)]))
-    return exposure.exposure(py[0] if py else 1.0, frequency, kinematic_factor_at(t, flow, vertical_speed))
+    """The exposure X of a vertical flow that has traffic. `vertical_speed` names the term to use for ż."""
+    if flow.last == "crossing":
+        frequency = t[flow / "frequency"]
+        return reich.crossing_exposure(
+            frequency, reich.crossing_kinematic_factor(crossing_encounter(t, flow, vertical_speed))
+        )
+    frequency, py = t.all(flow / "frequency", py_of(flow.last))
+    return reich.passing_exposure(py, frequency, reich.kinematic_factor(encounter(t, flow, vertical_speed)))
 
 
 @rule(
     "vertical.same|opposite.kinematic_factor",
+    when=lambda t, at: t["vertical.body"] != "cylinder",
+    equation=BOX_FACTOR,
+    reference=f"{AFI}, equation 3.1",
+)
+@rule(
+    "vertical.same|opposite.kinematic_factor",
     when=lambda t, at: t["vertical.body"] == "cylinder",
     equation=r"K = 1 + \frac{\dot{y}}{u} + \frac{\lambda_h}{\lambda_z} \frac{\dot{z}}{u}",
-    reference=AFI,
+    reference=f"{AFI}, equation 3.5",
 )
+def kinematic_factor(t: Terms, at: Name) -> Number:
+    return reich.kinematic_factor(encounter(t, at, LEVEL_FLIGHT))
+
+
 @rule(
     "vertical.crossing.kinematic_factor",
     equation=r"K = 1 + \frac{\pi}{4} \frac{\lambda_h}{\lambda_z} \frac{\dot{z}}{V_c}",
-    reference=EUR_SAM,
+    reference=f"{EUR_SAM}, equation 24",
 )
-def kinematic_factor(t: Terms, at: Name) -> Number:
-    return kinematic_factor_at(t, at, LEVEL_FLIGHT)
-
-
-BOX_FACTOR = r"K = 1 + \frac{\lambda_x}{\lambda_y} \frac{\dot{y}}{u} + \frac{\lambda_x}{\lambda_z} \frac{\dot{z}}{u}"
-rule("vertical.same|opposite.kinematic_factor", equation=BOX_FACTOR, reference=EUR_SAM)(kinematic_factor)
+def crossing_kinematic_factor(t: Terms, at: Name) -> Number:
+    return reich.crossing_kinematic_factor(crossing_encounter(t, at, LEVEL_FLIGHT))
 
 
 @rule(
-    *each(SAMPLES, "same|opposite.exposure"), when=has_flow, equation=r"X_{same}, X_{opp} = 2 P_y(0) n K", reference=AFI
+    *each(SAMPLES, "opposite.exposure"),
+    when=has_flow,
+    equation=r"X_{opp} = 2 P_{y,opp}(0) n K",
+    reference=f"{AFI}, equation 3.1",
+)
+@rule(
+    *each(SAMPLES, "same.exposure"),
+    when=has_flow,
+    equation=r"X_{same} = 2 P_y(0) n K",
+    reference=f"{AFI}, equation 3.1",
 )
 def passing_exposure(t: Terms, at: Name) -> Number:
-    return exposure.exposure(*t.all(py_of(at.last), at / "frequency", VERTICAL / at.last / "kinematic_factor"))
+    return reich.passing_exposure(*t.all(py_of(at.last), at / "frequency", VERTICAL / at.last / "kinematic_factor"))
 
 
-@rule("vertical.crossing.exposure", when=has_flow, equation=r"X_{cross} = 2 n_c K", reference=EUR_SAM)
+@rule("vertical.crossing.exposure", when=has_flow, equation=r"X_{cross} = 2 n_c K", reference=f"{AFI}, equation 3.4")
 def crossing_exposure(t: Terms, at: Name) -> Number:
-    return exposure.exposure(1.0, *t.all(at / "frequency", at / "kinematic_factor"))
+    return reich.crossing_exposure(*t.all(at / "frequency", at / "kinematic_factor"))
 
 
-@rule("vertical.centres.*.crossing.exposure", when=has_flow, equation=r"X_{cross} = 2 n_c K", reference=EUR_SAM)
+@rule(
+    "vertical.centres.*.crossing.exposure",
+    when=has_flow,
+    equation=r"X_{cross} = 2 n_c K",
+    reference=f"{AFI}, equation 3.4",
+)
 def crossing_exposure_of_a_centre(t: Terms, at: Name) -> Number:
     return exposure_at(t, at, LEVEL_FLIGHT)
 
@@ -136,7 +175,7 @@ def flows_of(t: Terms, sample: Name) -> list[Name]:
     raise Missing(*(sample / flow for flow in DIRECTIONS))
 
 
-@rule(*each(SAMPLES, "exposure"), equation=r"X = X_{same} + X_{opp} + X_{cross}")
+@rule(*each(SAMPLES, "exposure"), equation=r"X = X_{same} + X_{opp} + X_{cross}", reference=f"{AFI}, equation 3.5")
 def total_exposure(t: Terms, at: Name) -> Number:
     flows = flows_of(t, at)
     total: Number = t.sum(flow / "exposure" for flow in flows)
@@ -148,26 +187,10 @@ def total_exposure(t: Terms, at: Name) -> Number:
     return total
 
 
-@rule(*each(SAMPLES, "equivalent_frequency"), equation=r"n_{eq} = \frac{X}{2 P_y(0) K_{opp}}", reference=DOC_9574)
+@rule(
+    *each(SAMPLES, "equivalent_frequency"),
+    equation=r"n_{eq} = \frac{X}{2 P_y(0) K_{opp}}",
+    reference=f"{AFI}, section 3.4.2.4, equation 3.28",
+)
 def equivalent_frequency(t: Terms, at: Name) -> Number:
-    total, py, factor = t.all(at / "exposure", "vertical.py_same", "vertical.opposite.kinematic_factor")
-    return total / exposure.exposure(py, 1.0, factor)
-
-
-@rule("vertical.technical_risk", equation=r"N_{az} = P_z(S_z) X", reference=DOC_9574)
-def technical_risk(t: Terms, at: Name) -> Number:
-    pz, total = t.all("height_keeping.pz_adjacent", at / "exposure")
-    return pz * total
-
-
-@rule("vertical.total_risk", equation=r"N_{total} = N_{az} + N_{op}", reference=DOC_9574)
-def total_risk(t: Terms, at: Name) -> Number:
-    return t.sum([at / "technical_risk", "operational.risk"])
-
-
-@rule("vertical.operational_allowance", equation=r"N_{allow} = TLS_{total} - N_{az}")
-def operational_allowance(t: Terms, at: Name) -> Number:
-    target, technical = t.all("tls.vertical_total", at / "technical_risk")
-    if t.has(at / "total_risk") and np.any(t[at / "total_risk"] < technical):
-        t.warn("vertical.total_risk is given as less than the technical risk, which is a part of it. Check the two.")
-    return target - technical
+    return reich.equivalent_frequency(*t.all(at / "exposure", "vertical.py_same", "vertical.opposite.kinematic_factor"))

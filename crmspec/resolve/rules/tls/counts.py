@@ -9,10 +9,10 @@ from crmspec.model import tls
 from crmspec.model.number import Number
 from crmspec.resolve.graph import Terms
 from crmspec.resolve.registry import describe, goal, rule
+from crmspec.resolve.rules.references import ECAC, unpublished
 from crmspec.resolve.term import Name
 from crmspec.scenario.sections.tls_derivation import TOTAL, is_hourly
 
-ECAC = "EUROCONTROL SAF.ET1.ST03.1000-MAN-01-01-E"
 ROOT = Name("tls_derivation")
 CATEGORY = "tls_derivation.categories.*"
 CELL = f"{CATEGORY}.*"
@@ -81,15 +81,23 @@ def historical_figures(t: Terms) -> Iterator[str]:
     yield from (category / TOTAL / "count" for category in t.names(ROOT / "categories"))
 
 
-@rule("tls_derivation.rows", equation="each phase, a group after its last phase, then the total")
+@rule(
+    "tls_derivation.rows",
+    equation="each phase, a group after its last phase, then the total",
+    reference=unpublished("the layout of the matrix"),
+)
 def rows_in_order(t: Terms, at: Name) -> tuple[str, ...]:
     phases = entries(t, at / "phases")
-    places = {phase: index + 0.0 for index, phase in enumerate(phases)}
-    places |= {group: max(map(phases.index, phases_of(t, group))) + 0.5 for group in entries(t, at / "phase_groups")}
-    return (*sorted(places, key=places.__getitem__), TOTAL)
+    last_phase = {group: max(phases_of(t, group), key=phases.index) for group in entries(t, at / "phase_groups")}
+    rows = (row for phase in phases for row in (phase, *(group for group in last_phase if last_phase[group] == phase)))
+    return (*rows, TOTAL)
 
 
-@rule("tls_derivation.columns", equation="the categories, in the order of the scenario")
+@rule(
+    "tls_derivation.columns",
+    equation="the categories, in the order of the scenario",
+    reference=unpublished("the layout of the matrix"),
+)
 def columns_in_order(t: Terms, at: Name) -> tuple[str, ...]:
     return tuple(entries(t, at / "categories"))
 
@@ -98,12 +106,12 @@ def _observed(t: Terms, category: Name, row: str) -> list[Name]:
     return [name for phase in phases_of(t, row) if t.has(name := category / "observed" / phase)]
 
 
-@rule(f"{CELL}.involvements", equation="those observed in the phases of this row")
+@rule(f"{CELL}.involvements", equation="those observed in the phases of this row", reference=f"{ECAC}, step 5")
 def involvements(t: Terms, at: Name) -> Number:
     return t.sum(_observed(t, at.parent, at.last))
 
 
-@rule(f"{_OVERALL}.involvements", equation="those of this row in all categories")
+@rule(f"{_OVERALL}.involvements", equation="those of this row in all categories", reference=f"{ECAC}, step 5")
 def involvements_in_all(t: Terms, at: Name) -> Number:
     return t.sum(name for category in t.names(ROOT / "categories") for name in _observed(t, category, at.last))
 
@@ -116,7 +124,7 @@ def frequency(t: Terms, at: Name) -> Number:
 @rule(
     f"{CELL}.frequency_low",
     f"{_OVERALL}.frequency_low",
-    equation=r"f_{low} = \chi^2(0.05; 2k) / 2F",
+    equation=r"f_{low} = \chi^2(0.05; 2k) / (2F), \text{ or } 0 \text{ if } k = 0",
     reference=f"{ECAC}, step 5",
 )
 def lowest_frequency(t: Terms, at: Name) -> Number:
@@ -126,14 +134,16 @@ def lowest_frequency(t: Terms, at: Name) -> Number:
 @rule(
     f"{CELL}.frequency_high",
     f"{_OVERALL}.frequency_high",
-    equation=r"f_{high} = \chi^2(0.95; 2k + 2) / 2F",
+    equation=r"f_{high} = \chi^2(0.95; 2k + 2) / (2F)",
     reference=f"{ECAC}, step 5",
 )
 def highest_frequency(t: Terms, at: Name) -> Number:
     return tls.frequency(tls.highest_count(t[at / "involvements"]), t[FLIGHTS])
 
 
-@rule("tls_derivation.unseen_frequency_high", equation=r"f_{none} = \chi^2(0.95; 2) / 2F", reference=f"{ECAC}, step 5")
+@rule(
+    "tls_derivation.unseen_frequency_high", equation=r"f_{none} = \chi^2(0.95; 2) / (2F)", reference=f"{ECAC}, step 5"
+)
 def highest_unseen_frequency(t: Terms, at: Name) -> Number:
     return tls.frequency(tls.highest_count(0.0), t[FLIGHTS])
 
@@ -144,22 +154,29 @@ def _covering(t: Terms, amounts: Name, phase: str) -> list[Name]:
     return [entry for entry in t.names(amounts) if entry.last != TOTAL and phase in phases_of(peek, entry.last)]
 
 
-def _phase_part(t: Terms, amounts: Name, phase: str) -> Number:
-    part: Number = 0.0
+def _amount_for_phase(t: Terms, amounts: Name, phase: str) -> Number:
+    """The sum of the entries for this phase, and of its portions of those for its groups."""
+    portions = []
     for entry in _covering(t, amounts, phase):
         if entry.last == phase:
-            part = part + t[entry]
+            portions.append(t[entry])
             continue
         members = [metric(t, member) for member in phases_of(t, entry.last)]
         if len({is_hourly(t[member / "per"]) for member in members}) > 1:
             t.warn(f"{entry} is divided among phases of which only some are per hour. Give each phase its own figure.")
         t.assume(f"A share or an estimate for {entry.last} divides among its phases by their exposure.")
         exposure = t.sum(member / "per_flight" for member in members)
-        part = part + tls.portion(t[entry], t[metric(t, phase) / "per_flight"], exposure)
-    return part
+        portions.append(tls.portion(t[entry], t[metric(t, phase) / "per_flight"], exposure))
+    total: Number = sum(portions, 0.0)
+    return total
 
 
-@rule(f"{CELL}.count", when=lambda t, at: not t.has(ROOT / "phases" / at.last), equation=r"c = \sum c_{phase}")
+@rule(
+    f"{CELL}.count",
+    when=lambda t, at: not t.has(ROOT / "phases" / at.last),
+    equation=r"c = \sum c_{phase}",
+    reference=f"{ECAC}, step 7",
+)
 def count_over_phases(t: Terms, at: Name) -> Number:
     cells = [at.parent / phase for phase in phases_of(t, at.last)]
     count: Number = t.sum(cell / "count" for cell in cells if _applies_to(t, cell))
@@ -185,34 +202,34 @@ def _applies_to(t: Terms, cell: Name) -> bool:
 def estimated_count(t: Terms, at: Name) -> Number:
     if _were_seen(t, at.parent / "observed" / at.last):
         t.warn(f"{at} has accidents, and its estimate replaces them. Check that this is meant.")
-    return _phase_part(t, at.parent / "estimated", at.last)
+    return _amount_for_phase(t, at.parent / "estimated", at.last)
 
 
 def _were_seen(t: Terms, observed: Name) -> bool:
-    """For a warning: the count does not rest on the answer."""
+    """Whether any accident was observed. It serves warnings only, so the term is not recorded as an input."""
     return bool(np.any((value := t.graph.value(observed)) is not None and value > 0))
 
 
 @rule(
     f"{CELL}.count",
     when=lambda t, at: t.has(at.parent / "spread"),
-    equation=r"c = s \sum k",
+    equation=r"c = s K, \quad K = \text{the estimated total, or else } \sum k \text{ of phases with no estimate}",
     reference=f"{ECAC}, step 7",
 )
 def spread_count(t: Terms, at: Name) -> Number:
     category = at.parent
-    share = _phase_part(t, category / "spread", at.last)
+    share = _amount_for_phase(t, category / "spread", at.last)
     if not np.any(share > 0) and _were_seen(t, category / "observed" / at.last):
         t.warn(f"{at} has accidents, but the spread gives it no share, so it has no target. Check the spread.")
     # An estimated cell keeps its own count, so its accidents are not spread as well.
     pool = [name for name in _observed(t, category, TOTAL) if not _covering(t, category / "estimated", name.last)]
     if not t.has(category / "estimated" / TOTAL):
-        return share * t.sum(pool)
+        return tls.share_of(share, t.sum(pool))
     if seen := [name.last for name in pool if _were_seen(t, name)]:
         t.warn(f"{category} has accidents in {listing(seen)}, and its estimated total replaces them. Check this.")
-    return share * t[category / "estimated" / TOTAL]
+    return tls.share_of(share, t[category / "estimated" / TOTAL])
 
 
-@rule(f"{CELL}.count", equation="the involvements observed")
+@rule(f"{CELL}.count", equation="the involvements observed", reference=f"{ECAC}, step 5")
 def observed_count(t: Terms, at: Name) -> Number:
     return t.sum(_observed(t, at.parent, at.last))

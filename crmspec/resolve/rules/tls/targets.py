@@ -9,10 +9,10 @@ from crmspec.model import tls
 from crmspec.model.number import Number
 from crmspec.resolve.graph import Terms
 from crmspec.resolve.registry import describe, goal, rule
+from crmspec.resolve.rules.references import ECAC, PASSED_ON, unpublished
 from crmspec.resolve.rules.tls.counts import (
     CATEGORY,
     CELL,
-    ECAC,
     FLIGHTS,
     ROOT,
     cells_with_evidence,
@@ -70,7 +70,7 @@ def trend_factor(t: Terms, at: Name) -> Number:
     reduction, baseline, first, last = t.all(
         at / "yearly_reduction", ROOT / "baseline_year", ROOT / "period.from", ROOT / "period.to"
     )
-    factor = tls.trend_factor(reduction, baseline - tls.mid_period(first, last))
+    factor = tls.trend_to_baseline(reduction, baseline, first, last)
     if np.any(reduction != 0):
         t.assume("A category's trend holds in all its phases, and goes on unchanged up to the baseline year.")
     if np.ndim(factor) == 0 and factor > 1:
@@ -78,12 +78,12 @@ def trend_factor(t: Terms, at: Name) -> Number:
     return factor
 
 
-@rule(f"{CATEGORY}.region.accident_share", equation=r"s_A = k_{in} / (k_{in} + k_{out})")
+@rule(f"{CATEGORY}.region.accident_share", equation=r"s_A = k_{in} / (k_{in} + k_{out})", reference=f"{ECAC}, step 9")
 def counted_accident_share(t: Terms, at: Name) -> Number:
     inside, outside = t.all(at / "inside", at / "outside")
     if np.all(inside <= tls.FEW_EVENTS):
         t.warn(f"{at} holds five accidents or fewer, which may be too few to justify a regional factor.")
-    return inside / (inside + outside)
+    return tls.accident_share(inside, outside)
 
 
 @rule(f"{CATEGORY}.regional_factor", when="region", equation="R = s_A / s_F", reference=f"{ECAC}, step 9")
@@ -104,7 +104,7 @@ def baseline(t: Terms, at: Name) -> Number:
 
 
 def _exposure(t: Terms, row: str) -> Number:
-    """The checks read the graph directly, since the baseline does not rest on them."""
+    """The row's exposure in one flight, with a warning if its hours are unlikely. The checks add no input."""
     name, peek = metric(t, row) / "per_flight", Terms(t.graph)
     per_flight = t[name]
     if np.ndim(per_flight) or not is_hourly(peek[name.parent / "per"]):
@@ -120,12 +120,12 @@ def _exposure(t: Terms, row: str) -> Number:
     return per_flight
 
 
-def _growth(t: Terms) -> tuple[Number, int]:
+def _growth(t: Terms) -> tuple[Number, int, int]:
     growth, horizon, baseline_year = t.all(ROOT / "traffic_growth", ROOT / "horizon_year", ROOT / "baseline_year")
     t.assume("The number of accidents must not rise as traffic grows, so every target falls at one rate.")
     if np.all(growth < 0):
         t.warn("tls_derivation.traffic_growth is negative, so the targets allow more risk than the baseline has.")
-    return growth, horizon - baseline_year
+    return growth, baseline_year, horizon
 
 
 @rule(
@@ -138,12 +138,16 @@ def growth_subtracted(t: Terms, at: Name) -> Number:
     return tls.growth_subtracted(*_growth(t))
 
 
-@rule("tls_derivation.growth_factor", equation=r"G = (1 + g)^{-(y_h - y_b)}")
+@rule(
+    "tls_derivation.growth_factor",
+    equation=r"G = (1 + g)^{-(y_h - y_b)}",
+    reference=unpublished("step 11 with the growth divided out exactly"),
+)
 def growth_divided_out(t: Terms, at: Name) -> Number:
     return tls.growth_divided_out(*_growth(t))
 
 
-@rule(f"{CATEGORY}.uncertainty_allowance", equation="that of the derivation")
+@rule(f"{CATEGORY}.uncertainty_allowance", equation="that of the derivation", reference=PASSED_ON)
 def common_allowance(t: Terms, at: Name) -> Number:
     return t[ROOT / "uncertainty_allowance"]
 
@@ -166,7 +170,11 @@ def atm_target(t: Terms, at: Name) -> Number:
     return tls.atm_contribution(*t.all(at / "accident_target", at.parent / "atm_share"))
 
 
-@rule("tls_derivation.atm_total", equation=r"TLS_{sum} = \sum TLS_{ATM} \text{ of each category's total}")
+@rule(
+    "tls_derivation.atm_total",
+    equation=r"TLS_{sum} = \sum TLS_{ATM} \text{ of each category's total}",
+    reference=f"{ECAC}, section 6.4",
+)
 def atm_total(t: Terms, at: Name) -> Number:
     totals = [category / TOTAL for category in t.names(at / "categories")]
     # With no evidence anywhere, reading them all makes the sum absent and not zero.
@@ -180,5 +188,4 @@ def atm_total_per_hour(t: Terms, at: Name) -> Number:
 
 @rule("tls_derivation.reference_ratio", equation=r"\rho = TLS_{hour} / TLS_{ref}", reference=f"{ECAC}, section 6.4")
 def reference_ratio(t: Terms, at: Name) -> Number:
-    per_hour, reference = t.all(at / "atm_total_per_hour", at / "reference")
-    return per_hour / reference
+    return tls.reference_ratio(*t.all(at / "atm_total_per_hour", at / "reference"))

@@ -6,10 +6,11 @@ import numpy as np
 
 from crmspec.formatting import number, percent
 from crmspec.model.number import Number
-from crmspec.model.trend import Trend, fit_trend, highest_dispersion
+from crmspec.model.trend import Trend, fit_trend, highest_dispersion, is_significant
 from crmspec.resolve.graph import Terms
 from crmspec.resolve.registry import describe, goal, rule
-from crmspec.resolve.rules.tls.counts import CATEGORY, ECAC, ROOT, entries
+from crmspec.resolve.rules.references import ECAC, PASSED_ON, unpublished
+from crmspec.resolve.rules.tls.counts import CATEGORY, ROOT, entries
 from crmspec.resolve.term import Name
 
 TREND = "tls_derivation.trends.*"
@@ -46,23 +47,26 @@ def fitted_reduction(t: Terms, at: Name) -> Number:
     return fitted(t, at).reduction()
 
 
-@rule(f"{TREND}.reduction_low", equation=r"r_{low} = 1 - e^{b + 1.645 \sigma_b}", reference=_STEP)
+@rule(f"{TREND}.reduction_low", equation=r"r_{low} = 1 - e^{b + 1.644854 \sigma_b}", reference=_STEP)
 def least_reduction(t: Terms, at: Name) -> Number:
     return fitted(t, at).reduction(-1)
 
 
-@rule(f"{TREND}.reduction_high", equation=r"r_{high} = 1 - e^{b - 1.645 \sigma_b}", reference=_STEP)
+@rule(f"{TREND}.reduction_high", equation=r"r_{high} = 1 - e^{b - 1.644854 \sigma_b}", reference=_STEP)
 def greatest_reduction(t: Terms, at: Name) -> Number:
     return fitted(t, at).reduction(1)
 
 
 @rule(f"{TREND}.significant", equation="true where both limits lie on one side of zero", reference=_STEP)
 def significant(t: Terms, at: Name) -> bool:
-    low, high = t.all(at / "reduction_low", at / "reduction_high")
-    return (low > 0) | (high < 0)
+    return is_significant(*t.all(at / "reduction_low", at / "reduction_high"))
 
 
-@rule(f"{TREND}.dispersion", equation=r"\phi = \frac{1}{n - 2} \sum (k_y - \mu_y)^2 / \mu_y")
+@rule(
+    f"{TREND}.dispersion",
+    equation=r"\phi = \frac{1}{n - 2} \sum (k_y - \mu_y)^2 / \mu_y",
+    reference=unpublished("Pearson's test of the fit"),
+)
 def dispersion(t: Terms, at: Name) -> Number:
     found = fitted(t, at).dispersion
     if np.ndim(found) == 0 and found > highest_dispersion(len(t.names(at / "exposure"))):
@@ -72,7 +76,7 @@ def dispersion(t: Terms, at: Name) -> Number:
     return found
 
 
-@rule(f"{CATEGORY}.yearly_reduction", when="trend", equation="that of the fitted trend")
+@rule(f"{CATEGORY}.yearly_reduction", when="trend", equation="that of the fitted trend", reference=PASSED_ON)
 def reduction_from_trend(t: Terms, at: Name) -> Number:
     trend = ROOT / "trends" / t[at / "trend"]
     reduction = t[trend / "yearly_reduction"]
