@@ -83,3 +83,8 @@ def test_doubtful_hours_are_reported(tmp_path, row, right, wrong, message):
     path = derivation(tmp_path)
     assert assess(path, *changes(row.format(right)))["warnings"] == []
     assert any(message in warning for warning in assess(path, *changes(row.format(wrong)))["warnings"])
+
+
+def test_a_target_too_small_for_a_float_is_refused_with_the_reason(tmp_path):
+    extreme = changes("horizon_year=2200", "reduction=subtract", "traffic_growth=99.9 %")
+    assert "too small to compute with" in refusal(derivation(tmp_path), *extreme)

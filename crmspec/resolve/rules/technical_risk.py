@@ -25,8 +25,10 @@ def _factors(t: Terms) -> list[Number]:
     return t.all("height_keeping.pz_adjacent", "vertical.exposure")
 
 
-def _same_track_flows(t: Terms, at: Name) -> list[Name]:
-    return [flow for flow in flows_of(t, at) if flow != _CROSSING]
+def _same_track(t: Terms, at: Name, traffic: str) -> list[tuple[Number, Number, reich.Encounter]]:
+    """Py(0), the term `traffic` and the encounter, for each direction that has traffic."""
+    directions = [flow for flow in flows_of(t, at) if flow != _CROSSING]
+    return [(t[py_of(flow.last)], t[flow / traffic], encounter(t, flow, LEVEL_FLIGHT)) for flow in directions]
 
 
 def _has_standard_factors(t: Terms, at: Name) -> bool:
@@ -59,10 +61,7 @@ def _is_stated_in_occupancies(t: Terms, at: Name) -> bool:
 )
 def risk_from_occupancies(t: Terms, at: Name) -> Number:
     (pz, _), inputs = _factors(t), unrecorded(t)
-    same_track = [
-        (inputs[py_of(flow.last)], inputs[flow / "occupancy"], encounter(inputs, flow, LEVEL_FLIGHT))
-        for flow in _same_track_flows(inputs, at)
-    ]
+    same_track = _same_track(inputs, at, "occupancy")
     crossings = [
         (inputs[flow / "ph"], inputs[flow / "occupancy"], crossing_encounter(inputs, flow, LEVEL_FLIGHT))
         for flow in t.names(_CROSSING / "flows")
@@ -74,10 +73,7 @@ def risk_from_occupancies(t: Terms, at: Name) -> Number:
 @rule("vertical.technical_risk", when=_has_standard_factors, equation=_EQUATION, reference=f"{AFI}, equation 3.5")
 def risk_from_frequencies(t: Terms, at: Name) -> Number:
     (pz, _), inputs = _factors(t), unrecorded(t)
-    same_track = [
-        (inputs[py_of(flow.last)], inputs[flow / "frequency"], encounter(inputs, flow, LEVEL_FLIGHT))
-        for flow in _same_track_flows(inputs, at)
-    ]
+    same_track = _same_track(inputs, at, "frequency")
     crossings = [
         (inputs[flow / "frequency"], crossing_encounter(inputs, flow, LEVEL_FLIGHT))
         for flow in flows_of(inputs, at)

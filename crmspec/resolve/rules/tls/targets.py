@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from crmspec.errors import OutOfRange
 from crmspec.formatting import number
 from crmspec.model import tls
 from crmspec.model.number import Number
@@ -156,7 +157,7 @@ def common_allowance(t: Terms, at: Name) -> Number:
 def target(t: Terms, at: Name) -> Number:
     value = tls.target(*t.all(at / "baseline", ROOT / "growth_factor", at.parent / "uncertainty_allowance"))
     if not np.any(value > 0):
-        raise ValueError("it is too small to compute with. Check the years, the trend and the growth.")
+        raise OutOfRange("it is too small to compute with. Check the years, the trend and the growth.")
     return value
 
 
