@@ -1,29 +1,59 @@
 """How a term came about: its equation, its inputs, and theirs."""
 
-from typing import Any
+from typing import Literal, NotRequired, TypedDict
 
 from crmspec.analysis.figures import FIGURES
 from crmspec.analysis.terms import is_number, require_term
-from crmspec.analysis.what_if import Study
+from crmspec.analysis.what_if import ResolvedCase
 from crmspec.resolve.graph import Graph
 from crmspec.resolve.registry import meaning
 from crmspec.resolve.term import Absent, Term
+from crmspec.results.contract import Origin, Value
 from crmspec.results.terms import plain_value
 from crmspec.scenario.files import FileRef
 
 
-def explain(study: Study, name: str, depth: int | None = None) -> dict[str, Any]:
+class TermNode(TypedDict):
+    """A term in a derivation. The keys that it has beyond the first six depend on its origin."""
+
+    term: str
+    title: str
+    symbol: str
+    unit: str
+    value: Value | None
+    origin: Origin | Literal["missing"]
+    missing: NotRequired[list[str]]
+    file: NotRequired[str]
+    line: NotRequired[int | None]
+    written: NotRequired[str | None]
+    source: NotRequired[str | None]
+    equation: NotRequired[str]
+    reference: NotRequired[str]
+    notes: NotRequired[list[str]]
+    counted_by: NotRequired[str]
+    files: NotRequired[list[str]]
+    repeated: NotRequired[bool]
+    inputs_left_out: NotRequired[int]
+    inputs: NotRequired[list["TermNode"]]
+
+
+class Explanation(TermNode):
+    location: str
+    case: str | None
+
+
+def explain(case: ResolvedCase, name: str, depth: int | None = None) -> Explanation:
     """The derivation at one location: for a risk the worst, and otherwise where the term is largest."""
-    require_term(study.graphs.values(), name)
-    location = _location(study.graphs, name)
-    tree = _Tree(study.graphs[location], depth).node(name, 0)
-    return {"location": location, "case": study.case, **tree}
+    require_term(case.graphs.values(), name)
+    location = _location(case.graphs, name)
+    tree = _Tree(case.graphs[location], depth).node(name, 0)
+    return {"location": location, "case": case.name, **tree}
 
 
 def _location(graphs: dict[str, Graph], name: str) -> str:
     for figure in FIGURES.values():
-        if figure.term == name and figure.places(graphs):
-            return figure.worst(graphs)
+        if figure.term == name and figure.known_at(graphs):
+            return figure.worst_location(graphs)
 
     def size(location: str) -> tuple[bool, float]:
         value = graphs[location].value(name)
@@ -39,12 +69,16 @@ class _Tree:
         self._graph, self._depth = graph, depth
         self._opened: set[str] = set()
 
-    def node(self, name: str, level: int) -> dict[str, Any]:
+    def node(self, name: str, level: int) -> TermNode:
         term = self._graph.resolve(name)
         node = _described(term)
         if isinstance(term, Term) and term.counted_by:
             settings = self._graph.closure(term.inputs).values()
-            files = [own.value.name for own in settings if isinstance(own, Term) and isinstance(own.value, FileRef)]
+            files = [
+                setting.value.name
+                for setting in settings
+                if isinstance(setting, Term) and isinstance(setting.value, FileRef)
+            ]
             node |= {"counted_by": term.counted_by, "files": sorted(set(files))}
         # All that a source counts has the same inputs, so they are given once for the source.
         key = node.get("counted_by", name)
@@ -58,11 +92,18 @@ class _Tree:
         return node | {"inputs": [self.node(below, level + 1) for below in term.inputs]}
 
 
-def _described(term: Term | Absent) -> dict[str, Any]:
+def _described(term: Term | Absent) -> TermNode:
     means = meaning(term.name)
-    node: dict[str, Any] = {"term": term.name, "title": means.title, "symbol": means.symbol, "unit": means.unit}
+    node: TermNode = {
+        "term": term.name,
+        "title": means.title,
+        "symbol": means.symbol,
+        "unit": means.unit,
+        "value": None,
+        "origin": "missing",
+    }
     if isinstance(term, Absent):
-        return node | {"value": None, "origin": "missing", "missing": list(term.missing)}
+        return node | {"missing": list(term.missing)}
     node |= {"value": plain_value(term.value), "origin": term.origin}
     if given := term.given:
         node |= {"file": given.position.file, "line": given.position.line}

@@ -4,8 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from crmspec.assessments import ASSESSMENTS
+from crmspec.local_risk import worst
 from crmspec.resolve.graph import Graph
-from crmspec.resolve.projection import applies
+from crmspec.resolve.projection import applies, resolved_risks
 
 
 @dataclass(frozen=True)
@@ -24,16 +25,20 @@ class Figure:
     def is_known(self, graph: Graph) -> bool:
         return self.applies(graph) and all(graph.value(name) is not None for name in (self.term, self.tls) if name)
 
-    def places(self, graphs: Mapping[str, Graph]) -> dict[str, Graph]:
+    def known_at(self, graphs: Mapping[str, Graph]) -> dict[str, Graph]:
         return {location: graph for location, graph in graphs.items() if self.is_known(graph)}
 
-    def worst(self, graphs: Mapping[str, Graph]) -> str:
-        """As in a verdict, the location that is highest against its own target."""
-        known = self.places(graphs)
-        return max(known, key=lambda at: known[at].value(self.term) / (known[at].value(self.tls) if self.tls else 1))
+    def worst_location(self, graphs: Mapping[str, Graph]) -> str:
+        """For a risk, as in a verdict. For a figure that has no target, where it is largest."""
+        if self.name in ASSESSMENTS:
+            return worst(resolved_risks(ASSESSMENTS[self.name], graphs)).location
+        return max(self.known_at(graphs), key=lambda location: graphs[location].value(self.term))
 
 
-RISKS = {name: Figure(name, f"{own.title} risk", own.risk, own.tls) for name, own in ASSESSMENTS.items()}
+RISKS = {
+    name: Figure(name, f"{assessment.title} risk", assessment.risk, assessment.tls)
+    for name, assessment in ASSESSMENTS.items()
+}
 OPERATIONAL = Figure("operational", "Operational risk", "operational.risk")
 DERIVED_TARGET = Figure("derived_target", "Derived ATM target", "tls_derivation.atm_total")
 FIGURES = RISKS | {figure.name: figure for figure in (OPERATIONAL, DERIVED_TARGET)}
@@ -41,5 +46,5 @@ FIGURES = RISKS | {figure.name: figure for figure in (OPERATIONAL, DERIVED_TARGE
 
 def figures_of(graphs: Mapping[str, Graph]) -> list[Figure]:
     """Those that can be had. Operational risk stands in for a total that cannot."""
-    found = [figure for figure in FIGURES.values() if figure.places(graphs)]
+    found = [figure for figure in FIGURES.values() if figure.known_at(graphs)]
     return [figure for figure in found if figure is not OPERATIONAL or RISKS["vertical_total"] not in found]

@@ -55,8 +55,8 @@ class RevisionLocator:
     def _followed(self, path: str) -> str:
         """The path without symbolic links. One that leaves the repository finds nothing."""
         for _ in range(_MOST_LINKS):
-            parts = path.split("/")
-            steps = ("/".join(parts[:depth]) for depth in range(1, len(parts) + 1))
+            folders = path.split("/")
+            steps = ("/".join(folders[:depth]) for depth in range(1, len(folders) + 1))
             link = next((step for step in steps if self._blobs.get(step, [""])[0] == _LINK_MODE), None)
             if link is None:
                 return path

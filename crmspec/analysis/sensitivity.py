@@ -4,9 +4,10 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, TypedDict
 
 import numpy as np
+from numpy.typing import NDArray
 
 from crmspec.analysis.figures import Figure, figures_of
 from crmspec.analysis.terms import (
@@ -19,6 +20,7 @@ from crmspec.analysis.terms import (
     with_weights_balanced,
 )
 from crmspec.errors import InputError
+from crmspec.model.number import Number
 from crmspec.resolve.graph import Graph
 from crmspec.resolve.registry import matches, meaning
 from crmspec.scenario.kinds import Year
@@ -33,10 +35,27 @@ _SPACING, _LEVEL = "lateral.route_pairs.*.spacing", "traffic.steady_flow.*.paths
 _GROUP = re.compile(r"(?<=\.groups\.)[^.]+(?=\.[^.]+$)")
 
 
-def sensitivities(graphs: Mapping[str, Graph]) -> dict[str, dict[str, Any]]:
+class Elasticity(TypedDict):
+    """`value` is None for a parameter of all monitoring groups. `data_held` where data was not counted again."""
+
+    term: str
+    elasticity: float
+    value: float | None
+    unit: str
+    data_held: bool
+
+
+class Sensitivity(TypedDict):
+    term: str
+    location: str
+    risk: float
+    inputs: list[Elasticity]
+
+
+def sensitivities(graphs: Mapping[str, Graph]) -> dict[str, Sensitivity]:
     """For each risk, at its worst location: the inputs, the most telling first."""
-    worst = {figure: figure.worst(graphs) for figure in figures_of(graphs)}
-    found = {}
+    worst = {figure: figure.worst_location(graphs) for figure in figures_of(graphs)}
+    found: dict[str, Sensitivity] = {}
     for location in dict.fromkeys(worst.values()):
         figures = [figure for figure, at in worst.items() if at == location]
         for figure, inputs in _at_location(graphs[location], figures).items():
@@ -45,7 +64,7 @@ def sensitivities(graphs: Mapping[str, Graph]) -> dict[str, dict[str, Any]]:
     return {figure.name: found[figure.name] for figure in worst}
 
 
-def _at_location(graph: Graph, figures: list[Figure]) -> dict[Figure, list[dict[str, Any]]]:
+def _at_location(graph: Graph, figures: list[Figure]) -> dict[Figure, list[Elasticity]]:
     risks = [figure.term for figure in figures]
     graph = graph.with_values({name: t.value for name, t in behind(graph, risks).items() if matches(_SPACING, name)})
     inputs, slow = _inputs(graph, risks), one_at_a_time(graph, risks)
@@ -58,9 +77,9 @@ def _at_location(graph: Graph, figures: list[Figure]) -> dict[Figure, list[dict[
     for index, figure in enumerate(figures):
         held = counted_with(graph, [figure.term])
         entries = [
-            _entry(graph, label, inputs[label], float(own[index]), held)
-            for label, own in slopes.items()
-            if abs(own[index]) > _LEAST and label not in WINDOWS & held
+            _entry(graph, label, inputs[label], float(slope[index]), held)
+            for label, slope in slopes.items()
+            if abs(slope[index]) > _LEAST and label not in WINDOWS & held
         ]
         found[figure] = sorted(entries, key=lambda entry: (-round(abs(entry["elasticity"]), 6), entry["term"]))
     return found
@@ -112,10 +131,10 @@ def _singly(graph: Graph, names: list[str], risks: list[str]) -> Any:
     return _slope(ends[0], ends[1], (used[0], used[1]))
 
 
-def _together(graph: Graph, inputs: dict[str, list[str]], risks: list[str]) -> dict[str, Any]:
-    """One pass, in which each input has two places of every array to itself."""
+def _together(graph: Graph, inputs: dict[str, list[str]], risks: list[str]) -> dict[str, NDArray[np.float64]]:
+    """One pass, in which each input has two elements of every array to itself."""
     factors = {label: _factors(graph, names) for label, names in inputs.items()}
-    values: dict[str, Any] = {}
+    values: dict[str, Number] = {}
     for index, (label, names) in enumerate(inputs.items()):
         scale = np.ones(2 * len(inputs))
         scale[2 * index : 2 * index + 2] = factors[label]
@@ -125,7 +144,7 @@ def _together(graph: Graph, inputs: dict[str, list[str]], risks: list[str]) -> d
     return {label: _slope(ends[:, 2 * n], ends[:, 2 * n + 1], factors[label]) for n, label in enumerate(inputs)}
 
 
-def _entry(graph: Graph, label: str, names: list[str], elasticity: float, held: set[str]) -> dict[str, Any]:
+def _entry(graph: Graph, label: str, names: list[str], elasticity: float, held: set[str]) -> Elasticity:
     return {
         "term": label,
         "elasticity": elasticity,

@@ -1,12 +1,13 @@
 """What the analyses need to know of a term: whether it exists, its bounds, and what rests on it."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import TypeGuard
 
 import numpy as np
 
-from crmspec.errors import InputError, suggestion
+from crmspec.errors import InputError, UnknownTerm, suggestion
 from crmspec.formatting import listing
+from crmspec.model.number import Number
 from crmspec.resolve.graph import Graph
 from crmspec.resolve.registry import meaning
 from crmspec.resolve.term import Absent, Name, Term
@@ -20,7 +21,7 @@ WINDOWS = frozenset({"airspace.occupancy_window", "vertical.crossing.radius", "v
 _SHARES = ("weight", "share", "py", "ph", "probability")
 
 
-def is_number(value: Any) -> bool:
+def is_number(value: object) -> TypeGuard[float]:
     return isinstance(value, int | float | np.number) and not isinstance(value, bool)
 
 
@@ -64,22 +65,22 @@ def one_at_a_time(graph: Graph, names: Iterable[str]) -> set[str]:
     return {*behind(graph, overlaps), *levels, "airspace.vertical_separation"}
 
 
-def with_weights_balanced(graph: Graph, values: Mapping[str, Any]) -> Graph:
+def with_weights_balanced(graph: Graph, values: Mapping[str, Number]) -> Graph:
     """`Graph.with_values`, keeping each mixture whole: the weights that were not set make up the rest."""
     values = dict(values)
-    for parts in {Name(name).parent.parent for name in values if name.endswith(".weight")}:
-        if parts.last == "parts":
-            values |= _balanced(graph, [part / "weight" for part in graph.names(parts)], values)
+    for mixture in {Name(name).parent.parent for name in values if name.endswith(".weight")}:
+        if mixture.last == "parts":
+            values |= _balanced(graph, [component / "weight" for component in graph.names(mixture)], values)
     return graph.with_values(values)
 
 
-def _balanced(graph: Graph, weights: list[Name], values: Mapping[str, Any]) -> dict[str, Any]:
+def _balanced(graph: Graph, weights: list[Name], values: Mapping[str, Number]) -> dict[str, Number]:
     chosen = {name: values[name] for name in weights if name in values}
     fixed = {name: graph.value(name) for name in weights if name not in values and graph.has(name)}
     one_takes_the_rest = len(chosen) + len(fixed) < len(weights)
     total, held = sum(chosen.values()), sum(fixed.values())
     room = max(1 - held, 0.0) if one_takes_the_rest else 1.0
-    fitted: dict[str, Any] = {}
+    fitted: dict[str, Number] = {}
     if np.any(total > room):
         fitted = {name: value * room / np.maximum(total, max(room, 1e-300)) for name, value in chosen.items()}
     if not one_takes_the_rest:
@@ -93,7 +94,9 @@ def require_term(graphs: Iterable[Graph], name: str) -> None:
     graphs = list(graphs)
     known = {found for graph in graphs for found in graph.closure([*graph.goals(), *graph.leaves])}
     below = [found for found in sorted(known) if found.startswith(f"{name}.")]
-    if name in known or (_is_declared(name) and _entries_exist(name, known) and not below):
+    if name in known or (
+        not below and name.count(".") <= 40 and _entries_exist(name, known) and _is_declared(name, graphs)
+    ):
         return
     if below:
         nearest = sorted(below, key=lambda found: (not found.endswith("risk"), found.count(".")))
@@ -103,21 +106,24 @@ def require_term(graphs: Iterable[Graph], name: str) -> None:
     raise InputError(f'"{name[:200]}" is an unknown term.{hint or " The names are those of results.json."}')
 
 
-def _is_declared(name: str) -> bool:
-    if name.partition(".")[0] not in TERM_SECTIONS or name.count(".") > 40:
+def _is_declared(name: str, graphs: list[Graph]) -> bool:
+    """A name can fit a rule's pattern where the inputs of that rule cannot exist, so it is also resolved."""
+    if name.partition(".")[0] not in TERM_SECTIONS:
         return False
     try:
         meaning(name)
-    except LookupError:
+        for graph in graphs:
+            graph.resolve(name)
+    except UnknownTerm:
         return False
     return True
 
 
 def _entries_exist(name: str, known: set[str]) -> bool:
     """A mistyped event or route would otherwise be taken for a new one, with defaults."""
-    parts = name.split(".")
-    for cut in range(1, len(parts)):
-        slot, entry = slot_at(".".join(parts[:cut])), ".".join(parts[: cut + 1])
+    segments = name.split(".")
+    for cut in range(1, len(segments)):
+        slot, entry = slot_at(".".join(segments[:cut])), ".".join(segments[: cut + 1])
         if slot and slot.item and not any(found.startswith(f"{entry}.") for found in known):
             return False
     return True

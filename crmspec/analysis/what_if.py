@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, TypedDict
 
 from crmspec.analysis.terms import (
     WINDOWS,
@@ -17,7 +17,7 @@ from crmspec.errors import InputError, suggestion
 from crmspec.resolve.counting import Options, Run, with_data
 from crmspec.resolve.graph import Graph
 from crmspec.resolve.projection import years
-from crmspec.resolve.registry import matches
+from crmspec.resolve.registry import matches, meaning
 from crmspec.resolve.rules.vertical import FLOWS
 from crmspec.resolve.sources import SOURCES
 from crmspec.resolve.term import Term
@@ -41,18 +41,18 @@ _DECISION = "operational.reports.*.decisions.*.*"
 
 
 @dataclass(frozen=True)
-class Study:
-    """By location: its graph, and the run in which its data was counted."""
+class ResolvedCase:
+    """By location: its graph, and the run in which its data was counted. The base case has no `name`."""
 
     scenario: Scenario
-    case: str | None
+    name: str | None
     graphs: dict[str, Graph]
     runs: dict[str, Run]
 
     @classmethod
     def of(
         cls, scenario: Scenario, case: str | None = None, location: str | None = None, options: Options | None = None
-    ) -> "Study":
+    ) -> "ResolvedCase":
         require_name("case", case, scenario.cases)
         trees = scenario.variants[case]
         require_name("location", location, trees)
@@ -77,14 +77,26 @@ def require_name(what: str, name: str | None, known: Iterable[str]) -> None:
         raise InputError(f'"{name}" is an unknown {what}.{suggestion(name, known)}{has}')
 
 
-class Dial:
-    """A term that can be turned to any value, at every location where the `results` rest on it."""
+class Variation(TypedDict):
+    """What `solve` and `sweep` both say of the input that they vary. `now` is its present value, by location."""
 
-    def __init__(self, study: Study, name: str, results: list[str], purpose: str) -> None:
+    term: str
+    unit: str
+    year: int | None
+    case: str | None
+    now: dict[str, float]
+    recounted: bool
+    parts_scaled: bool
+
+
+class VariedInput:
+    """A term that can be set to any value, at every location where the `results` rest on it."""
+
+    def __init__(self, case: ResolvedCase, name: str, results: list[str], purpose: str) -> None:
         """`purpose` goes into messages: "solved for" or "swept"."""
-        require_term(study.graphs.values(), name)
-        self.study, self.name = study, name
-        values = {at: graph.value(name) for at, graph in study.graphs.items() if graph.value(name) is not None}
+        require_term(case.graphs.values(), name)
+        self.case, self.name = case, name
+        values = {at: graph.value(name) for at, graph in case.graphs.items() if graph.value(name) is not None}
         if not values:
             raise InputError(f"{name} cannot be {purpose}: it has no value in this scenario. Give it one with --set.")
         if not all(map(is_number, values.values())):
@@ -100,7 +112,7 @@ class Dial:
             raise InputError(
                 f"{name} cannot be {purpose}: the risk does not depend on it. `crmspec explain` shows what it rests on."
             )
-        # The present value, at the locations where it is turned.
+        # The present value, at the locations where it is varied.
         self.now: dict[str, float] = {at: values[at] for at in self._graphs}
         self._recounted = {
             at for at, graph in self._graphs.items() if matches(_DECISION, name) or name in counted_with(graph, results)
@@ -111,8 +123,19 @@ class Dial:
         return bool(self._recounted)
 
     @property
-    def scales_parts(self) -> bool:
-        return any(self._parts(graph) for graph in self._graphs.values())
+    def scales_addends(self) -> bool:
+        return any(self._addends(graph) for graph in self._graphs.values())
+
+    def record(self, year: int | None) -> Variation:
+        return {
+            "term": self.name,
+            "unit": meaning(self.name).unit,
+            "year": year,
+            "case": self.case.name,
+            "now": self.now,
+            "recounted": self.recounts,
+            "parts_scaled": self.scales_addends,
+        }
 
     @property
     def warnings(self) -> list[str]:
@@ -130,30 +153,30 @@ class Dial:
         """The graph of each location. Raises InputError where the models or the data refuse the value."""
         value = int(value) if self.bounds.whole else float(value)
         # What is counted for one value is dropped with it.
-        kept = dict(next(iter(self.study.runs.values())).kept)
-        graphs = dict(self.study.graphs)
+        kept = dict(next(iter(self.case.runs.values())).kept)
+        graphs = dict(self.case.graphs)
         for at, graph in self._graphs.items():
             graphs[at] = with_weights_balanced(graph, self._values(graph, value))
             if at in self._recounted:
-                run = self.study.runs[at]
+                run = self.case.runs[at]
                 graphs[at] = self._recount(
                     graphs[at], replace(run, kept=kept, options=replace(run.options, cache=None))
                 )
         return graphs
 
-    def _parts(self, graph: Graph) -> list[str]:
+    def _addends(self, graph: Graph) -> list[str]:
         total = graph.resolve(self.name)
         if self.name not in _TOTALS or not isinstance(total, Term) or total.origin == "given" or not total.value:
             return []
-        return [part for part in _TOTALS[self.name](graph) if graph.value(part) is not None]
+        return [addend for addend in _TOTALS[self.name](graph) if graph.value(addend) is not None]
 
     def _values(self, graph: Graph, value: float) -> dict[str, float]:
-        scaled = {part: graph.value(part) * value / graph.value(self.name) for part in self._parts(graph)}
+        scaled = {addend: graph.value(addend) * value / graph.value(self.name) for addend in self._addends(graph)}
         return scaled or {self.name: value}
 
     def _pinned(self, location: str) -> Graph:
         """A derived term is given its present value, so that each new one recomputes only what rests on it."""
-        graph = self.study.graphs[location]
+        graph = self.case.graphs[location]
         if self.name in _TOTALS or self.name in graph.leaves:
             return graph
         return graph.with_values({self.name: graph.value(self.name)})
@@ -161,7 +184,7 @@ class Dial:
     def _matters(self, graph: Graph, results: list[str]) -> bool:
         if matches(_DECISION, self.name):
             return "operational.risk" in graph.closure(results)
-        return not graph.closure(results).keys().isdisjoint(self._parts(graph) or [self.name])
+        return not graph.closure(results).keys().isdisjoint(self._addends(graph) or [self.name])
 
     def _recount(self, graph: Graph, run: Run) -> Graph:
         """Count again from the first source that rests on the term. Later ones may read what that one yields."""
@@ -176,8 +199,8 @@ class Dial:
             for name, leaf in graph.leaves.items()
             if (getattr(leaf, "counted_by", None) not in redone if isinstance(leaf, Term) else name not in counted)
         }
-        again = replace(run, counted={name: own for name, own in run.counted.items() if name not in redone})
-        return with_data(Graph(leaves, graph.sections), [own for own in SOURCES if own.name in redone], again)
+        again = replace(run, counted={name: count for name, count in run.counted.items() if name not in redone})
+        return with_data(Graph(leaves, graph.sections), [source for source in SOURCES if source.name in redone], again)
 
 
 def warnings_of(graphs: Iterable[Graph], names: list[str]) -> list[str]:

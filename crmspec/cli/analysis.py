@@ -2,11 +2,13 @@
 
 import json
 import os
+from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from crmspec.assessments import ASSESSMENTS
 from crmspec.cli.options import AsJson, Cache, Changes, ScenarioPath, Scheduler, work_options
 from crmspec.cli.terminal import bad_input_exits, say, say_exactly, tell
 from crmspec.errors import InputError
@@ -15,25 +17,27 @@ from crmspec.scenario.scenario import load_scenario
 from crmspec.scenario.sections.analysis import Revision
 
 if TYPE_CHECKING:
-    from crmspec.analysis.what_if import Study
-    from crmspec.report.earlier import Earlier
+    from crmspec.analysis.what_if import ResolvedCase
+    from crmspec.report.earlier import EarlierAssessment
 
 Case = Annotated[str | None, typer.Option(metavar="NAME", help="A case, in place of the base case.")]
 Location = Annotated[str | None, typer.Option(metavar="NAME", help="One location, in place of all.")]
 Year = Annotated[int | None, typer.Option("--year", metavar="YEAR", help="A year, in place of the base year.")]
 Input = Annotated[str, typer.Option("--for", metavar="TERM", help="The input to vary.")]
-_TARGETS = "lateral, vertical_technical or vertical_total"
+_TARGETS = ", ".join(ASSESSMENTS)
 _SIDE = "A scenario, a results.json, a report.pdf, or REV:path for one of them in git."
 
 
-def _study(path: Path, changes: list[str] | None, case: str | None, location: str | None, options: Options) -> "Study":
-    from crmspec.analysis.what_if import Study
+def _resolved_case(
+    path: Path, changes: list[str] | None, case: str | None, location: str | None, options: Options
+) -> "ResolvedCase":
+    from crmspec.analysis.what_if import ResolvedCase
 
     scenario = load_scenario(path, changes or ())
-    study = Study.of(scenario, case, location, options)
-    counted = [text for run in study.runs.values() for own in run.counted.values() for text in own.warnings]
+    resolved = ResolvedCase.of(scenario, case, location, options)
+    counted = [text for run in resolved.runs.values() for count in run.counted.values() for text in count.warnings]
     _warn([*map(str, scenario.warnings), *counted])
-    return study
+    return resolved
 
 
 def _warn(warnings: list[str]) -> None:
@@ -41,7 +45,7 @@ def _warn(warnings: list[str]) -> None:
         tell(f"Warning: {warning}")
 
 
-def _say_json(data: dict[str, Any]) -> None:
+def _say_json(data: Mapping[str, object]) -> None:
     say_exactly(json.dumps(data, indent=1, allow_nan=False) + "\n")
 
 
@@ -61,12 +65,12 @@ def explain(
     from crmspec.cli.explain_text import tree_text
 
     with bad_input_exits(scenario):
-        study = _study(scenario, changes, case, location, work_options(scenario, scheduler, cache))
-        tree = derivation(study, term, depth)
+        resolved = _resolved_case(scenario, changes, case, location, work_options(scenario, scheduler, cache))
+        tree = derivation(resolved, term, depth)
     if as_json:
         _say_json(tree)
     else:
-        say(tree_text(tree, scenario.parent, chosen=len(study.graphs) > 1))
+        say(tree_text(tree, scenario.parent, chosen=len(resolved.graphs) > 1))
 
 
 def diff(
@@ -95,7 +99,7 @@ def diff(
         say(diff_text(found))
 
 
-def _side(named: str, options: Options) -> "Earlier":
+def _side(named: str, options: Options) -> "EarlierAssessment":
     from crmspec.report import earlier
 
     if not os.path.lexists(named) and (revision := Revision.parse(named, Path.cwd())):
@@ -108,7 +112,7 @@ def _side(named: str, options: Options) -> "Earlier":
 def solve(
     scenario: ScenarioPath,
     term: Input,
-    target: Annotated[str, typer.Option(metavar="ASSESSMENT", help=f"The TLS to meet: {_TARGETS}.")],
+    target: Annotated[str, typer.Option(metavar="ASSESSMENT", help=f"The TLS to meet, one of {_TARGETS}.")],
     year: Year = None,
     location: Location = None,
     case: Case = None,
@@ -122,13 +126,13 @@ def solve(
     from crmspec.cli.analysis_text import solution_text
 
     with bad_input_exits(scenario):
-        study = _study(scenario, changes, case, location, work_options(scenario, scheduler, cache))
-        found = solution(study, term, target, year)
+        resolved = _resolved_case(scenario, changes, case, location, work_options(scenario, scheduler, cache))
+        found = solution(resolved, term, target, year)
     _warn(found["warnings"])
     if as_json:
         _say_json(found)
     if not as_json or found["value"] is None:
-        (tell if as_json else say)(solution_text(found, len(study.graphs)))
+        (tell if as_json else say)(solution_text(found, len(resolved.graphs)))
 
 
 def sweep(
@@ -154,14 +158,14 @@ def sweep(
     from crmspec.report.sweep_files import write_sweep
 
     with bad_input_exits(scenario):
-        study = _study(scenario, changes, case, location, work_options(scenario, scheduler, cache))
-        found = swept(study, term, (first, last), steps=steps, log=log, target=target, year=year)
-        paths = write_sweep(found, study.scenario, out)
+        resolved = _resolved_case(scenario, changes, case, location, work_options(scenario, scheduler, cache))
+        found = swept(resolved, term, (first, last), steps=steps, log=log, target=target, year=year)
+        paths = write_sweep(found, resolved.scenario, out)
     _warn(found["warnings"])
     if as_json:
         _say_json(found)
     else:
-        say(sweep_text(found, len(study.graphs)))
+        say(sweep_text(found, len(resolved.graphs)))
     tell(f"Wrote {' and '.join(map(str, paths))}.")
 
 
@@ -179,8 +183,8 @@ def sensitivity(
     from crmspec.cli.analysis_text import sensitivity_text
 
     with bad_input_exits(scenario):
-        study = _study(scenario, changes, case, location, work_options(scenario, scheduler, cache))
-        if not (found := sensitivities(study.graphs)):
+        resolved = _resolved_case(scenario, changes, case, location, work_options(scenario, scheduler, cache))
+        if not (found := sensitivities(resolved.graphs)):
             raise InputError("No risk can be assessed. `crmspec check` says what is missing.")
     if as_json:
         _say_json({"case": case, "assessments": found})

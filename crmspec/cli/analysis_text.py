@@ -3,15 +3,19 @@
 import re
 from collections.abc import Iterator
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
-from typing import Any
 
+from crmspec.analysis.diff.records import Diff
 from crmspec.analysis.diff.wording import Block, Wording
 from crmspec.analysis.figures import FIGURES
+from crmspec.analysis.sensitivity import Elasticity, Sensitivity
+from crmspec.analysis.solve import NoSolution, Solution, Standing
+from crmspec.analysis.sweep import Sweep
+from crmspec.analysis.what_if import Variation
 from crmspec.cli.terminal import table
 from crmspec.formatting import against, e_notation, listing, number
 from crmspec.text import printable
 
-_WORDING = Wording(e_notation, most_inputs=100, most_parts=20)
+_WORDING = Wording(e_notation, most_inputs=100, most_effects=20)
 _DIGITS = 6
 
 
@@ -27,7 +31,7 @@ def _quantity(value: float, unit: str, limit: str | None = None) -> str:
     )
 
 
-def _present(found: dict[str, Any], locations: int) -> Iterator[str]:
+def _present(found: Variation, locations: int) -> Iterator[str]:
     now, unit = found["now"], found["unit"]
     low, high = _quantity(min(now.values()), unit), _quantity(max(now.values()), unit)
     if low == high:
@@ -40,15 +44,15 @@ def _present(found: dict[str, Any], locations: int) -> Iterator[str]:
         yield "The data was counted again for each value."
 
 
-def solution_text(found: dict[str, Any], locations: int) -> str:
+def solution_text(found: Solution | NoSolution, locations: int) -> str:
     unit, risk = found["unit"], FIGURES[found["target"]].title.lower()
     when = f" in {found['year']}" if found["year"] else ""
-    if found["value"] is None:
+    if "nearest" in found:
         return "\n".join([*_no_solution(found, f"{risk}{when}", locations), *_present(found, locations)])
     limits = " ".join(
-        f"{joint}{own['limit']} {_quantity(own['value'], unit, own['limit'])}"
-        for own, joint in ((found, ""), (found["other_limit"], _joint(found)))
-        if own
+        f"{joint}{limit['limit']} {_quantity(limit['value'], unit, limit['limit'])}"
+        for limit, joint in ((found, ""), (found["other_limit"], _joint(found)))
+        if limit
     )
     where = f", at {found['location']}" if locations > 1 else ""
     figures = e_notation(found["risk"], 4, trim=True), e_notation(found["tls"], 4, trim=True)
@@ -59,13 +63,13 @@ def solution_text(found: dict[str, Any], locations: int) -> str:
     return "\n".join([*lines, *_present(found, locations)])
 
 
-def _joint(found: dict[str, Any]) -> str:
+def _joint(found: Solution) -> str:
     """Two limits enclose the values that meet the TLS, or those that do not."""
     other = found["other_limit"]
     return "and " if other and (found["limit"] == "at least") == (found["value"] <= other["value"]) else "or "
 
 
-def _no_solution(found: dict[str, Any], risk: str, locations: int) -> Iterator[str]:
+def _no_solution(found: NoSolution, risk: str, locations: int) -> Iterator[str]:
     nearest, unit = found["nearest"], found["unit"]
     span = " to ".join(_quantity(float(f"{end:.3g}"), unit) for end in found["searched"])
     closest, tls = against(nearest["risk"], nearest["tls"], e_notation)
@@ -78,10 +82,15 @@ def _no_solution(found: dict[str, Any], risk: str, locations: int) -> Iterator[s
         yield f"From {span}, the {risk} comes no lower than {closest}{where}, against a TLS of {tls}."
 
 
-def sweep_text(found: dict[str, Any], locations: int) -> str:
-    def cell(own: dict[str, Any]) -> str:
-        risk = against(own["risk"], own["tls"], e_notation)[0]
-        return f"{risk} {'met' if own['met'] else 'NOT MET'}" + f" ({own['location']})" * (locations > 1)
+def sweep_text(found: Sweep, locations: int) -> str:
+    targets = {(name, standing["tls"]) for row in found["rows"] for name, standing in row["assessments"].items()}
+    # The worst location, and with it the TLS, may change from row to row.
+    name_tls = locations > 1 or len(targets) > len(found["rows"][0]["assessments"])
+
+    def cell(standing: Standing) -> str:
+        risk, tls = against(standing["risk"], standing["tls"], e_notation)
+        where = f" ({standing['location']})" * (locations > 1)
+        return f"{risk} {'met' if standing['met'] else 'NOT MET'}{where}" + f", TLS {tls}" * name_tls
 
     header = [found["term"], *(FIGURES[name].title for name in found["rows"][0]["assessments"])]
     rows = [[_quantity(row["value"], found["unit"]), *map(cell, row["assessments"].values())] for row in found["rows"]]
@@ -91,26 +100,28 @@ def sweep_text(found: dict[str, Any], locations: int) -> str:
     )
 
 
-def sensitivity_text(found: dict[str, dict[str, Any]]) -> str:
-    def cells(entry: dict[str, Any]) -> list[str]:
+def sensitivity_text(found: dict[str, Sensitivity]) -> str:
+    def cells(entry: Elasticity) -> list[str]:
         value = "in all groups" if entry["value"] is None else _quantity(entry["value"], entry["unit"])
         return [f"{entry['elasticity']:+.3g}", entry["term"] + " (counts held)" * entry["data_held"], value]
 
-    parts = [
-        f"{FIGURES[name].title}: {e_notation(own['risk'])}"
-        + ("\n" if own["location"] == "all" else f" at {own['location']}\n")
-        + table(["Elasticity", "Input", "Value"], list(map(cells, own["inputs"])))
-        for name, own in found.items()
+    tables = [
+        f"{FIGURES[name].title}: {e_notation(risk['risk'])}"
+        + ("\n" if risk["location"] == "all" else f" at {risk['location']}\n")
+        + table(["Elasticity", "Input", "Value"], list(map(cells, risk["inputs"])))
+        for name, risk in found.items()
     ]
-    return "\n\n".join([*parts, "An elasticity is the change in per cent when the input grows by one per cent."])
+    return "\n\n".join([*tables, "An elasticity is the change in per cent when the input grows by one per cent."])
 
 
-def diff_text(found: dict[str, Any]) -> str:
+def diff_text(found: Diff) -> str:
     blocks = _WORDING.blocks(found)
-    return "\n\n".join(f"{own.title}\n{table(own.header, own.rows)}" if own.rows else own.title for own in blocks)
+    return "\n\n".join(
+        f"{block.title}\n{table(block.header, block.rows)}" if block.rows else block.title for block in blocks
+    )
 
 
-def diff_markdown(found: dict[str, Any]) -> str:
+def diff_markdown(found: Diff) -> str:
     return "\n\n".join(map(_markdown, _WORDING.blocks(found))) + "\n"
 
 

@@ -4,8 +4,8 @@ import os
 import re
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
+from crmspec.analysis.explain import Explanation, TermNode
 from crmspec.analysis.terms import is_number
 from crmspec.formatting import e_notation, listing, number
 
@@ -39,7 +39,7 @@ def _grouped(text: str) -> str:
     return f"({text})" if re.search(r"[ /+]", text) else text
 
 
-def tree_text(tree: dict[str, Any], folder: Path, *, chosen: bool) -> str:
+def tree_text(tree: Explanation, folder: Path, *, chosen: bool) -> str:
     """`chosen` where the location was picked from several."""
     where = [f"Location {tree['location']}"] * (tree["location"] != "all") + [f"case {tree['case']}"] * bool(
         tree["case"]
@@ -48,7 +48,7 @@ def tree_text(tree: dict[str, Any], folder: Path, *, chosen: bool) -> str:
     return "\n".join([heading[:1].upper() + heading[1:]] * bool(where) + list(_lines(tree, folder, "", "")))
 
 
-def _lines(node: dict[str, Any], folder: Path, first: str, rest: str) -> Iterator[str]:
+def _lines(node: TermNode, folder: Path, first: str, rest: str) -> Iterator[str]:
     inputs = node.get("inputs", [])
     symbol = f", {plain_equation(node['symbol'])}" if node["symbol"] else ""
     yield f"{first}{node['term']}{_value(node)}  [{node['title']}{symbol}]"
@@ -58,7 +58,7 @@ def _lines(node: dict[str, Any], folder: Path, first: str, rest: str) -> Iterato
         yield from _lines(below, folder, rest + "+- ", rest + ("|  " if index < len(inputs) else "   "))
 
 
-def _value(node: dict[str, Any]) -> str:
+def _value(node: TermNode) -> str:
     value = node["value"]
     if value is None:
         return " has no value"
@@ -67,7 +67,7 @@ def _value(node: dict[str, Any]) -> str:
     return f" = {text} {node['unit']}".rstrip()
 
 
-def _origin(node: dict[str, Any], folder: Path) -> Iterator[str]:
+def _origin(node: TermNode, folder: Path) -> Iterator[str]:
     if node["origin"] == "missing":
         yield "missing" if node["missing"] == [node["term"]] else f"not assessed. Missing: {listing(node['missing'])}"
     elif node["origin"] == "default":
@@ -75,9 +75,9 @@ def _origin(node: dict[str, Any], folder: Path) -> Iterator[str]:
     elif node["origin"] == "data":
         yield f"counted by {node['counted_by']}" + (f", from {listing(node['files'])}" if node["files"] else "")
     elif node["origin"] == "given":
-        place = f"at {os.path.normpath(folder / node['file'])}:{node['line']}" if node["line"] else f"by {node['file']}"
+        where = f"at {os.path.normpath(folder / node['file'])}:{node['line']}" if node["line"] else f"by {node['file']}"
         written = f" as {node['written']}" if node["written"] and f" = {node['written']}" != _value(node) else ""
-        yield f"given {place}{written}" + (f". Source: {node['source']}" if node["source"] else "")
+        yield f"given {where}{written}" + (f". Source: {node['source']}" if node["source"] else "")
     elif node.get("repeated"):
         yield "derived above"
     else:

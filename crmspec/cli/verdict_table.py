@@ -9,13 +9,15 @@ from crmspec.cli.uncertainty_table import uncertainty_table
 from crmspec.formatting import against, e_notation, listing, margin, number
 from crmspec.results.contract import ComparisonRecord, ResultsRecord, Verdict
 from crmspec.results.partial_totals import least_allowance, operational_risk_alone
+from crmspec.results.verdicts import projected_risks
 
 _WORDS = {True: "met", False: "NOT MET", None: "not assessed"}
+_HEADER = ["Assessment", "Verdict", "Risk", "TLS", "Margin", "Worst location", "First year over"]
 
 
 def run_summary(results: ResultsRecord) -> str:
     """The verdicts come last, where they stay in sight."""
-    parts = [
+    blocks = [
         results["title"],
         _comparisons(results["compare"]),
         derived_targets(results),
@@ -23,7 +25,7 @@ def run_summary(results: ResultsRecord) -> str:
         uncertainty_table(results),
         _verdicts(results),
     ]
-    return "\n\n".join(part for part in parts if part)
+    return "\n\n".join(block for block in blocks if block)
 
 
 def _verdict_cells(name: str, verdict: Verdict) -> list[str]:
@@ -32,15 +34,20 @@ def _verdict_cells(name: str, verdict: Verdict) -> list[str]:
         return [ASSESSMENTS[name].title, _WORDS[None], "-", e_notation(tls, trim=True) if tls else "-", "-", "-", "-"]
     last_year = f"none to {max(verdict['by_year'])}" if verdict["by_year"] else "-"
     cells = [_WORDS[verdict["met"]], *against(risk, tls, e_notation), margin(risk, tls), verdict["location"] or "-"]
-    return [ASSESSMENTS[name].title, *cells, str(verdict["first_year_over"] or last_year)]
+    return [ASSESSMENTS[name].title, *cells, _first_over(verdict) or last_year]
+
+
+def _first_over(verdict: Verdict) -> str:
+    """The location that first goes over its TLS need not be the worst in the base year."""
+    first = next((risk for risk in projected_risks(verdict) if risk.is_over), None)
+    return f"{first.year}" + f" at {first.location}" * (first.location != verdict["location"]) if first else ""
 
 
 def _verdicts(results: ResultsRecord) -> str:
     if not results["assessments"]:
         return ""
-    header = ["Assessment", "Verdict", "Risk", "TLS", "Margin", "Worst location", "First year over"]
     rows = [_verdict_cells(name, verdict) for name, verdict in results["assessments"].items()]
-    return "\n".join([table(header, rows), "Risks are fatal accidents per flight hour.", *_gaps(results)])
+    return "\n".join([table(_HEADER, rows), "Risks are fatal accidents per flight hour.", *_gaps(results)])
 
 
 def _gaps(results: ResultsRecord) -> Iterator[str]:
@@ -66,12 +73,12 @@ def _gaps(results: ResultsRecord) -> Iterator[str]:
 def _cases(results: ResultsRecord) -> str:
     """Only what a case changes."""
     rows = [
-        [case, *cells[:3], cells[4], cells[6]]
+        [case, *cells]
         for case, record in results["cases"].items()
         for name, verdict in record["assessments"].items()
         if verdict != results["assessments"].get(name) and (cells := _verdict_cells(name, verdict))
     ]
-    return table(["Case", "Assessment", "Verdict", "Risk", "Margin", "First year over"], rows) if rows else ""
+    return table(["Case", *_HEADER], rows) if rows else ""
 
 
 def _comparisons(rows: list[ComparisonRecord]) -> str:

@@ -2,15 +2,19 @@
 
 import base64
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from crmspec.analysis.figures import FIGURES
+from crmspec.analysis.sensitivity import Elasticity
+from crmspec.analysis.sweep import Sweep
+from crmspec.analysis.uncertainty.wording import points
 from crmspec.formatting import number
 from crmspec.report import charts
 from crmspec.report.theme import ALARM, INK, MUTED, Theme
+from crmspec.results.contract import SampledAssessment, Verdict
+from crmspec.results.verdicts import projected_risks
 
 _LONGEST_NAME = 62
 _PER_HOUR = "Fatal accidents per flight hour"
@@ -21,7 +25,7 @@ def _short(term: str) -> str:
     return charts.label(term if len(term) <= _LONGEST_NAME else "…" + term[1 - _LONGEST_NAME :], _LONGEST_NAME)
 
 
-def elasticities(theme: Theme, panels: Mapping[str, Sequence[dict[str, Any]]]) -> str:
+def elasticities(theme: Theme, panels: Mapping[str, Sequence[Elasticity]]) -> str:
     """A panel of bars for each risk. Each has its own scale, since an overlap's tail would dwarf all the others."""
 
     def paint(all_axes: list[Axes]) -> None:
@@ -49,24 +53,20 @@ def _risk_axis(axes: Axes, values: Sequence[float]) -> None:
     charts.log_axis(axes, "y", min(positive) / 1.5, max(positive) * 1.5)
 
 
-def _times_tls(verdict: Mapping[str, Any]) -> list[float]:
-    places = [own for own in verdict["by_location"].values() if own["by_year"]]
-    return [max(own["by_year"][year] / own["tls"] for own in places) for year in verdict["by_year"]]
-
-
-def bands(theme: Theme, sampled: Mapping[str, Any], verdicts: Mapping[str, Any]) -> str:
+def bands(theme: Theme, sampled: Mapping[str, SampledAssessment], verdicts: Mapping[str, Verdict]) -> str:
     """For each risk by year: the 5 % to 95 % band, the median, the point estimate and the TLS."""
 
     def paint(all_axes: list[Axes]) -> None:
-        for axes, (name, own) in zip(all_axes, sampled.items(), strict=True):
-            years = list(map(int, own["by_year"]))
-            spreads = [year.get("times_tls", year) for year in own["by_year"].values()]
-            low, middle, high = ([year[key] for year in spreads] for key in ("p05", "p50", "p95"))
-            if "times_tls" in own:
-                point, tls = _times_tls(verdicts[name]), 1.0
+        for axes, (name, assessment) in zip(all_axes, sampled.items(), strict=True):
+            years = list(map(int, assessment["by_year"]))
+            spreads = [year.get("times_tls", year) for year in assessment["by_year"].values()]
+            low, middle, high = zip(*map(points, spreads), strict=True)
+            projected = projected_risks(verdicts[name])
+            if "times_tls" in assessment:
+                point, tls = [risk.times_tls for risk in projected], 1.0
                 axes.set_ylabel("Times the TLS of its location")
             else:
-                point, tls = list(verdicts[name]["by_year"].values()), verdicts[name]["tls"]
+                point, tls = [risk.risk for risk in projected], projected[0].tls
                 if not any(other.get_ylabel() == _PER_HOUR for other in all_axes):
                     axes.set_ylabel(_PER_HOUR)
             axes.fill_between(years, low, high, color=theme.primary, alpha=0.18, linewidth=0, label="5 % to 95 %")
@@ -81,12 +81,13 @@ def bands(theme: Theme, sampled: Mapping[str, Any], verdicts: Mapping[str, Any])
     return charts.draw_panels(theme, paint, 1, len(sampled), 2.5)
 
 
-def sweep_svg(theme: Theme, sweep: dict[str, Any]) -> bytes:
+def sweep_svg(theme: Theme, sweep: Sweep) -> bytes:
     values, names = [row["value"] for row in sweep["rows"]], list(sweep["rows"][0]["assessments"])
 
     def paint(all_axes: list[Axes]) -> None:
         for axes, name in zip(all_axes, names, strict=True):
-            risks, targets = ([row["assessments"][name][key] for row in sweep["rows"]] for key in ("risk", "tls"))
+            standings = [row["assessments"][name] for row in sweep["rows"]]
+            risks, targets = [worst["risk"] for worst in standings], [worst["tls"] for worst in standings]
             axes.plot(values, risks, marker="o" if len(values) <= 50 else "", label="At the worst location")
             axes.plot(values, targets, color=ALARM, linestyle="--", linewidth=1.1, label="TLS")
             _risk_axis(axes, [*risks, *targets])

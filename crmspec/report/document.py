@@ -2,15 +2,14 @@
 
 import datetime
 from importlib import import_module
-from typing import Any
 
 from markupsafe import Markup
 
 from crmspec.report import sandbox
+from crmspec.report.analyst_sections import analyst_sections
 from crmspec.report.chapters import PARTS
 from crmspec.report.front import front_matter
 from crmspec.report.outline import Outline
-from crmspec.report.own_sections import own_sections
 from crmspec.report.theme import Theme
 from crmspec.results.results import Results
 from crmspec.text import printable
@@ -23,15 +22,15 @@ def issue_date(results: Results) -> datetime.date | None:
 
 def report_html(results: Results) -> str:
     scenario = results.resolution.scenario
-    theme, outline, own = Theme.of(scenario), Outline(), sandbox.overrides(scenario)
+    theme, outline, overrides = Theme.of(scenario), Outline(), sandbox.overrides(scenario)
     front = front_matter(results)
-    chapters: list[tuple[str, dict[str, Any] | None]] = []
-    for part, names in PARTS.items():
+    chapters: list[tuple[str, dict[str, object] | None]] = []
+    for group, names in PARTS.items():
         chapters += [(name, import_module(f"crmspec.report.chapters.{name}").context(results, theme)) for name in names]
-        chapters += [("own_section", section) for section in own_sections(scenario, after=part)]
-    jinja = sandbox.environment(own)
+        chapters += [("own_section", section) for section in analyst_sections(scenario, after=group)]
+    jinja = sandbox.environment(overrides)
     jinja.globals |= {"outline": outline, "theme": theme, "document": front}
-    with sandbox.template_faults(own):
+    with sandbox.template_faults(overrides):
         # The chapters come first, since the contents page needs their headings.
         body = [
             jinja.get_template(f"chapters/{name}.html").render(found) for name, found in chapters if found is not None

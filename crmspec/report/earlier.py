@@ -4,13 +4,14 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from crmspec.analysis import revisions
+from crmspec.assessments import ASSESSMENTS
 from crmspec.errors import InputError, Position, Problem
 from crmspec.formatting import listing
 from crmspec.inputs import InputFile
 from crmspec.resolve.counting import Options
 from crmspec.resolve.resolution import resolve_scenario
 from crmspec.results.build import results_data
-from crmspec.results.contract import ResultsRecord
+from crmspec.results.contract import ResultsRecord, every_case
 from crmspec.results.reader import MAX_RESULTS_BYTES, read_results
 from crmspec.scenario.files import Locator
 from crmspec.scenario.scenario import Scenario, load_scenario
@@ -19,7 +20,7 @@ from crmspec.scenario.tree import Given
 
 
 @dataclass(frozen=True)
-class Earlier:
+class EarlierAssessment:
     """`data` is its results.json."""
 
     name: str
@@ -28,7 +29,7 @@ class Earlier:
     warnings: list[str] = field(default_factory=list)
 
 
-def previous_of(scenario: Scenario) -> Earlier | None:
+def previous_of(scenario: Scenario) -> EarlierAssessment | None:
     """The assessment that the scenario names as its previous one."""
     given = scenario.settings.at("previous")
     if not isinstance(given, Given):
@@ -42,17 +43,28 @@ def previous_of(scenario: Scenario) -> Earlier | None:
         raise InputError(Problem(message, given.position, "previous"), *error.problems) from None
 
 
-def from_file(path: Path, name: str, options: Options | None = None) -> Earlier:
+def from_file(path: Path, name: str, options: Options | None = None) -> EarlierAssessment:
     """`name` is what messages call it."""
-    return Earlier(name, _results(path, name, options, None))
+    data = _results(path, name, options, None)
+    return EarlierAssessment(name, data, warnings=_not_compared(name, data))
 
 
-def from_revision(revision: Revision, options: Options | None = None, *, from_top: bool) -> Earlier:
+def from_revision(revision: Revision, options: Options | None = None, *, from_top: bool) -> EarlierAssessment:
     with revisions.opened(revision, from_top=from_top) as (path, locator):
         data = _results(path, str(revision), options, locator)
     outside = listing(dict.fromkeys(locator.outside))
     warning = f"{revision} names files outside the repository, which were read as they are now: {outside}."
-    return Earlier(str(revision), data, locator.commit, [warning] if outside else [])
+    return EarlierAssessment(
+        str(revision), data, locator.commit, [warning] * bool(outside) + _not_compared(str(revision), data)
+    )
+
+
+def _not_compared(name: str, data: ResultsRecord) -> list[str]:
+    """A later release may have more assessments than this one."""
+    found = dict.fromkeys(assessment for case in every_case(data).values() for assessment in case["assessments"])
+    unknown = listing(assessment for assessment in found if assessment not in ASSESSMENTS)
+    warning = f"{name} holds assessments that this release cannot compare: {unknown}. Upgrade crmspec."
+    return [warning] if unknown else []
 
 
 def _results(path: Path, name: str, options: Options | None, locator: Locator | None) -> ResultsRecord:
@@ -90,7 +102,8 @@ def _named(problem: Problem, path: Path, name: str) -> Problem:
     position = problem.position
     if position is None or position.file == name:
         return problem
-    is_own = position.file in (path.name, str(path))
+    is_named_file = position.file in (path.name, str(path))
     return replace(
-        problem, position=replace(position, file=name if is_own else name.removesuffix(path.name) + position.file)
+        problem,
+        position=replace(position, file=name if is_named_file else name.removesuffix(path.name) + position.file),
     )

@@ -1,14 +1,12 @@
 """What the cover, the control page and the running headers say."""
 
-from typing import Any
-
 from crmspec.analysis.provenance import provenance
 from crmspec.report.attachments import roles_of
 from crmspec.report.images import image_uri
 from crmspec.results.results import Results
 
 
-def front_matter(results: Results) -> dict[str, Any]:
+def front_matter(results: Results) -> dict[str, object]:
     scenario = results.resolution.scenario
     signatories = scenario.settings.plain().get("document", {}).get("signatories", {})
     origin = provenance(scenario)
@@ -18,10 +16,10 @@ def front_matter(results: Results) -> dict[str, Any]:
         **{key: scenario.setting(f"document.{key}") for key in ("reference", "revision", "date", "organisation")},
         "signatories": [_signatory(role, signatories.get(role, {})) for role in roles_of(scenario)],
         "logo": image_uri(logo.files[0]) if logo else None,
-        "version": results["version"],
-        "method_revision": results["method_revision"],
-        "scenario": results["scenario"],
-        "changes": results["set"],
+        "version": results.data["version"],
+        "method_revision": results.data["method_revision"],
+        "scenario": results.data["scenario"],
+        "changes": results.data["set"],
         "commit": origin and origin.commit,
         "modified": origin and origin.modified,
     }

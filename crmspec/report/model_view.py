@@ -1,7 +1,6 @@
 """A model as its chapter shows it: the equations that were used, and their parameters."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 from crmspec.model.distributions import Distribution
 from crmspec.report.term_tables import arrange, matrices
@@ -15,29 +14,29 @@ from crmspec.results.terms import plain_value
 _MOST_RECORDS = 45
 
 
-def _reached(place: ResolvedLocation, goals: Sequence[str], beside: Sequence[str]) -> dict[str, Term]:
+def _reached(resolved: ResolvedLocation, goals: Sequence[str], beside: Sequence[str]) -> dict[str, Term]:
     """The terms under `goals`, each before its inputs, less those under `beside`. It stops at data and at targets."""
-    shown_elsewhere = _reached(place, beside, ()) if beside else {}
+    shown_elsewhere = _reached(resolved, beside, ()) if beside else {}
     found: dict[str, Term] = {}
-    seen, waiting = set(shown_elsewhere), [goal for goal in reversed(goals) if goal in place.used]
+    seen, waiting = set(shown_elsewhere), [goal for goal in reversed(goals) if goal in resolved.used]
     while waiting:
         if (name := waiting.pop()) not in seen:
             seen.add(name)
-            term = place.used[name]
+            term = resolved.used[name]
             if isinstance(term, Term):
                 found[name] = term
-            if name not in place.graph.leaves and not name.startswith("tls."):
+            if name not in resolved.graph.leaves and not name.startswith("tls."):
                 waiting += reversed(term.inputs)
     return found
 
 
 def _equations(results: Results, goals: Sequence[str], beside: Sequence[str]) -> Iterator[dict[str, str]]:
     seen = set()
-    for place in results.resolution.everywhere():
-        for term in _reached(place, goals, beside).values():
+    for resolved in results.resolution.everywhere():
+        for term in _reached(resolved, goals, beside).values():
             if term.rule and term.rule.is_formula and term.rule.equation not in seen:
                 seen.add(term.rule.equation)
-                title = _title(term) + (f", in the case {place.case}" if place.case else "")
+                title = _title(term) + (f", in the case {resolved.case}" if resolved.case else "")
                 yield {"latex": term.rule.equation, "title": title, "reference": term.rule.reference}
 
 
@@ -47,21 +46,21 @@ def _title(term: Term) -> str:
     return meaning(term.name).title
 
 
-def _without_reports(terms: dict[str, Term], place: ResolvedLocation) -> dict[str, Term]:
+def _without_reports(terms: dict[str, Term], resolved: ResolvedLocation) -> dict[str, Term]:
     """Events that come from reports have a chapter of their own."""
-    reported = {name.rpartition(".")[0] for name in place.graph.leaves if matches("operational.*.*.reports", name)}
+    reported = {name.rpartition(".")[0] for name in resolved.graph.leaves if matches("operational.*.*.reports", name)}
     return {name: term for name, term in terms.items() if name.rpartition(".")[0] not in reported}
 
 
-def model_view(results: Results, goals: Sequence[str], beside: Sequence[str] = ()) -> dict[str, Any]:
-    places = results.resolution.base
+def model_view(results: Results, goals: Sequence[str], beside: Sequence[str] = ()) -> dict[str, object]:
+    locations = results.resolution.base
     found = {
         location: {
-            n: term for n, term in _reached(place, goals, beside).items() if not isinstance(term.value, Distribution)
+            n: term for n, term in _reached(resolved, goals, beside).items() if not isinstance(term.value, Distribution)
         }
-        for location, place in places.items()
+        for location, resolved in locations.items()
     }
-    found = {location: _without_reports(terms, places[location]) for location, terms in found.items()}
+    found = {location: _without_reports(terms, locations[location]) for location, terms in found.items()}
     every = {name: term for terms in found.values() for name, term in terms.items()}
     plain, records = arrange(found, every)
     inputs = sorted(
@@ -73,8 +72,8 @@ def model_view(results: Results, goals: Sequence[str], beside: Sequence[str] = (
     ]
     return {
         "equations": list(_equations(results, goals, beside)),
-        "inputs": matrices(inputs, found, places),
-        "derived": matrices(derived, found, places),
+        "inputs": matrices(inputs, found, locations),
+        "derived": matrices(derived, found, locations),
         "records": [table for table in records if len(table.entries) <= _MOST_RECORDS],
         "long_collections": list(dict.fromkeys(t.collection for t in records if len(t.entries) > _MOST_RECORDS)),
     }

@@ -7,7 +7,7 @@ from markupsafe import Markup
 
 
 @dataclass(frozen=True)
-class Heading:
+class NumberedHeading:
     level: int
     number: str
     title: str
@@ -16,7 +16,7 @@ class Heading:
 
 @dataclass
 class Outline:
-    headings: list[Heading] = field(default_factory=list)
+    headings: list[NumberedHeading] = field(default_factory=list)
     _counts: Counter[str] = field(default_factory=Counter)
     _chapter: str = ""
 
@@ -41,6 +41,8 @@ class Outline:
         return self._heading(1, number, title, anchor)
 
     def _heading(self, level: int, number: str, title: str, anchor: str) -> Markup:
-        self.headings.append(heading := Heading(level, number, title, anchor or f"part-{number.replace('.', '-')}"))
+        self.headings.append(
+            heading := NumberedHeading(level, number, title, anchor or f"part-{number.replace('.', '-')}")
+        )
         html = Markup('<h{0} id="{1}"><span class="number">{2}</span> {3}</h{0}>')
         return html.format(level, heading.anchor, number, title)

@@ -1,22 +1,26 @@
 """A risk as its chapter shows it: by location and by contribution."""
 
-from typing import Any
+from collections.abc import Iterable
 
 from crmspec.assessments import ASSESSMENTS
-from crmspec.formatting import listing
+from crmspec.formatting import against, listing
+from crmspec.local_risk import LocalRisk
 from crmspec.report.risk_charts import MOST_LOCATIONS, by_contribution
 from crmspec.report.summary.headlines import verdict_row
 from crmspec.report.theme import Theme
 from crmspec.resolve.graph import Graph
+from crmspec.results.contract import Verdict
 from crmspec.results.results import Results
+from crmspec.results.verdicts import recorded_risks
+from crmspec.scenario.scenario import ONLY_LOCATION
 
 
-def risk_view(results: Results, name: str, theme: Theme) -> dict[str, Any]:
-    verdict = results["assessments"][name]
+def risk_view(results: Results, name: str, theme: Theme) -> dict[str, object]:
+    verdict = results.data["assessments"][name]
     rows = []
-    for location, own in verdict["by_location"].items():
-        _, _, risk, tls, margin, _, first_year = verdict_row(name, own, location)
-        rows.append({"location": location, "met": own["met"], "cells": (risk, tls, margin, first_year)})
+    for location, local in verdict["by_location"].items():
+        _, _, risk, tls, margin, _, first_year = verdict_row(name, local, location)
+        rows.append({"location": location, "met": local["met"], "cells": (risk, tls, margin, first_year)})
     return {
         "title": f"{ASSESSMENTS[name].title} risk",
         "rows": rows,
@@ -28,6 +32,16 @@ def risk_view(results: Results, name: str, theme: Theme) -> dict[str, Any]:
 
 def worst_graph(results: Results, name: str) -> tuple[str, Graph]:
     """The graph that a chapter draws its distributions from, and words that say where that is."""
-    verdict = results["assessments"][name]
+    verdict = results.data["assessments"][name]
     location = verdict["location"] or next(iter(verdict["by_location"]))
     return f" at {location}" if len(results.resolution.base) > 1 else "", results.resolution.base[location].graph
+
+
+def targets_differ(verdicts: Iterable[Verdict]) -> bool:
+    """Whether the risks of these verdicts answer to more than one TLS, so that each must be shown with its own."""
+    return len({risk.tls for verdict in verdicts for risk in recorded_risks(verdict)}) > 1
+
+
+def location_and_tls(risk: LocalRisk) -> str:
+    where = "" if risk.location == ONLY_LOCATION else f"{risk.location}, "
+    return f"{where}TLS {against(risk.risk, risk.tls)[1]}"

@@ -58,12 +58,12 @@ def overrides(scenario: Scenario) -> dict[str, InputFile]:
     return {file.name.removeprefix(folder): file for file in reference.files if file.name.endswith((".html", ".css"))}
 
 
-def environment(own: dict[str, InputFile]) -> SandboxedEnvironment:
+def environment(templates: dict[str, InputFile]) -> SandboxedEnvironment:
     """An override can build on ours by its name under `crmspec/`."""
     bundled = FileSystemLoader(TEMPLATES)
-    _refuse_strays(own, bundled.list_templates())
+    _refuse_strays(templates, bundled.list_templates())
     jinja = _Sandbox(
-        loader=ChoiceLoader([_Overrides(own), bundled, PrefixLoader({"crmspec": bundled})]),
+        loader=ChoiceLoader([_Overrides(templates), bundled, PrefixLoader({"crmspec": bundled})]),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
@@ -83,23 +83,23 @@ def environment(own: dict[str, InputFile]) -> SandboxedEnvironment:
     return jinja
 
 
-def _refuse_strays(own: dict[str, InputFile], known: list[str]) -> None:
+def _refuse_strays(templates: dict[str, InputFile], known: list[str]) -> None:
     """A misnamed override would be ignored. One that another override includes is in use."""
-    texts = [file.read_text(MAX_TEMPLATE_BYTES) for file in own.values()]
-    for name, file in own.items():
+    texts = [file.read_text(MAX_TEMPLATE_BYTES) for file in templates.values()]
+    for name, file in templates.items():
         if name not in known and not any(name in text for text in texts):
             raise file.error(f"overrides no template.{suggestion(name, known)} Rename it, or move it away.")
 
 
 @contextmanager
-def template_faults(own: dict[str, InputFile]) -> Iterator[None]:
+def template_faults(templates: dict[str, InputFile]) -> Iterator[None]:
     """Whatever goes wrong in an organisation's template is bad input, at its file and line."""
     try:
         yield
     except InputError:
         raise
     except Exception as error:
-        names = {file.name for file in own.values()}
+        names = {file.name for file in templates.values()}
         frames = [(frame.filename, frame.lineno) for frame in traceback.extract_tb(error.__traceback__)]
         if isinstance(error, TemplateSyntaxError):
             frames.append((error.filename or "", error.lineno))

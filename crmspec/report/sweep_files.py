@@ -1,8 +1,8 @@
 """A sweep as a table for a spreadsheet, and as a chart."""
 
 from pathlib import Path
-from typing import Any
 
+from crmspec.analysis.sweep import Sweep
 from crmspec.atomic import replace_files
 from crmspec.data.tables import csv_bytes
 from crmspec.errors import InputError
@@ -11,9 +11,11 @@ from crmspec.report.theme import Theme
 from crmspec.scenario.scenario import Scenario
 
 
-def write_sweep(sweep: dict[str, Any], scenario: Scenario, folder: Path) -> list[Path]:
+def write_sweep(sweep: Sweep, scenario: Scenario, folder: Path) -> list[Path]:
     rows = sweep["rows"]
-    columns = {sweep["term"] + (f" ({sweep['unit']})" if sweep["unit"] else ""): [row["value"] for row in rows]}
+    columns: dict[str, list[object]] = {
+        sweep["term"] + (f" ({sweep['unit']})" if sweep["unit"] else ""): [row["value"] for row in rows]
+    }
     for name in rows[0]["assessments"]:
         for key in ("risk", "tls", "met", "location"):
             columns[f"{name} {key}"] = [row["assessments"][name][key] for row in rows]

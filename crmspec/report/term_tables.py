@@ -58,7 +58,7 @@ class Records:
     fields: list[Line]
 
 
-def shown(term: Term, place: ResolvedLocation | None = None) -> str:
+def shown(term: Term, resolved: ResolvedLocation | None = None) -> str:
     """What was given keeps its digits. What is computed has three, which is as many as any input supports."""
     value = plain_value(term.value)
     if isinstance(value, bool):
@@ -68,7 +68,7 @@ def shown(term: Term, place: ResolvedLocation | None = None) -> str:
     if not isinstance(value, int | float):
         # The chapters print long texts in full.
         return text if len(text := str(value)) <= _MOST_CHARACTERS else text[: _MOST_CHARACTERS - 1] + "…"
-    if place and term.name in _TARGETS and (tls := place.graph.value(_TARGETS[term.name])):
+    if resolved and term.name in _TARGETS and (tls := resolved.graph.value(_TARGETS[term.name])):
         return against(value, tls)[0]
     if term.origin == "derived" and 0 < abs(value) < 1e-3:
         return scientific(value)
@@ -87,12 +87,12 @@ def _chunks(items: Sequence[_Item], most: int) -> Iterator[list[_Item]]:
 
 def _qualified(name: str, title: str) -> str:
     """A title such as "Scale" says little without what it is the scale of."""
-    parts, pattern = name.split("."), pattern_of(name).split(".")
-    entries = [part for part, shape in zip(parts, pattern, strict=True) if shape == "*"]
+    segments, pattern = name.split("."), pattern_of(name).split(".")
+    entries = [segment for segment, shape in zip(segments, pattern, strict=True) if shape == "*"]
     owners = [
         word
-        for part, shape in zip(parts[:-1], pattern, strict=False)
-        if (word := _OWNERS.get(shape)) and word.split()[0].lower() not in title.lower() and part == shape
+        for segment, shape in zip(segments[:-1], pattern, strict=False)
+        if (word := _OWNERS.get(shape)) and word.split()[0].lower() not in title.lower() and segment == shape
     ]
     return ": ".join(filter(None, [", ".join([*owners, *entries]), title]))
 
@@ -121,13 +121,13 @@ def _line(name: str, terms: list[Term | None], cells: list[str]) -> Line:
     )
 
 
-def matrices(names: Sequence[str], found: Found, places: dict[str, ResolvedLocation]) -> list[Matrix]:
+def matrices(names: Sequence[str], found: Found, resolved_at: dict[str, ResolvedLocation]) -> list[Matrix]:
     tables = []
     for locations in _chunks([location for location in found if found[location]], _MOST_LOCATIONS):
         lines = []
         for name in names:
             terms = [found[location].get(name) for location in locations]
-            cells = [shown(term, places[at]) if term else "–" for at, term in zip(locations, terms, strict=True)]
+            cells = [shown(term, resolved_at[at]) if term else "–" for at, term in zip(locations, terms, strict=True)]
             if any(terms):
                 alike = len({(cell, term and term.origin) for cell, term in zip(cells, terms, strict=True)}) == 1
                 lines.append(_line(name, terms, cells[:1] if alike else cells))
@@ -138,12 +138,16 @@ def matrices(names: Sequence[str], found: Found, places: dict[str, ResolvedLocat
 
 def _split(name: str) -> tuple[str, str, str] | None:
     """The collection, the entry and the field of a term that belongs to a named entry."""
-    pattern, parts = pattern_of(name).split("."), name.split(".")
-    wild = [index for index, part in enumerate(pattern) if part == "*"]
+    pattern, segments = pattern_of(name).split("."), name.split(".")
+    wild = [index for index, segment in enumerate(pattern) if segment == "*"]
     if not wild:
         return None
     end = wild[-1] + 1
-    collection, entry, field = ".".join(pattern[: wild[-1]]), ", ".join(parts[index] for index in wild), parts[end:]
+    collection, entry, field = (
+        ".".join(pattern[: wild[-1]]),
+        ", ".join(segments[index] for index in wild),
+        segments[end:],
+    )
     if len(field) > 1 and field[0] in ("same", "opposite"):
         return f"{collection}, by direction", f"{entry}, {field[0]}", ".".join(field[1:])
     return collection, entry, ".".join(field)

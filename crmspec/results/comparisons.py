@@ -48,11 +48,13 @@ def _fault(entry: Branch, key: str, message: str) -> InputError:
 def _row(name: str | None, entry: Branch, locations: list[ResolvedLocation]) -> ComparisonRecord:
     term, year = entry.value("term"), entry.value("year")
     try:
-        means = meaning(term)
-    except UnknownTerm:
+        means, values = meaning(term), [resolved.graph.value(term) for resolved in locations]
+    except (UnknownTerm, ValueError):
+        # A name can fit a rule's pattern and still be no term, such as a pair of routes that is not a pair.
+        if any(term in resolved.used for resolved in locations):
+            raise
         hint = suggestion(term, locations[0].used, most=3) or " The names are those of results.json."
         raise _fault(entry, "term", f'"{term}" is an unknown term.{hint}') from None
-    values = [resolved.graph.value(term) for resolved in locations]
     if not all(value is None or isinstance(value, int | float) for value in values):
         raise _fault(entry, "term", f"{term} is not a number. Name one of its parameters.")
     if year is not None:

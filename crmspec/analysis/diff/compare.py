@@ -1,55 +1,70 @@
 """Two results.json side by side: the changed inputs, the changed verdicts, and the parts of each change in risk."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any
 
-from crmspec.analysis.diff.locations import TOLERANCE, Change, Pair, Record, Recorded, matched, same
+from crmspec.analysis.diff.locations import TOLERANCE, Change, LocationPair, RecordedLocation, matched, same
+from crmspec.analysis.diff.records import (
+    AddedAndRemoved,
+    AssessmentDiff,
+    CaseDiff,
+    ChangedInput,
+    ComparedVerdict,
+    Diff,
+    InputEffect,
+    InputValue,
+)
 from crmspec.analysis.diff.split import split
 from crmspec.analysis.diff.steps import Step, steps_of
 from crmspec.analysis.figures import FIGURES, OPERATIONAL, RISKS, Figure
+from crmspec.analysis.terms import is_number
+from crmspec.results.contract import CaseRecord, ResultsRecord, TermRecord
 
 # The part of a change that no input accounts for.
 METHOD = "the method"
 
-_VERDICT = ("risk", "tls", "met", "location", "first_year_over")
 _TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet")
-_NOWHERE = Recorded({})
+_NOWHERE = RecordedLocation({})
 
 
-def compare(old: dict[str, Any], new: dict[str, Any]) -> dict[str, Any]:
+def compare(old: ResultsRecord, new: ResultsRecord) -> Diff:
     """What `crmspec diff --json` prints."""
     base = _compare_case(old, new)
-    cases = {name: _compare_case(old["cases"][name], own) for name, own in new["cases"].items() if name in old["cases"]}
+    cases = {
+        name: _compare_case(old["cases"][name], case) for name, case in new["cases"].items() if name in old["cases"]
+    }
     case_names = _added_and_removed(old["cases"], new["cases"])
     return {
         **base,
-        "changed": any(own["changed"] for own in (base, *cases.values())) or any(case_names.values()),
+        "changed": any(case["changed"] for case in (base, *cases.values())) or any(case_names.values()),
         "cases": cases,
         "cases_added": case_names["added"],
         "cases_removed": case_names["removed"],
         "files": _changed_files(old, new),
-        **{key: {"old": old[key], "new": new[key]} for key in ("version", "method_revision")},
+        "version": {"old": old["version"], "new": new["version"]},
+        "method_revision": {"old": old["method_revision"], "new": new["method_revision"]},
     }
 
 
-def _added_and_removed(old: Mapping[str, Any], new: Mapping[str, Any]) -> dict[str, list[str]]:
+def _added_and_removed(old: Mapping[str, object], new: Mapping[str, object]) -> AddedAndRemoved:
     return {"added": [name for name in new if name not in old], "removed": [name for name in old if name not in new]}
 
 
-def _compare_case(old: dict[str, Any], new: dict[str, Any]) -> dict[str, Any]:
-    before, after = ({at: Recorded(own["terms"]) for at, own in side["locations"].items()} for side in (old, new))
+def _compare_case(old: CaseRecord, new: CaseRecord) -> CaseDiff:
+    before, after = (
+        {at: RecordedLocation(location["terms"]) for at, location in side["locations"].items()} for side in (old, new)
+    )
     names = _later_names(before, after)
     paired = {at: later for at, later in names.items() if at != later and later in after}
-    before = {names[at]: own.renamed_like(after.get(names[at], _NOWHERE)) for at, own in before.items()}
-    pairs = {at: Pair(before.get(at, _NOWHERE), after.get(at, _NOWHERE)) for at in after | before}
+    before = {names[at]: location.renamed_like(after.get(names[at], _NOWHERE)) for at, location in before.items()}
+    pairs = {at: LocationPair(before.get(at, _NOWHERE), after.get(at, _NOWHERE)) for at in after | before}
     shared = {at: pair for at, pair in pairs.items() if at in before and at in after}
     steps, inputs = steps_of(shared), _changed_inputs(shared, len(after))
     assessments = {}
-    for figure, sides in _standings(old, new):
+    for figure, sides in _verdicts(old, new):
         assessments[figure.name] = _assessment(figure, sides, pairs, steps)
     locations = _added_and_removed(before, after)
     return {
-        "changed": bool(inputs) or any(locations.values()) or any(own["changed"] for own in assessments.values()),
+        "changed": bool(inputs) or any(locations.values()) or any(diff["changed"] for diff in assessments.values()),
         "inputs": inputs,
         "locations": locations,
         "compared_with": paired,
@@ -57,10 +72,11 @@ def _compare_case(old: dict[str, Any], new: dict[str, Any]) -> dict[str, Any]:
     }
 
 
-def _later_names(before: Mapping[str, Recorded], after: Mapping[str, Recorded]) -> dict[str, str]:
-    """Where no location lives on, as when one is split, the most alike are paired, lest no input be compared."""
+def _later_names(before: Mapping[str, RecordedLocation], after: Mapping[str, RecordedLocation]) -> dict[str, str]:
+    """Where no location lives on, as when one is split, the most alike are paired, so that inputs are compared."""
     gone, come = (
-        {at: own.content for at, own in a.items() if at not in b} for a, b in ((before, after), (after, before))
+        {at: location.content for at, location in a.items() if at not in b}
+        for a, b in ((before, after), (after, before))
     )
     names = {at: at for at in before} | matched(gone, come)
     if after.keys().isdisjoint(names.values()):
@@ -70,52 +86,63 @@ def _later_names(before: Mapping[str, Recorded], after: Mapping[str, Recorded]) 
     return names
 
 
-def _changed_inputs(pairs: Mapping[str, Pair], locations: int) -> list[dict[str, Any]]:
+def _changed_inputs(pairs: Mapping[str, LocationPair], locations: int) -> list[ChangedInput]:
     """One entry for a change that is the same at several locations. What the scenario gives comes before data."""
-    found: dict[tuple[bool, str, str], dict[str, Any]] = {}
+    found: dict[tuple[bool, str, str], ChangedInput] = {}
     for location, pair in pairs.items():
         for change in pair.changes.values():
-            entry = _entry(change)
-            key = (
-                change.is_data,
-                change.term,
-                repr([(entry[side] or {}).get(k) for side in ("old", "new") for k in ("value", "spread")]),
-            )
-            found.setdefault(key, entry | {"locations": []})["locations"].append(location)
-    ordered = sorted(found, key=lambda key: key[:2])
-    return [found[key] | {"everywhere": len(found[key]["locations"]) == locations} for key in ordered]
+            values = [side and (side["value"], side.get("spread")) for side in (change.old, change.new)]
+            entry = found.setdefault((change.is_data, change.term, repr(values)), _entry(change))
+            entry["locations"].append(location)
+            entry["everywhere"] = len(entry["locations"]) == locations
+    return [found[key] for key in sorted(found, key=lambda key: key[:2])]
 
 
-def _entry(change: Change) -> dict[str, Any]:
-    def side(record: Record | None) -> Record | None:
-        kept = ("value", "origin", "file", "line", "counted_by", "spread")
-        return record and {key: record[key] for key in kept if key in record}
-
-    unit = (change.new or change.old or {})["unit"]
-    return {"term": change.term, "unit": unit, "old": side(change.old), "new": side(change.new)}
+def _entry(change: Change) -> ChangedInput:
+    unit = next(side["unit"] for side in (change.new, change.old) if side)
+    old, new = (_input_value(side) if side else None for side in (change.old, change.new))
+    return {"term": change.term, "unit": unit, "old": old, "new": new, "locations": [], "everywhere": False}
 
 
-def _standings(old: dict[str, Any], new: dict[str, Any]) -> Iterator[tuple[Figure, list[Record | None]]]:
-    standings = {figure: [_standing(figure, side) for side in (old, new)] for figure in FIGURES.values()}
-    if all(own and own["risk"] is not None for own in standings[RISKS["vertical_total"]]):
-        del standings[OPERATIONAL]
-    return ((figure, sides) for figure, sides in standings.items() if any(sides))
+def _input_value(record: TermRecord) -> InputValue:
+    found: InputValue = {"value": record["value"], "origin": record["origin"]}
+    for key in ("file", "line", "counted_by", "spread"):
+        if key in record:
+            found[key] = record[key]
+    return found
 
 
-def _standing(figure: Figure, data: dict[str, Any]) -> Record | None:
+def _verdicts(old: CaseRecord, new: CaseRecord) -> Iterator[tuple[Figure, list[ComparedVerdict | None]]]:
+    verdicts = {figure: [_verdict(figure, side) for side in (old, new)] for figure in FIGURES.values()}
+    if all(total and total["risk"] is not None for total in verdicts[RISKS["vertical_total"]]):
+        del verdicts[OPERATIONAL]
+    return ((figure, sides) for figure, sides in verdicts.items() if any(sides))
+
+
+def _verdict(figure: Figure, case: CaseRecord) -> ComparedVerdict | None:
     if figure.name in RISKS:
-        verdict = data["assessments"].get(figure.name)
-        return verdict and {key: verdict[key] for key in _VERDICT}
-    values = {at: Recorded(own["terms"]).value(figure.term) for at, own in data["locations"].items()}
-    known = {at: value for at, value in values.items() if isinstance(value, int | float)}
-    worst = max(known, key=known.__getitem__, default=None)
-    return None if worst is None else dict.fromkeys(_VERDICT) | {"risk": known[worst], "location": worst}
+        if (verdict := case["assessments"].get(figure.name)) is None:
+            return None
+        return {
+            "risk": verdict["risk"],
+            "tls": verdict["tls"],
+            "met": verdict["met"],
+            "location": verdict["location"],
+            "first_year_over": verdict["first_year_over"],
+        }
+    values = {at: RecordedLocation(record["terms"]).value(figure.term) for at, record in case["locations"].items()}
+    if not (known := {at: value for at, value in values.items() if is_number(value)}):
+        return None
+    largest = max(known, key=known.__getitem__)
+    return {"risk": known[largest], "tls": None, "met": None, "location": largest, "first_year_over": None}
 
 
-def _assessment(figure: Figure, sides: list[Record | None], pairs: Mapping[str, Pair], steps: list[Step]) -> Record:
+def _assessment(
+    figure: Figure, sides: list[ComparedVerdict | None], pairs: Mapping[str, LocationPair], steps: list[Step]
+) -> AssessmentDiff:
     old, new = sides
-    differs = not (old and new and all(same(old[key], new[key]) for key in _VERDICT if key != "location"))
-    found = {
+    differs = not (old and new and all(same(old[key], new[key]) for key in ("risk", "tls", "met", "first_year_over")))
+    found: AssessmentDiff = {
         "term": figure.term,
         "changed": differs,
         "old": old,
@@ -124,23 +151,23 @@ def _assessment(figure: Figure, sides: list[Record | None], pairs: Mapping[str, 
         "parts": [],
         "exact": True,
     }
-    if not (old and new) or None in (old["risk"], new["risk"]):
+    if old is None or new is None or old["risk"] is None or new["risk"] is None:
         return found
     outcome, size = split(figure, pairs, steps), max(old["risk"], new["risk"])
-    parts = [_part(step.label, step.terms, change) for step, change in outcome.parts if abs(change) > 1e-14 * size]
+    effects = [
+        InputEffect(input=step.label, change=change, terms=sorted(step.terms))
+        for step, change in outcome.effects
+        if abs(change) > 1e-14 * size
+    ]
     change = new["risk"] - old["risk"]
-    if abs(rest := change - sum(part["change"] for part in parts)) > 100 * TOLERANCE * size:
-        parts.append(_part(METHOD, frozenset(), rest))
-    parts.sort(key=lambda part: (-float(f"{abs(part['change']):.9g}"), part["input"]))
-    return found | {"change": change if parts or differs else 0.0, "parts": parts, "exact": outcome.exact}
+    if abs(rest := change - sum(effect["change"] for effect in effects)) > 100 * TOLERANCE * size:
+        effects.append(InputEffect(input=METHOD, change=rest, terms=[]))
+    effects.sort(key=lambda effect: (-float(f"{abs(effect['change']):.9g}"), effect["input"]))
+    return found | {"change": change if effects or differs else 0.0, "parts": effects, "exact": outcome.exact}
 
 
-def _part(label: str, terms: frozenset[str], change: float) -> dict[str, Any]:
-    return {"input": label, "change": change, "terms": sorted(terms)}
-
-
-def _changed_files(old: dict[str, Any], new: dict[str, Any]) -> list[str]:
+def _changed_files(old: ResultsRecord, new: ResultsRecord) -> list[str]:
     """The tables whose bytes are new. That is no change in itself: a table may only have been sorted or saved again."""
-    known = {own["sha256"] for own in old["inputs"].values()}
+    known = {file["sha256"] for file in old["inputs"].values()}
     tables = (name for name in new["inputs"] if name.lower().removesuffix(".gz").endswith(_TABLES))
     return [name for name in tables if new["inputs"][name]["sha256"] not in known]

@@ -6,29 +6,27 @@ from collections import defaultdict
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 from crmspec.analysis.terms import is_number
-from crmspec.errors import Position
+from crmspec.errors import Position, UnknownTerm
 from crmspec.resolve import rules  # noqa: F401 - declares the rules
 from crmspec.resolve.graph import Graph
+from crmspec.resolve.registry import meaning
 from crmspec.resolve.term import Name, Term
+from crmspec.results.contract import TermRecord, Value
 from crmspec.scenario.kinds import DataFile, File
 from crmspec.scenario.sections.root import slot_at
 from crmspec.scenario.validate import typed_value
-
-# A term as results.json records it.
-Record = dict[str, Any]
 
 # Converting a unit or adding in another order moves a number by far less than this.
 TOLERANCE = 1e-9
 
 _ENTRY = re.compile(r"(.*?\.(?:wrong_level|levels_crossed|flows|groups|types|paths))\.([^.]+)\.(.+)", re.DOTALL)
-_RENAMABLE = re.compile(r"(.*?\.(?:wrong_level|levels_crossed|flows|parts|paths))\.([^.]+)\.(.+)", re.DOTALL)
+_RENAMABLE = re.compile(r"(.*?\.(?:wrong_level|levels_crossed|flows|segments|paths))\.([^.]+)\.(.+)", re.DOTALL)
 _ROUTE_PAIR = re.compile(r"(lateral\.route_pairs)\.([^.]+)\.(.+)", re.DOTALL)
 
 
-def same(first: Any, second: Any) -> bool:
+def same(first: object, second: object) -> bool:
     if isinstance(first, list | tuple) and isinstance(second, list | tuple):
         return len(first) == len(second) and all(map(same, first, second))
     if is_number(first) and is_number(second):
@@ -47,78 +45,108 @@ def names_a_file(name: str) -> bool:
     return slot is not None and slot.kind in (File, DataFile)
 
 
-def graph_of(records: Mapping[str, Record]) -> Graph:
-    leaves = {
-        name: Term(name, tuple(own["value"]) if isinstance(own["value"], list) else own["value"], own["origin"])
-        for name, own in records.items()
-    }
-    stated = {Name(name).parent for name, own in records.items() if own["origin"] == "given"}
+def is_known(name: str) -> bool:
+    try:
+        meaning(name)
+    except UnknownTerm:
+        return False
+    return True
+
+
+def _is_allowed(name: str, record: TermRecord) -> bool:
+    slot, value = slot_at(name), record["value"]
+    if slot and slot.numeric:
+        return is_number(value) and (record["origin"] == "data" or slot.numeric.allows(value))
+    return not (slot and slot.choices) or value in slot.choices
+
+
+def leaf_of(name: str, record: TermRecord) -> Term:
+    value = record["value"]
+    return Term(name, tuple(value) if isinstance(value, list) else value, record["origin"])
+
+
+def graph_of(leaves: Mapping[str, Term]) -> Graph:
+    stated = {Name(name).parent for name, leaf in leaves.items() if leaf.origin == "given"}
     return Graph(leaves, dict.fromkeys((above for name in stated for above in prefixes(name)), Position("")))
 
 
 def prefixes(name: str) -> list[str]:
     """The shortest first, and the name itself last."""
-    parts = name.split(".")
-    return [".".join(parts[:depth]) for depth in range(1, len(parts) + 1)]
+    segments = name.split(".")
+    return [".".join(segments[:depth]) for depth in range(1, len(segments) + 1)]
 
 
 @dataclass(frozen=True)
-class Recorded:
-    terms: Mapping[str, Record]
+class RecordedLocation:
+    terms: Mapping[str, TermRecord]
 
     @cached_property
-    def inputs(self) -> dict[str, Record]:
+    def inputs(self) -> dict[str, TermRecord]:
         """What the rest follows from. An event stated as `{}` is there only through its defaults."""
         return {
-            name: own
-            for name, own in self.terms.items()
-            if own["origin"] in ("given", "data") or (own["origin"] == "default" and entry_of(name))
+            name: record
+            for name, record in self.terms.items()
+            if record["origin"] in ("given", "data") or (record["origin"] == "default" and entry_of(name))
         }
 
     @cached_property
     def names(self) -> set[str]:
-        return {above for name, own in self.terms.items() if own["origin"] != "derived" for above in prefixes(name)}
+        return {
+            above for name, record in self.terms.items() if record["origin"] != "derived" for above in prefixes(name)
+        }
+
+    @cached_property
+    def leaves(self) -> dict[str, Term]:
+        """The inputs that this release knows. Whatever another input did to a risk is left to the method."""
+        return {name: leaf_of(name, record) for name, record in self.inputs.items() if is_known(name)}
+
+    @property
+    def is_recomputable(self) -> bool:
+        """Another release may allow a value that this one has no rule for, such as a new family of distribution."""
+        return all(_is_allowed(name, self.inputs[name]) for name in self.leaves)
 
     @cached_property
     def graph(self) -> Graph:
-        return graph_of(self.inputs)
+        return graph_of(self.leaves)
 
-    def value(self, name: str) -> Any:
+    def value(self, name: str) -> Value | None:
         return self.terms[name]["value"] if name in self.terms else None
 
-    def in_force(self, name: str, unit: str) -> Record | None:
+    def in_force(self, name: str, unit: str) -> TermRecord | None:
         """The term, or else the default that it would have."""
         if name in self.terms:
             return self.terms[name]
         slot, entry = slot_at(name), entry_of(name)
         if slot is None or slot.default is None or (entry and ".".join(entry) not in self.names):
             return None
-        return {"value": typed_value(slot, slot.default), "unit": unit, "origin": "default"}
+        return {"value": typed_value(slot, slot.default), "unit": unit, "origin": "default", "inputs": []}
 
-    def renamed_like(self, later: "Recorded") -> "Recorded":
+    def renamed_like(self, later: "RecordedLocation") -> "RecordedLocation":
         """Sorting a table renumbers its events, and a pair of routes can be spelled either way round."""
         terms = _renamed(self.terms, _RENAMABLE, _entries(self, _RENAMABLE), _entries(later, _RENAMABLE))
-        return Recorded(_renamed(terms, _ROUTE_PAIR, _route_pairs(self), _route_pairs(later)))
+        return RecordedLocation(_renamed(terms, _ROUTE_PAIR, _route_pairs(self), _route_pairs(later)))
 
     @cached_property
     def content(self) -> frozenset[tuple[str, str]]:
-        return frozenset((name, _rounded(own["value"])) for name, own in self.inputs.items() if not names_a_file(name))
+        return frozenset(
+            (name, _rounded(record["value"])) for name, record in self.inputs.items() if not names_a_file(name)
+        )
 
 
-def _rounded(value: Any) -> str:
+def _rounded(value: Value) -> str:
     return f"{value:.9g}" if is_number(value) else str(value)
 
 
-def _entries(place: Recorded, pattern: re.Pattern[str]) -> dict[str, Hashable]:
+def _entries(location: RecordedLocation, pattern: re.Pattern[str]) -> dict[str, Hashable]:
     entries = defaultdict(set)
-    for name, own in place.inputs.items():
+    for name, record in location.inputs.items():
         if found := pattern.fullmatch(name):
-            entries[f"{found[1]}.{found[2]}"].add((found[1], found[3], _rounded(own["value"])))
+            entries[f"{found[1]}.{found[2]}"].add((found[1], found[3], _rounded(record["value"])))
     return {name: frozenset(content) for name, content in entries.items()}
 
 
-def _route_pairs(place: Recorded) -> dict[str, Hashable]:
-    pairs = {found[2] for name in place.terms if (found := _ROUTE_PAIR.fullmatch(name))}
+def _route_pairs(location: RecordedLocation) -> dict[str, Hashable]:
+    pairs = {found[2] for name in location.terms if (found := _ROUTE_PAIR.fullmatch(name))}
     return {f"lateral.route_pairs.{pair}": frozenset(map(str.strip, pair.split("/"))) for pair in sorted(pairs)}
 
 
@@ -134,15 +162,15 @@ def matched(old: Mapping[str, Hashable], new: Mapping[str, Hashable]) -> dict[st
 
 
 def _renamed(
-    terms: Mapping[str, Record], pattern: re.Pattern[str], old: Mapping[str, Hashable], new: Mapping[str, Hashable]
-) -> dict[str, Record]:
+    terms: Mapping[str, TermRecord], pattern: re.Pattern[str], old: Mapping[str, Hashable], new: Mapping[str, Hashable]
+) -> dict[str, TermRecord]:
     names = matched(old, new)
 
     def later(name: str) -> str:
         found = pattern.fullmatch(name)
         return f"{names.get(entry := f'{found[1]}.{found[2]}', entry)}.{found[3]}" if found else name
 
-    return {later(name): own for name, own in terms.items()}
+    return {later(name): record for name, record in terms.items()}
 
 
 @dataclass(frozen=True)
@@ -150,23 +178,25 @@ class Change:
     """One term at one location. A side is None where the term is not there at all."""
 
     term: str
-    old: Record | None
-    new: Record | None
+    old: TermRecord | None
+    new: TermRecord | None
 
     @property
     def is_numeric(self) -> bool:
         """Whether it is a plain number on both sides, so that nothing but its size changes."""
-        return all(own and own["origin"] != "derived" and is_number(own["value"]) for own in (self.old, self.new))
+        return all(
+            record and record["origin"] != "derived" and is_number(record["value"]) for record in (self.old, self.new)
+        )
 
     @property
     def is_data(self) -> bool:
-        return all(own is None or own["origin"] != "given" for own in (self.old, self.new))
+        return all(record is None or record["origin"] != "given" for record in (self.old, self.new))
 
 
 @dataclass(frozen=True)
-class Pair:
-    old: Recorded
-    new: Recorded
+class LocationPair:
+    old: RecordedLocation
+    new: RecordedLocation
 
     @cached_property
     def changes(self) -> dict[str, Change]:
@@ -178,9 +208,9 @@ class Pair:
         return found
 
 
-def _alike(name: str, old: Record, new: Record) -> bool:
+def _alike(name: str, old: TermRecord, new: TermRecord) -> bool:
     if "derived" in (old["origin"], new["origin"]):
         return False
-    spreads = [list((own.get("spread") or {}).values()) for own in (old, new)]
+    spreads = [list(record["spread"].values()) if "spread" in record else [] for record in (old, new)]
     # What a file holds shows in the terms that are counted from it.
     return names_a_file(name) or (same(old["value"], new["value"]) and same(*spreads))

@@ -22,7 +22,9 @@ def over_all_orders(count: int, value: Callable[[States], Values]) -> Values:
     values, taken = value(states), states.sum(axis=1)
     weights = np.array([1 / (count * math.comb(count - 1, before)) for before in range(count)])
     without = [codes[~states[:, step]] for step in range(count)]
-    return np.array([weights[taken[own]] @ (values[own | 1 << step] - values[own]) for step, own in enumerate(without)])
+    return np.array(
+        [weights[taken[before]] @ (values[before | 1 << step] - values[before]) for step, before in enumerate(without)]
+    )
 
 
 def over_some_orders(names: Sequence[str], orders: int, value: Callable[[States], Values]) -> Values:

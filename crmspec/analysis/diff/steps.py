@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
-from crmspec.analysis.diff.locations import Change, Pair, entry_of, prefixes
+from crmspec.analysis.diff.locations import Change, LocationPair, entry_of, prefixes
 from crmspec.formatting import listing
 from crmspec.resolve.term import Name
 from crmspec.scenario.sections.root import slot_at
@@ -31,7 +31,7 @@ def joined(steps: Iterable[Step]) -> Step:
     return Step(frozenset().union(*(s.heads for s in steps)), frozenset().union(*(s.terms for s in steps)))
 
 
-def steps_of(pairs: Mapping[str, Pair]) -> list[Step]:
+def steps_of(pairs: Mapping[str, LocationPair]) -> list[Step]:
     """A term is in one step, however many locations it changes at."""
     step_of: dict[str, Step] = {}
     for step in (step for pair in pairs.values() for step in _steps_at(pair)):
@@ -40,10 +40,12 @@ def steps_of(pairs: Mapping[str, Pair]) -> list[Step]:
     return sorted(set(step_of.values()), key=lambda step: sorted(step.terms))
 
 
-def _steps_at(pair: Pair) -> Iterator[Step]:
+def _steps_at(pair: LocationPair) -> Iterator[Step]:
     crowded = _crowded(pair.changes.values())
     families = {
-        Name(name).parent for name, own in pair.changes.items() if name.endswith(".family") and own.old and own.new
+        Name(name).parent
+        for name, change in pair.changes.items()
+        if name.endswith(".family") and change.old and change.new
     }
     under = defaultdict(set)
     for name, change in pair.changes.items():
@@ -60,7 +62,7 @@ def _crowded(changes: Iterable[Change]) -> set[str]:
     return {name for (name, is_data), count in counts.items() if count > (_MOST_COUNTED if is_data else _MOST_GIVEN)}
 
 
-def _head(change: Change, pair: Pair) -> str:
+def _head(change: Change, pair: LocationPair) -> str:
     """An event, a flow or a distribution comes or goes whole."""
     if change.old and change.new:
         return change.term
@@ -75,9 +77,11 @@ def _partners(head: Name, heads: Mapping[Name, Step]) -> list[Name]:
     slot = slot_at(head.parent)
     rivals = [head.parent / rival for rival in slot.section.rivals(head.last)] if slot and slot.section else []
     mixture = _mixture_of(head)
-    return [own for own in rivals if own in heads] + [own for own in heads if mixture and _mixture_of(own) == mixture]
+    return [other for other in rivals if other in heads] + [
+        other for other in heads if mixture and _mixture_of(other) == mixture
+    ]
 
 
 def _mixture_of(head: Name) -> str | None:
-    parts = head.parent.parent if head.last == "weight" else head.parent
-    return parts if parts.last == "parts" else None
+    mixture = head.parent.parent if head.last == "weight" else head.parent
+    return mixture if mixture.last == "parts" else None

@@ -24,7 +24,7 @@ _CROSSING_COUNT = "**.crossing.flows.*.pairs|proximities"
 
 
 @dataclass(frozen=True)
-class Uncertain:
+class UncertainInput:
     """`draw` turns uniform numbers into samples of `term`. Inputs with one `identity` get the same numbers."""
 
     term: str
@@ -36,23 +36,25 @@ class Uncertain:
     given: Given | None = None
 
 
-def uncertain_inputs(graph: Graph, results: list[str], *, counts: bool) -> list[Uncertain]:
+def uncertain_inputs(graph: Graph, results: list[str], *, counts: bool) -> list[UncertainInput]:
     """Those that `results` rest on, in the order of their names."""
     terms = behind(graph, results)
     found = {name: _stated(graph, term) for name, term in terms.items() if term.given and term.given.spread}
     if counts:
         tallies = [term for name, term in terms.items() if name not in found and _is_tally(term)]
-        found |= {own.term: own for own in (*_counts(graph, tallies), *_weights(graph, terms, set(found)))}
+        found |= {
+            uncertain.term: uncertain for uncertain in (*_counts(graph, tallies), *_weights(graph, terms, set(found)))
+        }
     # A weight that is drawn no longer rests on its confidence level.
     return [found[name] for name in sorted(found) if Name(name).parent not in found]
 
 
-def _stated(graph: Graph, term: Term) -> Uncertain:
+def _stated(graph: Graph, term: Term) -> UncertainInput:
     assert term.given
     assert term.given.spread
     spread = term.given.spread
     draw = partial(quantiles.stated, spread=spread, value=term.value, bounds=bounds_of(term.name))
-    return Uncertain(
+    return UncertainInput(
         term.name, "stated", _identity(graph, term), spread.words(meaning(term.name).unit), draw, term.given
     )
 
@@ -62,7 +64,7 @@ def _is_tally(term: Term) -> bool:
     return term.origin != "derived" and numeric is not None and numeric.tally
 
 
-def _counts(graph: Graph, tallies: list[Term]) -> Iterator[Uncertain]:
+def _counts(graph: Graph, tallies: list[Term]) -> Iterator[UncertainInput]:
     """Gamma(k + 1) for a count. Where one count is split into entries, they share the 1, so that it is their sum's."""
     pools: dict[Hashable, list[Term]] = defaultdict(list)
     for term in tallies:
@@ -74,7 +76,7 @@ def _counts(graph: Graph, tallies: list[Term]) -> Iterator[Uncertain]:
             shape, scale = (size + size / sum(sizes), term.value / size) if term.value else (1, 1)
             words = f"{f'{scale:g} × ' if scale != 1 else ''}Gamma({shape:.6g})"
             draw = partial(_gamma, shape=shape, scale=scale)
-            yield Uncertain(term.name, "count", _identity(graph, term), words, draw)
+            yield UncertainInput(term.name, "count", _identity(graph, term), words, draw)
 
 
 def _events(graph: Graph, term: Term) -> float:
@@ -114,7 +116,7 @@ def _gamma(u: Samples, shape: float, scale: float) -> Samples:
     return scale * quantiles.gamma(u, shape)
 
 
-def _weights(graph: Graph, terms: dict[str, Term], stated: set[str]) -> Iterator[Uncertain]:
+def _weights(graph: Graph, terms: dict[str, Term], stated: set[str]) -> Iterator[UncertainInput]:
     for name, term in terms.items():
         if term.origin == "derived" and f"{name}.events" in term.inputs:
             events, out_of = terms[f"{name}.events"], terms[f"{name}.out_of"]
@@ -122,9 +124,9 @@ def _weights(graph: Graph, terms: dict[str, Term], stated: set[str]) -> Iterator
             identity, words = _identity(graph, events), f"Beta({a:.10g}, {b:.10g})"
             if out_of.name in stated:
                 # The weight's own rule is the quantile of this distribution, for any number of flights.
-                yield Uncertain(f"{name}.confidence", "weight", identity, words, lambda u: u)
+                yield UncertainInput(f"{name}.confidence", "weight", identity, words, lambda u: u)
             else:
-                yield Uncertain(name, "weight", identity, words, partial(quantiles.beta, a=a, b=b))
+                yield UncertainInput(name, "weight", identity, words, partial(quantiles.beta, a=a, b=b))
 
 
 def _identity(graph: Graph, term: Term) -> Hashable:
@@ -134,13 +136,15 @@ def _identity(graph: Graph, term: Term) -> Hashable:
     if term.origin != "data":
         entry = Name(term.name).parent
         beside = [graph.resolve(name) for name in graph.names(entry) if name in graph.leaves]
-        return (term.name, *(_identity(graph, own) for own in beside if isinstance(own, Term)))
+        return (term.name, *(_identity(graph, leaf) for leaf in beside if isinstance(leaf, Term)))
     if (entry := Name(term.name).parent).last == UNSEEN:
         return term.name, graph.value(entry / "reports"), graph.value(entry / "flight_time")
     # An event is a row of a file. A count of traffic also depends on where and how it is taken.
     settings = () if matches(_EVENT_COUNT, term.name) else ("traffic.", "airspace.", f"{entry}.fit.")
     read = [(name, graph.value(name)) for name in term.inputs]
     telling = [
-        (name, str(plain_value(own))) for name, own in read if isinstance(own, FileRef) or name.startswith(settings)
+        (name, str(plain_value(value)))
+        for name, value in read
+        if isinstance(value, FileRef) or name.startswith(settings)
     ]
     return (term.name, term.value, *sorted(telling))

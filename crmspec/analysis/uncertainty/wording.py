@@ -2,30 +2,33 @@
 
 import math
 from collections.abc import Callable, Mapping
-from typing import Any
 
 from crmspec.analysis.figures import FIGURES
 from crmspec.formatting import listing
+from crmspec.results.contract import Quantiles, SampledAssessment, SampledRisk
 
 
-def spread(name: str, summary: dict[str, Any], small: Callable[[float], str]) -> list[str]:
+def points(quantiles: Quantiles) -> tuple[float, float, float]:
+    return quantiles["p05"], quantiles["p50"], quantiles["p95"]
+
+
+def spread(name: str, summary: SampledRisk, small: Callable[[float], str]) -> list[str]:
     """A title, and the 5 %, 50 % and 95 % points. `small` writes a risk."""
-    keys = ("p05", "p50", "p95")
     if multiples := summary.get("times_tls"):
-        return [f"{FIGURES[name].title}, times its TLS", *(f"{multiples[key]:.3g}" for key in keys)]
-    return [FIGURES[name].title, *(small(summary[key]) for key in keys)]
+        return [f"{FIGURES[name].title}, times its TLS", *(f"{point:.3g}" for point in points(multiples))]
+    return [FIGURES[name].title, *map(small, points(summary))]
 
 
-def gaps(summaries: Mapping[str, dict[str, Any]]) -> list[str]:
+def gaps(summaries: Mapping[str, SampledAssessment]) -> list[str]:
     return [
         f"The figures for {FIGURES[name].title.lower()} leave out {listing(unknown)}, "
         "where it is not assessed, and may be too low."
-        for name, own in summaries.items()
-        if (unknown := own.get("not_assessed_at"))
+        for name, summary in summaries.items()
+        if (unknown := summary.get("not_assessed_at"))
     ]
 
 
-def chance(summary: dict[str, Any], samples: int, sign: str = "±") -> str:
+def chance(summary: SampledRisk, samples: int, sign: str = "±") -> str:
     """With its standard error. None in n samples shows, at 95 % confidence, only that a chance is below 3/n."""
     if "chance_over" not in summary:
         return "-"

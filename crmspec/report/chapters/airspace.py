@@ -1,7 +1,5 @@
 """The airspace, drawn."""
 
-from typing import Any
-
 from crmspec.assessments import ASSESSMENTS
 from crmspec.report import airspace_drawings as drawings
 from crmspec.report.theme import Theme
@@ -12,22 +10,22 @@ from crmspec.resolve.rules.vertical import FLOWS
 from crmspec.results.results import Results
 
 
-def context(results: Results, theme: Theme) -> dict[str, Any] | None:
-    if not results["assessments"]:
+def context(results: Results, theme: Theme) -> dict[str, object] | None:
+    if not results.data["assessments"]:
         return None
-    places, titles = results.resolution.base, results.resolution.scenario.merged.children("locations")
-    plans = (_plan(place.graph, theme) for place in places.values())
+    locations, titles = results.resolution.base, results.resolution.scenario.merged.children("locations")
+    plans = (_plan(resolved.graph, theme) for resolved in locations.values())
     figures = [found for found in [next(filter(None, plans), None), _section(results, theme)] if found]
-    locations = [
+    rows = [
         (
             name,
             titles[name].value("title", "") if name in titles else "",
-            ", ".join(a.title.lower() for a in ASSESSMENTS.values() if a.sections[0] in place.graph.sections),
+            ", ".join(a.title.lower() for a in ASSESSMENTS.values() if a.section in resolved.graph.sections),
         )
-        for name, place in places.items()
+        for name, resolved in locations.items()
     ]
     return (
-        {"figures": figures, "locations": locations if len(places) > 1 else []} if figures or len(places) > 1 else None
+        {"figures": figures, "locations": rows if len(locations) > 1 else []} if figures or len(locations) > 1 else None
     )
 
 
@@ -64,9 +62,9 @@ def _offsets(graph: Graph) -> dict[str, float]:
 
 
 def _section(results: Results, theme: Theme) -> tuple[str, str] | None:
-    places = [place for place in results.resolution.base.values() if "vertical" in place.graph.sections]
-    if not places:
+    locations = [resolved for resolved in results.resolution.base.values() if "vertical" in resolved.graph.sections]
+    if not locations:
         return None
-    flows = [flow for flow in FLOWS if any(f"vertical.{flow}.exposure" in place.used for place in places)]
-    uri = drawings.level_diagram(theme, places[0].graph.value("airspace.vertical_separation"), flows)
+    flows = [flow for flow in FLOWS if any(f"vertical.{flow}.exposure" in resolved.used for resolved in locations)]
+    uri = drawings.level_diagram(theme, locations[0].graph.value("airspace.vertical_separation"), flows)
     return uri, "Adjacent flight levels, and the kinds of traffic that the vertical assessment counts. Not to scale."

@@ -1,18 +1,43 @@
 """The safety argument: claims, each with its evidence and its status."""
 
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterator, Sequence
+from typing import TypedDict
 
 from crmspec.assessments import ASSESSMENTS
 from crmspec.formatting import against, listing, margin, scientific
+from crmspec.local_risk import LocalRisk
 from crmspec.report.theme import Theme
 from crmspec.resolve.rules.height_keeping import LIMITS
+from crmspec.results.contract import ResultsRecord, Verdict, number_in
 from crmspec.results.results import Results
+from crmspec.results.verdicts import deciding_risk, projected_risks
 
-Claim = dict[str, Any]
+
+class Check(TypedDict):
+    """`holds` is None where it cannot be judged."""
+
+    holds: bool | None
 
 
-def context(results: Results, theme: Theme) -> dict[str, Any] | None:
+class Claim(Check):
+    text: str
+    evidence: str
+
+
+class LimitRow(Check):
+    title: str
+    value: str
+    limit: str
+
+
+class DataFinding(Check):
+    """`measured` marks a check made on data, as against one on the scenario."""
+
+    text: str
+    measured: bool
+
+
+def context(results: Results, theme: Theme) -> dict[str, object] | None:
     data, scenario = results.data, results.resolution.scenario
     limits, findings = limit_rows(data), list(data_findings(data))
     claims = [claim for name, verdict in data["assessments"].items() for claim in _risk_claims(name, verdict)]
@@ -33,43 +58,48 @@ def context(results: Results, theme: Theme) -> dict[str, Any] | None:
     }
 
 
-def _all_of(claims: list[Claim]) -> bool | None:
+def _all_of(claims: Sequence[Check]) -> bool | None:
     states = [claim["holds"] for claim in claims]
     return False if False in states else None if None in states else True
 
 
-def _risk_claims(name: str, verdict: dict[str, Any]) -> Iterator[Claim]:
+def _risk_claims(name: str, verdict: Verdict) -> Iterator[Claim]:
     title, years = f"The {ASSESSMENTS[name].title.lower()} risk", list(verdict["by_year"])
-    if verdict["risk"] is None:
+    if (deciding := deciding_risk(verdict)) is None:
         yield {
             "text": f"{title} is within its TLS.",
             "evidence": f"Missing: {listing(verdict['missing'])}.",
             "holds": None,
         }
         return
-    risk, tls = against(verdict["risk"], verdict["tls"])
-    where = f" at {verdict['location']}" if len(verdict["by_location"]) > 1 else ""
+
+    def where(risk: LocalRisk) -> str:
+        return f" at {risk.location}" if len(verdict["by_location"]) > 1 else ""
+
+    risk, tls = against(deciding.risk, deciding.tls)
     yield {
         "text": f"{title} is within its TLS{f' in {years[0]}' if years else ''}.",
-        "evidence": f"{risk}{where}, against {tls}: {margin(verdict['risk'], verdict['tls'])}.",
+        "evidence": f"{risk}{where(deciding)}, against {tls}: {margin(deciding.risk, deciding.tls)}.",
         "holds": verdict["met"],
     }
-    if len(years) > 1:
-        first, last = verdict["first_year_over"], against(verdict["by_year"][years[-1]], verdict["tls"])[0]
+    if len(projected := projected_risks(verdict)) > 1:
+        first, last = next((risk for risk in projected if risk.is_over), None), projected[-1]
+        risk, tls = against(last.risk, last.tls)
+        over = f"First over in {first.year}{where(first)}. " if first else ""
         yield {
-            "text": f"{title} stays within its TLS up to {years[-1]}.",
-            "evidence": f"{f'First over in {first}. ' if first else ''}Projected to {last} in {years[-1]}.",
+            "text": f"{title} stays within its TLS up to {last.year}.",
+            "evidence": f"{over}Projected to {risk} in {last.year}{where(last)}, against {tls}.",
             "holds": not first,
         }
 
 
-def limit_rows(data: dict[str, Any]) -> list[Claim]:
+def limit_rows(data: ResultsRecord) -> list[LimitRow]:
     """Each height-keeping limit at its worst location. It is not met while it is unknown at any."""
-    rows = []
+    rows: list[LimitRow] = []
     for key, limit in LIMITS.items():
         name = f"height_keeping.limits.{key}"
-        values = [own["terms"][name]["value"] for own in data["locations"].values() if name in own["terms"]]
-        unknown = any(name in own["not_assessed"] for own in data["locations"].values())
+        values = [number_in(record["terms"], name) for record in data["locations"].values() if name in record["terms"]]
+        unknown = any(name in record["not_assessed"] for record in data["locations"].values())
         if values or unknown:
             holds = False if values and max(values) > limit.most else None if unknown else True
             value = against(max(values), limit.most)[0] if values else "–"
@@ -77,12 +107,12 @@ def limit_rows(data: dict[str, Any]) -> list[Claim]:
     return rows
 
 
-def _tally(rows: list[Claim], words: tuple[str, str, str]) -> str:
+def _tally(rows: Sequence[Check], words: tuple[str, str, str]) -> str:
     counts = [sum(row["holds"] is state for row in rows) for state in (True, False, None)]
     return listing(f"{count} {word}" for count, word in zip(counts, words, strict=True) if count)
 
 
-def _limits_claim(limits: list[Claim]) -> Claim:
+def _limits_claim(limits: list[LimitRow]) -> Claim:
     evidence = f"Of {len(limits)} limits, {_tally(limits, ('met', 'exceeded', 'not assessed'))}."
     if any(row["holds"] is None for row in limits):
         evidence += " The shares of TVE need the distributions of ASE and AAD."
@@ -93,14 +123,13 @@ def _limits_claim(limits: list[Claim]) -> Claim:
     }
 
 
-def data_findings(data: dict[str, Any]) -> Iterator[Claim]:
-    """`measured` marks a check made on data, as against one on the scenario."""
+def data_findings(data: ResultsRecord) -> Iterator[DataFinding]:
     where: dict[tuple[str, bool | None], list[str]] = {}
-    for location, own in data["locations"].items():
-        for evidence in (entry for source in own.get("data", {}).values() for entry in source["evidence"]):
+    for location, record in data["locations"].items():
+        for evidence in (entry for source in record.get("data", {}).values() for entry in source["evidence"]):
             where.setdefault((evidence["text"], evidence["adequate"]), []).append(location)
-    for (text, adequate), places in where.items():
-        scope = "" if len(set(places)) == len(data["locations"]) else f"{listing(dict.fromkeys(places))}: "
+    for (text, adequate), locations in where.items():
+        scope = "" if len(set(locations)) == len(data["locations"]) else f"{listing(dict.fromkeys(locations))}: "
         yield {"text": scope + text, "holds": adequate, "measured": True}
     asked = [verdict for verdict in data["assessments"].values() if verdict["requested"]]
     if asked:
@@ -113,15 +142,15 @@ def data_findings(data: dict[str, Any]) -> Iterator[Claim]:
         yield {"text": text, "holds": None if missing else True, "measured": False}
     given = {
         (term["file"], term["line"], name): "source" in term
-        for own in data["locations"].values()
-        for name, term in own["terms"].items()
+        for record in data["locations"].values()
+        for name, term in record["terms"].items()
         if term["origin"] == "given" and isinstance(term["value"], int | float)
     }
     text = f"Of the {len(given)} numbers that the scenario gives, {sum(given.values())} cite a source of their own."
     yield {"text": text, "holds": None, "measured": False}
 
 
-def _data_claim(findings: list[Claim]) -> Claim:
+def _data_claim(findings: list[DataFinding]) -> Claim:
     """Counts typed into a scenario cannot be checked, so completeness alone does not support the claim."""
     measured = any(finding["measured"] and finding["holds"] for finding in findings)
     holds = False if any(finding["holds"] is False for finding in findings) else True if measured else None

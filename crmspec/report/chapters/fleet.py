@@ -1,7 +1,5 @@
 """The types flown, from which the mean dimensions come."""
 
-from typing import Any
-
 from crmspec.formatting import listing, percent
 from crmspec.report.theme import Theme
 from crmspec.resolve.resolution import ResolvedLocation
@@ -11,19 +9,19 @@ _MOST_TYPES, _MOST_NOT_FOUND = 15, 25
 _DIMENSIONS = ("length", "wingspan", "height")
 
 
-def context(results: Results, theme: Theme) -> dict[str, Any] | None:
-    alike: dict[str, tuple[dict[str, Any], list[str]]] = {}
-    for location, place in results.resolution.base.items():
-        if "fleet" in place.counted and place.counted["fleet"].details:
-            fleet = _fleet(place)
+def context(results: Results, theme: Theme) -> dict[str, object] | None:
+    alike: dict[str, tuple[dict[str, object], list[str]]] = {}
+    for location, resolved in results.resolution.base.items():
+        if "fleet" in resolved.counted and resolved.counted["fleet"].details:
+            fleet = _fleet(resolved)
             alike.setdefault(repr(fleet), (fleet, []))[1].append(location)
     if not alike:
         return None
     return {"fleets": [fleet | {"where": f" at {listing(at)}" * (len(alike) > 1)} for fleet, at in alike.values()]}
 
 
-def _fleet(place: ResolvedLocation) -> dict[str, Any]:
-    counted = place.counted["fleet"]
+def _fleet(resolved: ResolvedLocation) -> dict[str, object]:
+    counted = resolved.counted["fleet"]
     details = counted.details
     found = [(name, share) for name, share in details.shares.items() if name not in details.not_found]
     rows = [

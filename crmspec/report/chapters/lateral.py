@@ -1,7 +1,5 @@
 """The lateral risk."""
 
-from typing import Any
-
 from crmspec.model.distributions import sd_of
 from crmspec.report.distribution_chart import densities
 from crmspec.report.model_view import model_view
@@ -12,8 +10,8 @@ from crmspec.resolve.rules.lateral import route_pairs
 from crmspec.results.results import Results
 
 
-def context(results: Results, theme: Theme) -> dict[str, Any] | None:
-    if "lateral" not in results["assessments"]:
+def context(results: Results, theme: Theme) -> dict[str, object] | None:
+    if "lateral" not in results.data["assessments"]:
         return None
     where, graph = worst_graph(results, "lateral")
     figures = []

@@ -1,30 +1,31 @@
 """The appendix of warnings, assumptions, defaults and unused inputs."""
 
 from collections import defaultdict
-from typing import Any
 
+from crmspec.analysis.terms import is_number
 from crmspec.errors import Position
 from crmspec.formatting import number
 from crmspec.report.theme import Theme
 from crmspec.resolve.registry import meaning, pattern_of
+from crmspec.results.contract import DefaultRecord
 from crmspec.results.results import Results
 
 
-def context(results: Results, theme: Theme) -> dict[str, Any]:
+def context(results: Results, theme: Theme) -> dict[str, object]:
     alike = defaultdict(list)
-    for default in results["defaults"]:
+    for default in results.data["defaults"]:
         alike[pattern_of(default["term"])].append(default)
     return {
-        "has_verdicts": bool(results["assessments"]),
-        "warnings": results["warnings"],
-        "assumptions": results["assumptions"],
+        "has_verdicts": bool(results.data["assessments"]),
+        "warnings": results.data["warnings"],
+        "assumptions": results.data["assumptions"],
         "defaults": [_default(pattern, found) for pattern, found in alike.items()],
-        "unused": [(entry["term"], str(Position(entry["file"], entry["line"]))) for entry in results["unused"]],
+        "unused": [(entry["term"], str(Position(entry["file"], entry["line"]))) for entry in results.data["unused"]],
     }
 
 
-def _default(pattern: str, found: list[dict[str, Any]]) -> tuple[str, str, str]:
+def _default(pattern: str, found: list[DefaultRecord]) -> tuple[str, str, str]:
     first = found[0]
-    value = number(first["value"]) if type(first["value"]) in (int, float) else str(first["value"]).lower()
+    value = number(first["value"]) if is_number(first["value"]) else str(first["value"]).lower()
     name = first["term"] if len(found) == 1 else f"{pattern} ({len(found)} terms)"
     return name, meaning(first["term"]).title, f"{value} {first['unit']}"

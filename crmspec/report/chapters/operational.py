@@ -1,7 +1,5 @@
 """The operational risk, and with it the total vertical risk."""
 
-from typing import Any
-
 from crmspec.report.chapters.vertical import GOALS
 from crmspec.report.distribution_chart import densities
 from crmspec.report.model_view import model_view
@@ -10,8 +8,8 @@ from crmspec.report.theme import Theme
 from crmspec.results.results import Results
 
 
-def context(results: Results, theme: Theme) -> dict[str, Any] | None:
-    if "vertical_total" not in results["assessments"]:
+def context(results: Results, theme: Theme) -> dict[str, object] | None:
+    if "vertical_total" not in results.data["assessments"]:
         return None
     where, graph = worst_graph(results, "vertical_total")
     figures = []
@@ -25,5 +23,5 @@ def context(results: Results, theme: Theme) -> dict[str, Any] | None:
         "risk": risk_view(results, "vertical_total", theme),
         "model": model_view(results, goals, beside=GOALS),
         "figures": figures,
-        "has_data": results["assessments"]["vertical_total"]["requested"],
+        "has_data": results.data["assessments"]["vertical_total"]["requested"],
     }

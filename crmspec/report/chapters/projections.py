@@ -1,30 +1,40 @@
 """Each risk by year, against its target."""
 
-from typing import Any
-
 from crmspec.assessments import ASSESSMENTS
 from crmspec.formatting import against, percent
 from crmspec.report.risk_charts import by_year
+from crmspec.report.risk_view import location_and_tls, targets_differ
 from crmspec.report.theme import Theme
+from crmspec.results.contract import Verdict
 from crmspec.results.results import Results
+from crmspec.results.verdicts import projected_risks
 
 
-def context(results: Results, theme: Theme) -> dict[str, Any] | None:
-    verdicts = {ASSESSMENTS[name].title: own for name, own in results["assessments"].items() if len(own["by_year"]) > 1}
+def context(results: Results, theme: Theme) -> dict[str, object] | None:
+    verdicts = {
+        ASSESSMENTS[name].title: verdict
+        for name, verdict in results.data["assessments"].items()
+        if len(verdict["by_year"]) > 1
+    }
     if not verdicts:
         return None
     years = list(next(iter(verdicts.values()))["by_year"])
     return {
         "years": years,
-        "rates": list(dict.fromkeys(percent(p.graph.value("growth.rate")) for p in results.resolution.base.values())),
+        "rates": list(
+            dict.fromkeys(percent(resolved.graph.value("growth.rate")) for resolved in results.resolution.base.values())
+        ),
+        "names_tls": any(targets_differ([verdict]) for verdict in verdicts.values()),
         "titles": list(verdicts),
-        "rows": [(year, *(_cell(verdict, year) for verdict in verdicts.values())) for year in years],
+        "rows": list(zip(years, *map(_cells, verdicts.values()), strict=True)),
         "figures": [(uri, title) for title, verdict in verdicts.items() if (uri := by_year(theme, verdict))],
     }
 
 
-def _cell(verdict: dict[str, Any], year: str) -> str:
-    known = [own for own in verdict["by_location"].values() if own["by_year"]]
-    worst = max(known, key=lambda own: own["by_year"][year] / own["tls"])
-    risk, tls = worst["by_year"][year], worst["tls"]
-    return f"{'✗ ' if risk > tls else ''}{against(risk, tls)[0]}"
+def _cells(verdict: Verdict) -> list[str]:
+    """The worst location may change over the years, and its TLS with it."""
+    name_tls = targets_differ([verdict])
+    return [
+        "✗ " * risk.is_over + against(risk.risk, risk.tls)[0] + f" ({location_and_tls(risk)})" * name_tls
+        for risk in projected_risks(verdict)
+    ]

@@ -1,7 +1,5 @@
 """The inputs that each risk depends on most."""
 
-from typing import Any
-
 from crmspec.analysis.figures import FIGURES
 from crmspec.analysis.sensitivity import sensitivities
 from crmspec.report import analysis_charts, charts
@@ -11,14 +9,18 @@ from crmspec.results.results import Results
 _MOST_INPUTS = 10
 
 
-def context(results: Results, theme: Theme) -> dict[str, Any] | None:
-    graphs = {location: place.graph for location, place in results.resolution.base.items()}
-    found = {name: own for name, own in sensitivities(graphs).items() if own["inputs"] and own["term"].endswith("risk")}
+def context(results: Results, theme: Theme) -> dict[str, object] | None:
+    graphs = {location: resolved.graph for location, resolved in results.resolution.base.items()}
+    found = {
+        name: risk for name, risk in sensitivities(graphs).items() if risk["inputs"] and risk["term"].endswith("risk")
+    }
     if not found:
         return None
     panels = {
-        FIGURES[name].title + f", {charts.label(own['location'], 20)}" * (len(graphs) > 1): own["inputs"][:_MOST_INPUTS]
-        for name, own in found.items()
+        FIGURES[name].title + f", {charts.label(risk['location'], 20)}" * (len(graphs) > 1): risk["inputs"][
+            :_MOST_INPUTS
+        ]
+        for name, risk in found.items()
     }
     shown = [entry for entries in panels.values() for entry in entries]
     return {

@@ -1,7 +1,6 @@
 """The one page that a director reads."""
 
 from collections.abc import Iterator
-from typing import Any
 
 from crmspec.assessments import ASSESSMENTS
 from crmspec.formatting import percent
@@ -9,13 +8,14 @@ from crmspec.report.chapters.argument import data_findings, limit_rows
 from crmspec.report.risk_charts import against_targets
 from crmspec.report.summary.headlines import VERDICT_HEADER, headline_sentences, verdict_rows
 from crmspec.report.theme import Theme
+from crmspec.results.contract import ResultsRecord, Verdict
 from crmspec.results.results import Results
 
 _MOST_CASES = 3
 _WORTH_TELLING = 0.05
 
 
-def context(results: Results, theme: Theme) -> dict[str, Any]:
+def context(results: Results, theme: Theme) -> dict[str, object]:
     data = results.data
     return {
         "sentences": headline_sentences(data),
@@ -28,7 +28,7 @@ def context(results: Results, theme: Theme) -> dict[str, Any]:
     }
 
 
-def _cautions(data: dict[str, Any]) -> Iterator[str]:
+def _cautions(data: ResultsRecord) -> Iterator[str]:
     if broken := sum(row["holds"] is False for row in limit_rows(data)):
         yield f"Height keeping exceeds {broken} of its limits (chapter on the safety argument)."
     if data["assessments"] and (failed := sum(finding["holds"] is False for finding in data_findings(data))):
@@ -36,8 +36,8 @@ def _cautions(data: dict[str, Any]) -> Iterator[str]:
     worse = [
         f"In the case {case}, the {ASSESSMENTS[name].title.lower()} risk exceeds its TLS"
         + (f" from {verdict['first_year_over']}." if verdict["first_year_over"] else ".")
-        for case, own in data["cases"].items()
-        for name, verdict in own["assessments"].items()
+        for case, record in data["cases"].items()
+        for name, verdict in record["assessments"].items()
         if _is_worse(verdict, data["assessments"].get(name))
     ]
     yield from worse[:_MOST_CASES]
@@ -49,21 +49,25 @@ def _cautions(data: dict[str, Any]) -> Iterator[str]:
         yield f"There {warnings} to read before signing (appendix on assumptions and warnings)."
 
 
-def _doubts(data: dict[str, Any]) -> Iterator[str]:
+def _doubts(data: ResultsRecord) -> Iterator[str]:
     """Where a target is met on the point estimate, and the uncertainty leaves a real chance that it is not."""
-    for name, spread in data.get("uncertainty", {}).get("assessments", {}).items():
+    for name, spread in data["uncertainty"]["assessments"].items() if "uncertainty" in data else ():
         verdict = data["assessments"].get(name)
         if not verdict or not verdict["met"] or verdict["first_year_over"]:
             continue
-        years = [(f" in {year}", own) for year, own in spread.get("by_year", {}).items()] or [("", spread)]
+        years = [(f" in {year}", sampled) for year, sampled in spread["by_year"].items()] or [("", spread)]
         when, worst = max(years, key=lambda entry: entry[1]["chance_over"])
         if worst["chance_over"] >= _WORTH_TELLING:
             risk, chance = ASSESSMENTS[name].title.lower(), percent(worst["chance_over"], 2)
             yield f"The {risk} risk has a chance of about {chance} of exceeding its TLS{when} (chapter on uncertainty)."
 
 
-def _is_worse(verdict: dict[str, Any], base: dict[str, Any] | None) -> bool:
-    def first_over(own: dict[str, Any] | None) -> float:
-        return 0 if own and own["met"] is False else (own and own["first_year_over"]) or float("inf")
+def _is_worse(verdict: Verdict, base: Verdict | None) -> bool:
+    def first_over(compared: Verdict | None) -> float:
+        return (
+            0
+            if compared and compared["met"] is False
+            else (compared["first_year_over"] if compared else None) or float("inf")
+        )
 
     return first_over(verdict) < first_over(base)

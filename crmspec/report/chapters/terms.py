@@ -1,7 +1,6 @@
 """The appendix of every term."""
 
 import re
-from typing import Any
 
 from crmspec.report.term_tables import arrange, matrices
 from crmspec.report.theme import Theme
@@ -9,12 +8,12 @@ from crmspec.results.results import Results
 from crmspec.results.terms import recorded_terms
 
 
-def context(results: Results, theme: Theme) -> dict[str, Any]:
-    places = results.resolution.base
-    found = {location: recorded_terms(place) for location, place in places.items()}
+def context(results: Results, theme: Theme) -> dict[str, object]:
+    locations = results.resolution.base
+    found = {location: recorded_terms(resolved) for location, resolved in locations.items()}
     found = {location: {name: terms[name] for name in sorted(terms, key=_natural)} for location, terms in found.items()}
     plain, records = arrange(found, sorted({name for terms in found.values() for name in terms}, key=_natural))
-    return {"matrices": matrices(plain, found, places), "records": records, "has_cases": bool(results["cases"])}
+    return {"matrices": matrices(plain, found, locations), "records": records, "has_cases": bool(results.data["cases"])}
 
 
 def _natural(name: str) -> str:

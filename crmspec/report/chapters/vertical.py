@@ -1,7 +1,5 @@
 """The technical vertical risk."""
 
-from typing import Any
-
 from crmspec.model.distributions import mean_of, sd_of
 from crmspec.report.distribution_chart import densities
 from crmspec.report.model_view import model_view
@@ -12,8 +10,8 @@ from crmspec.results.results import Results
 GOALS = ("vertical.technical_risk", "vertical.equivalent_frequency")
 
 
-def context(results: Results, theme: Theme) -> dict[str, Any] | None:
-    if "vertical_technical" not in results["assessments"]:
+def context(results: Results, theme: Theme) -> dict[str, object] | None:
+    if "vertical_technical" not in results.data["assessments"]:
         return None
     where, graph = worst_graph(results, "vertical_technical")
     figures = []

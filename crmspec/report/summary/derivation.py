@@ -28,19 +28,19 @@ def derivation_sentences(data: ResultsRecord) -> list[str]:
 def _taken(targets: list[TakenTarget]) -> Iterator[str]:
     """A verdict of "met" must not pass for one against ICAO's target."""
     for assessment in dict.fromkeys(target.assessment for target in targets):
-        own = [target for target in targets if target.assessment == assessment]
-        icao, highest = own[0].icao, max(target.value for target in own)
-        origins = dict.fromkeys(f"{percent(target.share)} of the target for {target.cell}" for target in own)
-        values = dict.fromkeys(against(extreme(target.value for target in own), icao)[0] for extreme in (min, max))
+        taken = [target for target in targets if target.assessment == assessment]
+        icao, highest = taken[0].icao, max(target.value for target in taken)
+        origins = dict.fromkeys(f"{percent(target.share)} of the target for {target.cell}" for target in taken)
+        values = dict.fromkeys(against(extreme(target.value for target in taken), icao)[0] for extreme in (min, max))
         side = "looser than" if highest > icao else "stricter than" if highest < icao else "equal to"
         subject = " by location, and the highest" if len(values) > 1 else ", which"
-        places = [target.location for target in own]
-        where = "" if own[0].everywhere else f" at {listing(places, _MOST_LABELS)}"
+        locations = [target.location for target in taken]
+        where = "" if taken[0].everywhere else f" at {listing(locations, _MOST_LABELS)}"
         yield (
             f"The TLS for {assessment.title.lower()} risk{where} is derived, as {listing(origins, 3)}. "
             f"It is {' to '.join(values)}{subject} is {side} ICAO's {against(highest, icao)[1]}."
             + " It rests on five events or fewer."
-            * any(target.is_thin for target in own)
+            * any(target.is_thin for target in taken)
         )
 
 

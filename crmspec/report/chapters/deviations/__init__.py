@@ -4,7 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from crmspec.assessments import ASSESSMENTS
 from crmspec.formatting import listing, number, percent, scientific
+from crmspec.local_risk import LocalRisk, worst_first
 from crmspec.model.distributions import Mixture, sd_of
 from crmspec.report.chapters.deviations.charts import rolling_risk, tails
 from crmspec.report.theme import Theme
@@ -16,55 +18,61 @@ _MOST_REPORTS, _MOST_DRIVERS, _MOST_COLUMNS, _MOST_BINS = 150, 5, 8, 30
 _EVENT_KINDS = ("wrong_level", "levels_crossed")
 _STATES = {"received": "●", "nil": "○", "missing": "✗"}
 _COLUMNS = ("Report", "Date", "Location", "Route", "Levels", "Cat.", "Counts as", "Assumptions", "Risk")
-Places = Mapping[str, ResolvedLocation]
+Locations = Mapping[str, ResolvedLocation]
 
 
-def context(results: Results, theme: Theme) -> dict[str, Any] | None:
-    places = {
-        location: place
-        for location, place in results.resolution.base.items()
-        if "deviations" in place.counted and place.counted["deviations"].details
+def context(results: Results, theme: Theme) -> dict[str, object] | None:
+    locations = {
+        location: resolved
+        for location, resolved in results.resolution.base.items()
+        if "deviations" in resolved.counted and resolved.counted["deviations"].details
     }
-    if not places:
+    if not locations:
         return None
-    by_risk = sorted(places, key=lambda location: -(places[location].graph.value("operational.risk") or 0))
-    shown = {location: place for location, place in places.items() if location in by_risk[:_MOST_COLUMNS]}
-    worst, reports = places[by_risk[0]], _reports(places)
+    by_risk = [risk.location for risk in worst_first(map(_operational_risk, locations.values()))]
+    shown = {location: resolved for location, resolved in locations.items() if location in by_risk[:_MOST_COLUMNS]}
+    worst, reports = locations[by_risk[0]], _reports(locations)
     return {
         "several": len(results.resolution.base) > 1,
         "worst": by_risk[0],
-        "locations": [_location_row(location, place) for location, place in places.items()],
+        "locations": [_location_row(location, resolved) for location, resolved in locations.items()],
         "columns": list(shown) if len(results.resolution.base) > 1 else ["Risk"],
-        "some_locations": len(shown) < len(places),
+        "some_locations": len(shown) < len(locations),
         "drivers": _drivers(worst),
         "categories": _by_category(shown),
         "months": _by_month(shown),
         "rolling": rolling_risk(theme, shown),
-        "grids": list(_grids(places)),
+        "grids": list(_grids(locations)),
         "report_columns": [(title, index) for index, title in enumerate(_COLUMNS) if any(r[index] for r in reports)],
         "reports": reports[:_MOST_REPORTS],
         "more_reports": max(len(reports) - _MOST_REPORTS, 0),
-        "decisions": _decisions(places),
-        "tail": _tail(results, theme, [places[location] for location in by_risk]),
+        "decisions": _decisions(locations),
+        "tail": _tail(results, theme, [locations[location] for location in by_risk]),
     }
 
 
-def _accounts(place: ResolvedLocation) -> list[Any]:
-    return list(place.counted["deviations"].details.accounts)
+def _operational_risk(resolved: ResolvedLocation) -> LocalRisk:
+    """Only to put the locations in order: an unknown risk goes last, and an unknown TLS is taken as ICAO's."""
+    total, value = ASSESSMENTS["vertical_total"], resolved.graph.value
+    return LocalRisk(value("operational.risk") or 0.0, value(total.tls) or float(total.default_tls), resolved.location)
+
+
+def _accounts(resolved: ResolvedLocation) -> list[Any]:
+    return list(resolved.counted["deviations"].details.accounts)
 
 
 def _risk_text(risk: float | None) -> str:
     return "–" if risk is None else scientific(risk)
 
 
-def _risk_of(place: ResolvedLocation, account: Any, entry: Any) -> float | None:
-    events = [event for kind in _EVENT_KINDS if place.graph.has(event := account.event(entry, kind))]
-    risks = [place.graph.value(event / "risk") for event in events]
+def _risk_of(resolved: ResolvedLocation, account: Any, entry: Any) -> float | None:
+    events = [event for kind in _EVENT_KINDS if resolved.graph.has(event := account.event(entry, kind))]
+    risks = [resolved.graph.value(event / "risk") for event in events]
     return None if not risks or None in risks else float(sum(risks))
 
 
-def _location_row(location: str, place: ResolvedLocation) -> list[str]:
-    accounts, value = _accounts(place), place.graph.value
+def _location_row(location: str, resolved: ResolvedLocation) -> list[str]:
+    accounts, value = _accounts(resolved), resolved.graph.value
     hours = [value(account.at / "covered_time") for account in accounts]
     factor = value("operational.under_reporting_factor")
     return [
@@ -77,51 +85,57 @@ def _location_row(location: str, place: ResolvedLocation) -> list[str]:
     ]
 
 
-def _drivers(place: ResolvedLocation) -> list[list[str]]:
-    total = place.graph.value("operational.risk")
-    if not total or place.graph.resolve("operational.risk").inputs == ():
+def _drivers(resolved: ResolvedLocation) -> list[list[str]]:
+    total = resolved.graph.value("operational.risk")
+    if not total or resolved.graph.resolve("operational.risk").inputs == ():
         return []
     from crmspec.resolve.sources.deviations.notes import counts_as
 
-    parts = [
+    drivers = [
         (risk, entry.report.name, str(entry.report.date or ""), counts_as(entry.treatment))
-        for account in _accounts(place)
+        for account in _accounts(resolved)
         for entry in account.entries
-        if (risk := _risk_of(place, account, entry))
+        if (risk := _risk_of(resolved, account, entry))
     ]
-    if pooled := place.graph.value("operational.large_deviations_risk"):
-        parts.append((pooled, "Tail of AAD", "", "all deviations of part of a level"))
-    parts.sort(key=lambda part: -part[0])
-    return [[*texts, scientific(risk), percent(risk / total, 2)] for risk, *texts in parts[:_MOST_DRIVERS]]
+    if pooled := resolved.graph.value("operational.large_deviations_risk"):
+        drivers.append((pooled, "Tail of AAD", "", "all deviations of part of a level"))
+    drivers.sort(key=lambda driver: -driver[0])
+    return [[*texts, scientific(risk), percent(risk / total, 2)] for risk, *texts in drivers[:_MOST_DRIVERS]]
 
 
-def _sums(places: Places, collection: str) -> dict[str, list[str]]:
+def _sums(locations: Locations, collection: str) -> dict[str, list[str]]:
     """The risk of each entry of the collection, by location."""
     prefix = f"operational.{collection}."
-    terms = sorted({n for p in places.values() for n in p.used if n.startswith(prefix) and n.endswith(".risk")})
+    terms = sorted(
+        {n for resolved in locations.values() for n in resolved.used if n.startswith(prefix) and n.endswith(".risk")}
+    )
     return {
-        name.split(".")[2]: [_risk_text(p.graph.value(name)) if name in p.used else "" for p in places.values()]
+        name.split(".")[2]: [
+            _risk_text(resolved.graph.value(name)) if name in resolved.used else "" for resolved in locations.values()
+        ]
         for name in terms
     }
 
 
-def _by_category(places: Places) -> list[list[str]]:
-    titles = {code: c.title for p in places.values() for a in _accounts(p) for code, c in a.scheme.items()}
-    sums = _sums(places, "categories")
+def _by_category(locations: Locations) -> list[list[str]]:
+    titles = {
+        code: c.title for resolved in locations.values() for a in _accounts(resolved) for code, c in a.scheme.items()
+    }
+    sums = _sums(locations, "categories")
     if set(sums) <= {UNCLASSED}:
         return []
     return [[f"{code}: {titles[code]}" if code in titles else code, *risks] for code, risks in sums.items()]
 
 
-def _by_month(places: Places) -> list[list[str]]:
-    return [[month, *risks] for month, risks in _sums(places, "months").items()]
+def _by_month(locations: Locations) -> list[list[str]]:
+    return [[month, *risks] for month, risks in _sums(locations, "months").items()]
 
 
-def _grids(places: Places) -> Iterator[dict[str, Any]]:
-    """A row for each place and year, so that any period fits the page."""
+def _grids(locations: Locations) -> Iterator[dict[str, object]]:
+    """A row for each area and year, so that any period fits the page."""
     by_source: dict[str, dict[str, Mapping[str, str]]] = defaultdict(dict)
-    for location, place in places.items():
-        for account in _accounts(place):
+    for location, resolved in locations.items():
+        for account in _accounts(resolved):
             if account.coverage:
                 grid = account.coverage.grid or {location: dict.fromkeys(account.months, "missing")}
                 by_source[account.at.last] |= {area or location: states for area, states in grid.items()}
@@ -143,16 +157,16 @@ def _levels(report: Any) -> str:
     return "" if cleared == observed == "?" else f"{cleared}→{observed}"
 
 
-def _reports(places: Places) -> list[list[str]]:
+def _reports(locations: Locations) -> list[list[str]]:
     """A report that serves several locations alike has one row, with the highest of its risks."""
     from crmspec.resolve.sources.deviations.notes import counts_as, remarks
 
     found: dict[tuple[Any, ...], dict[str, float | None]] = defaultdict(dict)
-    for location, place in places.items():
-        for account in _accounts(place):
+    for location, resolved in locations.items():
+        for account in _accounts(resolved):
             for entry in account.entries:
                 report, duration = entry.report, entry.treatment.duration
-                hours = place.graph.value(account.at / duration) if isinstance(duration, str) else duration
+                hours = resolved.graph.value(account.at / duration) if isinstance(duration, str) else duration
                 cells = (
                     report.name,
                     str(report.date or ""),
@@ -160,11 +174,13 @@ def _reports(places: Places) -> list[list[str]]:
                     _levels(report),
                     entry.treatment.category or "",
                     counts_as(entry.treatment) + ("" if hours is None else f", {number(hours * 60, 3)}\u00a0min"),
-                    "; ".join(remarks(entry, len(places) > 1)),
+                    "; ".join(remarks(entry, len(locations) > 1)),
                 )
-                found[account.at, report.position, report.location, cells][location] = _risk_of(place, account, entry)
+                found[account.at, report.position, report.location, cells][location] = _risk_of(
+                    resolved, account, entry
+                )
     return [
-        [*cells[:2], area or (listing(risks, 3) if len(places) > 1 else ""), *cells[2:], _highest(risks, cells[5])]
+        [*cells[:2], area or (listing(risks, 3) if len(locations) > 1 else ""), *cells[2:], _highest(risks, cells[5])]
         for (_, _, area, cells), risks in sorted(found.items(), key=lambda f: (f[0][0], f[0][1].file, f[0][1].line))
     ]
 
@@ -175,9 +191,9 @@ def _highest(risks: Mapping[str, float | None], counts_as: str) -> str:
     return _risk_text(max((risk for risk in risks.values() if risk is not None), default=None))
 
 
-def _decisions(places: Places) -> list[tuple[str, str, str]]:
+def _decisions(locations: Locations) -> list[tuple[str, str, str]]:
     rows = []
-    for account in (account for place in places.values() for account in _accounts(place)):
+    for account in (account for resolved in locations.values() for account in _accounts(resolved)):
         for name, decision in account.decisions.items():
             changes = ", ".join(f"{field.replace('_', ' ')} {value}" for field, value in decision.written.items())
             what = "Excluded" if decision.exclude else f"Amended: {changes}" if changes else "Confirmed"
@@ -185,20 +201,20 @@ def _decisions(places: Places) -> list[tuple[str, str, str]]:
     return list(dict.fromkeys(rows))
 
 
-def _tail(results: Results, theme: Theme, places: list[ResolvedLocation]) -> dict[str, Any] | None:
-    place = next((place for place in places if place.counted["deviations"].details.bins), None)
-    if place is None:
+def _tail(results: Results, theme: Theme, locations: list[ResolvedLocation]) -> dict[str, object] | None:
+    resolved = next((resolved for resolved in locations if resolved.counted["deviations"].details.bins), None)
+    if resolved is None:
         return None
-    bins, value = place.counted["deviations"].details.bins, place.graph.value
-    curves = {"Fitted tail": (value(TAIL / "aad"), value(TAIL / "pz")), **_stated_tails(results, place)}
+    bins, value = resolved.counted["deviations"].details.bins, resolved.graph.value
+    curves = {"Fitted tail": (value(TAIL / "aad"), value(TAIL / "pz")), **_stated_tails(results, resolved)}
     columns = (bins.typical, bins.combined, bins.typical_or_beyond, bins.combined_or_beyond)
     last = max(index for index, share in enumerate(bins.reported) if share)
     chosen = [index for index in range(last + 1) if last < _MOST_BINS or bins.reported[index]]
     return {
-        "location": place.location,
+        "location": resolved.location,
         "weight": value(TAIL / "weight"),
         "sd": value(TAIL / "sd"),
-        "in_use": TAIL / "aad" in place.graph.closure(["operational.risk"]),
+        "in_use": TAIL / "aad" in resolved.graph.closure(["operational.risk"]),
         "bins": [
             [f"{bins.lows[i]:.0f} to {bins.lows[i + 1]:.0f}", *(number(c[i], 4 if c[i] > 1e-3 else 2) for c in columns)]
             for i in chosen
@@ -212,7 +228,9 @@ def _stated_tails(results: Results, base: ResolvedLocation) -> dict[str, tuple[A
     """Each other distribution that the scenario states for this location: in a comparison, a case or the base."""
     name, resolution = "operational.large_deviations.aad", results.resolution
     graphs = {
-        title: places[base.location].graph for title, places in resolution.compared.items() if base.location in places
+        title: locations[base.location].graph
+        for title, locations in resolution.compared.items()
+        if base.location in locations
     }
     variants = {"As the scenario states": base.graph} | graphs
     variants |= {case: at[base.location].graph for case, at in resolution.cases.items() if case and base.location in at}

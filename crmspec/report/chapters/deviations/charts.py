@@ -15,21 +15,21 @@ _MOST_TICKS = 12
 _FULL_WINDOW = 11
 
 
-def _rolling(place: ResolvedLocation) -> dict[str, float]:
-    terms = [name for name in sorted(place.used) if name.endswith(".rolling_risk")]
-    return {name.split(".")[2]: risk for name in terms if (risk := place.graph.value(name))}
+def _rolling(resolved: ResolvedLocation) -> dict[str, float]:
+    terms = [name for name in sorted(resolved.used) if name.endswith(".rolling_risk")]
+    return {name.split(".")[2]: risk for name in terms if (risk := resolved.graph.value(name))}
 
 
 def _index(month: str) -> int:
     return int(month[:4]) * 12 + int(month[5:]) - 1
 
 
-def rolling_risk(theme: Theme, places: Mapping[str, ResolvedLocation]) -> str | None:
+def rolling_risk(theme: Theme, locations: Mapping[str, ResolvedLocation]) -> str | None:
     """A window that starts before the period is short of twelve months, and is drawn hollow."""
-    series = {location: risks for location, place in places.items() if (risks := _rolling(place))}
+    series = {location: risks for location, resolved in locations.items() if (risks := _rolling(resolved))}
     if not series:
         return None
-    by_location = {location: places[location].graph.value("tls.vertical_total") for location in series}
+    by_location = {location: locations[location].graph.value("tls.vertical_total") for location in series}
     targets = {tls for tls in by_location.values() if tls is not None}
     every = [*targets, *(risk for risks in series.values() for risk in risks.values())]
     indices = [_index(month) for risks in series.values() for month in risks]
@@ -40,7 +40,7 @@ def rolling_risk(theme: Theme, places: Mapping[str, ResolvedLocation]) -> str | 
         for (location, risks), marker in zip(series.items(), charts.markers(), strict=False):
             by_index = {_index(month): risk for month, risk in risks.items()}
             values, full = [by_index.get(index, np.nan) for index in months], min(by_index) + _FULL_WINDOW - months[0]
-            name = charts.label(location) if len(places) > 1 else "Total risk"
+            name = charts.label(location) if len(locations) > 1 else "Total risk"
             (line,) = axes.plot(months, values, marker=marker, markerfacecolor="white", label=name)
             axes.plot(months[full:], values[full:], marker=marker, color=line.get_color(), linestyle="none")
             curves.append((by_location[location], line.get_color()))

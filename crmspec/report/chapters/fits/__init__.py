@@ -1,6 +1,6 @@
 """The distributions that were fitted to measurements, each against its data."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, TypeAlias
 
 from crmspec.formatting import listing, number, percent
 from crmspec.report.theme import Theme
@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from crmspec.resolve.sources.fits import Fitted, Sample
     from crmspec.resolve.sources.gross_errors import GrossErrors
 
+FitDetails: TypeAlias = "Fitted | GrossErrors"
+
 _MOST_REPORTS = 60
 _NAMES = {
     "gaussian": "Gaussian",
@@ -22,42 +24,42 @@ _NAMES = {
 }
 
 
-def context(results: Results, theme: Theme) -> dict[str, Any] | None:
-    # Places that share a table and its settings share one fit, which is shown once.
-    uses: dict[Any, list[tuple[str, ResolvedLocation]]] = {}
-    for place in results.resolution.everywhere():
-        if (counted := place.counted.get("fits")) and counted.details:
+def context(results: Results, theme: Theme) -> dict[str, object] | None:
+    # Locations that share a table and its settings share one fit, which is shown once.
+    uses: dict[FitDetails, list[tuple[str, ResolvedLocation]]] = {}
+    for resolved in results.resolution.everywhere():
+        if (counted := resolved.counted.get("fits")) and counted.details:
             for term, details in counted.details.items():
-                uses.setdefault(details, []).append((term, place))
+                uses.setdefault(details, []).append((term, resolved))
     if not uses:
         return None
     from crmspec.resolve.sources.fits import Fitted
 
-    fits = [(own, {"use": _use(results, places)}) for own, places in uses.items() if isinstance(own, Fitted)]
+    fits = [(fit, {"use": _use(results, users)}) for fit, users in uses.items() if isinstance(fit, Fitted)]
     return {
-        "heights": [_measured(own) | _groups(own, theme) | use for own, use in fits if own.unit == "ft"],
-        "laterals": [_measured(own) | _cross_track(own, theme) | use for own, use in fits if own.unit == "NM"],
+        "heights": [_measured(fit) | _groups(fit, theme) | use for fit, use in fits if fit.unit == "ft"],
+        "laterals": [_measured(fit) | _cross_track(fit, theme) | use for fit, use in fits if fit.unit == "NM"],
         "weights": [
-            _gross_errors(own, theme, *places[0]) | {"use": _use(results, places)}
-            for own, places in uses.items()
-            if not isinstance(own, Fitted)
+            _gross_errors(fit, theme, *users[0]) | {"use": _use(results, users)}
+            for fit, users in uses.items()
+            if not isinstance(fit, Fitted)
         ],
         "default_sd": DEFAULT_SD,
         "several": len(results.resolution.base) > 1,
     }
 
 
-def _use(results: Results, places: list[tuple[str, ResolvedLocation]]) -> str:
+def _use(results: Results, users: list[tuple[str, ResolvedLocation]]) -> str:
     """The terms that a fit gives, and where, unless that is everywhere."""
-    words = listing(dict.fromkeys(term for term, _ in places))
-    locations = dict.fromkeys(place.location for _, place in places)
+    words = listing(dict.fromkeys(term for term, _ in users))
+    locations = dict.fromkeys(resolved.location for _, resolved in users)
     if len(locations) < len(results.resolution.base):
         words += f" at {listing(locations)}"
-    cases = dict.fromkeys(place.case for _, place in places)
+    cases = dict.fromkeys(resolved.case for _, resolved in users)
     return words if None in cases else f"{words}, in the case {listing(map(str, cases))}"
 
 
-def _measured(fitted: "Fitted") -> dict[str, Any]:
+def _measured(fitted: "Fitted") -> dict[str, object]:
     return {
         "files": listing(fitted.files),
         "count": f"{fitted.count:,}",
@@ -88,7 +90,7 @@ def _group_row(sample: "Sample") -> list[str]:
     return [sample.name, _NAMES[best.family], _parameters(best), mean, size, *(gaps.get(name, "–") for name in _NAMES)]
 
 
-def _groups(fitted: "Fitted", theme: Theme) -> dict[str, Any]:
+def _groups(fitted: "Fitted", theme: Theme) -> dict[str, object]:
     from crmspec.report.chapters.fits.charts import group_panels
 
     return {
@@ -98,7 +100,7 @@ def _groups(fitted: "Fitted", theme: Theme) -> dict[str, Any]:
     }
 
 
-def _cross_track(fitted: "Fitted", theme: Theme) -> dict[str, Any]:
+def _cross_track(fitted: "Fitted", theme: Theme) -> dict[str, object]:
     from crmspec.report.chapters.fits.charts import cross_track_chart
 
     sample = fitted.samples[0]
@@ -113,31 +115,31 @@ def _cross_track(fitted: "Fitted", theme: Theme) -> dict[str, Any]:
     return {"rows": rows, "figure": cross_track_chart(theme, sample)}
 
 
-def _gross_errors(found: "GrossErrors", theme: Theme, term: str, place: ResolvedLocation) -> dict[str, Any]:
+def _gross_errors(found: "GrossErrors", theme: Theme, term: str, resolved: ResolvedLocation) -> dict[str, object]:
     rows = [
         [
-            str(own.position),
-            own.date or "–",
-            own.location or "–",
+            str(report.position),
+            report.date or "–",
+            report.location or "–",
             outcome,
-            "–" if own.size is None else number(own.size),
+            "–" if report.size is None else number(report.size),
         ]
-        for own, outcome in zip(found.reports, found.outcomes, strict=True)
+        for report, outcome in zip(found.reports, found.outcomes, strict=True)
     ]
     return {
-        "location": place.location,
+        "location": resolved.location,
         "events": len(found.counted),
         "reports": len(rows),
         "threshold": found.threshold,
         "rows": rows[:_MOST_REPORTS],
-        "figure": _tail_figure(found, theme, term, place),
+        "figure": _tail_figure(found, theme, term, resolved),
     }
 
 
-def _tail_figure(found: "GrossErrors", theme: Theme, term: str, place: ResolvedLocation) -> str | None:
+def _tail_figure(found: "GrossErrors", theme: Theme, term: str, resolved: ResolvedLocation) -> str | None:
     from crmspec.report.chapters.fits.charts import gross_error_chart
 
     # The weight belongs to a part, and the part to a mixture's `parts`.
-    mixture, flights = place.graph.value(term.rsplit(".", 3)[0]), place.graph.value(f"{term}.out_of")
+    mixture, flights = resolved.graph.value(term.rsplit(".", 3)[0]), resolved.graph.value(f"{term}.out_of")
     sizes = [report.size for report in found.counted if report.size]
     return gross_error_chart(theme, mixture, sizes, flights) if sizes and mixture and flights else None

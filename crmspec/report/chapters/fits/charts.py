@@ -25,8 +25,8 @@ def _histogram(sample: Sample, bins: int) -> tuple[Array, Array]:
     width = float(np.ptp(values)) / bins or 25.0
     width = math.ceil(width / step) * step if step else width
     start = values.min() - step / 2
-    places, counts = np.unique(np.floor((values - start) / width), return_counts=True)
-    return start + (places + 0.5) * width, counts / (len(values) * width)
+    filled, counts = np.unique(np.floor((values - start) / width), return_counts=True)
+    return start + (filled + 0.5) * width, counts / (len(values) * width)
 
 
 def _paint_sample(axes: Axes, sample: Sample, bins: int, points: int) -> None:
@@ -43,14 +43,14 @@ def _paint_sample(axes: Axes, sample: Sample, bins: int, points: int) -> None:
 def group_panels(theme: Theme, samples: Sequence[Sample]) -> list[str]:
     """One panel for each group, in figures of a page or less."""
 
-    def paint(own: Sequence[Sample], panels: list[Axes]) -> None:
-        for axes, sample in zip(panels, own, strict=False):
+    def paint(shown: Sequence[Sample], panels: list[Axes]) -> None:
+        for axes, sample in zip(panels, shown, strict=False):
             _paint_sample(axes, sample, min(35, math.ceil(2 * math.sqrt(len(sample.values)))), 121)
             axes.set_title(charts.label(sample.name, 14) + ("" if sample.choice else " (default)"))
             axes.xaxis.set_major_locator(MaxNLocator(3))
             axes.yaxis.set_major_locator(LogLocator(numticks=4))
             axes.tick_params(labelsize=6.5)
-        for axes in panels[len(own) :]:
+        for axes in panels[len(shown) :]:
             axes.set_axis_off()
 
     pages = (samples[start : start + _COLUMNS * _ROWS] for start in range(0, len(samples), _COLUMNS * _ROWS))

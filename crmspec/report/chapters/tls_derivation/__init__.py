@@ -1,7 +1,6 @@
 """The derivation of target levels of safety: the matrix at each stage, its trends and its assumptions."""
 
 from collections.abc import Callable
-from typing import Any
 
 from crmspec.formatting import against, number, percent, scientific
 from crmspec.model.tls import rounded
@@ -12,6 +11,7 @@ from crmspec.resolve.counting import Counted
 from crmspec.resolve.registry import meaning
 from crmspec.resolve.resolution import ResolvedLocation
 from crmspec.resolve.term import Term
+from crmspec.results.contract import ResultsRecord
 from crmspec.results.derivations import Derivation, derivations, taken_targets
 from crmspec.results.results import Results
 from crmspec.scenario.sections.tls_derivation import TOTAL
@@ -22,10 +22,10 @@ _NO_VALUE = "–"
 # Steps 1 to 6, which are printed once for the locations that share them.
 _RECORD = ("period", "evidence", "filters", "observed", "frequency", "trends", "trend_figures")
 
-Cell = dict[str, Any]
+Cell = dict[str, str]
 
 
-def context(results: Results, theme: Theme) -> dict[str, Any] | None:
+def context(results: Results, theme: Theme) -> dict[str, object] | None:
     found = derivations(results.data)
     if not found:
         return None
@@ -33,7 +33,7 @@ def context(results: Results, theme: Theme) -> dict[str, Any] | None:
     in_full = [derivation for derivation in found if derivation.case is None] or found[:1]
     chapters = [_in_full(d, cases[d.case][d.locations[0]], theme) for d in in_full]
     for chapter in chapters:
-        first = next(other for other in chapters if all(other[part] == chapter[part] for part in _RECORD))
+        first = next(other for other in chapters if all(other[step] == chapter[step] for step in _RECORD))
         chapter["record_as"] = "" if first is chapter else first["label"]
     return {
         "derivations": chapters,
@@ -42,7 +42,7 @@ def context(results: Results, theme: Theme) -> dict[str, Any] | None:
     }
 
 
-def _outcome(derivation: Derivation) -> dict[str, Any]:
+def _outcome(derivation: Derivation) -> dict[str, object]:
     return {
         "label": derivation.label,
         "baseline_year": derivation.value("baseline_year"),
@@ -53,9 +53,11 @@ def _outcome(derivation: Derivation) -> dict[str, Any]:
     }
 
 
-def _in_full(derivation: Derivation, place: ResolvedLocation, theme: Theme) -> dict[str, Any]:
-    terms = [term for name, term in place.used.items() if name.startswith("tls_derivation.") and isinstance(term, Term)]
-    counted = place.counted["accidents"]
+def _in_full(derivation: Derivation, resolved: ResolvedLocation, theme: Theme) -> dict[str, object]:
+    terms = [
+        term for name, term in resolved.used.items() if name.startswith("tls_derivation.") and isinstance(term, Term)
+    ]
+    counted = resolved.counted["accidents"]
     holders: list[Counted | Term] = [counted, *terms]
     settings = ("traffic_growth", "growth_factor", "flight_duration", "unseen_frequency_high")
     return _outcome(derivation) | {
@@ -89,13 +91,13 @@ def _one_figure(value: float) -> str:
     return scientific(rounded(value), 1)
 
 
-def _shown(value: Any, style: Callable[[float], str] = number) -> str:
+def _shown(value: float | None, style: Callable[[float], str] = number) -> str:
     return _NO_VALUE if value is None else style(value)
 
 
 def _blocks(
     derivation: Derivation, columns: dict[str, str], cell: Callable[[str, str], Cell], per: bool
-) -> list[dict[str, Any]]:
+) -> list[dict[str, object]]:
     """One table for each few columns. `columns` holds the heading of each."""
     names = list(columns)
     return [
@@ -117,7 +119,9 @@ def _blocks(
     ]
 
 
-def _stage(derivation: Derivation, stage: str, style: Callable[[float], str], per: bool = True) -> list[dict[str, Any]]:
+def _stage(
+    derivation: Derivation, stage: str, style: Callable[[float], str], per: bool = True
+) -> list[dict[str, object]]:
     def cell(category: str, row: str) -> Cell:
         if not derivation.has_evidence(category, row):
             return {"note": "no evidence"}
@@ -131,7 +135,7 @@ def _stage(derivation: Derivation, stage: str, style: Callable[[float], str], pe
     return _blocks(derivation, columns, cell, per) if derivation.reaches(stage) else []
 
 
-def _history(derivation: Derivation, cell: Callable[[Derivation, str], Cell]) -> list[dict[str, Any]]:
+def _history(derivation: Derivation, cell: Callable[[Derivation, str], Cell]) -> list[dict[str, object]]:
     if not derivation.value(f"all_categories.{TOTAL}.involvements"):
         return []
     columns = {f"categories.{category}": category for category in derivation.categories} | {"all_categories": "All"}
@@ -165,18 +169,20 @@ def _metric(derivation: Derivation, row: str) -> list[str]:
 
 
 def _adjustments(derivation: Derivation, category: str) -> list[str]:
-    own = derivation.below(f"categories.{category}")
-    reduction = _shown(own.get("yearly_reduction"), percent) + (f" (fitted: {own['trend']})" if "trend" in own else "")
-    region = _shown(own.get("regional_factor"), lambda factor: number(factor, 3))
-    if "region.accident_share" in own:
-        region += f" ({percent(own['region.accident_share'])} / {percent(own['region.exposure_share'])})"
-    trend = _shown(own.get("trend_factor"), lambda factor: number(factor, 3))
-    return [category, reduction, trend, region, _shown(own.get("uncertainty_allowance"))]
+    terms = derivation.below(f"categories.{category}")
+    reduction = _shown(terms.get("yearly_reduction"), percent) + (
+        f" (fitted: {terms['trend']})" if "trend" in terms else ""
+    )
+    region = _shown(terms.get("regional_factor"), lambda factor: number(factor, 3))
+    if "region.accident_share" in terms:
+        region += f" ({percent(terms['region.accident_share'])} / {percent(terms['region.exposure_share'])})"
+    trend = _shown(terms.get("trend_factor"), lambda factor: number(factor, 3))
+    return [category, reduction, trend, region, _shown(terms.get("uncertainty_allowance"))]
 
 
 def _atm_factors(derivation: Derivation, category: str) -> list[str]:
-    own = derivation.below(f"categories.{category}")
-    return [category, _shown(own.get("accidents_per_fatal")), _shown(own.get("atm_share"), percent)]
+    terms = derivation.below(f"categories.{category}")
+    return [category, _shown(terms.get("accidents_per_fatal")), _shown(terms.get("atm_share"), percent)]
 
 
 def _judgements(derivation: Derivation) -> list[str]:
@@ -185,10 +191,10 @@ def _judgements(derivation: Derivation) -> list[str]:
     for category in derivation.categories:
         for key, words, style in (("estimated", "are estimated", number), ("spread", "are spread", percent)):
             at = f"categories.{category}.{key}"
-            if parts := derivation.below(at):
-                rows = [row for row in derivation.rows if row in parts]
+            if by_row := derivation.below(at):
+                rows = [row for row in derivation.rows if row in by_row]
                 sources = dict.fromkeys(filter(None, (derivation.terms[f"{at}.{row}"].get("source") for row in rows)))
-                figures = ", ".join(f"{row} {style(parts[row])}" for row in rows)
+                figures = ", ".join(f"{row} {style(by_row[row])}" for row in rows)
                 found.append(f"The involvements of {category} {words}: {figures}{''.join(f' ({s})' for s in sources)}.")
     if derivation.allowances() == {1}:
         found.append("The targets make no allowance for uncertainty.")
@@ -208,11 +214,11 @@ def _equations(terms: list[Term]) -> dict[str, dict[str, str]]:
     }
 
 
-def _taken(data: dict[str, Any]) -> list[list[str]]:
+def _taken(data: ResultsRecord) -> list[list[str]]:
     """The targets that the collision risks take from a derivation, each beside ICAO's."""
-    places: dict[tuple[str, ...], list[str]] = {}
+    locations: dict[tuple[str, ...], list[str]] = {}
     for target in taken_targets(data):
         value, icao = against(target.value, target.icao)
         row = (target.assessment.title, target.cell, percent(target.share), "† " * target.is_thin + value, icao)
-        places.setdefault(row, []).append(target.location)
-    return [["all" if len(at) == len(data["locations"]) else ", ".join(at), *row] for row, at in places.items()]
+        locations.setdefault(row, []).append(target.location)
+    return [["all" if len(at) == len(data["locations"]) else ", ".join(at), *row] for row, at in locations.items()]

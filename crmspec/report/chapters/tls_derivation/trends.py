@@ -28,11 +28,11 @@ def _series(derivation: Derivation, name: str) -> tuple[list[int], list[float], 
 def trend_rows(derivation: Derivation) -> list[list[str]]:
     rows = []
     for name in _names(derivation):
-        own, (years, events, _) = derivation.below(f"trends.{name}"), _series(derivation, name)
+        trend, (years, events, _) = derivation.below(f"trends.{name}"), _series(derivation, name)
         users = [user for user in derivation.categories if derivation.value(f"categories.{user}.trend") == name]
-        limits = " to ".join(percent(own[f"reduction_{end}"], 2) for end in ("low", "high"))
-        figures = [f"{years[0]} to {years[-1]}", number(sum(events)), percent(own["yearly_reduction"], 2), limits]
-        rows.append([name, ", ".join(users) or "none", *figures, "yes" if own["significant"] else "no"])
+        limits = " to ".join(percent(trend[f"reduction_{end}"], 2) for end in ("low", "high"))
+        figures = [f"{years[0]} to {years[-1]}", number(sum(events)), percent(trend["yearly_reduction"], 2), limits]
+        rows.append([name, ", ".join(users) or "none", *figures, "yes" if trend["significant"] else "no"])
     return rows
 
 

@@ -1,18 +1,21 @@
 """What was counted in ADS-B and radar tracks."""
 
-from typing import Any
-
 from crmspec.report.theme import Theme
 from crmspec.results.results import Results
 
 
-def context(results: Results, theme: Theme) -> dict[str, Any] | None:
-    places = [
-        place for place in results.resolution.base.values() if getattr(place.counted.get("tracks"), "details", None)
+def context(results: Results, theme: Theme) -> dict[str, object] | None:
+    locations = [
+        resolved
+        for resolved in results.resolution.base.values()
+        if getattr(resolved.counted.get("tracks"), "details", None)
     ]
-    if not places:
+    if not locations:
         return None
     # Only now, since it brings in polars.
-    from crmspec.report.chapters.tracks.location import place_context
+    from crmspec.report.chapters.tracks.location import location_context
 
-    return {"places": [place_context(place, theme) for place in places], "named": len(results.resolution.base) > 1}
+    return {
+        "locations": [location_context(resolved, theme) for resolved in locations],
+        "named": len(results.resolution.base) > 1,
+    }

@@ -1,7 +1,6 @@
 """The tables and charts of the tracks at one location."""
 
 import datetime
-from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -25,12 +24,12 @@ KINDS = {"same": "Same direction", "opposite": "Opposite direction", "crossing":
 _BUSIEST_SQUARES = 5
 
 
-def place_context(place: ResolvedLocation, theme: Theme) -> dict[str, Any]:
-    details: tracks.Details = place.counted["tracks"].details
+def location_context(resolved: ResolvedLocation, theme: Theme) -> dict[str, object]:
+    details: tracks.Details = resolved.counted["tracks"].details
     found, rules = details.survey, details.rules
     total = sum(found.rows.values())
-    shown = {
-        "name": place.location,
+    shown: dict[str, object] = {
+        "name": resolved.location,
         "files": found.files,
         "total": f"{total:,}",
         "rows": [
@@ -47,8 +46,8 @@ def place_context(place: ResolvedLocation, theme: Theme) -> dict[str, Any]:
         "traffic": None,
     }
     if measures.flight_time(found.totals):
-        shown |= _traffic(found.totals, rules.proximity, theme) | _where(place, details, theme)
-        shown |= {"py": _py(place), "aad": _aad(place, found.totals)}
+        shown |= _traffic(found.totals, rules.proximity, theme) | _where(resolved, details, theme)
+        shown |= {"py": _py(resolved), "aad": _aad(resolved, found.totals)}
     return shown
 
 
@@ -56,12 +55,12 @@ def _share(share: float) -> str:
     return f"{share * 100:.2f}\u00a0%" if share >= 1e-4 else "under 0.01\u00a0%"
 
 
-def _traffic(totals: Totals, proximity: float, theme: Theme) -> dict[str, Any]:
+def _traffic(totals: Totals, proximity: float, theme: Theme) -> dict[str, object]:
     hours, overtaking = measures.flight_time(totals), measures.overtaking_speed(totals)
     first, last = (datetime.datetime.fromtimestamp(time / SECOND, datetime.UTC) for time in totals.span.row(0))
     rows = []
     for kind, title in KINDS.items():
-        counts = [measures.count(totals, kind, own) for own in (COUNTED, CUT_OFF, SAME_LEVEL)]
+        counts = [measures.count(totals, kind, outcome) for outcome in (COUNTED, CUT_OFF, SAME_LEVEL)]
         rows.append((title, f"{counts[0]:,}", number(counts[0] / hours, 3), f"{counts[1]:,}", f"{counts[2]:,}"))
     traffic = {
         "period": f"{first:%Y-%m-%d %H:%M} to {last:%Y-%m-%d %H:%M} UTC",
@@ -79,8 +78,8 @@ def _histograms(panels: list[Axes], totals: Totals, proximity: float) -> None:
     misses, angles, heights = panels
     steps, below = np.linspace(0, proximity, 26), np.zeros(25)
     for kind, hatch in (("opposite", ""), ("same", "////")):
-        own = totals.misses.filter(kind=kind)
-        counts = np.histogram(own["feet"].to_numpy() / FEET_PER_NM, steps, weights=own["weight"].to_numpy())[0]
+        of_kind = totals.misses.filter(kind=kind)
+        counts = np.histogram(of_kind["feet"].to_numpy() / FEET_PER_NM, steps, weights=of_kind["weight"].to_numpy())[0]
         misses.bar(steps[:-1], counts, steps[1], below, align="edge", label=kind.capitalize(), hatch=hatch)
         below = below + counts
     misses.set(xlabel="Miss distance (NM)", ylabel="Passings")
@@ -96,11 +95,11 @@ def _histograms(panels: list[Axes], totals: Totals, proximity: float) -> None:
     heights.set(xlabel="Height from the level (ft)", ylabel="Level flight (%)", ylim=(0, None))
 
 
-def _where(place: ResolvedLocation, details: tracks.Details, theme: Theme) -> dict[str, Any]:
+def _where(resolved: ResolvedLocation, details: tracks.Details, theme: Theme) -> dict[str, object]:
     """Each kind's exposure is shared equally among its encounters. Without exposures, the map is of encounters."""
     totals = details.survey.totals
     counts = {kind: measures.count(totals, kind) for kind in KINDS}
-    exposures = {kind: place.graph.value(f"vertical.{kind}.exposure") if counts[kind] else 0 for kind in KINDS}
+    exposures = {kind: resolved.graph.value(f"vertical.{kind}.exposure") if counts[kind] else 0 for kind in KINDS}
     of_risk = None not in exposures.values()
     shown = risk_map(totals, {kind: exposures[kind] / max(counts[kind], 1) if of_risk else 1 for kind in KINDS})
     squares = [
@@ -115,8 +114,8 @@ def _where(place: ResolvedLocation, details: tracks.Details, theme: Theme) -> di
     return {"map": chart, "squares": squares, "square": number(shown.size), "of_risk": of_risk}
 
 
-def _py(place: ResolvedLocation) -> dict[str, Any] | None:
-    details: overlaps.Details | None = getattr(place.counted.get("track_overlaps"), "details", None)
+def _py(resolved: ResolvedLocation) -> dict[str, object] | None:
+    details: overlaps.Details | None = getattr(resolved.counted.get("track_overlaps"), "details", None)
     if details is None:
         return None
     rows = [
@@ -126,14 +125,14 @@ def _py(place: ResolvedLocation) -> dict[str, Any] | None:
             f"{share.overlaps:,}",
             number(share.overlaps / share.passings, 3) if share.passings else "–",
             f"{number(share.low, 3)} to {number(share.high, 3)}" if share.passings else "–",
-            "–" if (used := place.graph.value(overlaps.TERMS[kind])) is None else number(used, 3),
+            "–" if (used := resolved.graph.value(overlaps.TERMS[kind])) is None else number(used, 3),
         )
         for kind, share in details.shares.items()
     ]
     return {"rows": rows, "wingspan": details.wingspan, "confidence": details.confidence, "used": details.used}
 
 
-def _aad(place: ResolvedLocation, totals: Totals) -> dict[str, Any] | None:
+def _aad(resolved: ResolvedLocation, totals: Totals) -> dict[str, object] | None:
     if (aad := measures.typical_aad(totals)) is None:
         return None
-    return vars(aad) | {"sd": aad.sd, "used": "height_keeping.aad.sd" in place.counted["tracks"].terms}
+    return vars(aad) | {"sd": aad.sd, "used": "height_keeping.aad.sd" in resolved.counted["tracks"].terms}

@@ -98,8 +98,8 @@ def _circles(axes: Axes, squares: pl.DataFrame) -> None:
         return
     sizes = squares["share"].to_numpy() / most * _LARGEST_CIRCLE
     axes.scatter(squares["longitude"], squares["latitude"], sizes, color=ALARM, alpha=0.65, linewidths=0)
-    for part in (1, 0.2):
+    for fraction in (1, 0.2):
         axes.scatter(
-            [], [], part * _LARGEST_CIRCLE, color=ALARM, alpha=0.65, linewidths=0, label=percent(most * part, 2)
+            [], [], fraction * _LARGEST_CIRCLE, color=ALARM, alpha=0.65, linewidths=0, label=percent(most * fraction, 2)
         )
     axes.legend(title="Share", loc="upper left", bbox_to_anchor=(1.01, 1), borderaxespad=0, labelspacing=1)

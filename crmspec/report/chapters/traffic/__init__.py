@@ -1,6 +1,6 @@
 """The traffic samples: where they came from, what cleaning did, and what was counted."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from crmspec.formatting import percent
 from crmspec.report.theme import Theme
@@ -12,18 +12,20 @@ if TYPE_CHECKING:
 _MOST_ROWS = 30
 
 
-def context(results: Results, theme: Theme) -> dict[str, Any] | None:
-    counted = {name: place.counted.get("traffic") for name, place in results.resolution.base.items()}
-    details: dict[str, TrafficDetails] = {name: own.details for name, own in counted.items() if own and own.details}
+def context(results: Results, theme: Theme) -> dict[str, object] | None:
+    counted = {name: resolved.counted.get("traffic") for name, resolved in results.resolution.base.items()}
+    details: dict[str, TrafficDetails] = {
+        name: count.details for name, count in counted.items() if count and count.details
+    }
     if not details:
         return None
     # Locations often share a sample, and sometimes its counts too.
     samples: dict[tuple[int, int], list[str]] = {}
     counts: dict[int, list[str]] = {}
-    for name, own in details.items():
-        samples.setdefault((id(own.sample), id(own.approved)), []).append(name)
-        if own.exposure.total("seconds by link"):
-            counts.setdefault(id(own.exposure), []).append(name)
+    for name, traffic in details.items():
+        samples.setdefault((id(traffic.sample), id(traffic.approved)), []).append(name)
+        if traffic.exposure.total("seconds by link"):
+            counts.setdefault(id(traffic.exposure), []).append(name)
     # The report names aircraft only where it may carry the data itself.
     may_name = results.resolution.scenario.setting("report.attach_data")
     return {
@@ -38,17 +40,17 @@ def _cells(*values: object) -> list[str]:
     return [f"{v:,.1f}" if isinstance(v, float) else f"{v:,}" if isinstance(v, int) else str(v) for v in values]
 
 
-def _sample(details: "TrafficDetails", may_name: bool) -> dict[str, Any]:
+def _sample(details: "TrafficDetails", may_name: bool) -> dict[str, object]:
     from crmspec.data.traffic import summary
 
     sample, files = details.sample, summary.rows_by_file(details.sample)
-    totals = [sum(column) for column in zip(*(own[2:] for own in files), strict=True)]
+    totals = [sum(column) for column in zip(*(row[2:] for row in files), strict=True)]
     flights = [
-        _cells(name, own.used, own.outside_band, own.lost, own.cut_short, percent(own.rejected_share))
-        for name, own in [*zip(details.sources, sample.by_source, strict=True), ("Together", sample.total)]
+        _cells(name, row.used, row.outside_band, row.lost, row.cut_short, percent(row.rejected_share))
+        for name, row in [*zip(details.sources, sample.by_source, strict=True), ("Together", sample.total)]
     ]
     return {
-        "files": [_cells(*own) for own in files[:_MOST_ROWS]]
+        "files": [_cells(*row) for row in files[:_MOST_ROWS]]
         + [_cells(f"All {len(files)} files", "", *totals)] * (len(files) > 1),
         "flights": flights if len(details.sources) > 1 else flights[:1],
         "findings": [_cells(rule.value, action, rows) for rule, action, rows in sample.findings.summary()],
@@ -63,33 +65,33 @@ def _sample(details: "TrafficDetails", may_name: bool) -> dict[str, Any]:
     }
 
 
-def _counts(details: "TrafficDetails", theme: Theme) -> dict[str, Any]:
+def _counts(details: "TrafficDetails", theme: Theme) -> dict[str, object]:
     from crmspec.data.traffic import summary
     from crmspec.report.chapters.traffic.charts import passing_map, traffic_panels
 
     sample, exposure = details.sample, details.exposure
     flights, days = summary.counted_flights(exposure), sorted(hour // 24 for hour in exposure["flights by hour"])
     hours = exposure.total("seconds by link") / 3600
-    types = sorted(summary.by_type(sample, flights).items(), key=lambda own: -own[1][1])
-    routes = sorted(summary.by_route(sample, exposure), key=lambda own: -own.hours)
+    types = sorted(summary.by_type(sample, flights).items(), key=lambda row: -row[1][1])
+    routes = sorted(summary.by_route(sample, exposure), key=lambda route: -route.hours)
     return {
         "gate": exposure.gate is not None,
         "flights": f"{len(flights):,}",
         "hours": f"{hours:,.1f}",
         "period": [summary.date_of(day).isoformat() for day in (days[0], days[-1])],
-        "types": [(name, percent(own / hours, 2)) for name, (_, own) in types[:6]],
+        "types": [(name, percent(flown / hours, 2)) for name, (_, flown) in types[:6]],
         "type_count": len(types),
         "panels": traffic_panels(theme, sample, exposure),
         "map": passing_map(theme, sample.network, exposure),
-        "routes": [_cells(*own) for own in routes[:_MOST_ROWS]],
+        "routes": [_cells(*row) for row in routes[:_MOST_ROWS]],
         "more_routes": len(routes) > _MOST_ROWS,
-        "months": [_cells(*own) for own in summary.by_month(exposure)],
+        "months": [_cells(*row) for row in summary.by_month(exposure)],
         "same_level": int(exposure.total("same level")),
         "tables": dict(details.tables),
     }
 
 
-def _approvals(details: "TrafficDetails", may_name: bool) -> dict[str, Any] | None:
+def _approvals(details: "TrafficDetails", may_name: bool) -> dict[str, object] | None:
     if not (approved := details.approved):
         return None
     listed = approved.unapproved.head(_MOST_ROWS * may_name).iter_rows()

@@ -25,7 +25,7 @@ def traffic_panels(theme: Theme, sample: Sample, exposure: Exposure) -> str:
     for hour, flights in exposure["flights by hour"].items():
         by_day[hour // 24] += flights
         by_hour[hour % 24] += flights
-    routes = sorted(summary.by_route(sample, exposure), key=lambda own: own.hours)[-_MOST_BARS:]
+    routes = sorted(summary.by_route(sample, exposure), key=lambda row: row.hours)[-_MOST_BARS:]
     levels = sorted(exposure["seconds by level"].items())
 
     def paint(axes: list[Axes]) -> None:
@@ -36,8 +36,8 @@ def traffic_panels(theme: Theme, sample: Sample, exposure: Exposure) -> str:
         day.set(title="Flights by day of entry")
         hour.bar(list(by_hour), list(by_hour.values()))
         hour.set(title="Flights by hour of entry (UTC)", xticks=range(0, 24, 3), xlim=(-0.7, 23.7))
-        route.barh(range(len(routes)), [own.hours for own in routes])
-        route.set_yticks(range(len(routes)), [charts.label(own.name, 16) for own in routes])
+        route.barh(range(len(routes)), [row.hours for row in routes])
+        route.set_yticks(range(len(routes)), [charts.label(row.name, 16) for row in routes])
         route.set(title="Flight hours by route")
         level.barh(
             [step * sample.level_step for step, _ in levels], [s / 3600 for _, s in levels], 0.8 * sample.level_step
@@ -53,10 +53,10 @@ def passing_map(theme: Theme, network: Network, exposure: Exposure) -> str:
     links = network.links
     # Longitudes about the network's middle, so that one across the 180th meridian stays in one piece.
     middle = math.degrees(np.angle(np.exp(1j * np.radians(network.longitude)).sum()))
-    places = np.stack([(network.longitude - middle + 180) % 360 - 180 + middle, network.latitude], axis=1)
+    waypoints = np.stack([(network.longitude - middle + 180) % 360 - 180 + middle, network.latitude], axis=1)
     _, drawn = np.unique(links.segment, return_index=True)
-    lines = np.stack([places[links.start[drawn]], places[links.end[drawn]]], axis=1)
-    passings, crossings = np.zeros(len(drawn)), np.zeros(len(places))
+    lines = np.stack([waypoints[links.start[drawn]], waypoints[links.end[drawn]]], axis=1)
+    passings, crossings = np.zeros(len(drawn)), np.zeros(len(waypoints))
     for link, count in (exposure["same by link"] + exposure["opposite by link"]).items():
         passings[links.segment[link]] += count
     for approach, count in exposure["pairs by approach"].items():
@@ -66,25 +66,27 @@ def passing_map(theme: Theme, network: Network, exposure: Exposure) -> str:
         axes.add_collection(LineCollection(list(lines), colors=MUTED, linewidths=0.5))
         if exposure.gate:
             at_gate = np.unique(np.concatenate([links.end, links.start])[exposure.gate.lane >= 0])
-            axes.plot(*places[at_gate].T, "s", color=theme.primary, markersize=7, label="Gate")
+            axes.plot(*waypoints[at_gate].T, "s", color=theme.primary, markersize=7, label="Gate")
         elif passings.any():
             _segments(axes, lines, passings, theme.primary)
-        _crossings(axes, places, crossings, theme.accent)
-        axes.plot(*places.T, "^", color=INK, markersize=2.5)
-        traffic = np.bincount(links.start, passings[links.segment], len(places)) + crossings
+        _crossings(axes, waypoints, crossings, theme.accent)
+        axes.plot(*waypoints.T, "^", color=INK, markersize=2.5)
+        traffic = np.bincount(links.start, passings[links.segment], len(waypoints)) + crossings
         for k in np.argsort(-traffic, kind="stable")[:_MOST_NAMES]:
-            _name(axes, network.names[k], places, k)
+            _name(axes, network.names[k], waypoints, k)
         _frame(axes, float(network.latitude.mean()))
 
     return charts.draw(theme, paint, height=3.6)
 
 
-def _name(axes: Axes, name: str, places: Floats, own: int) -> None:
+def _name(axes: Axes, name: str, waypoints: Floats, index: int) -> None:
     """A waypoint's name, on the side away from its nearest neighbour."""
-    offsets = np.delete(places - places[own], own, axis=0)
+    offsets = np.delete(waypoints - waypoints[index], index, axis=0)
     left = offsets[np.hypot(offsets[:, 0], offsets[:, 1]).argmin(), 0] > 0
     shift, side = ((-8, 4), "right") if left else ((8, 4), "left")
-    axes.annotate(charts.label(name, 10), tuple(places[own]), shift, textcoords="offset points", ha=side, fontsize=6)
+    axes.annotate(
+        charts.label(name, 10), tuple(waypoints[index]), shift, textcoords="offset points", ha=side, fontsize=6
+    )
 
 
 def _key_values(counts: Floats) -> list[int]:
@@ -100,12 +102,12 @@ def _segments(axes: Axes, lines: Floats, counts: Floats, colour: str) -> None:
         axes.plot([], [], color=colour, alpha=0.7, linewidth=0.5 + scale * count, label=f"Passings: {count:,}")
 
 
-def _crossings(axes: Axes, places: Floats, counts: Floats, colour: str) -> None:
+def _crossings(axes: Axes, waypoints: Floats, counts: Floats, colour: str) -> None:
     if counts.any():
         scale = 260 / counts.max()
         axes.scatter(
-            places[counts > 0, 0],
-            places[counts > 0, 1],
+            waypoints[counts > 0, 0],
+            waypoints[counts > 0, 1],
             s=scale * counts[counts > 0],
             facecolors="none",
             edgecolors=colour,

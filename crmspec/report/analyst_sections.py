@@ -1,7 +1,6 @@
 """The analyst's Markdown, as HTML that takes part in the report's numbering."""
 
 from collections.abc import Iterator
-from typing import Any
 
 from markupsafe import Markup
 
@@ -10,7 +9,7 @@ from crmspec.scenario.prose import Prose, markdown
 from crmspec.scenario.scenario import Scenario
 
 
-def own_sections(scenario: Scenario, after: str) -> Iterator[dict[str, Any]]:
+def analyst_sections(scenario: Scenario, after: str) -> Iterator[dict[str, object]]:
     for name, section in scenario.settings.children("report.sections").items():
         if section.value("after", "summary") == after:
             blocks = list(_blocks(section.value("text") or section.value("file")))
@@ -19,7 +18,7 @@ def own_sections(scenario: Scenario, after: str) -> Iterator[dict[str, Any]]:
             yield {"title": section.value("title") or opening or name, "blocks": blocks}
 
 
-def _blocks(prose: Prose) -> Iterator[dict[str, Any]]:
+def _blocks(prose: Prose) -> Iterator[dict[str, object]]:
     """Headings, tables, and images that stand alone come apart from the rest, to be numbered."""
     parser = markdown()
     tokens = parser.parse(prose.text)
@@ -32,8 +31,8 @@ def _blocks(prose: Prose) -> Iterator[dict[str, Any]]:
         block, start = tokens[start:end], end
         inline = block[1].children or [] if len(block) == 3 else []
         if token.type == "heading_close" and token.tag in ("h1", "h2"):
-            yield {"kind": "heading", "level": int(token.tag[1]), "title": "".join(part.content for part in inline)}
-        elif token.type == "paragraph_close" and [part.type for part in inline] == ["image"]:
+            yield {"kind": "heading", "level": int(token.tag[1]), "title": "".join(child.content for child in inline)}
+        elif token.type == "paragraph_close" and [child.type for child in inline] == ["image"]:
             yield {"kind": "figure", "uri": inline[0].attrs["src"], "caption": inline[0].content}
         elif token.type == "table_close":
             yield {"kind": "table", "html": Markup(parser.renderer.render(block[1:-1], parser.options, {}))}

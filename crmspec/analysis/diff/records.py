@@ -1,0 +1,86 @@
+"""What `crmspec diff --json` prints, as types."""
+
+from typing import Generic, NotRequired, TypedDict, TypeVar
+
+from crmspec.results.contract import Origin, SpreadRecord, Value
+
+_Side = TypeVar("_Side")
+
+
+class OldAndNew(TypedDict, Generic[_Side]):
+    old: _Side
+    new: _Side
+
+
+class InputValue(TypedDict):
+    value: Value
+    origin: Origin
+    file: NotRequired[str]
+    line: NotRequired[int | None]
+    counted_by: NotRequired[str]
+    spread: NotRequired[SpreadRecord]
+
+
+class ChangedInput(TypedDict):
+    """A side is None where the term is not there at all."""
+
+    term: str
+    unit: str
+    old: InputValue | None
+    new: InputValue | None
+    locations: list[str]
+    everywhere: bool
+
+
+class ComparedVerdict(TypedDict):
+    """One side's risk at its worst location, with the TLS of that location. Some figures have no TLS."""
+
+    risk: float | None
+    tls: float | None
+    met: bool | None
+    location: str | None
+    first_year_over: int | None
+
+
+class InputEffect(TypedDict):
+    """How much of a change in risk is due to one input, or to `terms` that can only change together."""
+
+    input: str
+    change: float
+    terms: list[str]
+
+
+class AssessmentDiff(TypedDict):
+    """`exact` where the effects in `parts` are averaged over every order of the changes."""
+
+    term: str
+    changed: bool
+    old: ComparedVerdict | None
+    new: ComparedVerdict | None
+    change: float | None
+    parts: list[InputEffect]
+    exact: bool
+
+
+class AddedAndRemoved(TypedDict):
+    added: list[str]
+    removed: list[str]
+
+
+class CaseDiff(TypedDict):
+    """`compared_with` gives the new name of each old location that is compared under another name."""
+
+    changed: bool
+    inputs: list[ChangedInput]
+    locations: AddedAndRemoved
+    compared_with: dict[str, str]
+    assessments: dict[str, AssessmentDiff]
+
+
+class Diff(CaseDiff):
+    cases: dict[str, CaseDiff]
+    cases_added: list[str]
+    cases_removed: list[str]
+    files: list[str]
+    version: OldAndNew[str]
+    method_revision: OldAndNew[int]
