@@ -4,7 +4,8 @@ import sys
 from collections.abc import Iterator
 
 from crmspec.resolve import rules  # noqa: F401 - declares the rules
-from crmspec.resolve.registry import MEANINGS, RULES
+from crmspec.resolve.meanings import MEANINGS
+from crmspec.resolve.rulebook import RULES
 from crmspec.scenario.section import Section, Slot, slots
 from crmspec.scenario.sections.root import Root
 

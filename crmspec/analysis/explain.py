@@ -6,7 +6,7 @@ from crmspec.analysis.figures import FIGURES
 from crmspec.analysis.terms import is_number, require_term
 from crmspec.analysis.what_if import ResolvedCase
 from crmspec.resolve.graph import Graph
-from crmspec.resolve.registry import meaning
+from crmspec.resolve.meanings import meaning
 from crmspec.resolve.term import Absent, Term
 from crmspec.results.contract import Origin, Value
 from crmspec.results.terms import plain_value

@@ -22,7 +22,7 @@ from crmspec.analysis.terms import (
 from crmspec.errors import InputError
 from crmspec.model.number import Number
 from crmspec.resolve.graph import Graph
-from crmspec.resolve.registry import matches, meaning
+from crmspec.resolve.meanings import matches, meaning
 from crmspec.scenario.kinds import Year
 from crmspec.scenario.sections.root import slot_at
 

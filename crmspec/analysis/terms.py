@@ -9,7 +9,7 @@ from crmspec.errors import InputError, UnknownTerm, suggestion
 from crmspec.formatting import listing
 from crmspec.model.number import Number
 from crmspec.resolve.graph import Graph
-from crmspec.resolve.registry import meaning
+from crmspec.resolve.meanings import meaning
 from crmspec.resolve.term import Absent, Name, Term
 from crmspec.scenario.kinds import Numeric
 from crmspec.scenario.scenario import TERM_SECTIONS

@@ -16,8 +16,8 @@ from crmspec.analysis.terms import (
 from crmspec.errors import InputError, suggestion
 from crmspec.resolve.counting import Options, Run, with_data
 from crmspec.resolve.graph import Graph
+from crmspec.resolve.meanings import matches, meaning
 from crmspec.resolve.projection import years
-from crmspec.resolve.registry import matches, meaning
 from crmspec.resolve.rules.vertical import FLOWS
 from crmspec.resolve.sources import SOURCES
 from crmspec.resolve.term import Term

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from crmspec.model.distributions import Distribution
 from crmspec.report.term_tables import arrange, matrices
-from crmspec.resolve.registry import matches, meaning
+from crmspec.resolve.meanings import matches, meaning
 from crmspec.resolve.resolution import ResolvedLocation
 from crmspec.resolve.term import Term
 from crmspec.results.results import Results

@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from crmspec.assessments import ASSESSMENTS
 from crmspec.formatting import against, digits_apart, listing, number, scientific
-from crmspec.resolve.registry import meaning, pattern_of
+from crmspec.resolve.meanings import meaning, pattern_of
 from crmspec.resolve.resolution import ResolvedLocation
 from crmspec.resolve.term import Term
 from crmspec.results.terms import plain_value

@@ -11,8 +11,9 @@ import numpy as np
 
 from crmspec.errors import InputError, OutOfRange, Position, Problem
 from crmspec.inputs import InputFile
-from crmspec.resolve.registry import GOALS, Rule, require_declared, rules_for
-from crmspec.resolve.term import Absent, Missing, Name, Term
+from crmspec.resolve.meanings import require_declared
+from crmspec.resolve.rulebook import GOALS, rules_for
+from crmspec.resolve.term import Absent, Missing, Name, Rule, Term
 from crmspec.scenario.files import Withheld
 from crmspec.scenario.sections.root import slot_at
 from crmspec.scenario.tree import Branch

@@ -1,13 +1,11 @@
 """A term: a named quantity that knows where it came from."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 from crmspec.scenario.tree import Given
-
-if TYPE_CHECKING:
-    from crmspec.resolve.registry import Rule
 
 Origin = Literal["given", "default", "data", "derived"]
 
@@ -35,6 +33,25 @@ def _joined(above: str, below: str) -> Name:
     return Name(f"{above}.{below}")
 
 
+@dataclass(frozen=True, eq=False)
+class Rule:
+    """One way to derive a term. `equation` is LaTeX, or words where the rule only passes a value on.
+
+    `reference` is a publication with its equation or section number, or else says why there is none (see
+    `rules/references.py`).
+    """
+
+    patterns: tuple[str, ...]
+    compute: Callable[..., Any]
+    equation: str
+    reference: str
+    when: Callable[..., bool] | None
+
+    @property
+    def is_formula(self) -> bool:
+        return "=" in self.equation
+
+
 @dataclass(slots=True, eq=False)
 class Term:
     name: str
@@ -42,7 +59,7 @@ class Term:
     origin: Origin
     inputs: tuple[str, ...] = ()
     given: Given | None = None
-    rule: "Rule | None" = None
+    rule: Rule | None = None
     # The data source that counted it.
     counted_by: str | None = None
     warnings: tuple[str, ...] = ()
@@ -51,7 +68,7 @@ class Term:
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Absent:
-    """A term that has no value, for want of the terms in `missing`."""
+    """A term that has no value, because the terms in `missing` have none."""
 
     name: str
     missing: tuple[str, ...]

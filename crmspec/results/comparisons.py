@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from crmspec import units
 from crmspec.errors import InputError, Problem, UnknownTerm, suggestion
+from crmspec.resolve.meanings import Meaning, meaning
 from crmspec.resolve.projection import in_year
-from crmspec.resolve.registry import Meaning, meaning
 from crmspec.resolve.resolution import Resolution, ResolvedLocation
 from crmspec.resolve.term import Absent, Term
 from crmspec.results.contract import ComparisonRecord

@@ -7,7 +7,7 @@ from typing import Any
 from crmspec.assessments import ASSESSMENTS, Assessment
 from crmspec.formatting import listing
 from crmspec.model.tls import FEW_EVENTS
-from crmspec.resolve.registry import require_declared
+from crmspec.resolve.meanings import require_declared
 from crmspec.results.contract import LocationRecord, ResultsRecord, TermRecord, every_case, number_in
 from crmspec.scenario.sections.tls_derivation import TOTAL, is_hourly
 

@@ -7,7 +7,7 @@ from typing import Literal
 from crmspec.assessments import ASSESSMENTS, SECTIONS
 from crmspec.errors import Problem
 from crmspec.formatting import listing
-from crmspec.resolve.registry import meaning
+from crmspec.resolve.meanings import meaning
 from crmspec.resolve.resolution import Resolution, ResolvedLocation
 from crmspec.resolve.term import Absent, Term
 from crmspec.results.contract import DefaultRecord, UnusedRecord

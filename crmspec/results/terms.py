@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from crmspec.model.distributions import Distribution, Gaussian, GeneralisedLaplace, Laplace, Mixture, Sum
-from crmspec.resolve.registry import matches, meaning
+from crmspec.resolve.meanings import matches, meaning
 from crmspec.resolve.resolution import ResolvedLocation
 from crmspec.resolve.term import Absent, Term
 from crmspec.results.contract import LocationRecord, TermRecord

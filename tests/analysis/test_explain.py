@@ -1,7 +1,7 @@
 import pytest
 
 from crmspec.cli.explain_text import plain_equation
-from crmspec.resolve.registry import RULES
+from crmspec.resolve.rulebook import RULES
 from tests.analysis.cases import EVENTS, EXPOSURE, REPORTS, TWO_PLACES, answer, refused, reports
 from tests.support import SIMPLE, cli, close, write
 

@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from crmspec.resolve.registry import RULES
+from crmspec.resolve.rulebook import RULES
 from crmspec.resolve.rules.references import PASSED_ON, UNPUBLISHED
 from tests.model.case import all_cases
 from tests.support import close

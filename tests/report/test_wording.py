@@ -8,7 +8,8 @@ import pytest
 from crmspec.formatting import against, e_notation, margin, number, scientific
 from crmspec.report.equations import equation_uri, symbol
 from crmspec.report.summary.headlines import headline_sentences, verdict_rows
-from crmspec.resolve.registry import MEANINGS, RULES
+from crmspec.resolve.meanings import MEANINGS
+from crmspec.resolve.rulebook import RULES
 from tests.support import SIMPLE, assess, write
 
 GROWTH = "growth={base_year: 2020, rate: 10 %, until: 2030}"

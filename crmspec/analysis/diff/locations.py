@@ -11,7 +11,7 @@ from crmspec.analysis.terms import is_number
 from crmspec.errors import Position, UnknownTerm
 from crmspec.resolve import rules  # noqa: F401 - declares the rules
 from crmspec.resolve.graph import Graph
-from crmspec.resolve.registry import meaning
+from crmspec.resolve.meanings import meaning
 from crmspec.resolve.term import Name, Term
 from crmspec.results.contract import TermRecord, Value
 from crmspec.scenario.kinds import DataFile, File

@@ -11,7 +11,7 @@ from crmspec.analysis.terms import behind, bounds_of
 from crmspec.analysis.uncertainty import quantiles
 from crmspec.analysis.uncertainty.quantiles import Samples
 from crmspec.resolve.graph import Graph
-from crmspec.resolve.registry import matches, meaning
+from crmspec.resolve.meanings import matches, meaning
 from crmspec.resolve.term import Name, Term
 from crmspec.results.terms import plain_value
 from crmspec.scenario.files import FileRef

@@ -7,7 +7,7 @@ from crmspec.formatting import against, listing
 from crmspec.report.risk_view import location_and_tls, targets_differ
 from crmspec.report.term_tables import shown
 from crmspec.report.theme import Theme
-from crmspec.resolve.registry import meaning
+from crmspec.resolve.meanings import meaning
 from crmspec.resolve.resolution import ResolvedLocation
 from crmspec.resolve.term import Term
 from crmspec.results.contract import Verdict, every_case

@@ -6,7 +6,7 @@ from crmspec.analysis.terms import is_number
 from crmspec.errors import Position
 from crmspec.formatting import number
 from crmspec.report.theme import Theme
-from crmspec.resolve.registry import meaning, pattern_of
+from crmspec.resolve.meanings import meaning, pattern_of
 from crmspec.results.contract import DefaultRecord
 from crmspec.results.results import Results
 

@@ -3,7 +3,8 @@
 from crmspec.model import crossing, exposure
 from crmspec.model.number import Number
 from crmspec.resolve.graph import Terms
-from crmspec.resolve.registry import describe, rule
+from crmspec.resolve.meanings import describe
+from crmspec.resolve.registry import rule
 from crmspec.resolve.rules.flows import clustered_centres, from_clusters, has_flow
 from crmspec.resolve.rules.references import AFI, unpublished
 from crmspec.resolve.term import Name

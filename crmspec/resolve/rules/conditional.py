@@ -5,7 +5,8 @@ from collections.abc import Callable
 from crmspec.model import operational, reich
 from crmspec.model.number import Number
 from crmspec.resolve.graph import Terms
-from crmspec.resolve.registry import describe, rule
+from crmspec.resolve.meanings import describe
+from crmspec.resolve.registry import rule
 from crmspec.resolve.rules.flows import DIRECTIONS
 from crmspec.resolve.rules.operational import EVENTS, climb_rate, conventional
 from crmspec.resolve.rules.references import AFI

@@ -5,7 +5,8 @@ import numpy as np
 from crmspec.model import crossing, exposure
 from crmspec.model.number import Number
 from crmspec.resolve.graph import Terms
-from crmspec.resolve.registry import describe, rule
+from crmspec.resolve.meanings import describe
+from crmspec.resolve.registry import rule
 from crmspec.resolve.rules.flows import SAMPLES, each, from_clusters
 from crmspec.resolve.rules.references import AFI, EUR_SAM, PASSED_ON, unpublished
 from crmspec.resolve.term import Name

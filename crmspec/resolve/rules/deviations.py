@@ -8,7 +8,8 @@ from crmspec.model import mixtures, operational
 from crmspec.model.distributions import Distribution
 from crmspec.model.number import Number
 from crmspec.resolve.graph import Terms
-from crmspec.resolve.registry import describe, goal, rule
+from crmspec.resolve.meanings import describe
+from crmspec.resolve.registry import goal, rule
 from crmspec.resolve.rules.references import AFI, EUR_SAM, PASSED_ON, unpublished
 from crmspec.resolve.term import Missing, Name
 

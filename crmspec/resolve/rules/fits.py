@@ -6,7 +6,8 @@ from crmspec.model import mixtures
 from crmspec.model.distributions import Distribution
 from crmspec.model.fitting.families import Curve
 from crmspec.resolve.graph import Terms
-from crmspec.resolve.registry import describe, rule
+from crmspec.resolve.meanings import describe
+from crmspec.resolve.registry import rule
 from crmspec.resolve.rules.distributions import ANYWHERE, of_family
 from crmspec.resolve.rules.references import unpublished
 from crmspec.resolve.term import Missing, Name

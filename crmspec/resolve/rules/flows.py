@@ -3,7 +3,8 @@
 from crmspec.model import exposure, reich
 from crmspec.model.number import Number
 from crmspec.resolve.graph import Terms
-from crmspec.resolve.registry import describe, rule
+from crmspec.resolve.meanings import describe
+from crmspec.resolve.registry import rule
 from crmspec.resolve.rules.references import AFI, EUR_SAM
 from crmspec.resolve.rules.steady_flow import has_steady_flow
 from crmspec.resolve.term import Name

@@ -5,7 +5,8 @@ import numpy as np
 from crmspec.model import mixtures
 from crmspec.model.distributions import Distribution, GeneralisedLaplace
 from crmspec.resolve.graph import Terms
-from crmspec.resolve.registry import describe, rule
+from crmspec.resolve.meanings import describe
+from crmspec.resolve.registry import rule
 from crmspec.resolve.rules.distributions import ANYWHERE, of_family
 from crmspec.resolve.rules.references import AFI
 from crmspec.resolve.term import Missing, Name

@@ -6,7 +6,8 @@ from crmspec.model import aircraft_overlap, exposure, reich
 from crmspec.model.distributions import is_centred
 from crmspec.model.number import Number
 from crmspec.resolve.graph import Terms
-from crmspec.resolve.registry import describe, rule
+from crmspec.resolve.meanings import describe
+from crmspec.resolve.registry import rule
 from crmspec.resolve.rules.factors import derived_by, unrecorded
 from crmspec.resolve.rules.flows import DIRECTIONS, closing_speed, frequency_from_occupancy, has_flow
 from crmspec.resolve.rules.references import EUR_SAM, PASSED_ON, unpublished

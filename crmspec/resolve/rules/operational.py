@@ -7,7 +7,8 @@ import numpy as np
 from crmspec.model import aircraft_overlap, operational
 from crmspec.model.number import Number
 from crmspec.resolve.graph import Terms
-from crmspec.resolve.registry import Condition, describe, goal, rule
+from crmspec.resolve.meanings import describe
+from crmspec.resolve.registry import Condition, goal, rule
 from crmspec.resolve.rules.flows import clustered_centres
 from crmspec.resolve.rules.references import AFI, EUR_SAM, NAM, PASSED_ON
 from crmspec.resolve.rules.vertical import LEVEL_FLIGHT, VERTICAL, exposure_at, flows_of

@@ -1,6 +1,6 @@
 """The terms that traffic samples give about themselves."""
 
-from crmspec.resolve.registry import describe
+from crmspec.resolve.meanings import describe
 
 describe("traffic.rejected_share", title="Share of flights rejected, wholly or in part")
 describe("traffic.approved_share", title="Share of flights by aircraft approved for RVSM")

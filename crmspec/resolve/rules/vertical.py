@@ -8,7 +8,8 @@ from crmspec.model import aircraft_overlap, reich
 from crmspec.model.distributions import is_centred
 from crmspec.model.number import Number
 from crmspec.resolve.graph import Terms
-from crmspec.resolve.registry import describe, goal, rule
+from crmspec.resolve.meanings import describe
+from crmspec.resolve.registry import goal, rule
 from crmspec.resolve.rules.flows import DIRECTIONS, SAMPLES, closing_speed, each, has_flow
 from crmspec.resolve.rules.references import AFI, EUR_SAM, PASSED_ON, unpublished
 from crmspec.resolve.term import Missing, Name

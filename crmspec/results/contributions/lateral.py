@@ -1,6 +1,6 @@
 """The lateral risk, by pair of routes and direction."""
 
-from crmspec.resolve.registry import matches
+from crmspec.resolve.meanings import matches
 from crmspec.results.contract import TermRecord, number_in
 from crmspec.results.contributions import FLOWS
 

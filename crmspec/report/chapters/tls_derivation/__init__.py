@@ -8,7 +8,7 @@ from crmspec.report.chapters.tls_derivation.trends import trend_figures, trend_r
 from crmspec.report.summary.derivation import atm_sentence
 from crmspec.report.theme import Theme
 from crmspec.resolve.counting import Counted
-from crmspec.resolve.registry import meaning
+from crmspec.resolve.meanings import meaning
 from crmspec.resolve.resolution import ResolvedLocation
 from crmspec.resolve.term import Term
 from crmspec.results.contract import ResultsRecord

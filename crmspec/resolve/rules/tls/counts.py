@@ -8,7 +8,8 @@ from crmspec.formatting import listing
 from crmspec.model import tls
 from crmspec.model.number import Number
 from crmspec.resolve.graph import Terms
-from crmspec.resolve.registry import describe, goal, rule
+from crmspec.resolve.meanings import describe
+from crmspec.resolve.registry import goal, rule
 from crmspec.resolve.rules.references import ECAC, unpublished
 from crmspec.resolve.term import Name
 from crmspec.scenario.sections.tls_derivation import TOTAL, is_hourly

@@ -9,7 +9,8 @@ from crmspec.formatting import number
 from crmspec.model import tls
 from crmspec.model.number import Number
 from crmspec.resolve.graph import Terms
-from crmspec.resolve.registry import describe, goal, rule
+from crmspec.resolve.meanings import describe
+from crmspec.resolve.registry import goal, rule
 from crmspec.resolve.rules.references import ECAC, PASSED_ON, unpublished
 from crmspec.resolve.rules.tls.counts import (
     CATEGORY,

@@ -8,7 +8,8 @@ from crmspec.formatting import number, percent
 from crmspec.model.number import Number
 from crmspec.model.trend import Trend, fit_trend, highest_dispersion, is_significant
 from crmspec.resolve.graph import Terms
-from crmspec.resolve.registry import describe, goal, rule
+from crmspec.resolve.meanings import describe
+from crmspec.resolve.registry import goal, rule
 from crmspec.resolve.rules.references import ECAC, PASSED_ON, unpublished
 from crmspec.resolve.rules.tls.counts import CATEGORY, ROOT, entries
 from crmspec.resolve.term import Name
