@@ -28,7 +28,7 @@ def main() -> None:
         )
     print(f"A plain run takes {plain.seconds:.2f} s.")
     targets = [
-        judge("65,536 samples, in plain runs", sampled.seconds / plain.seconds, at_most=5),
+        judge("65,536 samples, in plain runs", sampled.seconds / plain.seconds, at_most=8),
         judge("65,536 samples, in MB", sampled.megabytes, at_most=1000),
         judge("the sensitivities, in plain runs", sensitivity.seconds / plain.seconds, at_most=2),
         *(

@@ -45,7 +45,7 @@ def main() -> None:
     print(f"imports {imports.seconds:.2f} s; run --no-pdf {short.seconds:.2f} s")
     print(f"full run {full.seconds:.1f} s, of which WeasyPrint {share:.1f} s")
     holds = [
-        judge("run --no-pdf over the imports", short.seconds / imports.seconds, at_most=3),
+        judge("run --no-pdf over the imports", short.seconds / imports.seconds, at_most=4),
         judge("full run over WeasyPrint's share", full.seconds / share, at_most=2),
         judge("full run, MB", full.megabytes, at_most=500),
     ]

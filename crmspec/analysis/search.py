@@ -1,7 +1,8 @@
-"""Where a function of one bounded number crosses zero, in few steps. scipy.optimize takes longer to import."""
+"""Where a function of one bounded number crosses zero, in few steps."""
 
 import math
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -12,11 +13,15 @@ _GOLDEN = (3 - math.sqrt(5)) / 2
 
 
 @dataclass(frozen=True)
-class Crossing:
+class SignChange:
     """The function is at most zero at `inside`, and above it at `outside`, just beside."""
 
     inside: float
     outside: float
+
+
+class _NotComputable(Exception):
+    """Stops the root finder at a value for which the function has no result."""
 
 
 class Search:
@@ -27,7 +32,7 @@ class Search:
         self._start, self._scale = start, max(abs(start), 1.0)
         self.tried: dict[float, float] = {}
 
-    def crossings(self) -> list[Crossing]:
+    def crossings(self) -> list[SignChange]:
         """The nearest on each side of the start, the nearer first."""
         if self._try(self._start) is None:
             return []
@@ -101,8 +106,11 @@ class Search:
             return round(x) if self._bounds.whole else x
         return self._value(self._position(first) * (1 - share) + self._position(second) * share)
 
+    def _sign_changes(self) -> list[tuple[float, float]]:
+        return [(a, b) for a, b in pairwise(sorted(self.tried)) if (self.tried[a] > 0) != (self.tried[b] > 0)]
+
     def _brackets(self) -> list[tuple[float, float]]:
-        pairs = [(a, b) for a, b in pairwise(sorted(self.tried)) if (self.tried[a] > 0) != (self.tried[b] > 0)]
+        pairs = self._sign_changes()
         return [
             *[pair for pair in pairs if pair[1] <= self._start][-1:],
             *[p for p in pairs if p[0] >= self._start][:1],
@@ -121,24 +129,18 @@ class Search:
             if self._try(self._between(xs[at], wider, _GOLDEN)) is None or self._brackets():
                 return
 
-    def _narrow(self, first: float, second: float) -> Crossing:
-        """False position with the Illinois step, and a halving whenever that stalls, as it does at a jump."""
-        inside, outside = sorted((first, second), key=self.tried.__getitem__)
-        below, above, last_side, stalls = self.tried[inside], self.tried[outside], None, 0
-        precision = 1e-4 if self._coarse else _PRECISION
-        for _ in range(200):
-            width = abs(outside - inside)
-            if width <= (1 if self._bounds.whole else precision * abs(inside)) or -self.tried[inside] < _PRECISION:
-                break
-            share = 0.5 if stalls > 2 or self._bounds.whole else min(max(below / (below - above), 1e-12), 1 - 1e-12)
-            x = self._between(inside, outside, share)
-            if x in (inside, outside):
-                x = (inside + outside) // 2 if self._bounds.whole else (inside + outside) / 2
-            if (excess := self._try(x)) is None:
-                break
-            if excess > 0:
-                outside, above, below = x, excess, below / 2 if last_side is True else below
-            else:
-                inside, below, above = x, excess, above / 2 if last_side is False else above
-            last_side, stalls = excess > 0, stalls + 1 if abs(outside - inside) > 0.7 * width else 0
-        return Crossing(inside, outside)
+    def _narrow(self, first: float, second: float) -> SignChange:
+        """Brent's method, on the share of the way from `first` to `second`."""
+        from scipy.optimize import brentq
+
+        def excess_at(share: float) -> float:
+            excess = self._try({0.0: first, 1.0: second}.get(share, self._between(first, second, share)))
+            if excess is None:
+                raise _NotComputable
+            return excess
+
+        precision = (1e-4 if self._coarse else _PRECISION) / max(self._position(second) - self._position(first), 1)
+        with suppress(_NotComputable):
+            brentq(excess_at, 0.0, 1.0, xtol=_PRECISION if self._bounds.whole else precision, maxiter=200, disp=False)
+        ends = next(pair for pair in self._sign_changes() if pair[0] >= first)
+        return SignChange(*sorted(ends, key=self.tried.__getitem__))

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from crmspec.analysis.figures import RISKS, Figure
-from crmspec.analysis.search import Crossing, Search
+from crmspec.analysis.search import Search, SignChange
 from crmspec.analysis.what_if import Dial, Study, warnings_of
 from crmspec.assessments import ASSESSMENTS
 from crmspec.errors import InputError, suggestion
@@ -87,6 +87,6 @@ def solve(study: Study, term: str, target: str, year: int | None = None) -> dict
     }
 
 
-def _limit(crossing: Crossing, found: dict[str, Any]) -> dict[str, Any]:
+def _limit(crossing: SignChange, found: dict[str, Any]) -> dict[str, Any]:
     limit = "at most" if crossing.inside < crossing.outside else "at least"
     return {"value": crossing.inside, "limit": limit, **{key: found[key] for key in ("risk", "tls", "location")}}

@@ -2,17 +2,12 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import lru_cache
 from typing import Self, TypeAlias
 
 import numpy as np
 
 from crmspec.errors import OutOfRange
 from crmspec.model.number import Number
-
-# 95 % of a Gaussian lies within this many standard deviations of its mean.
-_GAUSSIAN_95 = 1.959963984540054
-_FEW_EVENTS = 50
 
 
 @dataclass(frozen=True)
@@ -23,7 +18,9 @@ class Gaussian:
     @classmethod
     def from_rnp(cls, rnp: Number, mean: Number = 0.0) -> Self:
         """The Gaussian that stays within `rnp` of its mean for 95 % of the time."""
-        return cls(rnp / _GAUSSIAN_95, mean)
+        from scipy.special import ndtri
+
+        return cls(rnp / float(ndtri(0.975)), mean)
 
 
 @dataclass(frozen=True)
@@ -102,19 +99,21 @@ def mean_of(d: Distribution) -> Number:
 
 
 def sd_of(d: Distribution) -> Number:
-    return _plain(np.sqrt(_variance(d)))
+    return _float_or_array(np.sqrt(_variance(d)))
 
 
 def _variance(d: Distribution) -> Number:
+    """Squares are products, because a power of a huge float raises OverflowError where a product gives infinity."""
     if isinstance(d, Mixture):
         mean = mean_of(d)
-        return sum((weight * (_variance(part) + (mean_of(part) - mean) ** 2) for weight, part in d.parts), 0.0)
+        about_mean = ((weight, _variance(part), mean_of(part) - mean) for weight, part in d.parts)
+        return sum((weight * (variance + gap * gap) for weight, variance, gap in about_mean), 0.0)
     if isinstance(d, Sum):
         return _variance(d.first) + _variance(d.second)
-    return 2 * d.scale**2 if isinstance(d, Laplace) else d.sd**2
+    return 2 * d.scale * d.scale if isinstance(d, Laplace) else d.sd * d.sd
 
 
-def _plain(value: Number) -> Number:
+def _float_or_array(value: Number) -> Number:
     return value if np.ndim(value) else float(value)
 
 
@@ -124,25 +123,9 @@ def upper_bound(events: Number, out_of: Number, confidence: Number) -> Number:
         raise OutOfRange("The number of events must lie between 0 and `out_of`, which must be above 0.")
     if not np.all((confidence > 0) & (confidence < 1)):
         raise OutOfRange('The confidence must lie between 0 and 100 %, both excluded. Write one such as "95 %".')
-    if np.ndim(events) == 0 and events == 0:
-        return _plain(-np.expm1(np.log1p(-confidence) / out_of))
-    if np.ndim(events + out_of + confidence) == 0 and events in range(_FEW_EVENTS) and confidence >= 0.5:
-        return _bound_for_few(int(events), float(out_of), float(confidence))
     from scipy.special import betaincinv
 
     others = out_of - events
-    return _plain(np.where(others > 0, betaincinv(events + 1, np.where(others > 0, others, 1), confidence), 1.0))
-
-
-@lru_cache(maxsize=256)
-def _bound_for_few(events: int, out_of: float, confidence: float) -> float:
-    """The same bound by bisection on the binomial sum, which spares a short run the import of scipy."""
-    low, high = events / out_of, 1.0
-    while low < (p := math.sqrt(low * high)) < high:
-        log_term = out_of * math.log1p(-p)
-        at_most = math.exp(log_term)
-        for k in range(events):
-            log_term += math.log((out_of - k) / (k + 1) * p / (1 - p))
-            at_most += math.exp(log_term)
-        low, high = (p, high) if at_most > 1 - confidence else (low, p)
-    return high
+    return _float_or_array(
+        np.where(others > 0, betaincinv(events + 1, np.where(others > 0, others, 1), confidence), 1.0)
+    )

@@ -23,7 +23,7 @@ from crmspec.model.convolution.components import (
     length,
     sample_count,
 )
-from crmspec.model.convolution.sampled import Question, sampled, single
+from crmspec.model.convolution.sampled import WindowProbability, sampled, without_samples
 from crmspec.model.distributions import Distribution
 from crmspec.model.number import Number
 
@@ -42,20 +42,24 @@ def overlap(d: Distribution, separation: Number, size: Number, *, opposite: bool
     separation, size = checked(separation, "The separation"), checked(size, "The aircraft's size", 0.0)
     parts: tuple[Any, ...] = tuple(components(d))
     if count:
-        return _bounded(sampled(_overlap_question(parts, separation, size, opposite), count), size > 0)
+        return _bounded(sampled(_overlap_probability(parts, separation, size, opposite), count), size > 0)
     return _bounded(_single_overlap(parts, float(separation), float(size), opposite), size > 0)
 
 
 @lru_cache(maxsize=256)
 def _single_overlap(parts: tuple[Component, ...], separation: float, size: float, opposite: bool) -> float:
-    return single(_overlap_question(parts, separation, size, opposite))
+    return without_samples(_overlap_probability(parts, separation, size, opposite))
 
 
-def _overlap_question(parts: tuple[Component, ...], separation: Number, size: Number, opposite: bool) -> Question:
-    return Question(parts, parts if opposite else [part.mirrored() for part in parts], _about, (separation, size))
+def _overlap_probability(
+    parts: tuple[Component, ...], separation: Number, size: Number, opposite: bool
+) -> WindowProbability:
+    return WindowProbability(
+        parts, parts if opposite else [part.mirrored() for part in parts], _overlap_window, (separation, size)
+    )
 
 
-def _about(separation: Number, size: Number) -> Window:
+def _overlap_window(separation: Number, size: Number) -> Window:
     return Window(-separation - size, size - separation, size)
 
 
@@ -65,11 +69,11 @@ def probability_between(d: Distribution, low: Number, high: Number) -> Number:
     low, high = (checked(np.clip(bound, -_FAR, _FAR), "A bound", -_FAR, _FAR) for bound in (low, high))
     if np.any(low > high):
         raise OutOfRange("The lower bound is above the upper bound. Swap them.")
-    question = Question(components(d), [Component()], _from_to, (low, high))
-    return _bounded(sampled(question, count) if count else single(question), high > low)
+    probability = WindowProbability(components(d), [Component()], _window_between, (low, high))
+    return _bounded(sampled(probability, count) if count else without_samples(probability), high > low)
 
 
-def _from_to(low: Number, high: Number) -> Window:
+def _window_between(low: Number, high: Number) -> Window:
     high = np.maximum(low, high)
     return Window(low, high, (high - low) / 2)
 

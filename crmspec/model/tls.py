@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from crmspec.model import chi_square
 from crmspec.model.number import Number
 
 CONFIDENCE = 0.9
@@ -10,7 +9,13 @@ CONFIDENCE = 0.9
 FEW_EVENTS = 5
 
 _TAIL = (1 - CONFIDENCE) / 2
-_quantiles = np.vectorize(chi_square.quantile, otypes=[float])
+
+
+def chi_square_quantile(probability: float, degrees: Number) -> Number:
+    from scipy.special import chdtri
+
+    quantile: Number = chdtri(degrees, 1 - probability)
+    return quantile
 
 
 def frequency(count: Number, flights: Number) -> Number:
@@ -20,13 +25,12 @@ def frequency(count: Number, flights: Number) -> Number:
 
 def lowest_count(count: Number) -> Number:
     """The lower end of the 90 % range of a Poisson mean: χ²(0.05; 2k) / 2, and 0 where nothing was seen."""
-    return np.where(count > 0, _quantiles(_TAIL, np.maximum(2 * count, 1)) / 2, 0.0)
+    return np.where(count > 0, chi_square_quantile(_TAIL, np.maximum(2 * count, 1)) / 2, 0.0)
 
 
 def highest_count(count: Number) -> Number:
     """The upper end: χ²(0.95; 2k + 2) / 2."""
-    high: Number = _quantiles(1 - _TAIL, 2 * count + 2) / 2
-    return high
+    return chi_square_quantile(1 - _TAIL, 2 * count + 2) / 2
 
 
 def portion(amount: Number, per_flight: Number, group_per_flight: Number) -> Number:

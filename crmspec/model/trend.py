@@ -2,20 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from statistics import NormalDist
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from crmspec.errors import OutOfRange
-from crmspec.model import chi_square
 from crmspec.model.number import Number
-from crmspec.model.tls import CONFIDENCE
+from crmspec.model.tls import CONFIDENCE, chi_square_quantile
 
 FEWEST_YEARS = 3
 
-_Z = NormalDist().inv_cdf((1 + CONFIDENCE) / 2)
 # A slope of 8 is a change by a factor of 3,000 each year.
 _STEEPEST = 8.0
 _HALVINGS = 56
@@ -37,18 +34,27 @@ class Trend:
 
     def reduction(self, side: int = 0) -> Number:
         """The yearly reduction. Sides −1 and 1 are its lower and upper 90 % Wald limits."""
-        return -np.expm1(self.slope - side * _Z * self.slope_error)
+        return -np.expm1(self.slope - _standard_errors(side) * self.slope_error)
 
     def rate(self, year: Number, side: int = 0) -> Number:
         """The fitted events per unit of exposure, or one of their 90 % limits."""
         offset = year - self.centre
         return np.exp(
-            self.level + self.slope * offset + side * _Z * np.hypot(self.level_error, self.slope_error * offset)
+            self.level
+            + self.slope * offset
+            + _standard_errors(side) * np.hypot(self.level_error, self.slope_error * offset)
         )
 
 
+def _standard_errors(side: int) -> float:
+    """How far the lower (−1) or upper (1) confidence limit lies from the estimate."""
+    from scipy.special import ndtri
+
+    return side * float(ndtri((1 + CONFIDENCE) / 2))
+
+
 def fit_trend(years: Sequence[int], events: Sequence[Number], exposure: Sequence[Number]) -> Trend:
-    """By maximum likelihood, for every sample at once. Raises ValueError where no finite trend fits best."""
+    """By maximum likelihood, for every sample at once. Raises OutOfRange where no finite trend fits best."""
     if len(set(years)) < FEWEST_YEARS:
         raise OutOfRange(f"a trend needs at least {FEWEST_YEARS} years. Add years, or state a yearly_reduction.")
     # Years lie along the last axis, and samples along the first.
@@ -96,4 +102,4 @@ def _slope(time: _Array, log_exposure: _Array, centre: Any) -> _Array:
 
 def highest_dispersion(years: int) -> float:
     """What Poisson scatter exceeds one time in twenty."""
-    return chi_square.quantile(0.95, years - 2) / (years - 2)
+    return float(chi_square_quantile(0.95, years - 2)) / (years - 2)

@@ -47,7 +47,7 @@ operational:
         R2: {reason: "The published report counts the flight of 14 June in both regions, each for its own time."}
 
 # The sampling error of the counts and of the gross-error weight. The published report has no such figures.
-uncertainty: {samples: 1024, seed: 1, cases: false}
+uncertainty: {}
 
 cases:
   rgcsp-py0:

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from scipy.optimize import minimize
 
+from crmspec.errors import OutOfRange
 from crmspec.model.distributions import Gaussian, Laplace
 from crmspec.model.fitting.aad import bin_deviations, fit_aad_tail
 from tests.support import close
@@ -89,5 +90,5 @@ def test_nothing_atypical_gives_no_tail(deviations):
     [(1e5, 1, 1e5, "over 60,000"), (400, 1, 0, "above zero"), (400, 6, 10, "half"), (300, 4.9, 10, "not converge")],
 )
 def test_what_cannot_be_fitted_is_refused(deviation, duration, hours, message):
-    with pytest.raises(ValueError, match=message):
+    with pytest.raises(OutOfRange, match=message):
         fit_aad_tail(CORE, bin_deviations(CORE, [deviation], [duration], hours))

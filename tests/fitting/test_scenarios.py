@@ -193,7 +193,7 @@ def test_the_example_recovers_its_offsets_and_shows_each_fit(tmp_path):
 
 def test_unsigned_errors_and_a_biased_small_group_are_questioned(tmp_path):
     def warnings(**groups):
-        rows = "".join(f"{name},{value:.1f}\n" for name, own in groups.items() for value in own)
+        rows = "".join(f"{name},{value:.1f}\n" for name, errors in groups.items() for value in errors)
         write(tmp_path, "group,ASE (ft)\n" + rows, "ase.csv")
         text = SCENARIO.partition("vertical:\n")[0] + (
             "vertical: {py_same: 0.1, relative_speed: {across: 16 kt, vertical: 1 kt}, opposite: {frequency: 0.5 /h}}"

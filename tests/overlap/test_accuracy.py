@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pytest
 
+from crmspec.errors import OutOfRange
 from crmspec.model.distributions import Gaussian, GeneralisedLaplace, Laplace, Mixture, Sum
 from crmspec.model.overlap import FLOOR, density, overlap, probability_between
 from tests.overlap.reference import exact_between, exact_overlap, integrated_pair, nested_overlap
@@ -179,5 +180,5 @@ def test_a_part_without_weight_is_left_out():
     ],
 )
 def test_bad_parameters_are_refused(d, separation, size, message):
-    with pytest.raises(ValueError, match=message):
+    with pytest.raises(OutOfRange, match=message):
         overlap(d, separation, size)

@@ -1,11 +1,10 @@
 import math
-import subprocess
-import sys
 
 import numpy as np
 import pytest
 from scipy import stats
 
+from crmspec.errors import OutOfRange
 from crmspec.model.distributions import (
     Gaussian,
     GeneralisedLaplace,
@@ -61,17 +60,5 @@ def test_upper_bound_of_samples_and_of_all_events():
 
 @pytest.mark.parametrize("arguments", [(4, 3, 0.95), (-1, 3, 0.95), (0, 0, 0.95), (1, 3, 1.0), (math.nan, 3, 0.9)])
 def test_upper_bound_refuses_nonsense(arguments):
-    with pytest.raises(ValueError, match="must lie between"):
+    with pytest.raises(OutOfRange, match="must lie between"):
         upper_bound(*arguments)
-
-
-def test_laplace_errors_do_not_wait_for_scipy():
-    code = """
-import sys
-from crmspec.model.distributions import Laplace, Mixture, upper_bound
-from crmspec.model.overlap import overlap
-weight = upper_bound(1, 23001, 0.95)
-overlap(Mixture(((1 - weight, Laplace(3.3)), (weight, Laplace(50)))), 50, 0.03)
-sys.exit("scipy" in sys.modules)
-"""
-    subprocess.run([sys.executable, "-c", code], check=True)

@@ -1,6 +1,7 @@
 """Arrays of uncertainty samples give what each sample gives alone, which test_accuracy holds to the references."""
 
 from dataclasses import fields, is_dataclass
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -102,17 +103,42 @@ def test_interpolation_is_not_fooled_by_a_kink(draw):
     assert interpolated(f, points, np.full(2, np.inf)) == pytest.approx(f(points), rel=1e-6, abs=0)
 
 
-def test_too_much_work_is_refused(draw, monkeypatch):
-    monkeypatch.setattr(sampled, "_MOST_INTEGRALS", 30)
-    with pytest.raises(ValueError, match="fewer samples"):
-        overlap(GeneralisedLaplace(draw(60, 90), draw(0.8, 1.6)), 900, 50)
+def test_a_smooth_function_of_three_axes_takes_few_evaluations(draw):
+    evaluated = []
+
+    def f(points):
+        evaluated.append(points.shape[1])
+        return np.exp(-30 * points[0] ** 2 - points[0] * points[1] - np.sqrt(4 + points[2]))
+
+    points = np.stack((draw(0, 1), draw(0, 1), draw(0, 1)))
+    found = interpolated(f, points, np.full(3, np.inf))
+    assert sum(evaluated) < COUNT / 5
+    assert found == pytest.approx(f(points), rel=1e-6, abs=0)
 
 
-def test_weights_divided_by_a_sampled_total_cost_no_more_than_two_blocks(draw, monkeypatch):
-    monkeypatch.setattr(sampled, "_MOST_PAIRS", 40_000)
+def test_too_many_axes_for_a_grid_are_computed_sample_by_sample(draw):
+    def f(points):
+        return np.exp(-np.sqrt(1 + points.sum(axis=0)))
+
+    points = np.stack([draw(0, 1) for _ in range(10)])
+    assert interpolated(f, points, np.full(10, np.inf)).tolist() == f(points).tolist()
+
+
+def test_a_function_that_is_rough_only_away_from_the_middle_lines(draw):
+    def f(points):
+        return np.exp(np.sin(30 * (points[0] - 0.5) * (points[1] - 0.5)))
+
+    points = np.stack((draw(0, 1), draw(0, 1)))
+    assert interpolated(f, points, np.full(2, np.inf)) == pytest.approx(f(points), rel=1e-6, abs=0)
+
+
+def test_weights_divided_by_a_sampled_total_cost_no_more_than_two_groups(draw, monkeypatch):
+    interpolations = Mock(wraps=interpolated)
+    monkeypatch.setattr(sampled, "interpolated", interpolations)
     first = draw(0.5, 2)
     weights = [weight / (first + 5) for weight in (first, 1, 1, 1, 1, 1)]
     assert_as_singly(overlap, Sum(groups(weights=weights), Laplace(30.0)), 1000, draw(40, 60))
+    assert 0 < interpolations.call_count <= 2 * 2
 
 
 def test_a_kept_answer_serves_only_the_same_samples():

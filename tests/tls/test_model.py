@@ -1,9 +1,8 @@
 import mpmath
 import numpy as np
 import pytest
-from scipy.special import chdtri
 
-from crmspec.model import chi_square, tls
+from crmspec.model import tls
 from crmspec.model.trend import fit_trend
 from tests.support import close
 
@@ -18,10 +17,10 @@ def test_the_range_of_a_count_leaves_five_per_cent_in_each_poisson_tail(count):
 
 
 @pytest.mark.parametrize("probability", [0.05, 0.5, 0.95])
-def test_chi_square_quantiles_agree_with_scipy(probability):
-    degrees = np.concatenate([np.arange(1, 200), np.geomspace(1, 1e15, 200), [1e5, 1e5 + 1]])
-    ours = [chi_square.quantile(probability, float(each)) for each in degrees]
-    assert ours == close(chdtri(degrees, 1 - probability))
+@pytest.mark.parametrize("degrees", [1, 2.5, 30, 1000])
+def test_a_chi_square_quantile_has_its_probability_below_it(probability, degrees):
+    quantile = float(tls.chi_square_quantile(probability, degrees))
+    assert float(mpmath.gammainc(degrees / 2, 0, quantile / 2, regularized=True)) == close(probability)
 
 
 def test_the_ranges_that_the_source_quotes():

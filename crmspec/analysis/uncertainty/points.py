@@ -1,7 +1,7 @@
 """Scrambled Sobol' points that depend on nothing but the seed.
 
 A signed report must verify on any machine and in any later release, so the points come from integer arithmetic and
-SHAKE-128, not from a library whose stream may change. Importing scipy.stats would also double the time of a short run.
+SHAKE-128, not from a library whose stream may change.
 """
 
 import hashlib

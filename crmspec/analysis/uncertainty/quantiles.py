@@ -1,11 +1,6 @@
-"""From uniform numbers to samples of a distribution.
-
-Smooth distributions are inverted from a table of their cumulative probability, to about one part in 10,000. That is
-much quicker than scipy's exact inverses, needs no slow import, and cuts a distribution off at its bounds.
-"""
+"""From uniform numbers to samples of a distribution, by its quantile function."""
 
 import math
-from statistics import NormalDist
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -16,38 +11,27 @@ from crmspec.scenario.spread import Spread
 
 Samples: TypeAlias = NDArray[np.floating[Any]]
 
-_NODES = 4096
-# How far a table reaches: in standard deviations, and in the scale of an exponential tail.
-_SDS, _SCALES = 8.0, 20.0
-_Z_95 = NormalDist().inv_cdf(0.95)
-
-
-def _inverted(u: Samples, nodes: Samples, log_density: Samples) -> Samples:
-    density = np.exp(log_density - log_density.max())
-    cumulative = np.concatenate(([0.0], np.cumsum(density[1:] + density[:-1])))
-    return np.asarray(np.interp(u * cumulative[-1], cumulative, nodes))
-
 
 def gamma(u: Samples, shape: float) -> Samples:
-    """Tabulated in the logarithm, about its mode. `shape` is at least 1."""
-    reach = _SDS / math.sqrt(shape) + _SCALES / shape
-    t = np.linspace(-reach, math.log1p(reach), _NODES)
-    return shape * np.exp(_inverted(u, t, shape * (t - np.expm1(t))))
+    from scipy.special import gammaincinv
+
+    return np.asarray(gammaincinv(shape, u))
 
 
 def beta(u: Samples, a: float, b: float) -> Samples:
-    """Tabulated in the log-odds."""
-    if b <= 0:
-        return np.ones_like(u)
-    reach = _SDS * math.sqrt(1 / a + 1 / b)
-    t = math.log(a / b) + np.linspace(-reach - _SCALES / a, reach + _SCALES / b, 2 * _NODES)
-    log_odds = _inverted(u, t, -a * np.logaddexp(0, -t) - b * np.logaddexp(0, t))
-    return np.asarray(1 / (1 + np.exp(-log_odds)))
+    """With `b` of 0, every flight had the event, and the share is 1."""
+    from scipy.special import betaincinv
+
+    return np.asarray(betaincinv(a, b, u)) if b > 0 else np.ones_like(u)
 
 
-def _normal(u: Samples, mean: float, sd: float, low: float, high: float) -> Samples:
-    x = np.linspace(max(low, min(mean, high) - _SDS * sd), min(high, max(mean, low) + _SDS * sd), _NODES)
-    return _inverted(u, x, -(((x - mean) / sd) ** 2) / 2)
+def _truncated_normal(u: Samples, mean: float, sd: float, low: float, high: float) -> Samples:
+    """erf keeps its digits where the bounds are close together beside `sd`. The cumulative probability does not."""
+    from scipy.special import erf, erfinv
+
+    scale = sd * math.sqrt(2)
+    first, last = erf((np.array([low, high]) - mean) / scale)
+    return np.asarray(mean + scale * erfinv(first + u * (last - first)))
 
 
 def stated(u: Samples, spread: Spread, value: float, bounds: Numeric) -> Samples:
@@ -58,21 +42,28 @@ def stated(u: Samples, spread: Spread, value: float, bounds: Numeric) -> Samples
 
 
 def _unclipped(u: Samples, spread: Spread, value: float, bounds: Numeric) -> Samples:
+    from scipy.special import ndtri
+
     logarithmic = spread.family.startswith("log")
 
     def scaled(x: float) -> float:
         return x if not logarithmic else math.log(x) if x > 0 else -math.inf
 
     if spread.sd is not None:
-        sd = math.sqrt(math.log1p((spread.sd / value) ** 2)) if logarithmic else spread.sd
-        mean = scaled(value) - logarithmic * sd**2 / 2
-        drawn = _normal(u, mean, sd, scaled(bounds.low), scaled(bounds.high))
+        mean, sd = value, spread.sd
+        if logarithmic:
+            # log(1 + (sd / value)²), in a form that cannot overflow.
+            variance = float(np.logaddexp(0, 2 * (math.log(sd) - math.log(value))))
+            mean, sd = math.log(value) - variance / 2, math.sqrt(variance)
+        drawn = _truncated_normal(u, mean, sd, scaled(bounds.low), scaled(bounds.high))
     else:
         assert spread.low is not None
         assert spread.high is not None
         low, high = scaled(spread.low), scaled(spread.high)
         if spread.family.endswith("normal"):
-            drawn = _normal(u, (low + high) / 2, (high - low) / (2 * _Z_95), scaled(bounds.low), scaled(bounds.high))
+            # The range runs from the 5th to the 95th percentile.
+            sd = (high - low) / (2 * ndtri(0.95))
+            drawn = _truncated_normal(u, (low + high) / 2, sd, scaled(bounds.low), scaled(bounds.high))
         elif spread.family == "triangular":
             peak = (value - low) / (high - low)
             drawn = low + (high - low) * np.where(u < peak, np.sqrt(u * peak), 1 - np.sqrt((1 - u) * (1 - peak)))

@@ -62,15 +62,15 @@ def integrate(f: Callable[[Array, Array], Array], edges: Array, tolerance: float
 def _measured(f: Callable[[Array, Array], Array], low: Array, high: Array, rows: Array) -> tuple[Array, ...]:
     area, error = np.empty(len(low)), np.empty(len(low))
     for start in range(0, len(low), _CHUNK):
-        part = slice(start, start + _CHUNK)
-        values = f(_nodes(low[part], high[part]), rows[part, None])
-        area[part] = values @ _WEIGHTS
-        error[part] = np.abs(values @ _TO_COEFFICIENTS[:, -3:]).max(axis=1)
+        chunk = slice(start, start + _CHUNK)
+        values = f(_nodes(low[chunk], high[chunk]), rows[chunk, None])
+        area[chunk] = values @ _WEIGHTS
+        error[chunk] = np.abs(values @ _TO_COEFFICIENTS[:, -3:]).max(axis=1)
     return low, high, rows, area * (high - low), error * (high - low)
 
 
 @dataclass(frozen=True)
-class Table:
+class PiecewiseSeries:
     """A function as one Chebyshev series a panel. Outside the panels it keeps its last value."""
 
     edges: Array
@@ -88,7 +88,7 @@ class Table:
         return value
 
 
-def tabulate(f: Callable[[Array], Array], edges: Array, tolerance: Callable[[Array], Array]) -> Table:
+def tabulate(f: Callable[[Array], Array], edges: Array, tolerance: Callable[[Array], Array]) -> PiecewiseSeries:
     """A table of `f`, whose panels are halved until each meets the tolerance for its line of values."""
     low, high = edges[:-1], edges[1:]
     starts, series = [], []
@@ -101,7 +101,9 @@ def tabulate(f: Callable[[Array], Array], edges: Array, tolerance: Callable[[Arr
         low, high = _halves(low[~good], high[~good])
         if not len(low):
             order = np.argsort(np.concatenate(starts))
-            return Table(np.append(np.concatenate(starts)[order], edges[-1]), np.concatenate(series)[order].T.copy())
+            return PiecewiseSeries(
+                np.append(np.concatenate(starts)[order], edges[-1]), np.concatenate(series)[order].T.copy()
+            )
         if len(low) > 200:
             break
     raise AccuracyError

@@ -18,7 +18,7 @@ _CHUNK = 2**14
 
 
 class _Stack(NamedTuple):
-    """Components of one make-up, as arrays indexed by component and sample."""
+    """Components with the same numbers of Gaussian and Laplace errors, as arrays indexed by component and sample."""
 
     weight: Array
     mean: Array
@@ -114,7 +114,7 @@ def _tail(x: Array, sd: Array | None, scales: list[Array]) -> tuple[Array, Array
 def _partial_fractions(scales: list[Array]) -> Iterator[tuple[Array, Any, Any, Any]]:
     """For each scale: the factor on its tail, the factor on a twin's extra term, and a bound on both.
 
-    Of two equal scales the first speaks for both. Three equal scales give NaN.
+    Of two equal scales, the first carries the factors of both. Three equal scales give NaN.
     """
     for k, scale in enumerate(scales):
         if any((scale == earlier).all() for earlier in scales[:k]):

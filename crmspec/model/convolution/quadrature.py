@@ -14,33 +14,33 @@ _TOLERANCE = 1e-9
 _FEW = 12
 
 
-class _Placed(NamedTuple):
+class _WeightedShape(NamedTuple):
     weight: float
     mean: float
     shape: Shape
 
 
-def _placed(components: Sequence[Component]) -> list[_Placed]:
-    return [_Placed(component.weight, component.mean, shape_of(component)) for component in components]
+def _weighted_shapes(components: Sequence[Component]) -> list[_WeightedShape]:
+    return [_WeightedShape(component.weight, component.mean, shape_of(component)) for component in components]
 
 
 def density(components: Sequence[Component], x: Array) -> Array:
-    return _density(_placed(components), x)
+    return _density(_weighted_shapes(components), x)
 
 
-def _density(parts: Sequence[_Placed], x: Array) -> Array:
+def _density(parts: Sequence[_WeightedShape], x: Array) -> Array:
     return sum((part.weight * part.shape.density(np.abs(x - part.mean)) for part in parts), np.zeros_like(x))
 
 
-def _between(parts: Sequence[_Placed], window: Window) -> Array:
+def _between(parts: Sequence[_WeightedShape], window: Window) -> Array:
     return sum((p.weight * p.shape.between(window.less(p.mean)) for p in parts), np.zeros_like(window.low))
 
 
 def probability(first: Sequence[Component], second: Sequence[Component], window: Window) -> float:
     """P(X + Y in the window), where every parameter is a plain number. Y may be the point at zero."""
     if list(second) == [Component()]:
-        return float(_between(_placed(first), window.less(np.zeros(1)))[0])
-    ones, others = _placed(first), _placed(second)
+        return float(_between(_weighted_shapes(first), window.less(np.zeros(1)))[0])
+    ones, others = _weighted_shapes(first), _weighted_shapes(second)
     # Rounding would blur a peak that is narrow beside its distance from zero, so it gets an integral about itself.
     ends = [abs(end) for end in window[:2] if math.isfinite(end)]
     blur = 1e-6 * (max(abs(part.mean) for part in ones + others) + min(ends, default=0))
@@ -56,7 +56,7 @@ def probability(first: Sequence[Component], second: Sequence[Component], window:
     return total
 
 
-def _integral(ones: list[_Placed], others: list[_Placed], window: Window) -> float:
+def _integral(ones: list[_WeightedShape], others: list[_WeightedShape], window: Window) -> float:
     origin = ones[0].mean
     ones, window = [part._replace(mean=part.mean - origin) for part in ones], window.less(origin)
     features = [(part.mean, part.shape) for part in ones]
@@ -75,7 +75,7 @@ def _edges_about(centre: float, shape: Shape, *, exact: bool) -> Array:
     """Panel ends that double their distance from a peak. They lie on binary fractions, so like peaks share them."""
     steps = np.exp2(np.arange(math.floor(math.log2(shape.width)), math.ceil(math.log2(shape.reach)) + 1))
     nearest = np.round(centre / steps)
-    own = [centre] if exact or shape.pointed else []
+    at_peak = [centre] if exact or shape.pointed else []
     if exact and shape.pointed:
-        own += [centre + side * shape.width / 4**k for side in (-1, 1) for k in range(1, 10)]
-    return np.concatenate(((nearest - 1) * steps, nearest * steps, (nearest + 1) * steps, own))
+        at_peak += [centre + side * shape.width / 4**k for side in (-1, 1) for k in range(1, 10)]
+    return np.concatenate(((nearest - 1) * steps, nearest * steps, (nearest + 1) * steps, at_peak))

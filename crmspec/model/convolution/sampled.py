@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crmspec.errors import OutOfRange
 from crmspec.model.convolution import closed_form, quadrature
 from crmspec.model.convolution.components import Array, Component, Window
 from crmspec.model.convolution.interpolation import interpolated
@@ -19,13 +18,10 @@ from crmspec.progress import Progress
 # Up to this many pairs of components, the closed form at every sample is about as quick as interpolation.
 _FEW_PAIRS = 9
 _PAIRS_AT_ONCE = 2**16
-# Limits on the work for one probability, each some minutes' worth.
-_MOST_PAIRS = 4e8
-_MOST_INTEGRALS = 120_000
 
 
 @dataclass(frozen=True)
-class Question:
+class WindowProbability:
     """P(X + Y in window(*bounds)), for X a mixture of `first` and Y of `second`."""
 
     first: Sequence[Component]
@@ -37,12 +33,12 @@ class Question:
         found = [array for component in (*self.first, *self.second) for array in component.arrays()]
         return found + [bound for bound in self.bounds if isinstance(bound, np.ndarray)]
 
-    def mapped(self, change: Callable[[Array], Number]) -> "Question":
+    def mapped(self, change: Callable[[Array], Number]) -> "WindowProbability":
         one, other = (change(bound) if isinstance(bound, np.ndarray) else bound for bound in self.bounds)
         first, second = ([component.mapped(change) for component in side] for side in (self.first, self.second))
-        return Question(first, second, self.window, (one, other))
+        return WindowProbability(first, second, self.window, (one, other))
 
-    def at(self, samples: int | slice | Array) -> "Question":
+    def at(self, samples: int | slice | Array) -> "WindowProbability":
         return self.mapped(lambda array: array[samples])
 
     @property
@@ -60,13 +56,13 @@ class Question:
         return quadrature.probability(self.first, self.second, self.window(*self.bounds))
 
 
-def single(question: Question) -> float:
+def without_samples(probability: WindowProbability) -> float:
     """The answer where every parameter is a plain number."""
-    value = float(question.by_closed_form(1)[0]) if question.has_closed_form else math.nan
-    return question.by_quadrature() if math.isnan(value) else value
+    value = float(probability.by_closed_form(1)[0]) if probability.has_closed_form else math.nan
+    return probability.by_quadrature() if math.isnan(value) else value
 
 
-def sampled(question: Question, count: int) -> Array:
+def sampled(probability: WindowProbability, count: int) -> Array:
     """The answer for each of `count` samples. Cases and locations often ask the same, so recent answers are kept."""
     digests: dict[int, bytes] = {}
 
@@ -77,15 +73,15 @@ def sampled(question: Question, count: int) -> Array:
             return digests[id(value)]
         return tuple(map(content, value)) if isinstance(value, tuple | list) else value
 
-    kept = _kept(content((question.first, question.second, question.window, question.bounds, count)))
+    kept = _cache_slot(content((probability.first, probability.second, probability.window, probability.bounds, count)))
     if not kept:
-        kept.append(_Sampler(question, count).answer())
+        kept.append(_SampledProbability(probability, count).answer())
     return kept[0]
 
 
 @lru_cache(maxsize=64)
-def _kept(content: object) -> list[Array]:
-    """A place for one answer. Unlike a cached function of the question, it does not keep the samples alive."""
+def _cache_slot(content: object) -> list[Array]:
+    """A list that holds one answer. Unlike a cached function of the samples, it does not keep them in memory."""
     return []
 
 
@@ -130,96 +126,98 @@ class _Axes:
         return sorted({self.links[id(array)].axis for array in arrays})
 
 
-class _Block(NamedTuple):
+class _ComponentGroup(NamedTuple):
     """Components that share their axes, and the sampled factor on their weights."""
 
     weight: Array
     components: list[Component]
 
 
-def _same(one: Array, other: Array) -> bool:
+def _are_equal(one: Array, other: Array) -> bool:
     return all(np.all(np.abs(one[:n] - other[:n]) <= 1e-12 * one[:n]) for n in (1, None))
 
 
-class _Sampler:
-    """Answers one question for `count` samples."""
+class _SampledProbability:
+    """Computes one probability for `count` samples."""
 
-    def __init__(self, question: Question, count: int) -> None:
-        self._question, self._count = question, count
-        self._pairs_done = self._integrals_done = self._evaluations = 0
+    def __init__(self, probability: WindowProbability, count: int) -> None:
+        self._probability, self._count = probability, count
+        self._evaluations = 0
         self._progress = Progress("Overlap probabilities of the samples")
         self._axes = _Axes()
-        means = {id(mean) for component in (*question.first, *question.second) for mean in component.means}
-        for array in question.arrays():
+        means = {id(mean) for component in (*probability.first, *probability.second) for mean in component.means}
+        for array in probability.arrays():
             self._axes.add(array, logarithmic=id(array) not in means and bool(array.min() > 0))
 
     def answer(self) -> Array:
-        """The probability is linear in each weight, so sampled weights only multiply the answers for blocks."""
-        firsts, seconds = self._blocks(self._question.first), self._blocks(self._question.second)
-        fixed = [block for block in seconds if not self._ask([], block.components).arrays()]
-        fixed_weights = np.array([np.broadcast_to(block.weight, self._count) for block in fixed])
+        """The probability is linear in each weight, so sampled weights only multiply the answers for whole groups."""
+        firsts, seconds = self._groups(self._probability.first), self._groups(self._probability.second)
+        fixed = [group for group in seconds if not self._with_components([], group.components).arrays()]
+        fixed_weights = np.array([np.broadcast_to(group.weight, self._count) for group in fixed])
         total = np.zeros(self._count)
         for weight, first in firsts:
             row, rest = np.zeros(self._count), seconds
-            if fixed and not self._ask(first, []).arrays():
-                row += self._fixed_blocks(first, fixed) @ fixed_weights
-                rest = [block for block in seconds if not any(block is other for other in fixed)]
+            if fixed and not self._with_components(first, []).arrays():
+                row += self._for_fixed_groups(first, fixed) @ fixed_weights
+                rest = [group for group in seconds if not any(group is other for other in fixed)]
             for other_weight, second in rest:
-                row += other_weight * self._block(self._ask(first, second))
+                row += other_weight * self._for_groups(self._with_components(first, second))
             total += weight * row
         return total
 
-    def _ask(self, first: Sequence[Component], second: Sequence[Component]) -> Question:
-        return replace(self._question, first=first, second=second)
+    def _with_components(self, first: Sequence[Component], second: Sequence[Component]) -> WindowProbability:
+        return replace(self._probability, first=first, second=second)
 
-    def _fixed_blocks(self, first: list[Component], blocks: list[_Block]) -> Array:
-        """The answers against many blocks in one pass: each block is a sample in which only its components weigh."""
-        marks = zip(np.eye(len(blocks)), blocks, strict=True)
-        marked = [c._replace(weight=c.weight * mark) for mark, block in marks for c in block.components]
-        question = self._ask(first, marked)
-        answers = question.by_closed_form(len(blocks)) if question.has_closed_form else np.full(len(blocks), np.nan)
+    def _for_fixed_groups(self, first: list[Component], groups: list[_ComponentGroup]) -> Array:
+        """The answers against many groups in one pass: each group is a sample in which only its components weigh."""
+        marks = zip(np.eye(len(groups)), groups, strict=True)
+        marked = [c._replace(weight=c.weight * mark) for mark, group in marks for c in group.components]
+        probability = self._with_components(first, marked)
+        answers = (
+            probability.by_closed_form(len(groups)) if probability.has_closed_form else np.full(len(groups), np.nan)
+        )
         for index in np.flatnonzero(np.isnan(answers)):
-            answers[index] = single(self._ask(first, blocks[index].components))
+            answers[index] = without_samples(self._with_components(first, groups[index].components))
         return answers
 
-    def _blocks(self, components: Sequence[Component]) -> list[_Block]:
+    def _groups(self, components: Sequence[Component]) -> list[_ComponentGroup]:
         """Weights in a fixed proportion count as one, as when all are divided by a total that varies."""
-        blocks: dict[tuple[int, ...], list[_Block]] = {}
+        groups: dict[tuple[int, ...], list[_ComponentGroup]] = {}
         for component in components:
             weight = math.prod(component.sampled_weights, start=np.ones(1))
             if peak := float(weight.max()):
-                weight, alike = weight / peak, blocks.setdefault(tuple(self._axes.behind(list(component.arrays()))), [])
-                block = next((block for block in alike if _same(block.weight, weight)), None)
-                if block is None:
-                    alike.append(block := _Block(weight, []))
-                block.components.append(component._replace(weight=component.weight * peak))
-        return [block for alike in blocks.values() for block in alike]
+                weight, alike = weight / peak, groups.setdefault(tuple(self._axes.behind(list(component.arrays()))), [])
+                group = next((group for group in alike if _are_equal(group.weight, weight)), None)
+                if group is None:
+                    alike.append(group := _ComponentGroup(weight, []))
+                group.components.append(component._replace(weight=component.weight * peak))
+        return [group for alike in groups.values() for group in alike]
 
-    def _block(self, question: Question) -> Array:
-        axes = self._axes.behind(question.arrays())
+    def _for_groups(self, probability: WindowProbability) -> Array:
+        axes = self._axes.behind(probability.arrays())
         result = np.full(self._count, np.nan)
-        if question.pairs <= _FEW_PAIRS:
-            result = self._closed_form(question, self._count)
+        if probability.pairs <= _FEW_PAIRS:
+            result = self._closed_form(probability, self._count)
 
         def at_points(points: Array) -> Array:
             def follow(array: Array) -> Array:
                 link = self._axes.links[id(array)]
                 return np.clip(link.at(points[axes.index(link.axis)]), array.min(), array.max())
 
-            followed = {id(array): follow(array) for array in {id(a): a for a in question.arrays()}.values()}
-            return self._directly(question.mapped(lambda array: followed[id(array)]), points.shape[1])
+            followed = {id(array): follow(array) for array in {id(a): a for a in probability.arrays()}.values()}
+            return self._directly(probability.mapped(lambda array: followed[id(array)]), points.shape[1])
 
         if (rest := np.isnan(result)).any():
             points = np.stack([self._axes.values[axis][rest] for axis in axes])
-            result[rest] = interpolated(at_points, points, self._longest_spans(question, axes))
+            result[rest] = interpolated(at_points, points, self._longest_spans(probability, axes))
         return result
 
-    def _longest_spans(self, question: Question, axes: list[int]) -> Array:
+    def _longest_spans(self, probability: WindowProbability, axes: list[int]) -> Array:
         """How far each axis may go before a mean or the separation has moved by many widths of the narrowest peak."""
-        narrowest = max(min(c.least_width for c in side) for side in (question.first, question.second))
+        narrowest = max(min(c.least_width for c in side) for side in (probability.first, probability.second))
         longest = np.full(len(axes), np.inf)
-        means = [mean for component in (*question.first, *question.second) for mean in component.means]
-        for position in (question.bounds[0], *means):
+        means = [mean for component in (*probability.first, *probability.second) for mean in component.means]
+        for position in (probability.bounds[0], *means):
             if isinstance(position, np.ndarray):
                 link = self._axes.links[id(position)]
                 pace = abs(link.slope) * (position.max() if link.logarithmic else 1)
@@ -227,35 +225,23 @@ class _Sampler:
                 longest[index] = min(longest[index], 16 * narrowest / pace)
         return longest
 
-    def _closed_form(self, question: Question, count: int) -> Array:
+    def _closed_form(self, probability: WindowProbability, count: int) -> Array:
         result = np.full(count, np.nan)
-        if question.has_closed_form:
-            self._spend(pairs=question.pairs * count)
-            step = max(1, _PAIRS_AT_ONCE // max(8, len(question.second)))
+        if probability.has_closed_form:
+            step = max(1, _PAIRS_AT_ONCE // max(8, len(probability.second)))
             for start in range(0, count, step):
-                part = slice(start, min(start + step, count))
-                result[part] = question.at(part).by_closed_form(part.stop - start)
-                self._note(part.stop - start)
+                chunk = slice(start, min(start + step, count))
+                result[chunk] = probability.at(chunk).by_closed_form(chunk.stop - start)
+                self._show_progress(chunk.stop - start)
         return result
 
-    def _directly(self, question: Question, count: int) -> Array:
-        result = self._closed_form(question, count)
-        rest = np.flatnonzero(np.isnan(result))
-        self._spend(integrals=len(rest) * (1 + (len(question.first) + len(question.second)) // 16))
-        for sample in rest:
-            result[sample] = question.at(int(sample)).by_quadrature()
-            self._note(1)
+    def _directly(self, probability: WindowProbability, count: int) -> Array:
+        result = self._closed_form(probability, count)
+        for sample in np.flatnonzero(np.isnan(result)):
+            result[sample] = probability.at(int(sample)).by_quadrature()
+            self._show_progress(1)
         return result
 
-    def _note(self, evaluations: int) -> None:
+    def _show_progress(self, evaluations: int) -> None:
         self._evaluations += evaluations
         self._progress.update(f"{self._evaluations:,} evaluations done")
-
-    def _spend(self, pairs: int = 0, integrals: int = 0) -> None:
-        self._pairs_done += pairs
-        self._integrals_done += integrals
-        if self._pairs_done > _MOST_PAIRS or self._integrals_done > _MOST_INTEGRALS:
-            raise OutOfRange(
-                "Too many parameters of this distribution are uncertain to compute every sample accurately in a "
-                "reasonable time. Use fewer samples, narrower ranges or fewer uncertain parameters."
-            )

@@ -6,7 +6,7 @@ from functools import cached_property, lru_cache, reduce
 
 import numpy as np
 
-from crmspec.model.convolution.chebyshev import Table, integrate, tabulate
+from crmspec.model.convolution.chebyshev import PiecewiseSeries, integrate, tabulate
 from crmspec.model.convolution.closed_form import smoothed_exponentials
 from crmspec.model.convolution.components import Array, Component, Window
 from crmspec.model.distributions import generalised_scale
@@ -14,9 +14,7 @@ from crmspec.model.distributions import generalised_scale
 # A density is followed until it has fallen by e to this power.
 _DEPTH = 300.0
 _NEGLIGIBLE = 1e-125
-# Gauss–Legendre's four points on −1 to 1, and weights that sum to 1.
-_POINTS = np.array([-0.8611363115940526, -0.3399810435848563, 0.3399810435848563, 0.8611363115940526])
-_WEIGHTS = np.array([0.3478548451374538, 0.6521451548625461, 0.6521451548625461, 0.3478548451374538]) / 2
+_POINTS, _WEIGHTS = np.polynomial.legendre.leggauss(4)
 
 
 class Shape(ABC):
@@ -53,11 +51,11 @@ class Shape(ABC):
 
     def _narrow(self, middle: Array, half: Array | float) -> Array:
         """The probability of a window across which the density hardly changes."""
-        area: Array = self.density(middle[:, None] + np.multiply.outer(half, _POINTS)) @ _WEIGHTS * 2 * half
+        area: Array = self.density(middle[:, None] + np.multiply.outer(half, _POINTS)) @ _WEIGHTS * half
         return area
 
 
-class _Gaussian(Shape):
+class _GaussianShape(Shape):
     def __init__(self, sd: float) -> None:
         self.width, self.reach = sd, sd * math.sqrt(2 * _DEPTH)
 
@@ -75,7 +73,7 @@ class _Gaussian(Shape):
         return np.asarray(erf(x / (self.width * math.sqrt(2))) / 2)
 
 
-class _Laplace(Shape):
+class _LaplaceShape(Shape):
     pointed = True
 
     def __init__(self, scale: float) -> None:
@@ -91,7 +89,7 @@ class _Laplace(Shape):
         return np.asarray(-np.expm1(-x / self.width) / 2)
 
 
-class _Generalised(Shape):
+class _GeneralisedShape(Shape):
     pointed = True
 
     def __init__(self, sd: float, shape: float) -> None:
@@ -148,7 +146,7 @@ class _TwoLaplaces(Shape):
 
 class _GaussianAndLaplace(Shape):
     def __init__(self, sd: float, scale: float) -> None:
-        self._gaussian, self._scale = _Gaussian(sd), scale
+        self._gaussian, self._scale = _GaussianShape(sd), scale
         self.width, self.reach = max(sd, scale), self._gaussian.reach + scale * _DEPTH
 
     def _sides(self, x: Array) -> tuple[Array, Array]:
@@ -191,7 +189,7 @@ class _Convolved(Shape):
         return np.asarray(np.exp(self._log_density(np.log1p(x / self._unit))) / self.width)
 
     @cached_property
-    def _log_odds(self) -> Table:
+    def _log_odds(self) -> PiecewiseSeries:
         """log(tail / core · x / width), which is smooth at zero and gives both parts to full relative accuracy."""
         return tabulate(self._exact_log_odds, self._log_density.edges, _tolerance)
 
@@ -222,7 +220,7 @@ def _tolerance(logarithms: Array) -> Array:
 
 def _half_convolution(near: Shape, far: Shape, x: Array) -> Array:
     """∫ near(y) far(x − y) dy over y < x/2, in a variable that stretches the peak at y = 0."""
-    unit = min(near.width, far.width) * (1e-4 if isinstance(near, _Generalised) else 1)
+    unit = min(near.width, far.width) * (1e-4 if isinstance(near, _GeneralisedShape) else 1)
 
     def integrand(u: Array, rows: Array) -> Array:
         y = unit * np.sinh(u)
@@ -244,11 +242,11 @@ def shape_of(component: Component) -> Shape:
 
 @lru_cache(maxsize=2048)
 def _shape(sd: float, scales: tuple[float, ...], generalised: tuple[tuple[float, float], ...]) -> Shape:
-    parts: list[Shape] = [_Generalised(*parameters) for parameters in generalised]
+    parts: list[Shape] = [_GeneralisedShape(*parameters) for parameters in generalised]
     if sd:
-        parts.append(_GaussianAndLaplace(sd, scales[0]) if scales else _Gaussian(sd))
+        parts.append(_GaussianAndLaplace(sd, scales[0]) if scales else _GaussianShape(sd))
         scales = scales[1:]
     parts += [_TwoLaplaces(*pair) for pair in zip(scales[::2], scales[1::2], strict=False)]
     if len(scales) % 2:
-        parts.append(_Laplace(scales[-1]))
+        parts.append(_LaplaceShape(scales[-1]))
     return reduce(_Convolved, parts)

@@ -37,8 +37,8 @@ class Fit:
 
     @property
     def distribution(self) -> Distribution:
-        places = zip(self.shares, OFFSETS, strict=False)
-        return Mixture(tuple((share, self.curve.about(self.mean + offset)) for share, offset in places))
+        offsets = zip(self.shares, OFFSETS, strict=False)
+        return Mixture(tuple((share, self.curve.about(self.mean + offset)) for share, offset in offsets))
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,7 @@ class Choice:
 
 
 @dataclass(frozen=True)
-class _Sample:
+class _ScaledMeasurements:
     """Measurements in units of their median absolute deviation: singly, and pooled for the search."""
 
     unit: float
@@ -64,7 +64,7 @@ class _Sample:
     log_sd: float
 
     @classmethod
-    def of(cls, values: Array, centres: Array | float) -> "_Sample":
+    def of(cls, values: Array, centres: Array | float) -> "_ScaledMeasurements":
         """`values` are sorted, and each lies about its own one of `centres`."""
         unit = float(np.median(np.abs(values - centres)))
         if not unit > 0:
@@ -82,7 +82,7 @@ def fit_errors(measurements: Array, families: Iterable[str] = FAMILIES) -> Choic
     """Each family about a mean of its own. Raises NoConvergence."""
     values, step = _unrounded(measurements)
     median = float(np.median(values))
-    sample = _Sample.of(values - median, 0.0)
+    sample = _ScaledMeasurements.of(values - median, 0.0)
     return _choice([_about_a_mean(FAMILIES[name], sample, median) for name in families], step)
 
 
@@ -91,7 +91,10 @@ def fit_cross_track(measurements: Array, families: Iterable[str] = FAMILIES) -> 
     values, step = _unrounded(measurements)
     nearest = np.clip(np.rint(values), OFFSETS[0], OFFSETS[-1])
     counts = np.bincount(nearest.astype(int), minlength=len(OFFSETS)) + 0.5
-    ways = ((_Sample.of(values, 0.0), np.empty(0)), (_Sample.of(values, nearest), np.log(counts[1:] / counts[0])))
+    ways = (
+        (_ScaledMeasurements.of(values, 0.0), np.empty(0)),
+        (_ScaledMeasurements.of(values, nearest), np.log(counts[1:] / counts[0])),
+    )
     return _choice([_about_the_route(FAMILIES[name], *way) for name in families for way in ways], step)
 
 
@@ -106,14 +109,16 @@ class Excess:
 
 def tail_excess(d: Distribution, measurements: Array) -> Excess | None:
     """Where the farthest measurements are too many for `d`, whose risk would then be too low."""
+    from scipy.special import pdtrc
+
     mean = float(mean_of(d))
     distances = np.sort(np.abs(measurements - mean))[::-1]
     for found in (count for count in (1, 10) if count <= len(distances)):
         distance = float(distances[found - 1])
         share = probability_between(d, mean + distance, math.inf) + probability_between(d, -math.inf, mean - distance)
         expected = len(distances) * float(share)
-        fewer = sum(math.exp(k * math.log(expected) - expected - math.lgamma(k + 1)) for k in range(found))
-        if 1 - fewer < _IMPLAUSIBLE:
+        # The Poisson chance of `found` or more.
+        if pdtrc(found - 1, expected) < _IMPLAUSIBLE:
             return Excess(distance, found, expected)
     return None
 
@@ -131,12 +136,14 @@ def _unrounded(measurements: Array) -> tuple[Array, float]:
     if len(values) == len(measurements):
         return values, 0.0
     step, firsts = float(gaps.min()), np.cumsum(counts) - counts
-    places = (np.arange(len(measurements)) - np.repeat(firsts, counts) + 0.5) / np.repeat(counts, counts) - 0.5
-    return np.sort(np.repeat(values, counts) + step * places, kind="stable"), step
+    fractions_of_step = (np.arange(len(measurements)) - np.repeat(firsts, counts) + 0.5) / np.repeat(
+        counts, counts
+    ) - 0.5
+    return np.sort(np.repeat(values, counts) + step * fractions_of_step, kind="stable"), step
 
 
 def _choice(fits: list[Fit], step: float) -> Choice:
-    # A shape that runs to its upper bound wants a box, which has no tail to estimate a risk from.
+    # A shape that runs to its upper bound is nearly uniform, and has no tail to estimate a risk from.
     fits = sorted((fit for fit in fits if fit.curve.shape != SHAPES[1]), key=lambda fit: fit.aic)
     if not fits:
         raise NoConvergence("the measurements are spread evenly, with no tails")
@@ -150,15 +157,15 @@ def _search(
     family: Family, likelihood: Likelihood, starts: Iterable[Iterable[float]], bounds: Array
 ) -> tuple[Array, float]:
     found = (maximise(likelihood, np.array(start), *bounds.T) for start in starts)
-    return max(found, key=lambda own: own[1] - _CHANCE_GAIN * _is_spiked(family, own[0]))
+    return max(found, key=lambda maximum: maximum[1] - _CHANCE_GAIN * _is_spiked(family, maximum[0]))
 
 
 def _is_spiked(family: Family, parameters: Array) -> bool:
-    own = zip(parameters, family.bounds, strict=False)
-    return any(value <= low for value, (low, _) in own if low in (NARROWEST, math.log(SHAPES[0])))
+    bounded = zip(parameters, family.bounds, strict=False)
+    return any(value <= low for value, (low, _) in bounded if low in (NARROWEST, math.log(SHAPES[0])))
 
 
-def _about_a_mean(family: Family, sample: _Sample, median: float) -> Fit:
+def _about_a_mean(family: Family, sample: _ScaledMeasurements, median: float) -> Fit:
     def log_densities(values: Array, mean: Array | float, trials: Array) -> Array:
         return family.log_density(np.abs(values - mean), *trials.T[:, :, None])
 
@@ -170,14 +177,14 @@ def _about_a_mean(family: Family, sample: _Sample, median: float) -> Fit:
     elif family.name == "laplace":
         mean, parameters = 0.0, np.log([math.sqrt(2) * np.abs(sample.values).mean()])
     else:
-        mean, parameters = _by_turns(likelihood, family, sample)
+        mean, parameters = _fit_mean_and_curve(likelihood, family, sample)
     aic = sample.aic(log_densities(sample.values, mean, parameters[None]), len(parameters) + 1)
     curve = family.curve(sample.unit, *parameters)
     return Fit(family.name, curve, aic, rounded(median + mean * sample.unit), spiked=_is_spiked(family, parameters))
 
 
-def _by_turns(
-    likelihood: Callable[[Array | float, Array], Array], family: Family, sample: _Sample
+def _fit_mean_and_curve(
+    likelihood: Callable[[Array | float, Array], Array], family: Family, sample: _ScaledMeasurements
 ) -> tuple[float, Array]:
     """The mean and the rest in turn. The likelihood has a kink wherever the mean meets a measurement."""
 
@@ -196,17 +203,18 @@ def _by_turns(
     raise NoConvergence("the mean does not settle")
 
 
-def _about_the_route(family: Family, sample: _Sample, log_odds: Array) -> Fit:
+def _about_the_route(family: Family, sample: _ScaledMeasurements, log_odds: Array) -> Fit:
     """`log_odds` are first guesses at each offset's share against the route's own, or none for the route alone."""
-    own = len(family.bounds)
+    curve_parameters = len(family.bounds)
 
     def shares(trials: Array) -> Array:
-        odds = np.hstack((np.ones((len(trials), 1)), np.exp(trials[:, own:])))
+        odds = np.hstack((np.ones((len(trials), 1)), np.exp(trials[:, curve_parameters:])))
         return np.asarray(odds / odds.sum(axis=1, keepdims=True))
 
     def log_densities(values: Array, trials: Array) -> Array:
         total, *others = (
-            family.log_density(np.abs(values - offset / sample.unit), *trials.T[:own, :, None]) + np.log(share[:, None])
+            family.log_density(np.abs(values - offset / sample.unit), *trials.T[:curve_parameters, :, None])
+            + np.log(share[:, None])
             for offset, share in zip(OFFSETS, shares(trials).T, strict=False)
         )
         for other in others:
@@ -220,5 +228,5 @@ def _about_the_route(family: Family, sample: _Sample, log_odds: Array) -> Fit:
     # Rounded down, so that the offsets never leave the route itself a negative share.
     offset_shares = [math.floor(share * 1e6) / 1e6 for share in shares(parameters[None])[0, 1:]]
     found = (max(1 - sum(offset_shares), 0.0), *offset_shares)
-    curve = family.curve(sample.unit, *parameters[:own])
+    curve = family.curve(sample.unit, *parameters[:curve_parameters])
     return Fit(family.name, curve, aic, shares=found, spiked=_is_spiked(family, parameters))
