@@ -45,7 +45,7 @@ def interpolated(f: Function, points: Array, longest: Array) -> Array:
             values = _on_grid(logarithm, nodes)
             if values.max() < _IRRELEVANT:
                 return np.full(count, math.exp(values.max()))
-            rough = np.array([np.abs(_coefficients(values, axis)[-2:]).max() > _TOLERANCE for axis in range(len(axes))])
+            rough = np.array([_is_rough(values, axis) for axis in range(len(axes))])
             if not rough.any() and _agrees(result := _series(values, unit), logarithm, unit):
                 return np.asarray(np.exp(result))
             nodes += np.where(rough | ~rough.any(), 1 + nodes // 4, 0)
@@ -64,7 +64,7 @@ def _nodes_needed(logarithm: Function, axis: int, dimensions: int) -> int:
     line[axis] = rule(_MOST_NODES)[0]
     values = logarithm(line)
     large = np.flatnonzero(np.abs(_coefficients(values, 0)) > _TOLERANCE)
-    return 4 + (int(large.max(initial=0)) if values.max() >= _IRRELEVANT else 0)
+    return 3 + (int(large.max(initial=0)) if values.max() >= _IRRELEVANT else 0)
 
 
 def _on_grid(logarithm: Function, nodes: Array) -> Array:
@@ -75,6 +75,12 @@ def _on_grid(logarithm: Function, nodes: Array) -> Array:
 def _coefficients(values: Array, axis: int) -> Array:
     """The Chebyshev coefficients along `axis`, which becomes the first axis."""
     return np.tensordot(rule(values.shape[axis])[1], values, (0, axis))
+
+
+def _is_rough(values: Array, axis: int) -> bool:
+    """The last coefficient may be small by chance, so the one before it must be nearly as small."""
+    *_, before_last, last = np.abs(_coefficients(values, axis))
+    return bool(last.max() > _TOLERANCE or before_last.max() > 10 * _TOLERANCE)
 
 
 def _series(values: Array, unit: Array) -> Array:
