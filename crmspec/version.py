@@ -1,6 +1,6 @@
 """The versions that results record."""
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 # Of the scenario language and of results.json.
 FORMAT = 1

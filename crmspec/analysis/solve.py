@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Literal, TypedDict, final
 
 from crmspec.analysis.figures import RISKS, Figure
-from crmspec.analysis.search import Crossing, Search
+from crmspec.analysis.search import Search, SignChange
 from crmspec.analysis.what_if import ResolvedCase, Variation, VariedInput, warnings_of
 from crmspec.assessments import ASSESSMENTS
 from crmspec.errors import InputError, suggestion
@@ -132,7 +132,7 @@ def solve(case: ResolvedCase, term: str, target: str, year: int | None = None) -
     )
 
 
-def _limit(crossing: Crossing, found: Standing) -> SolvedLimit:
+def _limit(crossing: SignChange, found: Standing) -> SolvedLimit:
     return {
         "value": crossing.inside,
         "limit": "at most" if crossing.inside < crossing.outside else "at least",

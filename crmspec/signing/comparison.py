@@ -15,8 +15,10 @@ from crmspec.scenario.scenario import ONLY_LOCATION
 # Far above what another processor or library changes, and far below what a page shows.
 TOLERANCE = 1e-6
 # The samples follow from the seed, but each passes through a quantile function and an interpolated overlap. Release 0.1
-# had its quantiles from tables, good to 1e-4, and the tail of an overlap can magnify that some tens of times.
-SAMPLED_TOLERANCE = 5e-3
+# had its quantiles from tables, good to 1e-4, and the tail of an overlap can magnify that some times.
+SAMPLED_TOLERANCE = 1e-3
+# A sampled risk, or its multiple of the TLS, promises no digits below this.
+_NEGLIGIBLE = 1e-20
 
 Keys = tuple[str, ...]
 
@@ -176,4 +178,4 @@ def _is_sampling_noise(difference: Difference, recomputed: ResultsRecord) -> boo
         for step in path:
             sampled = sampled[step]
         return bool(abs(old - new) <= sampled["chance_error"] * (1 + TOLERANCE))
-    return key in Quantiles.__required_keys__ and math.isclose(old, new, rel_tol=SAMPLED_TOLERANCE)
+    return key in Quantiles.__required_keys__ and math.isclose(old, new, rel_tol=SAMPLED_TOLERANCE, abs_tol=_NEGLIGIBLE)

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from crmspec.errors import OutOfRange
 from crmspec.model.fitting.aad import AadBins, bin_deviations, fit_aad_tail
 from crmspec.resolve.counting import Counted, Run
 from crmspec.resolve.graph import Terms
@@ -94,7 +95,7 @@ def _add_tail(t: Terms, accounts: Sequence[Account], counted: Counted) -> AadBin
     try:
         bins = bin_deviations(core, sizes, durations, flight_times)
         tail = fit_aad_tail(core, bins)
-    except ValueError as error:
+    except OutOfRange as error:
         raise t.error(REPORTS, str(error)) from error
     counted.terms |= {TAIL / "sd": tail.sd, TAIL / "ratio": tail.weight / float(bins.reported.sum())}
     if any(t.states(f"operational.large_deviations{name}") for name in (".aad", ".pz", "_risk")):
