@@ -6,4 +6,4 @@ __version__ = "0.2.0"
 FORMAT = 1
 
 # Rises whenever a correction changes a result, so that `verify` can tell a correction from tampering.
-METHOD_REVISION = 1
+METHOD_REVISION = 2

@@ -1,7 +1,8 @@
 """The value of an input at which a TLS is just met."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Literal, TypedDict, final
 
 from crmspec.analysis.figures import RISKS, Figure
@@ -10,11 +11,13 @@ from crmspec.analysis.what_if import ResolvedCase, Variation, VariedInput, warni
 from crmspec.assessments import ASSESSMENTS
 from crmspec.errors import InputError, suggestion
 from crmspec.formatting import listing
-from crmspec.local_risk import worst
+from crmspec.local_risk import LocalRisk, worst
 from crmspec.progress import Progress
 from crmspec.resolve.graph import Graph
-from crmspec.resolve.projection import applies, resolved_risks
+from crmspec.resolve.projection import applies, projected, resolved_risks
 from crmspec.resolve.term import Absent
+from crmspec.resolve.weighing import weigh
+from crmspec.results.contract import MET, Status
 
 
 class Standing(TypedDict):
@@ -22,7 +25,8 @@ class Standing(TypedDict):
 
     risk: float
     tls: float
-    met: bool
+    met: bool | None
+    status: Status
     location: str
 
 
@@ -42,8 +46,16 @@ class NearestValue(Standing):
 
 @final
 class Solution(Variation, SolvedLimit):
+    """The limit is for the risk itself. `status` is the verdict there, which open `caveats` can make "not shown".
+
+    `with_caveats` is then the limit with all of them at their worst, if there is one.
+    """
+
     target: str
     other_limit: SolvedLimit | None
+    status: Status
+    caveats: list[str]
+    with_caveats: SolvedLimit | None
     warnings: list[str]
 
 
@@ -54,6 +66,7 @@ class NoSolution(Variation):
     value: None
     target: str
     nearest: NearestValue
+    caveats: list[str]
     searched: list[float]
     warnings: list[str]
 
@@ -82,61 +95,102 @@ def results_of(figures: list[Figure], case: ResolvedCase, year: int | None) -> l
     return [name for figure in figures for name in (figure.term, str(figure.tls))] + ["growth.rate"] * grows
 
 
-def standing(figure: Figure, graphs: Mapping[str, Graph], year: int | None) -> Standing:
+def _worst_risk(figure: Figure, graphs: Mapping[str, Graph], year: int | None) -> LocalRisk:
     """Raises InputError if the risk or its TLS is unknown at any location."""
     for location, graph in graphs.items():
         if figure.applies(graph) and not figure.is_known(graph):
             raise InputError(f"{figure.title} can no longer be assessed at {location}.")
-    found = worst(resolved_risks(ASSESSMENTS[figure.name], graphs, year))
-    return {"risk": float(found.risk), "tls": float(found.tls), "met": not found.is_over, "location": found.location}
+    return worst(resolved_risks(ASSESSMENTS[figure.name], graphs, year))
+
+
+def _upper_risk(figure: Figure, graphs: Mapping[str, Graph], year: int | None) -> LocalRisk | None:
+    """With every open caveat at its worst. None where one has no factor."""
+    uppers = []
+    for risk in resolved_risks(ASSESSMENTS[figure.name], graphs, year):
+        graph = graphs[risk.location]
+        if (upper := weigh(graph).uppers[figure.name]) is None:
+            return None
+        uppers.append(replace(risk, risk=projected(graph, upper, year)))
+    return worst(uppers)
+
+
+def _open_caveats(figure: Figure, graphs: Mapping[str, Graph]) -> list[str]:
+    weighed = (each for graph in graphs.values() for each in weigh(graph).caveats)
+    return sorted({each.caveat.id for each in weighed if each.accepted is None and figure.name in each.uppers})
+
+
+def standing(figure: Figure, graphs: Mapping[str, Graph], year: int | None) -> Standing:
+    found, upper = _worst_risk(figure, graphs, year), _upper_risk(figure, graphs, year)
+    status: Status = "not met" if found.is_over else "met" if upper and not upper.is_over else "not shown"
+    risk, tls = float(found.risk), float(found.tls)
+    return {"risk": risk, "tls": tls, "met": MET[status], "status": status, "location": found.location}
+
+
+def _search(
+    varied: VariedInput, start: float, risk_at: Callable[[Mapping[str, Graph]], LocalRisk | None]
+) -> tuple[Search, list[SolvedLimit]]:
+    progress, risks = Progress(f"Solving for {varied.name}"), dict[float, LocalRisk]()
+
+    def excess(value: float) -> float | None:
+        progress.update(f"{len(risks)} values tried")
+        try:
+            if (found := risks.get(value) or risk_at(varied.at(value))) is None:
+                return None
+        except (InputError, ArithmeticError):
+            return None
+        risks[value] = found
+        # The logarithm makes most risks straight lines. The verdict alone decides the side.
+        size = abs(math.log(max(found.risk, 1e-300) / found.tls))
+        return max(size, 1e-300) if found.is_over else -size
+
+    search = Search(excess, varied.bounds, start, coarse=varied.recounts)
+    return search, [_limit(crossing, risks[crossing.inside]) for crossing in search.crossings()]
 
 
 def solve(case: ResolvedCase, term: str, target: str, year: int | None = None) -> Solution | NoSolution:
     figure, year = assessed(case, target), case.checked_year(year)
     varied = VariedInput(case, term, results_of([figure], case, year), "solved for")
-    start = varied.now.get(standing(figure, case.graphs, year)["location"], max(varied.now.values()))
-    progress, standings = Progress(f"Solving for {term}"), {start: standing(figure, varied.at(start), year)}
-
-    def excess(value: float) -> float | None:
-        progress.update(f"{len(standings)} values tried")
-        try:
-            found = standings[value] = standings.get(value) or standing(figure, varied.at(value), year)
-        except (InputError, ArithmeticError):
-            return None
-        # The logarithm makes most risks straight lines. The verdict alone decides the side.
-        size = abs(math.log(max(found["risk"], 1e-300) / found["tls"]))
-        return -size if found["met"] else max(size, 1e-300)
-
-    search = Search(excess, varied.bounds, start, coarse=varied.recounts)
-    limits = [_limit(crossing, standings[crossing.inside]) for crossing in search.crossings()]
-    if limits:
-        return Solution(
+    start = varied.now.get(_worst_risk(figure, case.graphs, year).location, max(varied.now.values()))
+    # A fault at the present value is the user's to see. At any other, it only ends the search on that side.
+    _worst_risk(figure, varied.at(start), year)
+    search, limits = _search(varied, start, lambda graphs: _worst_risk(figure, graphs, year))
+    if not limits:
+        nearest = min(search.tried or [start], key=lambda value: abs(search.tried.get(value, 0)))
+        graphs = varied.at(nearest)
+        return NoSolution(
             {
                 **varied.record(year),
                 "target": figure.name,
-                **limits[0],
-                "other_limit": limits[1] if limits[1:] else None,
-                "warnings": varied.warnings + warnings_of(varied.at(limits[0]["value"]).values(), [figure.term]),
+                "value": None,
+                "nearest": {"value": nearest, **standing(figure, graphs, year)},
+                "caveats": _open_caveats(figure, graphs),
+                "searched": [min(search.tried, default=start), max(search.tried, default=start)],
+                "warnings": varied.warnings,
             }
         )
-    nearest = min(search.tried or [start], key=lambda value: abs(search.tried.get(value, 0)))
-    return NoSolution(
+    graphs, with_caveats = varied.at(limits[0]["value"]), list[SolvedLimit]()
+    status = standing(figure, graphs, year)["status"]
+    if status == "not shown" and _upper_risk(figure, graphs, year):
+        _, with_caveats = _search(varied, limits[0]["value"], lambda graphs: _upper_risk(figure, graphs, year))
+    return Solution(
         {
             **varied.record(year),
             "target": figure.name,
-            "value": None,
-            "nearest": {"value": nearest, **standings[nearest]},
-            "searched": [min(search.tried, default=start), max(search.tried, default=start)],
-            "warnings": varied.warnings,
+            **limits[0],
+            "other_limit": limits[1] if limits[1:] else None,
+            "status": status,
+            "caveats": _open_caveats(figure, graphs),
+            "with_caveats": next((each for each in with_caveats if each["limit"] == limits[0]["limit"]), None),
+            "warnings": varied.warnings + warnings_of(graphs.values(), [figure.term]),
         }
     )
 
 
-def _limit(crossing: SignChange, found: Standing) -> SolvedLimit:
+def _limit(crossing: SignChange, found: LocalRisk) -> SolvedLimit:
     return {
         "value": crossing.inside,
         "limit": "at most" if crossing.inside < crossing.outside else "at least",
-        "risk": found["risk"],
-        "tls": found["tls"],
-        "location": found["location"],
+        "risk": float(found.risk),
+        "tls": float(found.tls),
+        "location": found.location,
     }

@@ -200,7 +200,9 @@ class VariedInput:
             if (getattr(leaf, "counted_by", None) not in redone if isinstance(leaf, Term) else name not in counted)
         }
         again = replace(run, counted={name: count for name, count in run.counted.items() if name not in redone})
-        return with_data(Graph(leaves, graph.sections), [source for source in SOURCES if source.name in redone], again)
+        return with_data(
+            Graph(leaves, graph.sections, graph.caveats), [source for source in SOURCES if source.name in redone], again
+        )
 
 
 def warnings_of(graphs: Iterable[Graph], names: list[str]) -> list[str]:

@@ -13,6 +13,7 @@ from crmspec.analysis.sweep import Sweep
 from crmspec.analysis.what_if import Variation
 from crmspec.cli.terminal import table
 from crmspec.formatting import against, e_notation, listing, number
+from crmspec.results.verdicts import STATUS_WORDS
 from crmspec.text import printable
 
 _WORDING = Wording(e_notation, most_inputs=100, most_effects=20)
@@ -60,7 +61,18 @@ def solution_text(found: Solution | NoSolution, locations: int) -> str:
         f"{found['term']}: {limits}",
         f"The {risk}{when} is then {figures[0]} against a TLS of {figures[1]}{where}.",
     ]
-    return "\n".join([*lines, *_present(found, locations)])
+    return "\n".join([*lines, *_doubt(found), *_present(found, locations)])
+
+
+def _doubt(found: Solution) -> Iterator[str]:
+    if found["status"] != "not shown":
+        return
+    yield f'The verdict there is "not shown", because of the open caveats: {listing(found["caveats"])}.'
+    if limit := found["with_caveats"]:
+        value = _quantity(limit["value"], found["unit"], limit["limit"])
+        yield f"To meet the TLS with them at their worst, it must be {limit['limit']} {value}."
+    else:
+        yield "No value meets the TLS while they are open. `crmspec check` says how to settle each."
 
 
 def _joint(found: Solution) -> str:
@@ -74,7 +86,10 @@ def _no_solution(found: NoSolution, risk: str, locations: int) -> Iterator[str]:
     span = " to ".join(_quantity(float(f"{end:.3g}"), unit) for end in found["searched"])
     closest, tls = against(nearest["risk"], nearest["tls"], e_notation)
     where = f" at {nearest['location']}" if locations > 1 else ""
-    if nearest["met"]:
+    if nearest["status"] == "not shown":
+        yield f"No solution: the risk is within the TLS at every value of {found['term']}."
+        yield f"It is not shown to meet it, because of the open caveats: {listing(found['caveats'])}."
+    elif nearest["met"]:
         yield f"No solution: the TLS is met at every value of {found['term']}."
         yield f"From {span}, the {risk} is at most {closest}{where}, against a TLS of {tls}."
     else:
@@ -90,7 +105,7 @@ def sweep_text(found: Sweep, locations: int) -> str:
     def cell(standing: Standing) -> str:
         risk, tls = against(standing["risk"], standing["tls"], e_notation)
         where = f" ({standing['location']})" * (locations > 1)
-        return f"{risk} {'met' if standing['met'] else 'NOT MET'}{where}" + f", TLS {tls}" * name_tls
+        return f"{risk} {STATUS_WORDS[standing['status']]}{where}" + f", TLS {tls}" * name_tls
 
     header = [found["term"], *(FIGURES[name].title for name in found["rows"][0]["assessments"])]
     rows = [[_quantity(row["value"], found["unit"]), *map(cell, row["assessments"].values())] for row in found["rows"]]

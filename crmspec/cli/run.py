@@ -10,7 +10,7 @@ from crmspec.atomic import replace_files
 from crmspec.cli.options import AsJson, Cache, Changes, ScenarioPath, Scheduler, work_options
 from crmspec.cli.signing import Key, Role, Timestamp, signing_step
 from crmspec.cli.terminal import BAD_INPUT, CHECK_FAILED, bad_input_exits, say, say_exactly, tell
-from crmspec.cli.verdict_table import run_summary
+from crmspec.cli.verdict_table import caveat_lines, run_summary
 from crmspec.formatting import listing
 from crmspec.pipeline import assess_scenario
 from crmspec.report.outputs import write_outputs
@@ -26,7 +26,7 @@ def run(
     as_json: AsJson = False,
     changes: Changes = None,
     fail_over_tls: Annotated[
-        bool, typer.Option("--fail-over-tls", help="Exit with 1 if a TLS is not met, or cannot be assessed.")
+        bool, typer.Option("--fail-over-tls", help="Exit with 1 if a TLS is not met, not shown, or cannot be assessed.")
     ] = False,
     sign: Annotated[bool, typer.Option("--sign", help="Sign the report with --key.")] = False,
     key: Key = None,
@@ -48,6 +48,8 @@ def run(
         written = write_outputs(results, out, report=not no_pdf, sign=signer)
     if as_json:
         say_exactly(results.to_json())
+        for line in caveat_lines(results.data):
+            tell(line)
     else:
         say(run_summary(results.data))
     for warning in results.data["warnings"]:
@@ -68,7 +70,7 @@ def _failed(assessments: dict[str, Verdict]) -> list[str]:
     return [
         ASSESSMENTS[name].title.lower()
         for name, verdict in assessments.items()
-        if verdict["met"] is False or (verdict["met"] is None and verdict["requested"])
+        if verdict["status"] != "met" and (verdict["status"] != "not assessed" or verdict["requested"])
     ]
 
 
@@ -105,6 +107,8 @@ def check(
         previous = previous_of(loaded)
     for warning in (*data["warnings"], *(previous.warnings if previous else ())):
         tell(f"Warning: {warning}")
+    for line in caveat_lines(data):
+        say(line)
     for name, verdict in data["assessments"].items():
         if verdict["missing"]:
             say(f"{ASSESSMENTS[name].title} risk will not be assessed. Missing: {listing(verdict['missing'])}.")

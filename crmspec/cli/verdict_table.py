@@ -7,11 +7,11 @@ from crmspec.cli.target_table import derived_targets
 from crmspec.cli.terminal import table
 from crmspec.cli.uncertainty_table import uncertainty_table
 from crmspec.formatting import against, e_notation, listing, margin, number
+from crmspec.results.caveats import open_caveats
 from crmspec.results.contract import ComparisonRecord, ResultsRecord, Verdict
 from crmspec.results.partial_totals import least_allowance, operational_risk_alone
-from crmspec.results.verdicts import projected_risks
+from crmspec.results.verdicts import STATUS_WORDS, first_over, upper_risk
 
-_WORDS = {True: "met", False: "NOT MET", None: "not assessed"}
 _HEADER = ["Assessment", "Verdict", "Risk", "TLS", "Margin", "Worst location", "First year over"]
 
 
@@ -23,6 +23,7 @@ def run_summary(results: ResultsRecord) -> str:
         derived_targets(results),
         _cases(results),
         uncertainty_table(results),
+        "\n".join(caveat_lines(results)),
         _verdicts(results),
     ]
     return "\n\n".join(block for block in blocks if block)
@@ -31,23 +32,47 @@ def run_summary(results: ResultsRecord) -> str:
 def _verdict_cells(name: str, verdict: Verdict) -> list[str]:
     risk, tls = verdict["risk"], verdict["tls"]
     if risk is None or tls is None:
-        return [ASSESSMENTS[name].title, _WORDS[None], "-", e_notation(tls, trim=True) if tls else "-", "-", "-", "-"]
+        return [ASSESSMENTS[name].title, "not assessed", "-", e_notation(tls, trim=True) if tls else "-", "-", "-", "-"]
     last_year = f"none to {max(verdict['by_year'])}" if verdict["by_year"] else "-"
-    cells = [_WORDS[verdict["met"]], *against(risk, tls, e_notation), margin(risk, tls), verdict["location"] or "-"]
-    return [ASSESSMENTS[name].title, *cells, _first_over(verdict) or last_year]
+    cells = [
+        STATUS_WORDS[verdict["status"]],
+        *against(risk, tls, e_notation),
+        margin(risk, tls),
+        verdict["location"] or "-",
+    ]
+    return [ASSESSMENTS[name].title, *cells, first_over(verdict) or last_year]
 
 
-def _first_over(verdict: Verdict) -> str:
-    """The location that first goes over its TLS need not be the worst in the base year."""
-    first = next((risk for risk in projected_risks(verdict) if risk.is_over), None)
-    return f"{first.year}" + f" at {first.location}" * (first.location != verdict["location"]) if first else ""
+def caveat_lines(results: ResultsRecord) -> Iterator[str]:
+    for caveat in results["caveats"]:
+        where = f" ({listing(caveat['locations'], 4)})" if len(caveat["locations"]) < len(results["locations"]) else ""
+        if caveat["accepted"] is None:
+            yield f"Caveat {caveat['id']}{where}: {caveat['message']}"
+        else:
+            yield f"Accepted caveat {caveat['id']}{where}: {caveat['reason']} Reason: {caveat['accepted']}"
+
+
+def _doubts(results: ResultsRecord) -> Iterator[str]:
+    doubted = {name: verdict for name, verdict in results["assessments"].items() if verdict["status"] == "not shown"}
+    for name, verdict in doubted.items():
+        why = "an open caveat has no factor"
+        if upper := upper_risk(verdict):
+            where = f" at {upper.location}" if len(verdict["by_location"]) > 1 else ""
+            risk, tls = against(upper.risk, upper.tls, e_notation)
+            why = f"with the open caveats at their worst it could be {risk}{where}, against a TLS of {tls}"
+        yield f"{ASSESSMENTS[name].title} risk is not shown to meet its TLS: {why}."
+    if doubted:
+        example = open_caveats(results, next(iter(doubted)))[0]["id"]
+        yield f"Settle each caveat above, or accept it in the scenario: accept: {{{example}: your reason}}"
 
 
 def _verdicts(results: ResultsRecord) -> str:
     if not results["assessments"]:
         return ""
     rows = [_verdict_cells(name, verdict) for name, verdict in results["assessments"].items()]
-    return "\n".join([table(_HEADER, rows), "Risks are fatal accidents per flight hour.", *_gaps(results)])
+    return "\n".join(
+        [table(_HEADER, rows), "Risks are fatal accidents per flight hour.", *_doubts(results), *_gaps(results)]
+    )
 
 
 def _gaps(results: ResultsRecord) -> Iterator[str]:

@@ -35,6 +35,7 @@ def against_targets(theme: Theme, assessments: dict[str, Verdict]) -> str | None
         for row, (name, worst) in enumerate(deciding.items()):
             multiples = [risk.times_tls for risk in recorded_risks(assessments[name]) if risk.risk]
             colour, marker = (ALARM, "X") if worst.is_over else (theme.primary, "o")
+            marker = "^" if assessments[name]["status"] == "not shown" else marker
             axes.plot(multiples, [row] * len(multiples), "|", color=colour, markersize=7)
             axes.plot(worst.times_tls, row, marker, color=colour, markersize=8)
             shown = against(worst.risk, worst.tls)[0]

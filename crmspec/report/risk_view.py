@@ -20,7 +20,7 @@ def risk_view(results: Results, name: str, theme: Theme) -> dict[str, object]:
     rows = []
     for location, local in verdict["by_location"].items():
         _, _, risk, tls, margin, _, first_year = verdict_row(name, local, location)
-        rows.append({"location": location, "met": local["met"], "cells": (risk, tls, margin, first_year)})
+        rows.append({"location": location, "status": local["status"], "cells": (risk, tls, margin, first_year)})
     return {
         "title": f"{ASSESSMENTS[name].title} risk",
         "rows": rows,

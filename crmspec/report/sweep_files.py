@@ -19,6 +19,10 @@ def write_sweep(sweep: Sweep, scenario: Scenario, folder: Path) -> list[Path]:
     for name in rows[0]["assessments"]:
         for key in ("risk", "tls", "met", "location"):
             columns[f"{name} {key}"] = [row["assessments"][name][key] for row in rows]
+    # Last, so that the columns of release 0.1 keep their places.
+    columns |= {
+        f"{name} status": [row["assessments"][name]["status"] for row in rows] for name in rows[0]["assessments"]
+    }
     files = {"sweep.csv": csv_bytes(columns), "sweep.svg": sweep_svg(Theme.of(scenario), sweep)}
     inputs = {file.path.resolve() for file in scenario.files.values()}
     if taken := next((folder / name for name in files if (folder / name).resolve() in inputs), None):

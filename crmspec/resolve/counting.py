@@ -1,12 +1,13 @@
 """Data sources: what a source returns, and how its terms join a graph beneath the given ones."""
 
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from importlib import import_module
 from pathlib import Path
 from typing import Any, TypeVar
 
 from crmspec.errors import InputError, Problem
+from crmspec.resolve.caveat import Caveat
 from crmspec.resolve.graph import Graph, Terms
 from crmspec.resolve.term import Absent, Missing, Term
 from crmspec.scenario.files import Withheld
@@ -34,7 +35,8 @@ class Counted:
     terms: dict[str, Any] = field(default_factory=dict)
     # Terms that the data should give and cannot. What needs them is not assessed.
     unknown: list[str] = field(default_factory=list)
-    # These three go into results.json, so they name no flight or operator.
+    # These four go into results.json, so they name no flight or operator.
+    caveats: list[Caveat] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     assumptions: list[str] = field(default_factory=list)
     evidence: list[Evidence] = field(default_factory=list)
@@ -97,6 +99,8 @@ class Source:
     applies: Callable[[Graph], bool]
     # Where the module's name is not the one that results.json records.
     module: str | None = None
+    # Terms that rest on its data even where it counts nothing, as when every report was in a sheet that was not read.
+    feeds: tuple[str, ...] = ()
 
 
 def with_data(graph: Graph, sources: list[Source], run: Run) -> Graph:
@@ -104,7 +108,7 @@ def with_data(graph: Graph, sources: list[Source], run: Run) -> Graph:
     for source in sources:
         if source.applies(graph):
             counted = run.counted[source.name] = _count(source, graph, run)
-            graph = _joined(graph, source.name, counted)
+            graph = _joined(graph, source, counted)
     return graph
 
 
@@ -123,8 +127,8 @@ def _count(source: Source, graph: Graph, run: Run) -> Counted:
     return replace(counted, warnings=warnings, assumptions=assumptions, inputs=tuple(terms.read))
 
 
-def _joined(graph: Graph, source: str, counted: Counted) -> Graph:
-    leaves = dict(graph.leaves)
+def _joined(graph: Graph, origin: Source, counted: Counted) -> Graph:
+    leaves, source = dict(graph.leaves), origin.name
     for name, value in counted.terms.items():
         earlier = leaves.get(name)
         if isinstance(earlier, Term) and earlier.counted_by:
@@ -135,7 +139,18 @@ def _joined(graph: Graph, source: str, counted: Counted) -> Graph:
     for name in counted.unknown:
         if name not in leaves and not _overruled(graph, name):
             leaves[str(name)] = Absent(str(name), (str(name),), counted.inputs)
-    return Graph(leaves, graph.sections)
+    caveats = list(_in_force(graph, counted.caveats, (*counted.terms, *counted.unknown, *origin.feeds)))
+    return Graph(leaves, graph.sections, {**graph.caveats, source: caveats})
+
+
+def _in_force(graph: Graph, caveats: list[Caveat], counted: tuple[str, ...]) -> Iterator[Caveat]:
+    """A caveat on data says nothing of a term that the scenario gives in place of the data's."""
+    for caveat in caveats:
+        if not caveat.worst:
+            touched = (name for name in caveat.touches or counted if not _overruled(graph, name))
+            yield replace(caveat, touches=tuple(touched))
+        elif worst := tuple(change for change in caveat.worst if not _overruled(graph, change.term)):
+            yield replace(caveat, worst=worst)
 
 
 def _overruled(graph: Graph, name: str) -> bool:

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -11,6 +11,7 @@ import numpy as np
 
 from crmspec.errors import InputError, OutOfRange, Position, Problem
 from crmspec.inputs import InputFile
+from crmspec.resolve.caveat import Caveat, Worst
 from crmspec.resolve.meanings import require_declared
 from crmspec.resolve.rulebook import GOALS, rules_for
 from crmspec.resolve.term import Absent, Missing, Name, Rule, Term
@@ -21,12 +22,22 @@ from crmspec.scenario.validate import typed_value
 
 
 class Graph:
-    """`leaves` are the given and counted terms; `sections` the mappings that the scenario states, empty ones too."""
+    """`leaves` are the given and counted terms; `sections` the mappings that the scenario states, empty ones too.
 
-    def __init__(self, leaves: Mapping[str, Term | Absent], sections: Mapping[str, Position]) -> None:
+    `caveats` are those of the data, by source.
+    """
+
+    def __init__(
+        self,
+        leaves: Mapping[str, Term | Absent],
+        sections: Mapping[str, Position],
+        caveats: Mapping[str, Sequence[Caveat]] | None = None,
+    ) -> None:
         self.leaves = leaves
         self.sections = sections
+        self.caveats = caveats or {}
         self._resolved: dict[str, Term | Absent] = dict(leaves)
+        self._worst: dict[str, list[Worst]] = {}
 
     @classmethod
     def of(cls, inputs: Branch) -> "Graph":
@@ -64,7 +75,7 @@ class Graph:
     def resolve(self, name: str) -> Term | Absent:
         found = self._resolved.get(name)
         if found is None:
-            found = self._resolved[str(name)] = self._derive(str(name))
+            found = self._resolved[str(name)] = self._worsened(self._derive(str(name)))
         return found
 
     def value(self, name: str) -> Any:
@@ -97,7 +108,7 @@ class Graph:
             else Term(name, values[name], "given")
             for name, term in before.items()
         }
-        graph = Graph({**self.leaves, **changed}, self.sections)
+        graph = Graph({**self.leaves, **changed}, self.sections, self.caveats)
         # A name that was not there can change which rule applies anywhere, so then nothing is kept.
         if all(self.has(name) or getattr(term, "origin", None) == "default" for name, term in before.items()):
             stale = self._resting_on(values)
@@ -107,9 +118,31 @@ class Graph:
 
     def with_entry(self, leaves: Mapping[str, Term], summed_in: str) -> "Graph":
         """The graph with one more entry in a collection. Only `summed_in`, and what rests on it, is recomputed."""
-        graph, stale = Graph({**self.leaves, **leaves}, self.sections), self._resting_on([summed_in])
+        graph, stale = Graph({**self.leaves, **leaves}, self.sections, self.caveats), self._resting_on([summed_in])
         graph._resolved |= {name: term for name, term in self._resolved.items() if name not in stale}
         return graph
+
+    def at_worst(self, changes: Iterable[Worst]) -> "Graph":
+        """The graph with these terms at their worst. A derived one is first derived from its inputs at theirs."""
+        graph = Graph(self.leaves, self.sections)
+        for change in changes:
+            require_declared(change.term)
+            graph._worst.setdefault(change.term, []).append(change)
+        stale = self._resting_on(graph._worst)
+        graph._resolved = {name: term for name, term in self._resolved.items() if name not in stale}
+        graph._resolved |= {name: graph._worsened(self.leaves[name]) for name in graph._worst if name in self.leaves}
+        graph.children = self.children
+        return graph
+
+    def _worsened(self, term: Term | Absent) -> Term | Absent:
+        if term.name not in self._worst or isinstance(term, Absent):
+            return term
+        changes, value = self._worst[term.name], term.value
+        for change in changes:
+            value = change.bounded(value)
+        times = math.prod(change.times for change in changes)
+        # It loses its rule, so that no equation is run again from its inputs in its place.
+        return replace(term, value=value if times == 1 else value * times, rule=None)
 
     def _resting_on(self, names: Iterable[str]) -> set[str]:
         stale = set(names)

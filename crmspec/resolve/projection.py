@@ -27,7 +27,10 @@ def years(graphs: Mapping[str, Graph]) -> range:
 
 def in_year(graph: Graph, name: str, year: int | None) -> Any:
     """A risk projected to `year`, or None where it is absent."""
-    risk = graph.value(name)
+    return projected(graph, graph.value(name), year)
+
+
+def projected(graph: Graph, risk: Any, year: int | None) -> Any:
     if risk is None or year is None:
         return risk
     return grown(risk, graph.value("growth.rate"), year - graph.value("growth.base_year"))

@@ -1,10 +1,11 @@
-"""How a rule module declares its rules and goals. `meanings.py` says how a pattern is written."""
+"""How a rule module declares its rules, goals and caveats. `meanings.py` says how a pattern is written."""
 
 from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
+from crmspec.resolve.caveat import Caveat
 from crmspec.resolve.graph import Terms
-from crmspec.resolve.rulebook import GOALS, add_rule
+from crmspec.resolve.rulebook import CAVEATS, GOALS, add_rule
 from crmspec.resolve.term import Name, Rule
 
 Compute = Callable[[Terms, Name], Any]
@@ -32,4 +33,10 @@ def rule(
 def goal(listing: Listing) -> Listing:
     """Declare terms that every run resolves. A given value that leads to none of them is unused."""
     GOALS.append(listing)
+    return listing
+
+
+def caveats(listing: Callable[[Terms], Iterable[Caveat]]) -> Callable[[Terms], Iterable[Caveat]]:
+    """Declare caveats that follow from the terms. They are listed for plain numbers, never for samples."""
+    CAVEATS.append(listing)
     return listing

@@ -10,6 +10,7 @@ from crmspec.resolve.counting import Counted, DataError, Options, Run, TableWrit
 from crmspec.resolve.graph import Graph
 from crmspec.resolve.sources import SOURCES
 from crmspec.resolve.term import Absent, Term
+from crmspec.resolve.weighing import Weighing, weigh
 from crmspec.scenario.scenario import Scenario
 from crmspec.scenario.tree import Branch
 
@@ -23,6 +24,7 @@ class ResolvedLocation:
     graph: Graph
     counted: dict[str, Counted]
     used: dict[str, Term | Absent]
+    weighing: Weighing
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,9 +86,10 @@ class _Resolver:
                 self.tables |= error.tables if isinstance(error, DataError) else {}
                 self.data_failed = True
             else:
-                locations[location] = ResolvedLocation(
-                    case, location, graph, run.counted, self._used(graph, goals(graph), run.counted)
-                )
+                used, weighing = self._used(graph, goals(graph), run.counted), Weighing([])
+                if goals is Graph.goals and not self.problems:
+                    weighing = weigh(graph)
+                locations[location] = ResolvedLocation(case, location, graph, run.counted, used, weighing)
         return locations
 
     def _used(self, graph: Graph, goals: list[str], counts: dict[str, Counted]) -> dict[str, Term | Absent]:

@@ -4,11 +4,13 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable
 from functools import cache
 
+from crmspec.resolve.caveat import Caveat
 from crmspec.resolve.meanings import matches
 from crmspec.resolve.term import Rule
 
 RULES: list[Rule] = []
 GOALS: list[Callable[..., Iterable[str]]] = []
+CAVEATS: list[Callable[..., Iterable[Caveat]]] = []
 _by_last_segment: dict[str, list[tuple[str, Rule]]] = defaultdict(list)
 
 

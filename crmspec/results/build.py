@@ -6,6 +6,7 @@ from crmspec.formatting import listing
 from crmspec.resolve.resolution import Resolution, ResolvedLocation
 from crmspec.resolve.term import Absent, Term
 from crmspec.results import notes
+from crmspec.results.caveats import caveat_records, caveat_warnings
 from crmspec.results.comparisons import compare
 from crmspec.results.contract import CaseRecord, ComparisonRecord, ResultsRecord, UnusedRecord
 from crmspec.results.terms import location_record
@@ -31,6 +32,7 @@ def results_data(resolution: Resolution) -> ResultsRecord:
         "set": list(scenario.changes),
         "inputs": {name: {"sha256": file.sha256} for name, file in scenario.files.items()},
         "assessments": base["assessments"],
+        "caveats": base["caveats"],
         "locations": base["locations"],
         "cases": {case: _case_data(locations) for case, locations in resolution.cases.items() if case is not None},
         "compare": comparisons.rows,
@@ -40,6 +42,7 @@ def results_data(resolution: Resolution) -> ResultsRecord:
         "warnings": [
             *dict.fromkeys(map(str, scenario.warnings)),
             *notes.messages(resolution, "warnings"),
+            *caveat_warnings(resolution),
             *(_unused_warning(entry) for entry in unused),
             *notes.idle_changes(resolution),
             *(_disagreement(row) for row in comparisons.rows if not row["agrees"]),
@@ -49,7 +52,8 @@ def results_data(resolution: Resolution) -> ResultsRecord:
 
 def _case_data(locations: dict[str, ResolvedLocation]) -> CaseRecord:
     return {
-        "assessments": verdicts({name: resolved.graph for name, resolved in locations.items()}),
+        "assessments": verdicts(locations),
+        "caveats": caveat_records(locations),
         "locations": {name: location_record(resolved) for name, resolved in locations.items()},
     }
 

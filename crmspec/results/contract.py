@@ -11,6 +11,8 @@ from typing_extensions import TypedDict
 Plain: TypeAlias = bool | int | float | str
 Value: TypeAlias = Plain | list[Plain] | list[list[Plain]]
 Origin: TypeAlias = Literal["given", "default", "data", "derived"]
+Status: TypeAlias = Literal["met", "not shown", "not met", "not assessed"]
+MET: dict[Status, bool | None] = {"met": True, "not shown": None, "not met": False, "not assessed": None}
 
 
 class SpreadRecord(TypedDict):
@@ -44,6 +46,25 @@ class EvidenceRecord(TypedDict):
     adequate: bool | None
 
 
+class WorstRecord(TypedDict):
+    """A term at a caveat's worst: set to `choice` or raised to `at_least`, and then multiplied by `times`."""
+
+    term: str
+    times: float
+    at_least: float | None
+    choice: str | None
+
+
+class CountedCaveat(TypedDict):
+    """A caveat as its data source gave it. With no `worst`, it has no factor."""
+
+    id: str
+    reason: str
+    remedy: str
+    worst: list[WorstRecord]
+    touches: list[str]
+
+
 class SourceRecord(TypedDict):
     """What a data source read, which terms it could not give, and its notes."""
 
@@ -52,6 +73,7 @@ class SourceRecord(TypedDict):
     warnings: list[str]
     assumptions: list[str]
     evidence: list[EvidenceRecord]
+    caveats: NotRequired[list[CountedCaveat]]
 
 
 class LocationRecord(TypedDict):
@@ -63,13 +85,19 @@ class LocationRecord(TypedDict):
 
 
 class LocalVerdict(TypedDict):
-    """A risk against its TLS, in fatal accidents per flight hour. `risk` and `met` are for the base year."""
+    """A risk against its TLS, in fatal accidents per flight hour. `risk`, `met` and `status` are for the base year.
+
+    `upper` is the risk with every open caveat at its worst, or null where one has no factor.
+    """
 
     risk: float | None
     tls: float | None
     met: bool | None
+    status: NotRequired[Status]
+    upper: NotRequired[float | None]
     by_year: dict[str, float]
     first_year_over: int | None
+    first_year_not_shown: NotRequired[int | None]
     missing: list[str]
 
 
@@ -85,15 +113,40 @@ class Verdict(LocalVerdict):
     """The verdict of the worst location. Hold a year's risk against the TLS in `worst_by_year`, which may differ."""
 
     location: str | None
+    upper_location: NotRequired[str | None]
     worst_by_year: NotRequired[dict[str, WorstOfYear]]
     requested: bool
     by_location: dict[str, LocalVerdict]
+
+
+class CaveatEffect(TypedDict):
+    """What one caveat alone could make of one risk. A risk of zero has an `upper` and no `factor`."""
+
+    assessment: str
+    location: str
+    factor: float | None
+    upper: float | None
+
+
+class CaveatRecord(TypedDict):
+    """Why the true risk may be higher. `factor` is its largest effect, and `accepted` the analyst's reason, if any."""
+
+    id: str
+    message: str
+    reason: str
+    remedy: str
+    assessments: list[str]
+    locations: list[str]
+    factor: float | None
+    accepted: str | None
+    effects: list[CaveatEffect]
 
 
 class CaseRecord(TypedDict):
     """The verdicts and terms of the base case, or of another."""
 
     assessments: dict[str, Verdict]
+    caveats: NotRequired[list[CaveatRecord]]
     locations: dict[str, LocationRecord]
 
 
@@ -190,6 +243,13 @@ class ResultsRecord(CaseRecord):
     assumptions: list[str]
     warnings: list[str]
     uncertainty: NotRequired[UncertaintyRecord]
+
+
+def status_of(verdict: LocalVerdict) -> Status:
+    """From the keys that every release wrote."""
+    if verdict["met"] is None:
+        return "not assessed" if verdict["risk"] is None else "not shown"
+    return "met" if verdict["met"] else "not met"
 
 
 def every_case(results: ResultsRecord) -> dict[str | None, CaseRecord]:

@@ -63,6 +63,8 @@ def unused(resolution: Resolution, also_used: Iterable[Term | Absent]) -> list[U
     }
     stated |= {t.given: t.name for resolved in locations for t in _terms(resolved.graph.leaves.values()) if t.given}
     used = {t.given for t in (*_terms(also_used), *_used(resolution))}
+    for resolved in locations:
+        used |= {t.given for t in _terms(resolved.graph.closure(resolved.weighing.read).values())}
     # What a section that cannot be assessed would have used is not known.
     used |= {
         t.given
@@ -73,7 +75,7 @@ def unused(resolution: Resolution, also_used: Iterable[Term | Absent]) -> list[U
     return [
         {"term": name, "file": given.position.file, "line": given.position.line}
         for given, name in stated.items()
-        if given not in used
+        if given not in used and not name.startswith("accept.")
     ]
 
 

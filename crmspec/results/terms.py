@@ -8,6 +8,7 @@ from crmspec.model.distributions import Distribution, Gaussian, GeneralisedLapla
 from crmspec.resolve.meanings import matches, meaning
 from crmspec.resolve.resolution import ResolvedLocation
 from crmspec.resolve.term import Absent, Term
+from crmspec.results.caveats import counted_caveat
 from crmspec.results.contract import LocationRecord, TermRecord
 from crmspec.scenario.files import FileRef
 from crmspec.scenario.sections.tls_derivation import is_hourly
@@ -43,6 +44,7 @@ def location_record(resolved: ResolvedLocation) -> LocationRecord:
                 "warnings": counted.warnings,
                 "assumptions": counted.assumptions,
                 "evidence": [{"text": found.text, "adequate": found.adequate} for found in counted.evidence],
+                "caveats": list(map(counted_caveat, counted.caveats)),
             }
             for source, counted in resolved.counted.items()
         }

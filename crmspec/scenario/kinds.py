@@ -12,6 +12,7 @@ from pydantic_core import CoreSchema, core_schema
 from crmspec import units
 from crmspec.scenario.files import FileRef
 
+MAX_REASON = 600
 MAX_TEXT = 5000
 
 
@@ -142,6 +143,15 @@ def _text(value: object) -> str:
     return value.strip()
 
 
+def _reason(value: object) -> str:
+    text = " ".join(_text(value).split())
+    if not any(map(str.isalpha, text)) or text.lower() in ("true", "false", "yes", "no"):
+        raise ValueError("needs a reason, which is printed on the summary page. Say in words why you accept it.")
+    if len(text) > MAX_REASON:
+        raise ValueError(f"is longer than the limit of {MAX_REASON} characters for the summary page. Shorten it.")
+    return text
+
+
 def _as_list(value: object) -> object:
     return [value] if isinstance(value, str) else value
 
@@ -166,6 +176,7 @@ def _file_kind(confidential: bool) -> PlainValidator:
 _ONE_OR_MORE = WithJsonSchema({"type": ["string", "number", "array"], "items": {"type": ["string", "number"]}})
 
 Text = Annotated[str, PlainValidator(_text), WithJsonSchema({"type": ["string", "number"]})]
+Reason = Annotated[str, PlainValidator(_reason), WithJsonSchema({"type": "string"})]
 Names = Annotated[list[Text], BeforeValidator(_as_list), AfterValidator(tuple), _ONE_OR_MORE]
 Date = Annotated[str, PlainValidator(_date), WithJsonSchema({"type": "string", "format": "date"})]
 # A path, a glob or a list of them. A DataFile holds traffic or incidents, which may be confidential.

@@ -8,9 +8,10 @@ from typing import Any
 
 from crmspec.analysis.terms import is_number
 from crmspec.local_risk import worst
-from crmspec.results.contract import Quantiles, ResultsRecord, every_case
+from crmspec.results.contract import CaveatRecord, Quantiles, ResultsRecord, every_case
 from crmspec.results.verdicts import recorded_risks
 from crmspec.scenario.scenario import ONLY_LOCATION
+from crmspec.signing.corrections import FIRST_WITH_CAVEATS
 
 # Far above what another processor or library changes, and far below what a page shows.
 TOLERANCE = 1e-6
@@ -24,7 +25,18 @@ Keys = tuple[str, ...]
 
 _WORDING_AT_TOP = {"format", "version", "method_revision", "inputs", "defaults", "unused", "assumptions", "warnings"}
 # Strings under these keys are findings. Others describe.
-_TELLING = {"title", "value", "unit", "term", "location"}
+_TELLING = {
+    "title",
+    "value",
+    "unit",
+    "term",
+    "location",
+    "status",
+    "accepted",
+    "assessment",
+    "assessments",
+    "locations",
+}
 # A mean error of 1e-17 ft is zero, whereas a risk of 1e-17 is not.
 _LEAST_BY_UNIT = {"ft": 1e-9, "NM": 1e-9, "deg": 1e-9, "kt": 1e-9}
 # Relative changes, which are differences of nearly equal figures when they are small.
@@ -47,11 +59,6 @@ class Difference:
     keys: Keys
     recorded: Any
     recomputed: Any
-
-    @property
-    def is_verdict(self) -> bool:
-        """Whether a TLS is met, for the base case as a whole."""
-        return self.case is None and self.keys[0] == "assessments" and self.keys[2:] in ((), ("met",))
 
     @property
     def name(self) -> str:
@@ -88,11 +95,12 @@ def compare(recorded: ResultsRecord, recomputed: ResultsRecord) -> Comparison:
     ours, theirs = (
         {key: value for key, value in each.items() if key not in _WORDING_AT_TOP} for each in (recomputed, recorded)
     )
+    has_caveats = recorded.get("method_revision", 0) >= FIRST_WITH_CAVEATS
     for keys, old, new, least in _pairs((), theirs, ours, 0.0):
         case, within = (keys[1], keys[2:]) if keys[0] == "cases" and len(keys) > 2 else (None, keys)
         difference = Difference(case, within, old, new)
         if old is NOTHING or new is NOTHING:
-            if _must_be_in_both(within):
+            if _must_be_in_both(within) or (has_caveats and _is_of_caveats(within)):
                 found.differences.append(difference)
             elif new is NOTHING:
                 found.unconfirmed.append(difference)
@@ -112,6 +120,8 @@ def _telling_first(difference: Difference) -> tuple[bool, bool, bool]:
 
 def _pairs(keys: Keys, old: Any, new: Any, least: float) -> Iterator[tuple[Keys, Any, Any, float]]:
     """The figures side by side, with the size below which a difference is rounding."""
+    if keys[-1:] == ("caveats",) and isinstance(old, list) and isinstance(new, list):
+        old, new = (_by_id(caveats) for caveats in (old, new))
     if isinstance(old, list) and isinstance(new, list):
         if all(isinstance(item, str) for item in (*old, *new)):
             yield from _pairs(keys, ", ".join(old), ", ".join(new), least)
@@ -125,6 +135,15 @@ def _pairs(keys: Keys, old: Any, new: Any, least: float) -> Iterator[tuple[Keys,
                 yield from _pairs((*keys, key), old.get(key, NOTHING), new.get(key, NOTHING), rounding)
     elif not (isinstance(old, str) and isinstance(new, str | _Nothing)) or keys[-1] in _TELLING:
         yield keys, old, new, least
+
+
+def _by_id(caveats: list[CaveatRecord]) -> dict[str, CaveatRecord]:
+    """Their order follows their factors, in which rounding may break a tie."""
+    return {caveat["id"] + " (accepted)" * (caveat["accepted"] is not None): caveat for caveat in caveats}
+
+
+def _is_of_caveats(keys: Keys) -> bool:
+    return (keys[0] == "caveats" and len(keys) < 3) or (keys[0] == "assessments" and keys[-1] in ("status", "upper"))
 
 
 def _is_wording(parents: Keys, key: str) -> bool:

@@ -11,29 +11,39 @@ from crmspec.results.contract import TermRecord
 class Correction:
     summary: str
     # The terms whose own values it changed, where `*` stands for anything. Those derived from them follow.
-    terms: tuple[str, ...]
+    terms: tuple[str, ...] = ()
+    # The data sources of which any counted term may have changed.
+    sources: tuple[str, ...] = ()
 
 
-# By the revision that made each. A test holds that every revision after the first is here.
-CORRECTIONS: dict[int, Correction] = {}
+# The revision that brought caveats, and with them the verdict "not shown".
+FIRST_WITH_CAVEATS = 2
+# By the revision that made them. A test holds that every revision after the first is here.
+CORRECTIONS: dict[int, list[Correction]] = {
+    2: [
+        Correction("a TLS is met only if it stays so with every open caveat at its worst"),
+    ],
+}
+_UNDESCRIBED = [Correction("its changes are not described", ("*",))]
 
-_UNDESCRIBED = Correction("its changes are not described", ("*",))
 
-
-def corrections_since(revision: int) -> dict[int, Correction]:
-    """None for a revision that never was."""
+def corrections_since(revision: int) -> list[tuple[int, Correction]]:
+    """Each with its revision. None for a revision that never was."""
     later = range(revision + 1, version.METHOD_REVISION + 1) if revision >= 1 else ()
-    return {number: CORRECTIONS.get(number, _UNDESCRIBED) for number in later}
+    return [(number, correction) for number in later for correction in CORRECTIONS.get(number, _UNDESCRIBED)]
 
 
-def corrected_terms(terms: dict[str, TermRecord], corrections: dict[int, Correction]) -> set[str]:
+def corrected_terms(terms: dict[str, TermRecord], corrections: list[Correction]) -> set[str]:
     """Which of one location's terms, as results.json records them, the corrections can have changed."""
-    patterns = [pattern for correction in corrections.values() for pattern in correction.terms]
+    patterns = [pattern for correction in corrections for pattern in correction.terms]
+    sources = {source for correction in corrections for source in correction.sources}
     found = {
         name
         for name, term in terms.items()
         # A value that the scenario gives is the analyst's, unless a correction names it.
-        if name in patterns or (term["origin"] != "given" and any(fnmatchcase(name, each) for each in patterns))
+        if name in patterns
+        or term.get("counted_by") in sources
+        or (term["origin"] != "given" and any(fnmatchcase(name, each) for each in patterns))
     }
     while more := {name for name, term in terms.items() if name not in found and found.intersection(term["inputs"])}:
         found |= more

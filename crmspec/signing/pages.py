@@ -49,7 +49,7 @@ def _check_summary(report: ReportPdf) -> list[Finding]:
 
 
 def _figures(row: tuple[str, ...]) -> str:
-    return "" if row[1] == VERDICTS[None] else f", {row[2]} against a TLS of {row[3]}"
+    return "" if row[1] == VERDICTS["not assessed"] else f", {row[2]} against a TLS of {row[3]}"
 
 
 def _table_faults(results: ResultsRecord, printed: list[PrintedRow]) -> list[str]:

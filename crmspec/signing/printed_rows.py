@@ -4,11 +4,11 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from crmspec.results.contract import Verdict
+from crmspec.results.contract import Verdict, status_of
 
 # Every mark and title that a release has printed, and the first words for each mark. Add to these; change none.
-_MARKS = {True: "✓", False: "✗", None: "○"}
-_WORDS = {"✓": "Met", "✗": "Not met", "○": "Not assessed"}
+_MARKS = {"met": "✓", "not met": "✗", "not assessed": "○", "not shown": "△"}
+_WORDS = {"✓": "Met", "✗": "Not met", "○": "Not assessed", "△": "Not shown"}
 _TITLES = {"lateral": "Lateral", "vertical_technical": "Technical vertical", "vertical_total": "Total vertical"}
 
 _SUPERSCRIPTS = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789")
@@ -45,7 +45,7 @@ def printed_rows(page: str) -> list[PrintedRow]:
 
 def row_faults(name: str, verdict: Verdict, row: PrintedRow) -> Iterator[str]:
     """What the row says that the results do not."""
-    mark = _MARKS[verdict["met"]]
+    mark = _MARKS[status_of(verdict)]
     contrary = [words for other, words in _WORDS.items() if other != mark and _squeezed(words) == row.words]
     if row.mark != mark or contrary:
         yield f"the verdict {row.mark} {contrary[0] if contrary else _WORDS[row.mark]}"

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from crmspec.errors import InputError
 from crmspec.formatting import listing
 from crmspec.resolve.counting import Counted, Evidence
+from crmspec.results.caveats import caveat_from
 from crmspec.results.contract import ResultsRecord, Value, every_case
 from crmspec.signing.findings import Finding, caution, note
 
@@ -35,6 +36,7 @@ class OnTrust:
         self.terms |= dict.fromkeys(counted)
         return Counted(
             {name: _frozen(term["value"]) for name, term in counted.items()},
+            caveats=list(map(caveat_from, notes.get("caveats", []))),
             unknown=notes["unknown"],
             warnings=notes["warnings"],
             assumptions=notes["assumptions"],

@@ -58,7 +58,7 @@ def test_not_met(tmp_path):
 
 def test_not_assessed_is_never_called_met(tmp_path):
     text = summary(tmp_path, more="locations: {a: {}, b: {vertical: {py_same: null}}}\n")
-    assert "Technical vertical risk is not assessed at b, for want of vertical.py_same." in text
+    assert "Technical vertical risk is not assessed at b, because it lacks vertical.py_same." in text
     assert "meets" not in text
     assert "allowance" not in text
 

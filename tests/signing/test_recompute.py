@@ -300,7 +300,7 @@ class TestMethodRevisions:
     def corrected(self, monkeypatch):
         later = version.METHOD_REVISION + 1
         monkeypatch.setattr(version, "METHOD_REVISION", later)
-        monkeypatch.setitem(corrections.CORRECTIONS, later, corrections.Correction("invented", ("operational.risk",)))
+        monkeypatch.setitem(corrections.CORRECTIONS, later, [corrections.Correction("invented", ("operational.risk",))])
 
     def test_every_revision_says_what_it_corrected(self):
         assert list(corrections.CORRECTIONS) == list(range(2, version.METHOD_REVISION + 1))

@@ -34,7 +34,7 @@ def test_a_report_verifies_by_itself_after_the_summary_is_reworded_and_the_quant
     monkeypatch.setattr(headlines, "margin", lambda *both: formatting.margin(*both).replace("under", "below"))
     monkeypatch.setattr(headlines, "conclusion", lambda results: "Other words.")
     monkeypatch.setattr(derivation, "_basis", lambda found: "Other words.")
-    monkeypatch.setitem(headlines.VERDICTS, True, "✓ Achieved")
+    monkeypatch.setitem(headlines.VERDICTS, "met", "✓ Achieved")
     done = verify(name)
     assert done.exit_code == 0, done.stdout
     assert "were not checked, because this release of crmspec words them differently" in done.stdout

@@ -1,12 +1,14 @@
 """Two results.json side by side: the changed inputs, the changed verdicts, and the parts of each change in risk."""
 
 from collections.abc import Iterator, Mapping
+from typing import Literal
 
 from crmspec.analysis.diff.locations import TOLERANCE, Change, LocationPair, RecordedLocation, matched, same
 from crmspec.analysis.diff.records import (
     AddedAndRemoved,
     AssessmentDiff,
     CaseDiff,
+    ChangedCaveat,
     ChangedInput,
     ComparedVerdict,
     Diff,
@@ -17,7 +19,7 @@ from crmspec.analysis.diff.split import split
 from crmspec.analysis.diff.steps import Step, steps_of
 from crmspec.analysis.figures import FIGURES, OPERATIONAL, RISKS, Figure
 from crmspec.analysis.terms import is_number
-from crmspec.results.contract import CaseRecord, ResultsRecord, TermRecord
+from crmspec.results.contract import CaseRecord, ResultsRecord, TermRecord, status_of
 
 # The part of a change that no input accounts for.
 METHOD = "the method"
@@ -62,14 +64,29 @@ def _compare_case(old: CaseRecord, new: CaseRecord) -> CaseDiff:
     assessments = {}
     for figure, sides in _verdicts(old, new):
         assessments[figure.name] = _assessment(figure, sides, pairs, steps)
-    locations = _added_and_removed(before, after)
+    locations, caveats = _added_and_removed(before, after), _changed_caveats(old, new)
     return {
-        "changed": bool(inputs) or any(locations.values()) or any(diff["changed"] for diff in assessments.values()),
+        "changed": bool(inputs or caveats)
+        or any(locations.values())
+        or any(diff["changed"] for diff in assessments.values()),
         "inputs": inputs,
         "locations": locations,
         "compared_with": paired,
         "assessments": assessments,
+        "caveats": caveats,
     }
+
+
+def _changed_caveats(old: CaseRecord, new: CaseRecord) -> list[ChangedCaveat]:
+    def state(case: CaseRecord, name: str) -> Literal["open", "accepted"] | None:
+        reasons = [caveat["accepted"] for caveat in case.get("caveats", []) if caveat["id"] == name]
+        return "open" if None in reasons else "accepted" if reasons else None
+
+    reasons = {caveat["id"]: caveat["reason"] for case in (old, new) for caveat in case.get("caveats", [])}
+    found = (
+        ChangedCaveat(id=name, reason=why, old=state(old, name), new=state(new, name)) for name, why in reasons.items()
+    )
+    return [caveat for caveat in found if caveat["old"] != caveat["new"]]
 
 
 def _later_names(before: Mapping[str, RecordedLocation], after: Mapping[str, RecordedLocation]) -> dict[str, str]:
@@ -127,6 +144,8 @@ def _verdict(figure: Figure, case: CaseRecord) -> ComparedVerdict | None:
             "risk": verdict["risk"],
             "tls": verdict["tls"],
             "met": verdict["met"],
+            "status": status_of(verdict),
+            "upper": verdict.get("upper", verdict["risk"]),
             "location": verdict["location"],
             "first_year_over": verdict["first_year_over"],
         }
@@ -134,14 +153,24 @@ def _verdict(figure: Figure, case: CaseRecord) -> ComparedVerdict | None:
     if not (known := {at: value for at, value in values.items() if is_number(value)}):
         return None
     largest = max(known, key=known.__getitem__)
-    return {"risk": known[largest], "tls": None, "met": None, "location": largest, "first_year_over": None}
+    return {
+        "risk": known[largest],
+        "tls": None,
+        "met": None,
+        "status": None,
+        "upper": None,
+        "location": largest,
+        "first_year_over": None,
+    }
 
 
 def _assessment(
     figure: Figure, sides: list[ComparedVerdict | None], pairs: Mapping[str, LocationPair], steps: list[Step]
 ) -> AssessmentDiff:
     old, new = sides
-    differs = not (old and new and all(same(old[key], new[key]) for key in ("risk", "tls", "met", "first_year_over")))
+    differs = not (
+        old and new and all(same(old[key], new[key]) for key in ("risk", "tls", "status", "upper", "first_year_over"))
+    )
     found: AssessmentDiff = {
         "term": figure.term,
         "changed": differs,

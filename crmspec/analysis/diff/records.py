@@ -1,8 +1,8 @@
 """What `crmspec diff --json` prints, as types."""
 
-from typing import Generic, NotRequired, TypedDict, TypeVar
+from typing import Generic, Literal, NotRequired, TypedDict, TypeVar
 
-from crmspec.results.contract import Origin, SpreadRecord, Value
+from crmspec.results.contract import Origin, SpreadRecord, Status, Value
 
 _Side = TypeVar("_Side")
 
@@ -38,6 +38,8 @@ class ComparedVerdict(TypedDict):
     risk: float | None
     tls: float | None
     met: bool | None
+    status: Status | None
+    upper: float | None
     location: str | None
     first_year_over: int | None
 
@@ -67,6 +69,15 @@ class AddedAndRemoved(TypedDict):
     removed: list[str]
 
 
+class ChangedCaveat(TypedDict):
+    """`old` and `new` are None where the caveat is not there."""
+
+    id: str
+    reason: str
+    old: Literal["open", "accepted"] | None
+    new: Literal["open", "accepted"] | None
+
+
 class CaseDiff(TypedDict):
     """`compared_with` gives the new name of each old location that is compared under another name."""
 
@@ -75,6 +86,7 @@ class CaseDiff(TypedDict):
     locations: AddedAndRemoved
     compared_with: dict[str, str]
     assessments: dict[str, AssessmentDiff]
+    caveats: list[ChangedCaveat]
 
 
 class Diff(CaseDiff):

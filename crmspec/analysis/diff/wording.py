@@ -13,10 +13,10 @@ from crmspec.analysis.terms import is_number
 from crmspec.formatting import against, digits_apart, listing, number
 from crmspec.resolve.term import Name
 from crmspec.results.contract import SpreadRecord
+from crmspec.results.verdicts import STATUS_WORDS
 from crmspec.scenario.scenario import ONLY_LOCATION
 from crmspec.scenario.spread import Spread
 
-_VERDICTS = {True: "met", False: "NOT MET", None: "not assessed"}
 _VERDICT_HEADER = ["Assessment", "Old", "New", "Change in the base year"]
 _LONGEST = 80
 _SIDES: Final = ("old", "new")
@@ -58,6 +58,10 @@ class Wording:
     def _case(self, diff: CaseDiff, scope: str, told: list[ChangedInput]) -> Iterator[Block]:
         if verdicts := [self._verdict(*item) for item in diff["assessments"].items()]:
             yield Block(f"Verdicts{scope}", _VERDICT_HEADER, verdicts, 3)
+        if caveats := [
+            [each["id"], each["reason"], each["old"] or "-", each["new"] or "-"] for each in diff["caveats"]
+        ]:
+            yield Block(f"Changed caveats{scope}", ["Caveat", "Why", "Old", "New"], caveats, 4)
         for what, names in (("added", diff["locations"]["added"]), ("removed", diff["locations"]["removed"])):
             if names:
                 yield Block(f"Locations {what}{scope}: {listing(names)}.")
@@ -95,14 +99,18 @@ class Wording:
 
         def words(verdict: ComparedVerdict | None) -> str:
             if verdict is None or verdict["risk"] is None:
-                return _VERDICTS[None]
-            if verdict["tls"] is None:
+                return "not assessed"
+            if verdict["tls"] is None or verdict["status"] is None:
                 return self.small(verdict["risk"])
             risk, tls = against(verdict["risk"], verdict["tls"], self.small)
             where = f" at {verdict['location']}" if moved and verdict["location"] != ONLY_LOCATION else ""
-            text = f"{_VERDICTS[verdict['met']]}, {risk}" + f" against {tls}" * new_target + where
+            text = f"{STATUS_WORDS[verdict['status']]}, {risk}" + f" against {tls}" * new_target + where
+            if verdict["status"] == "not shown" and verdict["upper"] is not None:
+                text += f", up to {self.small(verdict['upper'])}"
             return text + (
-                f", over from {verdict['first_year_over']}" if verdict["met"] and verdict["first_year_over"] else ""
+                f", over from {verdict['first_year_over']}"
+                if verdict["met"] is not False and verdict["first_year_over"]
+                else ""
             )
 
         return [words(old), words(new)]
@@ -158,8 +166,8 @@ class Wording:
 
 
 def _turned(assessment: AssessmentDiff) -> bool:
-    old, new = (verdict["met"] if verdict else None for verdict in (assessment["old"], assessment["new"]))
-    return old is not new
+    old, new = (verdict["status"] if verdict else None for verdict in (assessment["old"], assessment["new"]))
+    return old != new
 
 
 def _spread(recorded: SpreadRecord, unit: str) -> str:

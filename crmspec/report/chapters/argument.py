@@ -6,9 +6,11 @@ from typing import TypedDict
 from crmspec.assessments import ASSESSMENTS
 from crmspec.formatting import against, listing, margin, scientific
 from crmspec.local_risk import LocalRisk
+from crmspec.report.summary.caveats import doubt, effect
 from crmspec.report.theme import Theme
 from crmspec.resolve.rules.height_keeping import LIMITS
-from crmspec.results.contract import ResultsRecord, Verdict, number_in
+from crmspec.results.caveats import open_caveats
+from crmspec.results.contract import CaveatRecord, ResultsRecord, Verdict, number_in
 from crmspec.results.results import Results
 from crmspec.results.verdicts import deciding_risk, projected_risks
 
@@ -45,13 +47,14 @@ def context(results: Results, theme: Theme) -> dict[str, object] | None:
         claims.append(_limits_claim(limits))
     if not claims and not scenario.settings.children("report.hazards"):
         return None
-    claims.append(_data_claim(findings))
+    claims.append(_data_claim(findings, len(open_caveats(data))))
     blank = {"effect": "", "mitigations": (), "owner": "", "status": ""}
     return {
         "claims": claims,
         "holds": _all_of(claims),
         "limits": limits,
         "findings": findings,
+        "caveats": [_caveat_row(caveat, len(data["locations"])) for caveat in data["caveats"]],
         "hazards": {
             name: blank | hazard.plain() for name, hazard in scenario.settings.children("report.hazards").items()
         },
@@ -79,17 +82,20 @@ def _risk_claims(name: str, verdict: Verdict) -> Iterator[Claim]:
     risk, tls = against(deciding.risk, deciding.tls)
     yield {
         "text": f"{title} is within its TLS{f' in {years[0]}' if years else ''}.",
-        "evidence": f"{risk}{where(deciding)}, against {tls}: {margin(deciding.risk, deciding.tls)}.",
+        "evidence": f"{risk}{where(deciding)}, against {tls}: {margin(deciding.risk, deciding.tls)}."
+        + (f" {doubt(verdict)}" if verdict["status"] == "not shown" else ""),
         "holds": verdict["met"],
     }
     if len(projected := projected_risks(verdict)) > 1:
         first, last = next((risk for risk in projected if risk.is_over), None), projected[-1]
         risk, tls = against(last.risk, last.tls)
+        doubted = verdict["first_year_not_shown"]
         over = f"First over in {first.year}{where(first)}. " if first else ""
         yield {
             "text": f"{title} stays within its TLS up to {last.year}.",
-            "evidence": f"{over}Projected to {risk} in {last.year}{where(last)}, against {tls}.",
-            "holds": not first,
+            "evidence": f"{over}Projected to {risk} in {last.year}{where(last)}, against {tls}."
+            + (f" Open caveats could take it over from {doubted}." if doubted else ""),
+            "holds": False if first else None if doubted else True,
         }
 
 
@@ -150,11 +156,20 @@ def data_findings(data: ResultsRecord) -> Iterator[DataFinding]:
     yield {"text": text, "holds": None, "measured": False}
 
 
-def _data_claim(findings: list[DataFinding]) -> Claim:
+def _caveat_row(caveat: CaveatRecord, locations: int) -> dict[str, object]:
+    where = f", at {listing(caveat['locations'], 4)}" if len(caveat["locations"]) < locations else ""
+    risks = listing(ASSESSMENTS[name].title.lower() for name in caveat["assessments"])
+    return {**caveat, "bears_on": f"{risks.capitalize()} risk{where}", "effect": effect(caveat)}
+
+
+def _data_claim(findings: list[DataFinding], still_open: int) -> Claim:
     """Counts typed into a scenario cannot be checked, so completeness alone does not support the claim."""
     measured = any(finding["measured"] and finding["holds"] for finding in findings)
     holds = False if any(finding["holds"] is False for finding in findings) else True if measured else None
     evidence = f"Of {len(findings)} findings, {_tally(findings, ('passed', 'failed', 'left to judgement'))}."
-    if holds is None:
+    if still_open:
+        holds = False if holds is False else None
+        evidence += f" {still_open} caveat{'s are' if still_open > 1 else ' is'} open."
+    elif holds is None:
         evidence += " No raw data was checked against a criterion, so the signatories must judge the inputs."
     return {"text": "The data is adequate, as far as it can be checked.", "evidence": evidence, "holds": holds}

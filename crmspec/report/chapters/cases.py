@@ -43,13 +43,18 @@ def context(results: Results, theme: Theme) -> dict[str, object] | None:
 
 def _cell(verdict: Verdict | None, name_tls: bool) -> dict[str, object]:
     if verdict is None or (worst := deciding_risk(verdict)) is None:
-        return {"met": None, "risk": "", "later": f"lacks {listing(verdict['missing'], 3)}" if verdict else ""}
+        return {
+            "met": None,
+            "status": "not assessed",
+            "risk": "",
+            "later": f"lacks {listing(verdict['missing'], 3)}" if verdict else "",
+        }
     first = next((risk for risk in projected_risks(verdict) if risk.is_over), None)
     later = ""
-    if verdict["met"] and first:
+    if not worst.is_over and first:
         later = f"over from {first.year}" + f" at {first.location}" * (first.location != worst.location)
     risk = against(worst.risk, worst.tls)[0] + f" ({location_and_tls(worst)})" * name_tls
-    return {"met": verdict["met"], "risk": risk, "later": later}
+    return {"met": verdict["met"], "status": verdict["status"], "risk": risk, "later": later}
 
 
 def _givens(resolved: ResolvedLocation | None) -> dict[str, Term]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from crmspec.assessments import ASSESSMENTS
-from crmspec.formatting import percent
+from crmspec.formatting import listing, percent
 from crmspec.report.chapters.argument import data_findings, limit_rows
 from crmspec.report.risk_charts import against_targets
 from crmspec.report.summary.headlines import VERDICT_HEADER, headline_sentences, verdict_rows
@@ -43,6 +43,14 @@ def _cautions(data: ResultsRecord) -> Iterator[str]:
     yield from worse[:_MOST_CASES]
     if len(worse) > _MOST_CASES:
         yield "Further cases exceed a TLS sooner than the base case does (chapter on cases)."
+    doubted = [
+        case
+        for case, record in data["cases"].items()
+        for name, verdict in record["assessments"].items()
+        if verdict["status"] == "not shown" and name in data["assessments"] and data["assessments"][name]["met"]
+    ]
+    if doubted:
+        yield f"Open caveats could take a risk over its TLS in the case {listing(dict.fromkeys(doubted), _MOST_CASES)}."
     yield from _doubts(data)
     if count := len(data["warnings"]):
         warnings = "is 1 warning" if count == 1 else f"are {count} warnings"
@@ -53,7 +61,7 @@ def _doubts(data: ResultsRecord) -> Iterator[str]:
     """Where a target is met on the point estimate, and the uncertainty leaves a real chance that it is not."""
     for name, spread in data["uncertainty"]["assessments"].items() if "uncertainty" in data else ():
         verdict = data["assessments"].get(name)
-        if not verdict or not verdict["met"] or verdict["first_year_over"]:
+        if not verdict or verdict["status"] not in ("met", "not shown") or verdict["first_year_over"]:
             continue
         years = [(f" in {year}", sampled) for year, sampled in spread["by_year"].items()] or [("", spread)]
         when, worst = max(years, key=lambda entry: entry[1]["chance_over"])

@@ -6,33 +6,53 @@ import json
 from crmspec.assessments import ASSESSMENTS
 from crmspec.formatting import against, listing, margin, number, scientific
 from crmspec.local_risk import LocalRisk, worst
+from crmspec.report.summary.caveats import caveat_sentences, doubt
 from crmspec.report.summary.derivation import derivation_sentences
-from crmspec.results.contract import LocalVerdict, ResultsRecord, Verdict
+from crmspec.results.contract import LocalVerdict, ResultsRecord, Status, Verdict, status_of
 from crmspec.results.contributions import contributions
 from crmspec.results.partial_totals import least_allowance, operational_risk_alone
-from crmspec.results.verdicts import deciding_risk, projected_risks, recorded_risks
+from crmspec.results.verdicts import deciding_risk, first_over, projected_risks, recorded_risks
 
 # `verify` reads the verdict from its mark, so the marks never change.
-VERDICTS = {True: "✓ Met", False: "✗ Not met", None: "○ Not assessed"}
+VERDICTS: dict[Status, str] = {
+    "met": "✓ Met",
+    "not shown": "△ Not shown",
+    "not met": "✗ Not met",
+    "not assessed": "○ Not assessed",
+}
 VERDICT_HEADER = ("Assessment", "Verdict", "Risk", "TLS", "Margin", "Worst location", "First year over")
 
 
-def verdict_row(name: str, verdict: LocalVerdict, location: str | None) -> tuple[str, ...]:
-    risk, tls, head = verdict["risk"], verdict["tls"], (ASSESSMENTS[name].title, VERDICTS[verdict["met"]])
+def verdict_row(name: str, verdict: LocalVerdict, location: str | None, over: str = "") -> tuple[str, ...]:
+    risk, tls, head = verdict["risk"], verdict["tls"], (ASSESSMENTS[name].title, VERDICTS[status_of(verdict)])
     if risk is None or tls is None:
         return (*head, "–", scientific(tls, trim=True) if tls else "–", "–", "–", "–")
     never = f"none to {max(verdict['by_year'])}" if verdict["by_year"] else "–"
-    return (*head, *against(risk, tls), margin(risk, tls), location or "–", str(verdict["first_year_over"] or never))
+    return (
+        *head,
+        *against(risk, tls),
+        margin(risk, tls),
+        location or "–",
+        over or str(verdict["first_year_over"] or never),
+    )
 
 
 def verdict_rows(results: ResultsRecord) -> list[tuple[str, ...]]:
-    return [verdict_row(name, verdict, verdict["location"]) for name, verdict in results["assessments"].items()]
+    return [
+        verdict_row(name, verdict, verdict["location"], first_over(verdict))
+        for name, verdict in results["assessments"].items()
+    ]
 
 
 def headline_sentences(results: ResultsRecord) -> list[str]:
-    """The conclusion, if there are verdicts; a paragraph on each; then any derived targets."""
+    """The conclusion, if there are verdicts; a paragraph on each; the caveats; then any derived targets."""
     paragraphs = [_paragraph(name, verdict, results) for name, verdict in results["assessments"].items()]
-    return [*([conclusion(results)] if paragraphs else []), *paragraphs, *derivation_sentences(results)]
+    return [
+        *([conclusion(results)] if paragraphs else []),
+        *paragraphs,
+        *caveat_sentences(results),
+        *derivation_sentences(results),
+    ]
 
 
 def wording_digest(results: ResultsRecord) -> str:
@@ -47,24 +67,28 @@ def _risks(names: list[str]) -> str:
 def conclusion(results: ResultsRecord) -> str:
     verdicts = results["assessments"]
     base_year = next((f" in {min(verdict['by_year'])}" for verdict in verdicts.values() if verdict["by_year"]), "")
-    wording = {
-        False: ("exceeds its target level of safety (TLS)", "exceed their target levels of safety (TLS)"),
-        True: ("meets its target level of safety (TLS)", "meet their target levels of safety (TLS)"),
-        None: (
+    wording: dict[Status, tuple[str, str]] = {
+        "not met": ("exceeds its target level of safety (TLS)", "exceed their target levels of safety (TLS)"),
+        "not shown": (
+            "is not shown to meet its target level of safety (TLS)",
+            "are not shown to meet their target levels of safety (TLS)",
+        ),
+        "met": ("meets its target level of safety (TLS)", "meet their target levels of safety (TLS)"),
+        "not assessed": (
             "is not assessed, and so is not shown to meet its TLS",
             "are not assessed, and so are not shown to meet their TLS",
         ),
     }
     sentences: list[str] = []
-    for met, forms in wording.items():
-        if names := [name for name, verdict in verdicts.items() if verdict["met"] is met]:
+    for status, forms in wording.items():
+        if names := [name for name, verdict in verdicts.items() if status_of(verdict) == status]:
             verb = forms[len(names) > 1]
-            verb = verb.partition(" target")[0] + " TLS" if sentences and met else verb
-            sentences.append(f"T{_risks(names)[1:]} {verb}{'' if met is None else base_year}.")
+            verb = verb.partition(" target")[0] + " TLS" if sentences and " target" in verb else verb
+            sentences.append(f"T{_risks(names)[1:]} {verb}{'' if status == 'not assessed' else base_year}.")
     if (operational := operational_risk_alone(results)) and operational.is_over:
         sentences.append("Operational risk alone exceeds the TLS for total vertical risk.")
     for name, verdict in verdicts.items():
-        if verdict["met"] and verdict["first_year_over"]:
+        if verdict["met"] is not False and verdict["first_year_over"]:
             sentences.append(f"As projected, {_risks([name])} first exceeds its TLS in {verdict['first_year_over']}.")
     return " ".join(sentences)
 
@@ -72,9 +96,8 @@ def conclusion(results: ResultsRecord) -> str:
 def _paragraph(name: str, verdict: Verdict, results: ResultsRecord) -> str:
     title, several = f"{ASSESSMENTS[name].title} risk", len(results["locations"]) > 1
     gaps = [location for location, local in verdict["by_location"].items() if local["missing"]]
-    lacking = (
-        f"{f' at {listing(gaps, 4)}' if several else ''}, for want of {listing(map(_wanted, verdict['missing']), 3)}."
-    )
+    wanted = listing(map(_wanted, verdict["missing"]), 3)
+    lacking = f"{f' at {listing(gaps, 4)}' if several else ''}, because it lacks {wanted}."
     deciding = deciding_risk(verdict)
     if deciding is None:
         return f"{title} is not assessed{lacking}{_worst_known(verdict)}{_what_is_known(name, results)}"
@@ -117,6 +140,8 @@ def _driver(name: str, deciding: LocalRisk, results: ResultsRecord) -> str:
 
 
 def _outlook(verdict: Verdict, deciding: LocalRisk) -> str:
+    if status_of(verdict) == "not shown":
+        return doubt(verdict)
     if not deciding.risk:
         return "That rests on counts of zero, which do not show that there is no risk."
     if deciding.is_over:
@@ -127,8 +152,10 @@ def _outlook(verdict: Verdict, deciding: LocalRisk) -> str:
         over = sum(risk.is_over for risk in recorded_risks(verdict))
         count = f"The TLS is exceeded at {over} of {locations} locations. " if locations > 1 else ""
         return f"{count}To meet the TLS, this risk must fall by about {cut}."
+    if doubted := verdict.get("first_year_not_shown"):
+        return f"As projected, the open caveats could take it over the TLS from {doubted}."
     if verdict["first_year_over"]:
-        return f"As projected, it first exceeds the TLS in {verdict['first_year_over']}: act before then."
+        return f"As projected, it first exceeds the TLS in {first_over(verdict)}: act before then."
     if len(projected := projected_risks(verdict)) > 1:
         last = projected[-1]
         risk, tls = against(last.risk, last.tls)

@@ -17,7 +17,7 @@ SOURCES = [
     Source("fleet", lambda graph: any(map(graph.has, ("aircraft.fleet", "traffic.reports", "traffic.tracks")))),
     Source("fits", lambda graph: any(name.endswith(".fit") for name in (*graph.sections, *graph.leaves))),
     Source("groups", _has_groups),
-    Source("deviations", lambda graph: graph.has("operational.reports")),
+    Source("deviations", lambda graph: graph.has("operational.reports"), feeds=("operational.risk",)),
     Source("accidents", lambda graph: graph.has("tls_derivation")),
     # After those, since a measured Py(0) needs the wingspan, which may come from the fleet.
     Source("track_overlaps", lambda graph: graph.has("traffic.tracks"), module="tracks.overlaps"),

@@ -46,6 +46,7 @@ class Inputs(_AssessedInputs):
     """The sections whose keys are terms."""
 
     tls_derivation: TlsDerivation = key("Target levels of safety, derived from accident data")
+    accept: dict[str, kinds.Reason] = key("Caveats that the analyst accepts: each id, with the reason")
 
 
 class Location(Inputs):
