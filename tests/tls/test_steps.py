@@ -171,7 +171,7 @@ cases:
         ("baseline_year: 2015", "baseline_year: 2005", "is before the period starts. Write 2010"),
         ("to: 2014", "to: 2004", "4:28  tls_derivation.period.to: the period ends before it starts"),
         (", flights: 1e6", "", 'lacks "flights"'),
-        ("growth: 0 %", "growth: 5.3", "a likely slip"),
+        ("growth: 0 %", "growth: 5.3", "probably a mistake"),
         ("terrain: {}", "terrain: {spread: {climb: 50 %, final: 49 %}}", "17:15  tls_derivation.categories.terrain"),
         ("terrain: {}", "terrain: {spread: {climb: 50 %, final: 49 %}}", "sum to 99 %. Make them sum to 100 %"),
         ("terrain: {}", "terrain: {spread: {clim: 100 %}}", 'unknown phase. Did you mean "climb"?'),
