@@ -1,7 +1,7 @@
 """Writing files so that a failure leaves the earlier ones whole."""
 
 import os
-import tempfile
+import shutil
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -11,15 +11,49 @@ from crmspec.errors import InputError
 Content = bytes | Callable[[Path], object]
 
 
+def partial_path(folder: Path) -> Path:
+    """An unused name for a file or folder that is still being written.
+
+    `tempfile` will not do. What it makes is private, on Windows even after it is moved. There it also takes a folder
+    that cannot be written for a name that is in use, and tries two thousand million more.
+    """
+    return folder / f".crmspec-{os.urandom(6).hex()}.partial"
+
+
+@contextmanager
+def staging_folder(parent: Path) -> Iterator[Path]:
+    """A folder that is removed afterwards. Files moved out of it have the ordinary permissions of `parent`."""
+    staging = partial_path(parent)
+    staging.mkdir()
+    try:
+        yield staging
+    finally:
+        shutil.rmtree(staging, ignore_errors=True)
+
+
+@contextmanager
+def _writing_to(folder: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        fix = "Check its permissions, close any program that has its files open, or choose another folder."
+        raise InputError(f"Cannot write to {folder}: {error.strerror or error}. {fix}") from None
+
+
+def check_writable(folder: Path) -> None:
+    """Refuses a folder before any work is spent on it. It tries, since on Windows `os.access` ignores permissions."""
+    with _writing_to(folder):
+        nearest = next((each for each in (folder, *folder.parents) if each.exists()), folder)
+        with staging_folder(nearest):
+            pass
+
+
 @contextmanager
 def _staging(folder: Path) -> Iterator[Path]:
-    try:
+    with _writing_to(folder):
         folder.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".crmspec-", dir=folder, ignore_cleanup_errors=True) as staging:
-            yield Path(staging)
-    except OSError as error:
-        message = f"{error.strerror or error}. Close any program that has its files open, or choose another folder."
-        raise InputError(f"Cannot write to {folder}: {message}") from None
+        with staging_folder(folder) as staging:
+            yield staging
 
 
 def replace_files(folder: Path, files: Mapping[str, Content], aside: Sequence[tuple[str, str]] = ()) -> None:

@@ -1,12 +1,12 @@
 """The files that an assessment reads."""
 
-import hashlib
 import re
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
 from crmspec.errors import InputError, Position, Problem
+from crmspec.hashing import input_sha256, is_input_sha256
 from crmspec.text import decode
 
 # What UTF-8's accents, or another script's code page, look like when read as Windows-1252.
@@ -22,8 +22,14 @@ class InputFile:
 
     @cached_property
     def sha256(self) -> str:
+        """The same whether git checked the file out with LF or with CRLF."""
         with self.path.open("rb") as stream:
-            return hashlib.file_digest(stream, "sha256").hexdigest()
+            return input_sha256(stream)
+
+    def has_sha256(self, recorded: str) -> bool:
+        """Whether this is the file that a run of any release recorded."""
+        with self.path.open("rb") as stream:
+            return is_input_sha256(stream, recorded)
 
     def read_bytes(self, limit: int) -> bytes:
         try:

@@ -8,10 +8,12 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
+from typing import TextIO
 
 import typer
 
 from crmspec import progress
+from crmspec.cli.code_pages import SPELL_OUT, readable_in
 from crmspec.errors import InputError, Problem
 from crmspec.text import printable
 
@@ -27,19 +29,23 @@ class _ToStandardError(logging.Handler):
 def prepare_terminal() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+            stream.reconfigure(errors=SPELL_OUT)
     progress.logger.handlers = [_ToStandardError()]
     progress.logger.setLevel(logging.INFO)
     progress.logger.propagate = False
 
 
+def _shown(text: str, stream: TextIO) -> str:
+    return readable_in(stream.encoding or "utf-8", printable(text))
+
+
 def say(text: str = "") -> None:
-    print(printable(text))
+    print(_shown(text, sys.stdout))
 
 
 def tell(text: str) -> None:
     sys.stdout.flush()
-    print(printable(text), file=sys.stderr)
+    print(_shown(text, sys.stderr), file=sys.stderr)
 
 
 def say_exactly(text: str) -> None:
@@ -50,7 +56,7 @@ def say_exactly(text: str) -> None:
 
 
 def table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
-    cells = [[" ".join(printable(cell).split()) for cell in row] for row in (header, *rows)]
+    cells = [[" ".join(_shown(cell, sys.stdout).split()) for cell in row] for row in (header, *rows)]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     cells.insert(1, ["-" * width for width in widths])
     return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in cells)

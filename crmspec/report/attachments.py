@@ -6,6 +6,7 @@ from itertools import count
 from pathlib import PurePosixPath
 
 from crmspec.errors import InputError
+from crmspec.hashing import as_hashed
 from crmspec.inputs import InputFile
 from crmspec.report.manifest import MANIFEST, MAX_ATTACHED_BYTES, MAX_ATTACHMENTS, RESULTS, Manifest, plain_name
 from crmspec.report.pdf import Attachment
@@ -100,7 +101,7 @@ def _too_much() -> InputError:
 
 
 def _content(file: InputFile) -> bytes:
-    content = file.read_bytes(MAX_ATTACHED_BYTES)
+    content = as_hashed(file.read_bytes(MAX_ATTACHED_BYTES))
     if hashlib.sha256(content).hexdigest() != file.sha256:
         raise file.error("changed after it was assessed, so the report would not match it. Run again.")
     return content

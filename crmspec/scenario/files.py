@@ -29,13 +29,14 @@ class DiskLocator:
         try:
             if (folder / pattern).is_file():
                 return [self._file(name, folder / pattern)]
-            matches = sorted(glob.glob(pattern, root_dir=folder, recursive=True))  # noqa: PTH207 - may be absolute
+            matches = glob.glob(pattern, root_dir=folder, recursive=True)  # noqa: PTH207 - may be absolute
         except (OSError, ValueError):
             return []
         stem = _fixed_part(pattern)
         return [
             self._file(posixpath.join(_fixed_part(name), Path(match).relative_to(stem).as_posix()), folder / match)
-            for match in matches
+            # In the same order on Windows, whose separator sorts after digits and capitals.
+            for match in sorted(matches, key=lambda match: Path(match).as_posix())
             # Excel leaves a "~$" lock file beside an open workbook.
             if (folder / match).is_file() and not Path(match).name.startswith("~$")
         ]

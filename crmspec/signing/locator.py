@@ -1,6 +1,5 @@
 """Finding a scenario's files among a report's attachments, and its withheld data in the folder that the user names."""
 
-import hashlib
 import unicodedata
 from collections import defaultdict
 from collections.abc import Mapping
@@ -45,7 +44,7 @@ def find_data(folder: Path, hashes: Mapping[str, str]) -> FoundData:
     for name, sha256 in hashes.items():
         # The likeliest first, so that a thousand files of one name are not each read a thousand times.
         candidates = sorted(by_name.get(_last_part(name), ()), key=lambda path: -_shared_ending(path, name))
-        if match := next((path for path in candidates if _sha256(path) == sha256), None):
+        if match := next((path for path in candidates if _has_sha256(path, sha256)), None):
             found.files[name] = InputFile(name, match)
         else:
             unmatched[name] = candidates
@@ -77,10 +76,9 @@ def _shared_ending(path: Path, name: str) -> int:
     return sum(ours == theirs for ours, theirs in zip(path.parts[::-1], name.split("/")[::-1], strict=False))
 
 
-def _sha256(path: Path) -> str:
+def _has_sha256(path: Path, sha256: str) -> bool:
     try:
-        with path.open("rb") as stream:
-            return hashlib.file_digest(stream, "sha256").hexdigest()
+        return InputFile(str(path), path).has_sha256(sha256)
     except OSError as error:
         message = f"cannot be read: {error.strerror}. Check its permissions."
         raise InputError(Problem(message, Position(str(path)))) from None

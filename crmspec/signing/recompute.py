@@ -79,7 +79,7 @@ def _input_faults(scenario: Scenario, manifest: Manifest, recorded: ResultsRecor
     faults = [
         f"{name} is not the file that results.json was computed from"
         for name, file in scenario.files.items()
-        if name not in recorded["inputs"] or recorded["inputs"][name]["sha256"] != file.sha256
+        if name not in recorded["inputs"] or not file.has_sha256(recorded["inputs"][name]["sha256"])
     ]
     unread = recorded["inputs"].keys() - scenario.files.keys() - set(withheld)
     if not any(reference.withheld for _, _, reference in scenario.references):

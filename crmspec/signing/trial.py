@@ -39,7 +39,7 @@ def write_trial_identity(key_path: Path, name: str, ask_password: Callable[[], s
     key_file, root = _make(name.strip(), password)
     try:
         key_path.parent.mkdir(parents=True, exist_ok=True)
-        for path, content, mode in ((key_path, key_file, 0o600), (root_path, root, 0o644)):
+        for path, content, mode in ((key_path, key_file, 0o600), (root_path, root, 0o666)):
             with open(path, "xb", opener=functools.partial(os.open, mode=mode)) as stream:
                 stream.write(content)
     except OSError as error:

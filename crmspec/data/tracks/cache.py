@@ -2,9 +2,7 @@
 
 import hashlib
 import io
-import os
 import struct
-import tempfile
 from collections.abc import Iterator, Mapping
 from functools import cache
 from pathlib import Path
@@ -12,6 +10,7 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
+from crmspec.atomic import partial_path
 from crmspec.version import METHOD_REVISION, __version__
 
 _LENGTH = struct.Struct("<Q")
@@ -43,13 +42,12 @@ def read_entry(path: Path) -> bytes | None:
 
 def write_entry(path: Path, content: bytes) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
-    handle, name = tempfile.mkstemp(dir=path.parent, suffix=".partial")
+    partial = partial_path(path.parent)
     try:
-        with os.fdopen(handle, "wb") as stream:
-            stream.write(_checksum(path, content) + content)
-        Path(name).replace(path)
+        partial.write_bytes(_checksum(path, content) + content)
+        partial.replace(path)
     finally:
-        Path(name).unlink(missing_ok=True)
+        partial.unlink(missing_ok=True)
 
 
 def _checksum(path: Path, content: bytes) -> bytes:

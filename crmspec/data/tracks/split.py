@@ -3,7 +3,6 @@
 import contextlib
 import json
 import shutil
-import tempfile
 import time
 import zlib
 from collections import Counter
@@ -15,6 +14,7 @@ from typing import TypedDict
 import numpy as np
 import polars as pl
 
+from crmspec.atomic import staging_folder
 from crmspec.data.tables import read_batches
 from crmspec.data.tracks import cache
 from crmspec.data.tracks.positions import COLUMNS, FINDINGS, read_positions
@@ -98,15 +98,15 @@ def _write_pieces(source: TrackFile, rules: TrackSettings, folder: Path, progres
 
 @contextlib.contextmanager
 def _staging(folder: Path) -> Iterator[Path]:
-    """A private folder whose files move into `folder` at the end, so that runs which share a cache do not mix."""
+    """A new folder whose files move into `folder` at the end, so that runs which share a cache do not mix."""
     folder.mkdir(parents=True, exist_ok=True)
     for left in folder.glob("*.partial"):
         with contextlib.suppress(OSError):
             if time.time() - left.stat().st_mtime > _ABANDONED_AFTER:
                 shutil.rmtree(left)
-    with tempfile.TemporaryDirectory(dir=folder, suffix=".partial") as name:
-        yield Path(name)
-        for path in list(Path(name).iterdir()):
+    with staging_folder(folder) as staging:
+        yield staging
+        for path in list(staging.iterdir()):
             path.replace(folder / path.name)
 
 

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import polars as pl
 
+from crmspec.atomic import staging_folder
 from crmspec.data.tracks import cache
 from crmspec.data.tracks.merge import Totals, merge
 from crmspec.data.tracks.reasons import Reason
@@ -71,7 +72,8 @@ def _root(folder: Path | None) -> Iterator[Path]:
     if folder is not None:
         try:
             (folder / "tracks").mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=folder / "tracks").close()
+            with staging_folder(folder / "tracks"):
+                pass
             # The cache holds the positions, which are seldom the user's to publish.
             (folder / "tracks" / ".gitignore").write_text("*\n")
         except OSError as error:
