@@ -9,11 +9,11 @@ if ! "$python" -c 'import sys; sys.exit(sys.version_info < (3, 11))'; then
 fi
 if ! command -v dpkg-query >/dev/null; then
     command -v pdftotext >/dev/null ||
-        echo "The PDF needs Pango, and the tests Poppler. On macOS: brew install pango poppler" >&2
+        echo "The PDF needs Pango, and the tests Poppler and SoftHSM. On macOS: brew install pango poppler softhsm" >&2
     exit 0
 fi
 
-wanted="libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0 poppler-utils git"
+wanted="libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0 poppler-utils git softhsm2"
 "$python" -c 'import ensurepip' 2>/dev/null || wanted="$wanted python3-venv"
 missing=""
 for package in $wanted; do

@@ -1,14 +1,16 @@
 """`run` and `check`."""
 
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from crmspec.assessments import ASSESSMENTS
-from crmspec.atomic import replace_files
+from crmspec.atomic import check_writable, replace_files
+from crmspec.cli.keys import Certificates, Key, KeyLabel, KeyOptions, Module, Token
 from crmspec.cli.options import AsJson, Cache, Changes, ScenarioPath, Scheduler, work_options
-from crmspec.cli.signing import Key, Role, Timestamp, signing_step
+from crmspec.cli.signing import Role, Timestamp, signing_step
 from crmspec.cli.terminal import BAD_INPUT, CHECK_FAILED, bad_input_exits, say, say_exactly, tell
 from crmspec.cli.verdict_table import caveat_lines, run_summary
 from crmspec.formatting import listing
@@ -28,17 +30,25 @@ def run(
     fail_over_tls: Annotated[
         bool, typer.Option("--fail-over-tls", help="Exit with 1 if a TLS is not met, not shown, or cannot be assessed.")
     ] = False,
-    sign: Annotated[bool, typer.Option("--sign", help="Sign the report with --key.")] = False,
+    sign: Annotated[bool, typer.Option("--sign", help="Sign the report with --key or --pkcs11.")] = False,
     key: Key = None,
+    certificates: Certificates = None,
+    module: Module = None,
+    token: Token = None,
+    key_label: KeyLabel = None,
     role: Role = None,
     timestamp: Timestamp = None,
     scheduler: Scheduler = None,
     cache: Cache = None,
 ) -> None:
     """Assess a scenario: print the verdicts, and write results.json, report.html and report.pdf."""
-    with bad_input_exits(scenario):
+    with bad_input_exits(scenario), ExitStack() as open_key:
         loaded = load_scenario(scenario, changes or ())
-        signer = signing_step(loaded, sign=sign, pdf=not no_pdf, key=key, role=role, timestamp=timestamp)
+        check_writable(out)
+        key_options = KeyOptions(key, tuple(certificates or ()), module, token, key_label)
+        signer = open_key.enter_context(
+            signing_step(loaded, sign=sign, pdf=not no_pdf, key=key_options, role=role, timestamp=timestamp)
+        )
         try:
             results = assess_scenario(loaded, work_options(scenario, scheduler, cache))
         except DataError as error:

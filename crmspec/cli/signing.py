@@ -2,31 +2,26 @@
 
 import datetime
 import hashlib
-import os
-import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from crmspec.atomic import replace_files
+from crmspec.atomic import check_writable, replace_files
+from crmspec.cli.keys import Certificates, Key, KeyLabel, KeyOptions, Module, Token, ask_password
 from crmspec.cli.terminal import CHECK_FAILED, bad_input_exits, say, tell
 from crmspec.errors import InputError
 from crmspec.formatting import listing
 from crmspec.inputs import InputFile
 from crmspec.report.outputs import PDF, is_signed
 from crmspec.scenario.scenario import Scenario
-from crmspec.text import printable
 
 if TYPE_CHECKING:
     from crmspec.report.reader import ReportPdf
 
-PASSWORD_VARIABLE = "CRMSPEC_KEY_PASSWORD"
-
 ReportPath = Annotated[Path, typer.Argument(metavar="REPORT", help="The report's PDF file.", readable=False)]
-_KEY = typer.Option(metavar="FILE.p12", help="The signer's key and certificate, in PKCS#12.", readable=False)
-Key = Annotated[Path | None, _KEY]
 Role = Annotated[
     str | None,
     typer.Option("--role", metavar="ROLE", help="One of document.signatories. Needed if there are several."),
@@ -34,32 +29,22 @@ Role = Annotated[
 Timestamp = Annotated[str | None, typer.Option(metavar="URL", help="An RFC 3161 server to timestamp the signature.")]
 
 
-def _password(prompt: str, *, confirm: bool = False) -> str:
-    if (password := os.environ.get(PASSWORD_VARIABLE)) is not None:
-        return password
-    try:
-        # Where there is no terminal, Python warns that it reads standard input.
-        with warnings.catch_warnings(action="ignore"):
-            return str(typer.prompt(prompt, hide_input=True, confirmation_prompt=confirm, err=True))
-    except typer.Abort:
-        raise InputError(f"\nNo password was given. Type it at the prompt, or set {PASSWORD_VARIABLE}.") from None
-
-
-def _signer(key: Path, role: str, timestamp: str | None) -> Callable[["ReportPdf"], bytes]:
-    """Opens the key at once, so that a wrong password costs no work."""
+@contextmanager
+def _signer(key: KeyOptions, role: str, timestamp: str | None) -> Iterator[Callable[["ReportPdf"], bytes]]:
+    """Opens the key at once, so that a wrong password or PIN costs no work."""
     from crmspec.signing import sign as signing
-    from crmspec.signing.identity import load_identity
+    from crmspec.signing.timestamp_server import TimestampServer
 
-    server = signing.TimestampServer(timestamp) if timestamp is not None else None
-    identity = load_identity(key, lambda: _password(f"Password for {printable(str(key))}"))
+    server = TimestampServer(timestamp) if timestamp is not None else None
+    with key.opened() as identity:
 
-    def add_signature(report: "ReportPdf") -> bytes:
-        signed = signing.sign(report, identity, role, server)
-        for warning in signing.warnings_for(report, identity, role, timestamped=server is not None):
-            tell(f"Warning: {warning}")
-        return signed
+        def add_signature(report: "ReportPdf") -> bytes:
+            signed = signing.sign(report, identity, role, server)
+            for warning in signing.warnings_for(report, identity, role, timestamped=server is not None):
+                tell(f"Warning: {warning}")
+            return signed
 
-    return add_signature
+        yield add_signature
 
 
 def _say_who_is_next(role: str, unsigned: Sequence[str]) -> None:
@@ -67,51 +52,68 @@ def _say_who_is_next(role: str, unsigned: Sequence[str]) -> None:
     tell(f"Signed as {role}. " + (f"Still to sign: {listing(waiting)}." if waiting else "Every role has signed."))
 
 
+@contextmanager
 def signing_step(
-    scenario: Scenario, *, sign: bool, pdf: bool, key: Path | None, role: str | None, timestamp: str | None
-) -> Callable[[bytes], bytes] | None:
+    scenario: Scenario, *, sign: bool, pdf: bool, key: KeyOptions, role: str | None, timestamp: str | None
+) -> Iterator[Callable[[bytes], bytes] | None]:
     """What `run` passes its PDF through, given its options."""
     if not sign:
-        if (key, role, timestamp) != (None, None, None):
-            raise InputError("--key, --role and --timestamp are for signing. Add --sign, or leave them out.")
-        return None
-    if key is None or not pdf:
-        raise InputError("--sign needs a PDF and a key. Add --key FILE.p12, and leave out --no-pdf.")
+        if (key, role, timestamp) != (KeyOptions(), None, None):
+            raise InputError(
+                "--key, --cert, --pkcs11, --token, --key-label, --role and --timestamp are for signing. "
+                "Add --sign, or leave them out."
+            )
+        yield None
+        return
+    if not pdf:
+        raise InputError("--sign needs a PDF, so leave out --no-pdf.")
+    key.check()
     from crmspec.report.attachments import roles_of
     from crmspec.report.reader import ReportPdf
     from crmspec.signing.sign import choose_role
 
     roles = roles_of(scenario)
     chosen = choose_role(role, roles)
-    add_signature = _signer(key, chosen, timestamp)
+    with _signer(key, chosen, timestamp) as add_signature:
 
-    def step(content: bytes) -> bytes:
-        signed = add_signature(ReportPdf(content, PDF))
-        _say_who_is_next(chosen, roles)
-        return signed
+        def step(content: bytes) -> bytes:
+            signed = add_signature(ReportPdf(content, PDF))
+            _say_who_is_next(chosen, roles)
+            return signed
 
-    return step
+        yield step
 
 
 def sign(
     report: ReportPath,
-    key: Annotated[Path, _KEY],
+    key: Key = None,
+    certificates: Certificates = None,
+    module: Module = None,
+    token: Token = None,
+    key_label: KeyLabel = None,
     role: Role = None,
     out: Annotated[Path | None, typer.Option(metavar="FILE", help="Write here, and leave REPORT as it is.")] = None,
     timestamp: Timestamp = None,
 ) -> None:
-    """Add one role's signature to a report. The password comes from CRMSPEC_KEY_PASSWORD, or a prompt."""
+    """Add one role's signature to a report.
+
+    The password comes from CRMSPEC_KEY_PASSWORD and a card's PIN from CRMSPEC_KEY_PIN, or else from a prompt.
+    """
     from crmspec.report.reader import ReportPdf
     from crmspec.signing.sign import choose_role, unsigned_roles
 
     with bad_input_exits():
+        options = KeyOptions(key, tuple(certificates or ()), module, token, key_label)
+        options.check()
         opened = ReportPdf.open(report)
         chosen = choose_role(role, opened.manifest.roles)
         unsigned = unsigned_roles(opened, chosen)
         # Through a link, it is the report that is signed, and the link stays.
         target = (out or report).resolve()
+        check_writable(target.parent)
         _check_target(target, opened, report)
-        signed = _signer(key, chosen, timestamp)(opened)
+        with _signer(options, chosen, timestamp) as add_signature:
+            signed = add_signature(opened)
         # Again, since someone else may have signed while we waited for the password.
         _check_target(target, opened, report)
         replace_files(target.parent, {target.name: signed})
@@ -126,7 +128,7 @@ def _check_target(target: Path, opened: "ReportPdf", report: Path) -> None:
         return
     file = InputFile(str(target), target)
     if target == report.resolve():
-        if file.sha256 != hashlib.sha256(opened.content).hexdigest():
+        if not file.has_sha256(hashlib.sha256(opened.content).hexdigest()):
             raise file.error("changed while it was being signed. Sign it again.")
     elif is_signed(target):
         raise file.error("is a signed report, which is never overwritten. Give --out another name.")
@@ -208,6 +210,6 @@ def keygen(
     from crmspec.signing.trial import write_trial_identity
 
     with bad_input_exits():
-        root = write_trial_identity(key, name, lambda: _password("Choose a password", confirm=True))
+        root = write_trial_identity(key, name, lambda: ask_password("Choose a password", confirm=True))
     say(f"Wrote {key}, a TRIAL key for `crmspec sign --key`, and {root}, its root for `crmspec verify --trust`.")
     say("A trial identity proves no one's name. For a real report, use a certificate from your organisation.")

@@ -3,15 +3,12 @@
 import datetime
 import io
 from collections.abc import Sequence
-from urllib.parse import urlsplit
 
-from asn1crypto import cms
 from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
 from pyhanko.pdf_utils.writer import BasePdfFileWriter
 from pyhanko.sign import fields, signers
 from pyhanko.sign.signers.constants import ESIC_EXTENSION_1
 from pyhanko.sign.signers.pdf_byterange import BuildProps
-from pyhanko.sign.timestamps import HTTPTimeStamper
 
 from crmspec.errors import InputError, Position, Problem, suggestion
 from crmspec.formatting import listing
@@ -21,9 +18,9 @@ from crmspec.signing.findings import Level
 from crmspec.signing.integrity import changes_since_signing, read_signatures
 from crmspec.signing.pages import check_as_written
 from crmspec.signing.stamp import StampStyle
+from crmspec.signing.timestamp_server import TimestampServer
 from crmspec.signing.trust import Trust, read_timestamp
 
-_TIMESTAMP_SECONDS = 20
 # In points. Where a template has no box for a role, they go in rows of three along the foot of the first page.
 _SPARE_WIDTH, _SPARE_HEIGHT, _SPARE_MARGIN = 180, 44, 24
 
@@ -37,33 +34,6 @@ class _Signer(signers.PdfSigner):
     def register_extensions(self, pdf_out: BasePdfFileWriter, *, md_algorithm: str) -> None:
         """PAdES alone. For an ECDSA key pyHanko would also declare PDF 2.0, which PDF/A-3 forbids."""
         pdf_out.register_extension(ESIC_EXTENSION_1)
-
-
-class TimestampServer(HTTPTimeStamper):
-    """An RFC 3161 server that the user named. It is sent hashes, and nothing of the report."""
-
-    def __init__(self, url: str) -> None:
-        try:
-            parts = urlsplit(url)
-        except ValueError:
-            parts = urlsplit("")
-        if parts.scheme not in ("http", "https") or not parts.hostname or "@" in parts.netloc:
-            raise InputError(
-                "--timestamp needs an address that starts with http:// or https://, with no password in it."
-            )
-        super().__init__(url, timeout=_TIMESTAMP_SECONDS)
-
-    async def async_timestamp(self, message_digest: bytes, md_algorithm: str) -> cms.ContentInfo:
-        try:
-            return await super().async_timestamp(message_digest, md_algorithm)
-        except (OSError, ValueError, TypeError, KeyError, AttributeError) as error:
-            raise self.error(str(error.__cause__ or error)[:200] or "no answer in time") from None
-
-    def error(self, why: str) -> InputError:
-        return InputError(
-            f"The timestamp server {self.url} gave no usable timestamp ({why}), so nothing was signed. "
-            "Check the address, or sign without --timestamp."
-        )
 
 
 def choose_role(role: str | None, roles: Sequence[str]) -> str:

@@ -69,32 +69,41 @@ def authority(name="Invented Root", issuer=None, days=(-3000, 3000)):
     return Holder(name, issuer, days=days, usage="key_cert_sign")
 
 
+class QuietHandler(http.server.BaseHTTPRequestHandler):
+    def log_message(self, *_):
+        pass
+
+
 @contextlib.contextmanager
-def timestamp_server(root, *, at=None, days=(-30, 365), fault=None):
-    """Yields the server's address. `fault` is "error", "nonsense" or "other hash"."""
+def serving(handler, tls=None):
+    """Yields the address of a server on loopback."""
+    with http.server.HTTPServer(("127.0.0.1", 0), handler) as server:
+        if tls:
+            server.socket = tls.wrap_socket(server.socket, server_side=True)
+        thread = threading.Thread(target=server.serve_forever, args=(0.01,))
+        thread.start()
+        try:
+            yield f"{'https' if tls else 'http'}://127.0.0.1:{server.server_port}/"
+        finally:
+            server.shutdown()
+            thread.join()
+
+
+def timestamp_server(root, *, at=None, days=(-30, 365), fault=None, kind="application/timestamp-reply", tls=None):
+    """A context that yields the server's address. `fault` is "error", "nonsense" or "other hash"."""
     holder = Holder("Invented Timestamps", root, key=rsa_key("timestamps"), days=days, timestamps=True)
     key = holder.key.private_bytes(Encoding.DER, serialization.PrivateFormat.PKCS8, serialization.NoEncryption())
     stamper = DummyTimeStamper(holder.asn1, keys.PrivateKeyInfo.load(key), fixed_dt=at)
 
-    class Handler(http.server.BaseHTTPRequestHandler):
+    class Handler(QuietHandler):
         def do_POST(self):
             request = tsp.TimeStampReq.load(self.rfile.read(int(self.headers["Content-Length"])))
             if fault == "other hash":
                 request["message_imprint"] = {"hash_algorithm": {"algorithm": "sha256"}, "hashed_message": bytes(32)}
             answer = b"nonsense" if fault == "nonsense" else stamper.request_tsa_response(request).dump()
             self.send_response(503 if fault == "error" else 200)
-            self.send_header("Content-Type", "application/timestamp-reply")
+            self.send_header("Content-Type", kind)
             self.end_headers()
             self.wfile.write(answer)
 
-        def log_message(self, *_):
-            pass
-
-    with http.server.HTTPServer(("127.0.0.1", 0), Handler) as server:
-        thread = threading.Thread(target=server.serve_forever, args=(0.01,))
-        thread.start()
-        try:
-            yield f"http://127.0.0.1:{server.server_port}/"
-        finally:
-            server.shutdown()
-            thread.join()
+    return serving(Handler, tls)

@@ -194,3 +194,12 @@ def test_a_template_without_boxes_still_gets_a_visible_signature(desk, root):
     key = Holder("發明的", root).write_p12(desk.folder / "key.p12")
     assert "發明的" in findings(desk.verify(desk.sign(content, "author", key=key)), "ok")
     assert "Digitally signed as author" in pdf_text(desk.path).split("\f")[0]
+
+
+def test_a_place_that_cannot_be_written_is_refused_before_the_password(desk, unsigned):
+    said = refusal(desk, unsigned, "author", "--out", desk.path / "signed.pdf", env=NO_PASSWORD)
+    assert ("Cannot write to" in said, "Password" in said) == (True, False)
+
+
+def test_a_cards_options_need_a_card(desk, unsigned):
+    assert "Add --pkcs11" in refusal(desk, unsigned, "author", "--token", "Official")
