@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from crmspec.model.number import Number
-from crmspec.model.pairing import Floats, Ints, Mask, Pairs, close_pairs
+from crmspec.model.pairing import Floats, Ints, Mask, Pairs, close_pairs, ranges
 
 SAME_TRACK = 5.0  # deg: tracks this close to 0° or 180° apart are one track
 WINDOW_SPEED = 480.0  # kt: turns the occupancy window into a time
@@ -49,6 +49,24 @@ class Links:
     length: Floats
     heading_out: Floats
     heading_in: Floats
+
+    @cached_property
+    def path(self) -> Ints:
+        """A path is a segment flown one way, on whichever route. Paths 2k and 2k + 1 are the two ways of segment k."""
+        return np.asarray(2 * self.segment + (self.start < self.end))
+
+    @property
+    def paths(self) -> int:
+        return 2 * int(self.segment.max()) + 2
+
+    @cached_property
+    def meeting(self) -> Pairs:
+        """Links of different routes and segments that end at one waypoint, each pair in both orders."""
+        order = np.argsort(self.end, kind="stable")
+        first, last = (np.searchsorted(self.end[order], self.end, side) for side in ("left", "right"))
+        one, other = np.repeat(np.arange(len(order)), last - first), order[ranges(first, last - first)]
+        apart = (self.route[one] != self.route[other]) & (self.segment[one] != self.segment[other])
+        return one[apart], other[apart]
 
     @cached_property
     def forks(self) -> list[tuple[int, int]]:

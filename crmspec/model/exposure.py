@@ -32,6 +32,14 @@ def occupancy_from_pairs(pairs: Number, flights: Number) -> Number:
     return 2 * pairs / flights
 
 
+def occupancy_from_timed_pairs(pairs: Number, flights: Number, window_speed: Number, speed: Number) -> Number:
+    """The occupancy E within Sx, from pairs counted within the time that Sx takes at `window_speed`.
+
+    At the true `speed`, in knots like the other, that time spans Sx times their ratio.
+    """
+    return occupancy_from_pairs(pairs, flights) * window_speed / speed
+
+
 def frequency_from_passings(passings: Number, flight_time: Number) -> Number:
     """Passings per flight hour, from a flight time in hours. Source: AFI, section 3.4.2.2."""
     return passings / flight_time

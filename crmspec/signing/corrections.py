@@ -22,6 +22,10 @@ FIRST_WITH_CAVEATS = 2
 CORRECTIONS: dict[int, list[Correction]] = {
     2: [
         Correction("a TLS is met only if it stays so with every open caveat at its worst"),
+        Correction(
+            "pairs counted at a gate span the distance flown in its window at the traffic's own speed",
+            ("*.same.occupancy", "*.opposite.occupancy"),
+        ),
     ],
 }
 _UNDESCRIBED = [Correction("its changes are not described", ("*",))]

@@ -103,7 +103,8 @@ class Ways:
 
     def _tabulate(self) -> None:
         links, shares, *columns = zip(*self._ways, strict=True)
-        self.length, self.heading_out, self.heading_in, self.as_filed, self.detour = map(np.array, columns)
+        self.length, self.heading_out, self.heading_in, *flags = map(np.array, columns)
+        self.as_filed, self.detour, self.bends, self.changes_route = flags
         self.count = np.array([len(of_way) or 1 for of_way in links])
         self.offset = np.cumsum(self.count) - self.count
         self.link = np.array([link for of_way in links for link in of_way or (-1,)], np.int32)
@@ -153,6 +154,10 @@ class Batch:
     def note(self, rule: CleaningRule, action: Action, reports: Ints, new: Ints | int = 0) -> None:
         if len(reports):
             self._notes.append((rule, action, reports, new))
+
+    def noted(self, action: Action) -> Ints:
+        """The reports about which this was done."""
+        return np.concatenate([np.empty(0, np.intp), *(note[2] for note in self._notes if note[1] is action)])
 
     def forget_duplicates(self) -> None:
         self._notes = [note for note in self._notes if note[0] is not CleaningRule.duplicate]

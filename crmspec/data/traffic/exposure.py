@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from crmspec.data.names import identifier
+from crmspec.data.traffic.density import Density, measure_density
 from crmspec.data.traffic.gate import Gate
 from crmspec.data.traffic.parallel import in_threads
 from crmspec.data.traffic.reports import DAY
@@ -26,7 +27,7 @@ _SUMS = (
     *(f"{what} by {key}" for what in ("pairs", "proximities") for key in ("degree", "approach", "day")),
     *(f"{what}: {total}" for what in ("pairs", "proximities") for total in ("angles", "speeds")),
     *("seconds by level", "flights by route", "flights by hour", "crossing flights", "same level"),
-    *("lateral same", "lateral opposite", "lateral speeds", "vertical speeds"),
+    *("lateral same", "lateral opposite", "lateral speeds", "vertical speeds", "following: seconds over speed"),
 )
 
 
@@ -41,6 +42,7 @@ class Exposure:
     sums: dict[str, Counter[int]] = field(default_factory=lambda: {name: Counter() for name in _SUMS})
     same_level: list[Ints] = field(default_factory=list)  # crossing pairs to review: see `_TimeBlock.list_same_level`
     counted: list[Ints] = field(default_factory=list)  # the flights that count at this location
+    density: Density | None = None
 
     def __getitem__(self, name: str) -> Counter[int]:
         return self.sums[name]
@@ -62,6 +64,13 @@ class Exposure:
 
     def mean(self, name: str) -> float | None:
         return self[name][1] / self[name][0] if self[name][0] else None
+
+    def among(self, sample: TrafficSample) -> Mask:
+        """Whether each of the sample's flights counts at this location. Without a gate, all do."""
+        counted = np.full(len(sample.flights["first"]), self.gate is None)
+        for flights in self.counted if self.gate else ():
+            counted[flights] = True
+        return counted
 
     def absorb(self, other: "Exposure") -> None:
         for name, sums in other.sums.items():
@@ -88,6 +97,8 @@ def count_exposure(sample: TrafficSample, rules: CountingSettings, shift: Ints |
         exposure.absorb(counted)
         done += flights
         progress.update(f"{done / len(start):.0%}")
+    if exposure["seconds by day"]:
+        exposure.density = measure_density(sample, exposure.among(sample), exposure["seconds by day"], shift)
     return exposure
 
 
@@ -169,7 +180,9 @@ class _TimeBlock:
             found = found.where(self._ours(found.i, found.j))
             self._vertical(found, self.points.link[found.i])
             ours = self._ours(i, j)
-            self._relative_speeds("vertical speeds", i[ours], j[ours])
+            i, j, time = i[ours], j[ours], self.points.time
+            self._relative_speeds("vertical speeds", i, j)
+            self.exposure["following: seconds over speed"][0] += ((time[i + 1] - time[i]) / self.speed[i]).sum()
 
     def _within(self, at: Ints, site: Ints, apart: range) -> Iterator[Pairs]:
         for a, b in counting.pairs_within(self.points, at, site, self.rules.window, apart):
@@ -256,8 +269,9 @@ class _TimeBlock:
         add("miles by link", link, miles)
         add("miles by day", day, miles)
         before, after = points.before[legs], points.after[legs + 1]
-        add("seconds by level", before + after * (before == 0), seconds / 2)
-        add("seconds by level", after + before * (after == 0), seconds / 2)
+        half = seconds / 2
+        add("seconds by level", before + after * (before == 0), half)
+        add("seconds by level", after + before * (after == 0), half)
         route = self.links.route[link]
         entering = np.diff(flight, prepend=-1) != 0
         add("flights by route", route[entering | (np.diff(route, prepend=-1) != 0)])

@@ -4,7 +4,7 @@ import heapq
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
@@ -14,12 +14,13 @@ from pyproj import Geod
 from crmspec.data.names import identifier
 from crmspec.errors import InputError, Problem, suggestion
 from crmspec.model.counting import Links
-from crmspec.model.pairing import Floats, Ints
+from crmspec.model.pairing import Floats, Ints, Pairs
 
 METRES_PER_NM = 1852
 _EARTH = Geod(ellps="WGS84")
 _MEAN_RADIUS = 3440.065
-_ON_THE_LINE = 1e-12
+_ON_THE_LINE = 1e-9
+_STRAIGHT = 0.2  # NM: a way that is no longer than this beyond the direct one is the same path
 
 Coordinates = tuple[float, float]
 Via = frozenset[int]
@@ -42,7 +43,10 @@ class NetworkRoute:
 
 
 class Way(NamedTuple):
-    """Links end to end, and the share of the length flown at the start of each. It has none where no route leads."""
+    """Links end to end, and the share of the length flown at the start of each. It has none where no route leads.
+
+    `bends` says that it is not the direct way, and `changes_route` that no one route has all of it.
+    """
 
     links: tuple[int, ...]
     shares: tuple[float, ...]
@@ -51,6 +55,8 @@ class Way(NamedTuple):
     heading_in: float
     as_filed: bool
     detour: bool
+    bends: bool = False
+    changes_route: bool = False
 
 
 class Network:
@@ -96,18 +102,29 @@ class Network:
 
     def unjoined_crossings(self) -> list[tuple[str, str]]:
         """The pairs of routes that cross between waypoints."""
+        routes = sorted(set(zip(*(self.links.route[links].tolist() for links in self.unjoined_links), strict=True)))
+        return [(self.routes[one].name, self.routes[other].name) for one, other in routes]
+
+    @cached_property
+    def unjoined_links(self) -> Pairs:
+        """The pairs of links of different routes that cross between waypoints."""
         north, east = np.radians(self.latitude), np.radians(self.longitude)
         vectors = np.stack([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)], axis=1)
         start, end, route = vectors[self.links.start[::2]], vectors[self.links.end[::2]], self.links.route[::2]
+        ends = np.stack([self.links.start[::2], self.links.end[::2]], axis=1)
         pole = np.cross(start, end)
         pole /= np.linalg.norm(pole, axis=1, keepdims=True)
-        found: set[tuple[int, int]] = set()
+        found: list[tuple[int, int]] = []
         for k in range(len(route)):
             # Each segment has its ends on either side of the other's great circle, on this side of the Earth.
-            later = k + np.flatnonzero((start[k:] @ pole[k]) * (end[k:] @ pole[k]) < -_ON_THE_LINE)
-            across = (pole[later] @ start[k]) * (pole[later] @ end[k]) < -_ON_THE_LINE
-            found |= {(route[k], other) for other in route[later[across & (start[later] @ start[k] > 0)]]}
-        return [(self.routes[one].name, self.routes[other].name) for one, other in sorted(found) if one != other]
+            # An end on the circle counts for one side, since a route may pass over a waypoint that it does not list.
+            later = k + np.flatnonzero((start[k:] @ pole[k] > _ON_THE_LINE) != (end[k:] @ pole[k] > _ON_THE_LINE))
+            across = (pole[later] @ start[k] > _ON_THE_LINE) != (pole[later] @ end[k] > _ON_THE_LINE)
+            across &= (ends[later, :, None] != ends[k]).all(axis=(1, 2))
+            across &= (start[later] @ start[k] > 0) & (route[later] != route[k])
+            found += [(k, other) for other in later[across].tolist()]
+        one, other = 2 * np.array(found, np.intp).reshape(-1, 2).T
+        return np.add.outer(one, (0, 0, 1, 1)).ravel(), np.add.outer(other, (0, 1, 0, 1)).ravel()
 
     def _links(self) -> Links:
         legs = [
@@ -134,7 +151,9 @@ class Network:
         *flown, length = accumulate(self.links.length[list(links)].tolist(), initial=0.0)
         headings = float(self.links.heading_out[links[0]]), float(self.links.heading_in[links[-1]])
         shares = tuple(distance / length for distance in flown)
-        return Way(links, shares, length, *headings, as_filed=bool(filed), detour=not filed and length > 1.5 * direct)
+        detour, bends = not filed and length > 1.5 * direct, length > direct + _STRAIGHT
+        on_one_route = set.intersection(self.routes_at[end], *(self.routes_at[self.links.start[k]] for k in links))
+        return Way(links, shares, length, *headings, bool(filed), detour, bends, not on_one_route)
 
     def _shortest(self, start: int, end: int, via: Via | None, *, one_way: bool) -> tuple[int, ...]:
         reached: dict[int, tuple[int, int]] = {}

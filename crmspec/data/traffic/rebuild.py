@@ -1,6 +1,7 @@
 """From one batch's reports to whole flights, with every report used or accounted for."""
 
 from dataclasses import dataclass
+from enum import IntEnum
 
 import numpy as np
 
@@ -10,7 +11,15 @@ from crmspec.data.traffic.findings import Action, CleaningRule
 from crmspec.data.traffic.linking import Chain
 from crmspec.data.traffic.rejections import Rejections
 from crmspec.data.traffic.reports import NO_TIME, Columns
-from crmspec.model.pairing import Ints, Mask, ranges, run_starts
+from crmspec.model.pairing import Ints, Mask, Pairs, ranges, run_starts
+
+
+class Guess(IntEnum):
+    """What had to be guessed in order to fly a flight."""
+
+    nothing = 0
+    path = 1
+    direction = 2
 
 
 @dataclass(frozen=True)
@@ -46,7 +55,10 @@ def rebuild(batch: Batch) -> Rebuilt:
     batch.kept[reports] = keep[reported.flight[stop]]
     batch.note(CleaningRule.single_report, Action.extended, reported.stops.arrive[reported.first[single & keep]])
     _note_doubts(batch, used, kind[keep])
-    tally = rejections.tally(keep, (reports, reported.flight[stop]), only)
+    given = reports, reported.flight[stop]
+    tally = rejections.tally(keep, given, only)
+    flights |= {"single": single, "file": batch.file[reported.stops.leave[reported.first]]}
+    flights |= {"sources": _sources(batch, given, len(keep)), "guess": _guesses(batch, chain, given, rejections)}
     return Rebuilt(points, {name: column[keep] for name, column in flights.items()}, batch.findings(), tally)
 
 
@@ -164,6 +176,30 @@ def _identities(batch: Batch, chain: Chain) -> Columns:
             columns[name] = np.zeros(len(chain.first), np.int64)
             columns[name][chain.flight[known]] = given[known]
     return columns
+
+
+def _sources(batch: Batch, given: Pairs, flights: int) -> Ints:
+    """A row for each flight, with a bit for each source that reports it. `given` is reports and their flights."""
+    if len(batch.context.extents) == 1:
+        return np.full((flights, 1), 0b1000_0000, np.uint8)
+    reported = np.zeros((flights, len(batch.context.extents)), bool)
+    reported[given[1], batch.source[given[0]]] = True
+    return np.packbits(reported, axis=1)
+
+
+def _guesses(batch: Batch, chain: Chain, given: Pairs, rejections: Rejections) -> Ints:
+    """A `Guess` for each flight. One that is cut short already counts as a loss, and so has none."""
+    guess, ways = np.zeros(len(chain.first), np.int8), batch.ways
+    if (moved := ways.bends & ~ways.as_filed).any():
+        at = np.flatnonzero(moved[chain.way])
+        # With no route named, one route that joins the two reports is no guess.
+        guess[chain.flight[at[(batch.via[chain.stops.leave[at]] >= 0) | ways.changes_route[chain.way[at]]]]] = (
+            Guess.path
+        )
+    if len(assumed := batch.noted(Action.direction_assumed)):
+        guess[given[1][np.isin(given[0], assumed)]] = Guess.direction
+    guess[rejections.cut_short] = Guess.nothing
+    return guess
 
 
 def _expand(batch: Batch, chain: Chain) -> tuple[Columns, Ints]:

@@ -175,6 +175,11 @@ class Rejections:
         starts |= np.where(wide, run_starts(batch.record[reports]), apart)
         self._count(self._lost, np.cumsum(starts), reports)
 
+    @property
+    def cut_short(self) -> Ints:
+        """The flights that lost a report at one end."""
+        return self._short
+
     def tally(self, keep: Mask, given: Pairs, only: Pairs) -> Ints:
         """For each source and then for all, the columns of `sample.Tally`. Both pairs are reports and their flights."""
         size = len(self._batch.context.extents)

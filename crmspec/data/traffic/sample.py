@@ -50,7 +50,8 @@ class TrafficSample:
     """`points` has the columns of `counting.Points`, flight after flight.
 
     `flights` has each one's first point, count of points, start, seconds and speed in the band, type and callsign,
-    and its registration and operator where the files give them.
+    and its registration and operator where the files give them. It also has the file of its first report, a bit for
+    each of the `sources` that report it, whether it has a `single` report, and its `guess`.
     """
 
     network: Network

@@ -13,6 +13,7 @@ from crmspec.data.traffic.exposure import MOST_LISTED, Exposure
 from crmspec.data.traffic.findings import CORRECTED, REJECTED
 from crmspec.data.traffic.reports import DAY, EPOCH
 from crmspec.data.traffic.sample import TrafficSample
+from crmspec.formatting import listing
 from crmspec.model.pairing import Ints
 
 UNKNOWN_TYPE = "not given"
@@ -55,8 +56,8 @@ def rows_by_file(sample: TrafficSample) -> list[Rows]:
     return accounts
 
 
-def counted_flights(exposure: Exposure) -> Ints:
-    return np.concatenate([np.empty(0, np.int32), *exposure.counted])
+def counted_flights(sample: TrafficSample, exposure: Exposure) -> Ints:
+    return np.flatnonzero(exposure.among(sample))
 
 
 def by_type(sample: TrafficSample, flights: Ints) -> dict[str, tuple[int, float]]:
@@ -138,3 +139,11 @@ def same_level_table(sample: TrafficSample, exposure: Exposure) -> pl.DataFrame:
         .sort("time", "other time", "callsign")
         .head(MOST_LISTED)
     )
+
+
+def series_name(sample: TrafficSample, sources: list[str], files: list[int]) -> str:
+    """The samples whose files these are, if they are all of them; or else the first file."""
+    names = dict.fromkeys(sources[sample.files[file].source] for file in sorted(files))
+    if len(files) == sum(sources[file.source] in names for file in sample.files):
+        return f"the sample {listing(names, 3)}"
+    return sample.files[min(files)].name + f" with {len(files) - 1} more" * (len(files) > 1)

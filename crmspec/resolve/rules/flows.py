@@ -1,11 +1,12 @@
 """Every form of same- and opposite-direction exposure, turned into a passing frequency."""
 
 from crmspec.model import exposure, reich
+from crmspec.model.counting import WINDOW_SPEED
 from crmspec.model.number import Number
 from crmspec.resolve.graph import Terms
 from crmspec.resolve.meanings import describe
 from crmspec.resolve.registry import rule
-from crmspec.resolve.rules.references import AFI, EUR_SAM
+from crmspec.resolve.rules.references import AFI, EUR_SAM, unpublished
 from crmspec.resolve.rules.steady_flow import has_steady_flow
 from crmspec.resolve.term import Name
 
@@ -68,6 +69,21 @@ def overtaking(t: Terms, at: Name) -> Number:
 @rule("lateral|vertical.opposite.closing_speed", equation="u = 2 V", reference=f"{EUR_SAM}, equation 23")
 def head_on(t: Terms, at: Name) -> Number:
     return exposure.opposite_closing_speed(t["aircraft.speed"])
+
+
+def counted_at_gate(t: Terms, flow: Name) -> bool:
+    return getattr(t.graph.leaves.get(flow / "pairs"), "counted_by", None) == "traffic"
+
+
+@rule(
+    *each(_FLOWS, "occupancy"),
+    when=counted_at_gate,
+    equation=r"E = \frac{2 N_{pairs}}{N} \frac{480 \text{ kt}}{V}",
+    reference=unpublished("a gate's window is the time that Sx takes at 480 kt, so its pairs span V times that time"),
+)
+def occupancy_from_timed_pairs(t: Terms, at: Name) -> Number:
+    pairs, flights, speed = t.all(at / "pairs", sample_of(at) / "flights", "aircraft.speed")
+    return exposure.occupancy_from_timed_pairs(pairs, flights, WINDOW_SPEED, speed)
 
 
 @rule(

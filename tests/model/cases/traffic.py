@@ -15,6 +15,23 @@ CASES = [
         ["vertical={flights: 1000, flight_time: 500 h, same: {pairs: 50}}", "vertical.opposite.passings=150"],
         {"vertical.same.frequency": 0.1 * 20 / 320, "vertical.opposite.frequency": 0.3},
     ),
+    Case(
+        "a pair at a gate, at 400 kt",
+        [
+            "aircraft.speed=400 kt",
+            "vertical.opposite=null",
+            "airspace={waypoints: waypoints.csv, routes: {A1: {waypoints: [ALPHA, BRAVO]}}}",
+            "traffic={reports: {sample: {table: sample.csv}}, gate: {A1: ALPHA}}",
+        ],
+        # The 10 minutes span 66.7 NM, and each flight has one other within them.
+        {"vertical.same.occupancy": 80 / (400 / 6), "vertical.same.frequency": 20 / (4 * 400 / 6)},
+        files={
+            "waypoints.csv": "name,latitude,longitude\nALPHA,0,0\nBRAVO,0,5\n",
+            "sample.csv": "callsign,entry_fix,entry_time,entry_level,exit_fix,exit_time\n"
+            "ONE,ALPHA,2025-03-01 10:00,350,BRAVO,2025-03-01 10:45\n"
+            "TWO,ALPHA,2025-03-01 10:09,360,BRAVO,2025-03-01 10:54\n",
+        },
+    ),
     Case("a given exposure", [], {"vertical.technical_risk": 1e-8 * 0.25}, counted={"vertical.exposure": 0.25}),
     Case(
         "an equivalent frequency",

@@ -29,7 +29,7 @@ def context(results: Results, theme: Theme) -> dict[str, object] | None:
     # The report names aircraft only where it may carry the data itself.
     may_name = results.resolution.scenario.setting("report.attach_data")
     return {
-        "samples": [_sample(details[names[0]], may_name) | {"locations": names} for names in samples.values()],
+        "samples": [_sample(details[names[0]], may_name, theme) | {"locations": names} for names in samples.values()],
         "counts": [_counts(details[names[0]], theme) | {"locations": names} for names in counts.values()],
         "several": len(results.resolution.base) > 1,
         "most_rows": _MOST_ROWS,
@@ -40,7 +40,7 @@ def _cells(*values: object) -> list[str]:
     return [f"{v:,.1f}" if isinstance(v, float) else f"{v:,}" if isinstance(v, int) else str(v) for v in values]
 
 
-def _sample(details: "TrafficDetails", may_name: bool) -> dict[str, object]:
+def _sample(details: "TrafficDetails", may_name: bool, theme: Theme) -> dict[str, object]:
     from crmspec.data.traffic import summary
 
     sample, files = details.sample, summary.rows_by_file(details.sample)
@@ -58,10 +58,39 @@ def _sample(details: "TrafficDetails", may_name: bool) -> dict[str, object]:
             [*_cells(name, declared, hours, percent(hours / declared)), "Agrees" if agrees else "Does not agree"]
             for name, (declared, hours, agrees) in details.declared.items()
         ],
+        "coverage": _coverage(details, theme),
         "share": sample.total.rejected_share,
         "limit": details.limit,
         "approvals": _approvals(details, may_name),
         "table": details.tables["findings"],
+    }
+
+
+def _coverage(details: "TrafficDetails", theme: Theme) -> dict[str, object] | None:
+    from crmspec.data.traffic import summary
+    from crmspec.data.traffic.rebuild import Guess
+    from crmspec.report.chapters.traffic.charts import coverage_bars
+
+    if not (coverage := details.coverage):
+        return None
+    period, flights = coverage.period, details.sample.flights
+    rows, hours = [], {}
+    for files, covered, share in sorted(
+        zip(coverage.series, coverage.series_hours, coverage.series_together.diagonal(), strict=True),
+        key=lambda series: (round(series[2], 6), series[0]),
+    )[:_MOST_ROWS]:
+        name = summary.series_name(details.sample, details.sources, files).replace("the sample", "The sample", 1)
+        days = [summary.date_of(period.first_day + int(day)) for day in covered.any(axis=1).nonzero()[0]]
+        rows.append(_cells(name, *(days[:1] + days[-1:] or ("", "")), len(files), percent(share)))
+        hours[name] = covered
+    return {
+        "series": rows,
+        "hours": f"{period.within.sum():,}",
+        "missing": f"{period.missing.sum():,}" if period.missing.any() else None,
+        "paths_short": not coverage.path_days.all(),
+        "bars": None if coverage.is_even and not period.missing.any() else coverage_bars(theme, period, hours),
+        "guessed": {guess.name: f"{(flights['guess'] == guess).sum():,}" for guess in (Guess.path, Guess.direction)},
+        "single": f"{flights['single'].sum():,}",
     }
 
 
@@ -70,7 +99,10 @@ def _counts(details: "TrafficDetails", theme: Theme) -> dict[str, object]:
     from crmspec.report.chapters.traffic.charts import passing_map, traffic_panels
 
     sample, exposure = details.sample, details.exposure
-    flights, days = summary.counted_flights(exposure), sorted(hour // 24 for hour in exposure["flights by hour"])
+    flights, days = (
+        summary.counted_flights(sample, exposure),
+        sorted(hour // 24 for hour in exposure["flights by hour"]),
+    )
     hours = exposure.total("seconds by link") / 3600
     types = sorted(summary.by_type(sample, flights).items(), key=lambda row: -row[1][1])
     routes = sorted(summary.by_route(sample, exposure), key=lambda route: -route.hours)

@@ -11,8 +11,9 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from crmspec.data.traffic import summary
 from crmspec.data.traffic.exposure import Exposure
 from crmspec.data.traffic.network import Network
+from crmspec.data.traffic.periods import Period
 from crmspec.data.traffic.sample import TrafficSample
-from crmspec.model.pairing import Floats
+from crmspec.model.pairing import Floats, Mask
 from crmspec.report import charts
 from crmspec.report.theme import INK, MUTED, RULE, Theme
 
@@ -47,6 +48,30 @@ def traffic_panels(theme: Theme, sample: TrafficSample, exposure: Exposure) -> s
         level.set(title="Flight hours by level")
 
     return charts.draw_panels(theme, paint, 2, 2, height=4.0)
+
+
+def coverage_bars(theme: Theme, period: Period, covered: dict[str, Mask]) -> str:
+    """A bar for each part of a sample, over the hours that it covers. A night without flights is covered."""
+    shown = list(covered.items())[:_MOST_BARS]
+
+    def spans(hours: Mask) -> list[tuple[float, float]]:
+        edges = np.flatnonzero(np.diff(hours.ravel(), prepend=False, append=False)).reshape(-1, 2) / 24
+        return [(period.first_day + start, end - start) for start, end in edges.tolist()]
+
+    def paint(axes: Axes) -> None:
+        for row, (_, hours) in enumerate(shown):
+            nights = period.night & period.covered & hours.any(axis=1, keepdims=True)
+            axes.broken_barh(spans(period.within), (row - 0.3, 0.6), color=RULE, label=None if row else "Missing")
+            axes.broken_barh(
+                spans(hours | nights), (row - 0.3, 0.6), color=theme.primary, label=None if row else "Covered"
+            )
+        axes.set_yticks(range(len(shown)), [charts.label(name) for name, _ in shown])
+        axes.invert_yaxis()
+        axes.xaxis.set_major_locator(MaxNLocator(5, integer=True, min_n_ticks=1))
+        axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: summary.date_of(round(value)).isoformat()))
+        charts.legend_beside(axes)
+
+    return charts.draw(theme, paint, height=0.7 + 0.3 * len(shown))
 
 
 def passing_map(theme: Theme, network: Network, exposure: Exposure) -> str:

@@ -1,9 +1,9 @@
 """Exposure, speeds and the fleet, from samples of flight progress reports."""
 
 import re
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import polars as pl
 
@@ -11,8 +11,10 @@ from crmspec.data.tables import csv_bytes
 from crmspec.data.traffic import summary
 from crmspec.data.traffic.approvals import Approved, check_approvals, read_approvals
 from crmspec.data.traffic.exposure import Exposure, count_exposure
+from crmspec.data.traffic.periods import Coverage, find_coverage
 from crmspec.data.traffic.sample import TrafficSample, read_sample
 from crmspec.data.traffic.settings import SpacingChange
+from crmspec.data.traffic.uncounted import uncounted_crossings
 from crmspec.data.traffic.whatif import closer_entries
 from crmspec.formatting import listing, percent
 from crmspec.model.pairing import Ints
@@ -21,10 +23,13 @@ from crmspec.resolve.graph import Terms
 from crmspec.resolve.rules.flows import clustered_centres
 from crmspec.resolve.sources.fleet import known_types
 from crmspec.resolve.sources.table_settings import table_at
-from crmspec.resolve.sources.traffic import quality, settings
+from crmspec.resolve.sources.traffic import not_counted, quality, settings, unseen
+from crmspec.resolve.sources.traffic.counted_sample import CountedSample
+from crmspec.resolve.sources.traffic.speeds import speed_caveats
 from crmspec.resolve.sources.traffic.terms import (
     DIRECTIONS,
     breakdown_terms,
+    density_terms,
     form,
     lateral_terms,
     relative_speed,
@@ -43,6 +48,7 @@ class TrafficDetails:
     limit: float
     # By sample: the hours declared and counted, and whether they agree.
     declared: dict[str, tuple[float, float, bool]] = field(default_factory=dict)
+    coverage: Coverage | None = None
     approved: Approved | None = None
     minimum_approved: float = 0
     # The names of the side tables, by what they hold.
@@ -70,21 +76,28 @@ class _TrafficCounter:
     def count(self) -> Counted:
         t, counted, names = self.t, self.counted, [at.last for at in self.sources]
         sample = self._within_limit(list(self.sources))
-        exposure = self._exposure(sample)
-        flights = summary.counted_flights(exposure)
+        exposure = self._exposure(sample, self.spacing)
+        flights = summary.counted_flights(sample, exposure)
         details = counted.details = TrafficDetails(names, sample, exposure, t[quality.LIMIT], tables=self.tables)
         counted.findings += self.run.once(("traffic findings", id(sample)), lambda: quality.findings(sample))
         counted.warnings += quality.sample_warnings(t, sample, names)
         self._account(sample)
         self._check_declared(details)
         self._check_approvals(details)
+        counted.caveats += unseen.empty_samples(sample, names)
+        whole = None
         if self._vertical(_VERTICAL, exposure, flows=not t.has("vertical.clusters")):
             self._speeds_and_fleet(sample, exposure, flights)
+            counted.terms |= density_terms(sample, exposure)
+            whole = self._with_coverage(_VERTICAL, list(self.sources), exposure)
+            details.coverage = whole.coverage
             counted.terms |= breakdown_terms(sample, exposure)
             self._review(sample, exposure)
         else:
             counted.unknown += ["aircraft.speed", "lateral.flights"]
-        self._centres()
+        centres = list(self._centres())
+        if whole:
+            self._add_caveats(details, whole, centres)
         if self.spacing:
             t.assume(_what_if(self.spacing))
         return counted
@@ -109,11 +122,42 @@ class _TrafficCounter:
             raise DataError(*problems, tables=self.counted.tables)
         return sample
 
-    def _exposure(self, sample: TrafficSample) -> Exposure:
+    def _exposure(self, sample: TrafficSample, spacing: SpacingChange | None) -> Exposure:
         def work() -> Exposure:
-            return count_exposure(sample, self.counting, closer_entries(sample, self.spacing) if self.spacing else None)
+            return count_exposure(sample, self.counting, closer_entries(sample, spacing) if spacing else None)
 
-        return self.run.once(("traffic exposure", id(sample), self.counting, self.spacing), work)
+        return self.run.once(("traffic exposure", id(sample), self.counting, spacing), work)
+
+    def _with_coverage(self, at: Name, chosen: list[Name], exposure: Exposure) -> CountedSample:
+        """Call it before the terms of any centre are added, or for that centre."""
+        sample = self._sample(chosen)
+        coverage = self.run.once(("traffic coverage", id(sample)), lambda: find_coverage(sample))
+        below = (f"{at}.", "lateral.") if at == _VERTICAL else f"{at}."
+        terms = {name: value for name, value in self.counted.terms.items() if name.startswith(below)}
+        return CountedSample(at, [source.last for source in chosen], sample, exposure, coverage, terms)
+
+    def _add_caveats(self, details: TrafficDetails, whole: CountedSample, centres: list[CountedSample]) -> None:
+        t, caveats = self.t, self.counted.caveats
+        declared_share = {name: hours / declared for name, (declared, hours, _) in details.declared.items()}
+        for counted in (whole, *centres):
+            lists_flows = counted.is_centre or not t.has("vertical.clusters")
+            # Crossing traffic that the scenario states stands for what is not counted.
+            if lists_flows and not t.names(counted.at / "crossing.flows"):
+                found = uncounted_crossings(counted.sample, counted.coverage, counted.exposure.gate, self.counting)
+                if found.proximities:
+                    flow, caveat = not_counted.uncounted_flow(counted, found)
+                    self.counted.terms |= flow
+                    counted = replace(counted, terms={**counted.terms, **flow})
+                    caveats.append(caveat)
+            caveats += unseen.unseen_traffic(counted, declared_share)
+            if self.spacing:
+                unmoved = self._exposure(counted.sample, None)
+                terms = vertical_terms(t, counted.at, unmoved, flows=False) | density_terms(counted.sample, unmoved)
+                terms |= lateral_terms(t, unmoved.gate, unmoved) if unmoved.gate else {}
+                caveats += not_counted.fallen_by_chance(counted, terms)
+        caveats += unseen.unequal_centres(whole, centres)
+        caveats += speed_caveats(t, whole, centres, self.counting.window)
+        caveats += not_counted.gate_caveats(whole)
 
     def _table(self, what: str, content: Hashable, make: Callable[[], pl.DataFrame]) -> None:
         """The first table of a kind has the plain name. One that differs is named for its case and location."""
@@ -217,11 +261,13 @@ class _TrafficCounter:
         self._judge(text, approved.meets(minimum), "It is not met.")
         self.counted.findings += quality.unapproved(approved)
 
-    def _centres(self) -> None:
+    def _centres(self) -> Iterator[CountedSample]:
         """Each centre of a cluster is counted from its own samples alone."""
         for centre in clustered_centres(self.t):
             if centre_sources := [at for at in self.sources if self.t.get(at / "centre", at.last) == centre.last]:
-                self._vertical(centre, self._exposure(self._within_limit(centre_sources)), flows=True)
+                exposure = self._exposure(self._within_limit(centre_sources), self.spacing)
+                if self._vertical(centre, exposure, flows=True):
+                    yield self._with_coverage(centre, centre_sources, exposure)
 
 
 def _what_if(spacing: SpacingChange) -> str:

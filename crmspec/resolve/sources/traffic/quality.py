@@ -69,12 +69,12 @@ def past_the_limit(t: Terms, sample: TrafficSample, names: list[str]) -> list[Pr
 def sample_warnings(t: Terms, sample: TrafficSample, names: list[str]) -> Iterator[str]:
     for number, (name, tally) in enumerate(zip(names, sample.by_source, strict=True)):
         if not tally.used:
-            yield f"The sample {name} has no usable flight in the band."
-        elif tally.rejected_share > t[LIMIT]:
+            continue
+        if tally.rejected_share > t[LIMIT]:
             yield f"In the sample {name} by itself, {rejected(tally)}. That may understate its part of the risk."
         elif tally.lost + tally.cut_short:
             yield f"In the sample {name}, {rejected(tally)}. See `crmspec check`."
-        if tally.used and tally.outside_band > tally.used:
+        if tally.outside_band > tally.used:
             yield f"Most flights of the sample {name} ({tally.outside_band:,}) are outside the band. Check its levels."
         if tally.one_report_a_flight:
             t.assume(f"The sample {name} has one report a flight, so each flies its whole route at its type's speed.")
@@ -102,12 +102,7 @@ def exposure_warnings(t: Terms, sample: TrafficSample, exposure: Exposure, reach
             lull = f"between {summary.date_of(day)} and {summary.date_of(following)}"
             yield f"The sample has no flight {lull}. Check its dates."
             break
-    if gate := exposure.gate:
-        flown = {route_counts.name for route_counts in summary.by_route(sample, exposure)}
-        if idle := [route for route in gate.routes if route not in flown]:
-            yield f"No flight through the gate is on {listing(idle)}. Check that the sample covers every route."
-        for pair in gate.meeting:
-            yield f"{listing(pair)} meet at the gate, so they have no spacing and no lateral pairs. Move the gate."
+    if exposure.gate:
         return
     if unjoined := sample.network.unjoined_crossings():
         pairs = listing(" with ".join(pair) for pair in unjoined)

@@ -13,7 +13,8 @@ from crmspec.scenario.sections.lateral import split_pair
 
 DIRECTIONS = ("same", "opposite")
 # Flights timed from their types' speeds can all be equally fast, and the kinematic factor divides by this.
-_LEAST_RELATIVE_SPEED = 1.0
+LEAST_RELATIVE_SPEED = 1.0
+_LEAST_PAIRS = 10  # to hold against a stated speed
 
 
 def form(exposure: Exposure) -> str:
@@ -35,6 +36,16 @@ def vertical_terms(t: Terms, at: Name, exposure: Exposure, *, flows: bool) -> di
             flow = at / f"crossing.flows.{degree}deg"
             angle, speed = (exposure[f"{what}: {sums}"][degree] / count for sums in ("angles", "speeds"))
             terms |= {flow / "angle": angle, flow / "speed": speed, flow / what: count}
+    return terms
+
+
+def density_terms(sample: TrafficSample, exposure: Exposure) -> dict[str, float]:
+    if not (density := exposure.density):
+        return {}
+    terms = {"vertical.density": density.per_mile}
+    # The few flights with a speed of their own do not stand for a sample of single reports.
+    if density.speed_difference is not None and sample.flights["single"].mean() <= 0.5:
+        terms["vertical.speed_difference"] = max(float(density.speed_difference), LEAST_RELATIVE_SPEED)
     return terms
 
 
@@ -81,6 +92,9 @@ def relative_speed(
             t.assume(
                 f"The sample has no same-direction pair, so {name} is the mean difference between any two flights."
             )
-    if speed < _LEAST_RELATIVE_SPEED and in_use:
+    if speed < LEAST_RELATIVE_SPEED and in_use:
         t.warn(f"The flights' speeds barely differ, so {name} is taken as 1 kt. Give it, from another source.")
-    return {name: max(speed, _LEAST_RELATIVE_SPEED)}
+    terms = {name: max(speed, LEAST_RELATIVE_SPEED)}
+    if exposure.gate and exposure[f"{section} speeds"][0] >= _LEAST_PAIRS:
+        terms[f"traffic.relative_speed.{section}"] = speed
+    return terms
