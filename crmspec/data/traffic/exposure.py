@@ -244,9 +244,8 @@ class _TimeBlock:
 
     def list_same_level(self, i: Ints, j: Ints, waypoint: Ints, degree: Ints) -> None:
         """Rows of waypoint, angle, level, and each one's flight and time, for the pairs that may be at one level."""
-        before, after = self.points.before, self.points.after
-        shared = [levels[i] * ((levels[i] == before[j]) | (levels[i] == after[j])) for levels in (before, after)]
-        level = np.maximum(*shared)
+        mine, (before, after) = ((self.points.before.take(at), self.points.after.take(at)) for at in (i, j))
+        level = np.maximum(*(levels * ((levels == before) | (levels == after)) for levels in mine))
         which = np.flatnonzero(level)
         self.exposure.add("same level", waypoint[which])
         if sum(map(len, self.exposure.same_level)) < MOST_LISTED:
