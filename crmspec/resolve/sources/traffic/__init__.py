@@ -136,19 +136,23 @@ class _TrafficCounter:
         terms = {name: value for name, value in self.counted.terms.items() if name.startswith(below)}
         return CountedSample(at, [source.last for source in chosen], sample, exposure, coverage, terms)
 
+    def _with_uncounted_crossings(self, counted: CountedSample) -> CountedSample:
+        lists_flows = counted.is_centre or not self.t.has("vertical.clusters")
+        # Crossing traffic that the scenario states stands for what is not counted.
+        if not lists_flows or self.t.names(counted.at / "crossing.flows"):
+            return counted
+        found = uncounted_crossings(counted.sample, counted.coverage, counted.exposure.gate, self.counting)
+        if not found.proximities:
+            return counted
+        flow, caveat = not_counted.uncounted_flow(counted, found)
+        self.counted.terms |= flow
+        self.counted.caveats.append(caveat)
+        return replace(counted, terms={**counted.terms, **flow})
+
     def _add_caveats(self, details: TrafficDetails, whole: CountedSample, centres: list[CountedSample]) -> None:
         t, caveats = self.t, self.counted.caveats
         declared_share = {name: hours / declared for name, (declared, hours, _) in details.declared.items()}
-        for counted in (whole, *centres):
-            lists_flows = counted.is_centre or not t.has("vertical.clusters")
-            # Crossing traffic that the scenario states stands for what is not counted.
-            if lists_flows and not t.names(counted.at / "crossing.flows"):
-                found = uncounted_crossings(counted.sample, counted.coverage, counted.exposure.gate, self.counting)
-                if found.proximities:
-                    flow, caveat = not_counted.uncounted_flow(counted, found)
-                    self.counted.terms |= flow
-                    counted = replace(counted, terms={**counted.terms, **flow})
-                    caveats.append(caveat)
+        for counted in map(self._with_uncounted_crossings, (whole, *centres)):
             caveats += unseen.unseen_traffic(counted, declared_share)
             if self.spacing:
                 unmoved = self._exposure(counted.sample, None)
