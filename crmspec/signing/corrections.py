@@ -26,6 +26,7 @@ CORRECTIONS: dict[int, list[Correction]] = {
             "pairs counted at a gate span the distance flown in its window at the traffic's own speed",
             ("*.same.occupancy", "*.opposite.occupancy"),
         ),
+        Correction("crossings that a traffic sample cannot count are a flow of their own", ("*.flows.uncounted.*",)),
     ],
 }
 _UNDESCRIBED = [Correction("its changes are not described", ("*",))]
