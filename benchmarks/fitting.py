@@ -13,7 +13,11 @@ from crmspec.data.measurements import read_ase
 from crmspec.data.tables import TableOptions
 from crmspec.errors import Position
 from crmspec.inputs import InputFile
+from crmspec.model.distributions import Laplace, Sum
+from crmspec.model.fitting.limit import Member, upper_limit
 from crmspec.model.fitting.measurements import fit_errors
+from crmspec.model.fitting.profile import Profile
+from crmspec.model.overlap import overlap
 from crmspec.resolve.sources.fits import fit_samples
 
 GROUPS, EACH = 100, 10_000
@@ -43,6 +47,16 @@ def quickest(work):
     return result, min(times)
 
 
+def limit_time(measurements):
+    samples = fit_samples(measurements, 100, fit_errors, Position("ase.csv"))
+    start = time.perf_counter()
+    members = [
+        Member(Profile.of(each.values, each.choice.best), (1 / GROUPS,), (each.choice.best.mean,)) for each in samples
+    ]
+    upper_limit(lambda ase: overlap(Sum(ase, Laplace.from_sd(39.8)), 1000, 50), members)
+    return time.perf_counter() - start
+
+
 def main():
     with tempfile.TemporaryDirectory() as folder:
         file = InputFile("ase.csv", Path(folder) / "ase.csv")
@@ -52,6 +66,7 @@ def main():
     _, fitting = quickest(lambda: fit_samples(measurements, 100, fit_errors, Position(file.name)))
     print(f"Reading and checking {reading:.3f} s (polars.read_csv alone {bare:.3f} s); fitting {fitting:.2f} s")
     print(f"fitting / polars.read_csv alone: {fitting / bare:.3g}")
+    print(f"The joint limit of Pz(1000) for all groups, which a run adds: {limit_time(measurements):.2f} s")
     raise SystemExit(not judge("fitting / reading", fitting / reading, at_most=30))
 
 

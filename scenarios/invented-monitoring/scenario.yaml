@@ -49,7 +49,18 @@ operational:
         S-02: {exclude: true, reason: The same event as N-02. Both centres sent it.}
         N-04: {duration: 40 s, reason: From the radar replay.}
 
+# A fit to measurements has a caveat, because the measurements also allow worse distributions. The verdict is "not
+# shown" where open caveats could take a risk over its target. You can accept a caveat by its id, which `crmspec run`
+# prints. Your reason is printed on the summary page, and is signed with the report.
+accept:
+  fit-height-keeping-ase: An invented regional programme has measured these groups for years, and finds the same tails.
+
 cases:
+  # Or you can settle a caveat, by giving the evidence that it asks for: more measurements, or a value that does not
+  # rest on them. In this case the caveat fit-vertical-track-keeping is gone.
+  track-keeping-settled:
+    title: Py(0) from a large invented radar survey
+    vertical: {track_keeping: null, py_same: 0.1}
   no-offsets:
     title: Nobody flies an offset
     vertical:

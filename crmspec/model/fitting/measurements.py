@@ -80,7 +80,7 @@ class _ScaledMeasurements:
 
 def fit_errors(measurements: Array, families: Iterable[str] = FAMILIES) -> Choice:
     """Each family about a mean of its own. Raises NoConvergence."""
-    values, step = _unrounded(measurements)
+    values, step = unrounded(measurements)
     median = float(np.median(values))
     sample = _ScaledMeasurements.of(values - median, 0.0)
     return _choice([_about_a_mean(FAMILIES[name], sample, median) for name in families], step)
@@ -88,7 +88,7 @@ def fit_errors(measurements: Array, families: Iterable[str] = FAMILIES) -> Choic
 
 def fit_cross_track(measurements: Array, families: Iterable[str] = FAMILIES) -> Choice:
     """Each family about the route alone, and about the route and its offsets. In NM. Raises NoConvergence."""
-    values, step = _unrounded(measurements)
+    values, step = unrounded(measurements)
     nearest = np.clip(np.rint(values), OFFSETS[0], OFFSETS[-1])
     counts = np.bincount(nearest.astype(int), minlength=len(OFFSETS)) + 0.5
     ways = (
@@ -123,7 +123,7 @@ def tail_excess(d: Distribution, measurements: Array) -> Excess | None:
     return None
 
 
-def _unrounded(measurements: Array) -> tuple[Array, float]:
+def unrounded(measurements: Array) -> tuple[Array, float]:
     """Sorted, with equal values spread evenly over the step that they were rounded to.
 
     Otherwise a spike on one repeated value would be likelier than any real distribution.

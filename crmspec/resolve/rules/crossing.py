@@ -1,12 +1,13 @@
 """Traffic on crossing routes, flow by flow and in sum."""
 
-import numpy as np
+from collections.abc import Iterator
 
 from crmspec.model import crossing, exposure
 from crmspec.model.number import Number
+from crmspec.resolve.caveat import Caveat, caveat_id
 from crmspec.resolve.graph import Terms
 from crmspec.resolve.meanings import describe
-from crmspec.resolve.registry import rule
+from crmspec.resolve.registry import caveats, rule
 from crmspec.resolve.rules.flows import SAMPLES, each, from_clusters
 from crmspec.resolve.rules.references import AFI, EUR_SAM, PASSED_ON, unpublished
 from crmspec.resolve.term import Name
@@ -47,9 +48,19 @@ def flights_of_the_sample(t: Terms, at: Name) -> Number:
 )
 def relative_speed(t: Terms, at: Name) -> Number:
     speed, other, angle = t.all("aircraft.speed", at / "speed", at / "angle")
-    if np.any(np.abs(angle - 90) > 90 - _SAME_TRACK_DEGREES):
-        t.warn(f"{at} lies within 5° of the same track, where the crossing model is weak. Count it as passings.")
     return crossing.relative_speed(speed, other, angle)
+
+
+@caveats
+def nearly_the_same_track(t: Terms) -> Iterator[Caveat]:
+    """Aircraft on one track overlap laterally far more often than the crossing model allows."""
+    for sample in (Name("vertical"), *t.names("vertical.centres")):
+        for flow in t.names(sample / "crossing.flows"):
+            angle = t.graph.value(flow / "angle")
+            if angle is not None and abs(angle - 90) > 90 - _SAME_TRACK_DEGREES and t.graph.value(flow / "frequency"):
+                reason = f"{flow} lies within 5° of the same track, where the crossing model can give too little risk."
+                name = caveat_id("same-track", flow.removeprefix("vertical."))
+                yield Caveat(name, reason, "Count it as passings.", touches=(flow / "frequency",))
 
 
 @rule(

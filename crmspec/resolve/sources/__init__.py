@@ -11,11 +11,15 @@ def _has_groups(graph: Graph) -> bool:
     return any(name.endswith(".family") and graph.value(name) == "groups" for name in graph.leaves)
 
 
+def _has_fits(graph: Graph) -> bool:
+    return any(name.endswith(".fit") for name in (*graph.sections, *graph.leaves))
+
+
 SOURCES = [
     Source("traffic", lambda graph: graph.has("traffic.reports")),
     Source("tracks", lambda graph: graph.has("traffic.tracks")),
     Source("fleet", lambda graph: any(map(graph.has, ("aircraft.fleet", "traffic.reports", "traffic.tracks")))),
-    Source("fits", lambda graph: any(name.endswith(".fit") for name in (*graph.sections, *graph.leaves))),
+    Source("fits", _has_fits),
     Source("groups", _has_groups),
     Source("deviations", lambda graph: graph.has("operational.reports"), feeds=("operational.risk",)),
     Source("accidents", lambda graph: graph.has("tls_derivation")),
@@ -26,4 +30,6 @@ SOURCES = [
         for assessment in ASSESSMENTS.values()
         if assessment.source
     ),
+    # Last, since the limit of a fit needs every term of the risks.
+    Source("fit_limits", _has_fits),
 ]

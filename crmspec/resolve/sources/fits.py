@@ -12,6 +12,7 @@ from crmspec.model.fitting.families import FAMILIES, Curve
 from crmspec.model.fitting.measurements import Choice, Excess, fit_cross_track, fit_errors, tail_excess
 from crmspec.model.fitting.search import NoConvergence
 from crmspec.progress import Progress
+from crmspec.resolve.caveat import Caveat, caveat_id
 from crmspec.resolve.counting import Counted, Evidence, Run
 from crmspec.resolve.graph import Terms
 from crmspec.resolve.rules.fits import OFFSET_KEYS
@@ -24,6 +25,8 @@ from crmspec.scenario.sections.root import slot_at
 _SIGNS_EXPECTED = 30
 # Chance passes this less than once in 5,000 samples.
 _STANDARD_ERRORS = 3.75
+# A few empty rows only make the sample smaller, which its limit allows for.
+_MOST_UNMEASURED = 0.1
 
 
 @dataclass(frozen=True)
@@ -53,14 +56,24 @@ class Fitted:
         return sum(len(sample.values) for sample in self.samples)
 
 
+def _fitted_terms(t: Terms) -> dict[Name, str | None]:
+    """Each term that has the key `fit`, with its family."""
+    # Under `columns`, a user's name may end in the same way. It is then no key of the language.
+    fits = [Name(name) for name in (*t.graph.sections, *t.graph.leaves) if name.endswith(".fit") and slot_at(name)]
+    terms = (fit.parent for fit in fits)
+    return {at: t.graph.value(at / "family") if at / "family" in t.graph.leaves else None for at in terms}
+
+
+def measured_terms(t: Terms) -> list[Name]:
+    """The distributions that are fitted to measurements."""
+    return [at for at, family in _fitted_terms(t).items() if family in ("groups", "fitted")]
+
+
 def count(t: Terms, run: Run) -> Counted:
     """`details` holds a Fitted or a GrossErrors under the name of each term that was fitted."""
     counted = Counted(details={})
     problems: list[Problem] = []
-    # Under `columns`, a user's name may end in the same way. It is then no key of the language.
-    fits = [Name(name) for name in (*t.graph.sections, *t.graph.leaves) if name.endswith(".fit") and slot_at(name)]
-    for at in (fit.parent for fit in fits):
-        family = t.graph.value(at / "family") if at / "family" in t.graph.leaves else None
+    for at, family in _fitted_terms(t).items():
         try:
             if family == "groups":
                 counted.details[at] = _count_groups(t, run, at, counted)
@@ -134,7 +147,7 @@ def _count_groups(t: Terms, run: Run, at: Name, counted: Counted) -> Fitted:
             f"{at}: groups with fewer than {fitted.least:,} measurements take the default Gaussian of sd "
             f"{DEFAULT_SD} ft: {listing(few)}."
         )
-    counted.warnings += (f"{at}: {message}" for message in _doubts_of_the_means(fitted))
+    counted.caveats += _doubts_of_the_means(at, fitted)
     text = (
         f"{at} rests on {fitted.count:,} height-monitoring measurements. Monitoring groups with enough of them to be "
         f"fitted: {len(fitted.samples) - len(few)} of {len(fitted.samples)}."
@@ -143,17 +156,24 @@ def _count_groups(t: Terms, run: Run, at: Name, counted: Counted) -> Fitted:
     return fitted
 
 
-def _doubts_of_the_means(fitted: Fitted) -> Iterator[str]:
+def _doubt(at: Name, about: str, reason: str, remedy: str) -> Caveat:
+    """With no factor, it bears on every risk that rests on the distribution."""
+    return Caveat(caveat_id(about, at), f"{at}: {reason}", remedy, touches=(at,))
+
+
+def _doubts_of_the_means(at: Name, fitted: Fitted) -> Iterator[Caveat]:
     """Either would pass the test of the tails, and hide how far apart two aircraft's errors can be."""
     if fitted.count >= _SIGNS_EXPECTED and not any((sample.values < 0).any() for sample in fitted.samples):
-        yield "no measurement is negative. If the table gives only sizes, add the signs, or the fit is too narrow."
+        reason = "no measurement is negative. If the table gives only sizes, the fit is too narrow."
+        yield _doubt(at, "unsigned", reason, "Add the signs.")
     for sample in (sample for sample in fitted.samples if not sample.choice and len(sample.values)):
         mean, size = float(sample.values.mean()), len(sample.values)
         if abs(mean) > _STANDARD_ERRORS * DEFAULT_SD / size**0.5:
-            yield (
+            reason = (
                 f"the {size} measurements of {sample.name} have a mean of {number(mean, 3)} ft, which the default "
-                "Gaussian about 0 cannot explain, so the risk may be too low. Lower `fit.min_measurements` to fit them."
+                "Gaussian about 0 cannot explain."
             )
+            yield _doubt(at, "biased-group", reason, "Add measurements, or lower `fit.min_measurements` to fit them.")
 
 
 def _count_cross_track(t: Terms, run: Run, at: Name, counted: Counted) -> Fitted:
@@ -165,10 +185,8 @@ def _count_cross_track(t: Terms, run: Run, at: Name, counted: Counted) -> Fitted
     shares = choice.best.shares[1:] or (0.0, 0.0)
     counted.terms |= {at / "offsets" / name: share for name, share in zip(OFFSET_KEYS, shares, strict=True)}
     if at == "lateral.deviation":
-        counted.warnings.append(
-            f"{at} is fitted to measurements alone, which seldom hold a gross error. Gross errors usually make most "
-            "of the lateral risk: put the fit in a mixture with a tail for them."
-        )
+        reason = "measurements alone seldom hold a gross error, and those usually make most of the lateral risk."
+        counted.caveats.append(_doubt(at, "no-gross-errors", reason, "Put the fit in a mixture with a tail for them."))
     _note_quality(at, fitted, f"{at} rests on {fitted.count:,} measured cross-track errors.", counted)
     return fitted
 
@@ -177,7 +195,10 @@ def _note_quality(at: Name, fitted: Fitted, evidence: str, counted: Counted) -> 
     def which(samples: list[GroupFit]) -> str:
         return f" for {listing(sample.name for sample in samples)}" if fitted.unit == "ft" else ""
 
-    if fitted.unmeasured:
+    if fitted.unmeasured > _MOST_UNMEASURED * (rows := fitted.count + fitted.unmeasured):
+        reason = f"{fitted.unmeasured:,} of the {rows:,} rows have no measurement, and may be those with large errors."
+        counted.caveats.append(_doubt(at, "unmeasured", reason, "Fill them in, or find out why they are empty."))
+    elif fitted.unmeasured:
         counted.warnings.append(f"{at}: rows with no measurement are left out: {fitted.unmeasured:,}.")
     bests = [(sample, sample.choice) for sample in fitted.samples if sample.choice]
     if light := [sample for sample, choice in bests if (choice.best.curve.shape or 0) > 2]:
@@ -191,11 +212,16 @@ def _note_quality(at: Name, fitted: Fitted, evidence: str, counted: Counted) -> 
         )
     excesses = [(sample, sample.excess) for sample in fitted.samples if sample.excess]
     for sample, excess in excesses:
-        counted.warnings.append(
-            f"{at}: the tails{which([sample])} are too light for the data, so the risk may be too low. Measurements "
-            f"{number(excess.distance, 3)} {fitted.unit} or more from the mean: {excess.found}, "
-            f"against {number(excess.expected, 2)} expected."
+        reason = (
+            f"the tails{which([sample])} are too light for the data. Measurements {number(excess.distance, 3)} "
+            f"{fitted.unit} or more from the mean: {excess.found}, against {number(excess.expected, 2)} expected."
         )
+        # Py(0) comes from the middle of a distribution, and its own limit covers that.
+        if at.startswith("vertical.track_keeping"):
+            counted.warnings.append(f"{at}: {reason}")
+        else:
+            remedy = "Check those measurements. If they are real, fit a mixture, or state a heavier tail."
+            counted.caveats.append(_doubt(at, "light-tails", reason, remedy))
     verdict = " The farthest measurements are more than the distribution allows." if excesses else ""
     counted.evidence.append(Evidence(evidence + verdict, False if excesses else None))
     counted.findings.append(evidence)

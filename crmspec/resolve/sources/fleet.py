@@ -7,6 +7,7 @@ from typing import Any
 from crmspec.data.aircraft_types import DIMENSIONS, AircraftType, aircraft_types
 from crmspec.data.fleet import Basis, Fleet, mean_dimensions, read_fleet, shares
 from crmspec.formatting import listing, percent
+from crmspec.resolve.caveat import Caveat, Worst
 from crmspec.resolve.counting import Counted, Evidence, Run
 from crmspec.resolve.graph import Terms
 from crmspec.resolve.sources.table_settings import table_at
@@ -71,4 +72,15 @@ def count(t: Terms, run: Run) -> Counted:
         outcome = "They are left out of the mean dimensions" if counted.terms else "That is too much to take a mean"
         message = f"Types with no known dimensions have {percent(lost, 2)} of the {words}: {share_list(not_found)}."
         counted.warnings.append(f"{message} {outcome}. Add them to aircraft.types.")
+        if counted.terms:
+            reason = f"Types with no known dimensions have {percent(lost, 2)} of the {words}, and may be large ones."
+            worst = _with_the_largest(counted.terms, lost, types)
+            counted.caveats.append(Caveat("unknown-dimensions", reason, "Add them to aircraft.types.", worst))
     return counted
+
+
+def _with_the_largest(means: Mapping[str, float], share: float, types: Mapping[str, AircraftType]) -> tuple[Worst, ...]:
+    """The mean dimensions if that share of the traffic were as large as the largest known types."""
+    largest = map(max, zip(*(each.dimensions for each in types.values() if each.dimensions), strict=True))
+    sizes = zip((f"aircraft.{name}" for name in DIMENSIONS), largest, strict=True)
+    return tuple(Worst(name, times=1 + share * (size / means[name] - 1)) for name, size in sizes)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from crmspec.data.lateral_reports import LateralReport, read_lateral_reports
 from crmspec.data.names import fold
 from crmspec.formatting import listing
+from crmspec.resolve.caveat import Caveat, Worst, caveat_id
 from crmspec.resolve.counting import Counted, Evidence, Run
 from crmspec.resolve.graph import Terms
 from crmspec.resolve.sources.table_settings import table_at
@@ -38,10 +39,18 @@ def count_gross_errors(t: Terms, run: Run, at: Name, counted: Counted) -> GrossE
         counted.assumptions.append(f"{at}: reports of unknown size count as gross errors: {unsized}.")
     if here and (unplaced := sum(report.location is None for report in found.counted)):
         counted.assumptions.append(f"{at}: reports with no location count at every location: {unplaced}.")
-    if strays := _unclaimed(run, at, reports):
-        counted.warnings.append(
-            f"{at}: no location counts the reports from {listing(strays)}. If they belong to this airspace, add the "
-            "names to `fit.locations`."
+    strays = _unclaimed(run, at, reports)
+    if gross := [
+        report for report in reports if report.location in strays and _outcome(report, (), threshold) == COUNTED
+    ]:
+        names = listing(sorted({str(report.location) for report in gross}))
+        counted.caveats.append(
+            Caveat(
+                caveat_id("unclaimed-reports", at),
+                f"{at}: no location counts the reports from {names}. Gross errors among them: {len(gross)}.",
+                "If they belong to this airspace, add the names to `fit.locations`.",
+                (Worst(at / "events", at_least=events + len(gross)),),
+            )
         )
     text = f"Reported lateral deviations that count as gross errors in {at}: {events} of {len(reports)}."
     counted.evidence.append(Evidence(text))

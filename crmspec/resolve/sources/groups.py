@@ -2,6 +2,7 @@
 
 from crmspec.data.groups import Group, read_groups, traffic_weights
 from crmspec.formatting import listing, percent
+from crmspec.resolve.caveat import Caveat, caveat_id
 from crmspec.resolve.counting import Counted, Run
 from crmspec.resolve.graph import Terms
 from crmspec.resolve.rules.groups import DEFAULT_SD
@@ -31,10 +32,12 @@ def _count_distribution(t: Terms, run: Run, at: Name, counted: Counted) -> None:
         if groups[0].weight is None and t[at / "weighting"] == "table":
             raise t.error(at / "weighting", 'the table has no weights. Add a column "weight", or use equal or traffic.')
         if unread := dict.fromkeys(text for group in groups for text in group.unread):
-            counted.warnings.append(
+            reason = (
                 f"The groups of {at} are read as Gaussian, without the columns {listing(unread)}. "
-                "If those hold a Laplace part, map them with `columns`: its tail decides the risk."
+                "If those hold a Laplace part, its tail decides the risk."
             )
+            remedy = "Map those columns with `columns`, or remove them."
+            counted.caveats.append(Caveat(caveat_id("unread-columns", at), reason, remedy, touches=(at,)))
         for group in groups:
             listed[name := group.name.replace(".", "_")] = group.types
             counted.terms |= _terms(at / "groups" / name, group)

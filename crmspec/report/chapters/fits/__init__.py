@@ -6,6 +6,7 @@ from crmspec.formatting import listing, number, percent
 from crmspec.report.theme import Theme
 from crmspec.resolve.resolution import ResolvedLocation
 from crmspec.resolve.rules.groups import DEFAULT_SD
+from crmspec.results.caveats import factor_in_words
 from crmspec.results.results import Results
 
 if TYPE_CHECKING:
@@ -35,7 +36,11 @@ def context(results: Results, theme: Theme) -> dict[str, object] | None:
         return None
     from crmspec.resolve.sources.fits import Fitted
 
-    fits = [(fit, {"use": _use(results, users)}) for fit, users in uses.items() if isinstance(fit, Fitted)]
+    fits = [
+        (fit, {"use": _use(results, users)} | _limits(results, users))
+        for fit, users in uses.items()
+        if isinstance(fit, Fitted)
+    ]
     return {
         "heights": [_measured(fit) | _groups(fit, theme) | use for fit, use in fits if fit.unit == "ft"],
         "laterals": [_measured(fit) | _cross_track(fit, theme) | use for fit, use in fits if fit.unit == "NM"],
@@ -57,6 +62,27 @@ def _use(results: Results, users: list[tuple[str, ResolvedLocation]]) -> str:
         words += f" at {listing(locations)}"
     cases = dict.fromkeys(resolved.case for _, resolved in users)
     return words if None in cases else f"{words}, in the case {listing(map(str, cases))}"
+
+
+def _limits(results: Results, users: list[tuple[str, ResolvedLocation]]) -> dict[str, object]:
+    """Each overlap that a fit gives, against its upper limit, in the first case that uses the fit."""
+    rows: dict[tuple[str, ...], list[str]] = {}
+    remedies: dict[str, None] = {}
+    for term, resolved in users:
+        limits = (resolved.counted["fit_limits"].details or {}).get(term)
+        if limits and resolved.case == users[0][1].case:
+            remedies[limits.remedy] = None
+            for name, (fitted, limit) in limits.overlaps.items():
+                row = (name, number(fitted, 3), number(limit, 3), factor_in_words(limit / fitted))
+                rows.setdefault(row, []).append(resolved.location)
+    everywhere = len(results.resolution.base)
+    return {
+        "limits": [
+            [name if len(where) == everywhere else f"{name} at {listing(where)}", *figures]
+            for (name, *figures), where in rows.items()
+        ],
+        "remedy": next(iter(remedies)) if len(remedies) == 1 else "The list of caveats says what would settle each.",
+    }
 
 
 def _measured(fitted: "Fitted") -> dict[str, object]:
