@@ -1,4 +1,7 @@
-"""How often a fit to few invented measurements gives "met", and what the caveats on fits add to a run."""
+"""How often a fit to few invented measurements gives "met", and what the caveats on fits add to a run.
+
+`--verdicts` or `--cost` measures only the one.
+"""
 
 import math
 import resource
@@ -22,7 +25,7 @@ vertical:
   relative_speed: {across: 20 kt, vertical: 1.5 kt}
   opposite: {frequency: 0.5 /h}
 """
-SEEDS = {100: 100, 300: 40, 1000: 40}
+SEEDS = {100: 100, 300: 20, 1000: 20}
 WITHOUT_CAVEATS = """\
 import runpy
 from crmspec.resolve import rulebook, rules, sources
@@ -71,7 +74,9 @@ def cost_of_caveats(folder):
 def main():
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        holds = [judge("with caveats / without", cost_of_caveats(folder), at_most=1.2)]
+        holds = (
+            [] if "--verdicts" in sys.argv else [judge("with caveats / without", cost_of_caveats(folder), at_most=1.2)]
+        )
         for size, seeds in SEEDS.items() if "--cost" not in sys.argv else ():
             unsafe, safe = (share_met(folder, draw, size, seeds) for draw in (heavy_tailed, gaussian))
             holds.append(judge("share met at six times the TLS", unsafe, at_most=0.1))

@@ -57,6 +57,10 @@ def warnings(results):
     return str(results["warnings"])
 
 
+def caveats(results):
+    return str([caveat["message"] for caveat in results["caveats"]])
+
+
 def gaussian_window(separation, size, sd):
     return stats.norm.sf(abs(separation) - size, scale=sd) - stats.norm.sf(abs(separation) + size, scale=sd)
 
@@ -95,10 +99,10 @@ def test_a_group_with_too_few_data_takes_the_default_and_says_so(path):
     assert fewer["height_keeping.ase.groups.A320.gaussian_sd"] == 81.7
 
 
-def test_a_tail_too_light_for_its_data_is_a_warning(path):
+def test_a_tail_too_light_for_its_data_is_a_caveat(path):
     write(path.parent, ase_table("A320,600"), "ase.csv")
-    assert "the tails for A320 are too light" in warnings(assess(path))
-    assert "too light" not in warnings(assess(path, "height_keeping.ase.fit.families=[gaussian, mixture]"))
+    assert "the tails for A320 are too light" in caveats(assess(path))
+    assert "too light" not in caveats(assess(path, "height_keeping.ase.fit.families=[gaussian, mixture]"))
 
 
 def test_a_side_column_and_other_units_give_the_same(path):
@@ -122,12 +126,15 @@ def test_no_reports_still_leave_a_weight(path):
     assert values(assess(path))[WEIGHT] == close(1 - 0.05 ** (1 / 23001))
 
 
-def test_reports_that_no_location_counts_are_a_warning(path):
+def test_reports_that_no_location_counts_are_a_caveat(path):
     here = "{lateral: {deviation: {parts: {tail: {weight: {fit: {table: gross.csv, locations: %s}}}}}}}"
     north = f"{SCENARIO}locations:\n  North: {here % 'Canaries'}\n"
-    assert "no location counts the reports from Dakar" in warnings(assess(write(path.parent, north)))
+    alone = assess(write(path.parent, north))
+    assert "no location counts the reports from Dakar" in caveats(alone)
+    (upper,) = (each["effects"][0]["upper"] for each in alone["caveats"] if each["id"].startswith("unclaimed"))
+    assert upper == close(assess(write(path.parent, SCENARIO))["assessments"]["lateral"]["risk"])
     both = assess(write(path.parent, f"{north}  South: {here % 'Dakar'}\n"))
-    assert "no location counts" not in warnings(both)
+    assert "no location counts" not in caveats(both)
     assert [values(both, name)[f"{WEIGHT}.events"] for name in ("North", "South")] == [2, 4]
 
 
@@ -188,20 +195,25 @@ def test_the_example_recovers_its_offsets_and_shows_each_fit(tmp_path):
     assert (len(heights["rows"]), heights["defaulted"], len(heights["figures"])) == (7, ["GLF5"], 1)
     assert lateral["use"] == "lateral.deviation.parts.core and vertical.track_keeping"
     assert [row[3] for row in weight["rows"]] == ["Counted", "Below the threshold", "Counted", "Counted"]
+    (accepted,) = (caveat for caveat in results["caveats"] if caveat["accepted"])
+    factor = next(row[3] for row in heights["limits"] if row[0] == "height_keeping.pz_adjacent")
+    assert (accepted["id"], accepted["factor"]) == ("fit-height-keeping-ase", close(float(factor), 0.01))
+    assert "vertical.track_keeping is fitted" in caveats(results)
+    assert "vertical.track_keeping is fitted" not in caveats(results["cases"]["track-keeping-settled"])
     assert "5,112 height-monitoring" in cli("check", shutil.copytree(EXAMPLE, tmp_path / "é") / "scenario.yaml").output
 
 
 def test_unsigned_errors_and_a_biased_small_group_are_questioned(tmp_path):
-    def warnings(**groups):
+    def doubts(**groups):
         rows = "".join(f"{name},{value:.1f}\n" for name, errors in groups.items() for value in errors)
         write(tmp_path, "group,ASE (ft)\n" + rows, "ase.csv")
         text = SCENARIO.partition("vertical:\n")[0] + (
             "vertical: {py_same: 0.1, relative_speed: {across: 16 kt, vertical: 1 kt}, opposite: {frequency: 0.5 /h}}"
         )
-        return "\n".join(assess(write(tmp_path, text))["warnings"])
+        return caveats(assess(write(tmp_path, text)))
 
-    assert "no measurement is negative" in warnings(A=abs(ASE))
-    assert "30 measurements of B have a mean of 130 ft" in warnings(A=ASE, B=np.linspace(100, 160, 30))
-    sound = warnings(A=ASE, B=np.linspace(-40, 80, 30))
+    assert "no measurement is negative" in doubts(A=abs(ASE))
+    assert "30 measurements of B have a mean of 130 ft" in doubts(A=ASE, B=np.linspace(100, 160, 30))
+    sound = doubts(A=ASE, B=np.linspace(-40, 80, 30))
     assert "negative" not in sound
     assert "have a mean" not in sound

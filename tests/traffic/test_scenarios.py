@@ -240,7 +240,7 @@ def test_groups_read_without_their_laplace_part_give_a_warning(tmp_path):
     heights = "ase: {family: groups, table: groups.csv}, aad: {family: laplace, sd: 40 ft}"
     path = scenario(tmp_path)
     write(tmp_path, AIRSPACE.replace("pz_adjacent: 1e-8, pz_same: 0.4", heights))
-    assert "Gaussian, without the columns a and tail (ft)" in " ".join(assess(path)["warnings"])
+    assert "Gaussian, without the columns a and tail (ft)" in str(assess(path)["caveats"])
 
 
 def test_check_names_the_columns_that_it_did_not_read(tmp_path):

@@ -32,6 +32,8 @@ _TO_POLYNOMIAL = np.linalg.inv(np.vander(_NODES, increasing=True)).T
 _MOST_ROUNDS, _MOST_SWEEPS = 5, 8
 # How near the loss must come to the allowed one. The rest is made up to first order.
 _NEAR = 0.06
+# These two are changes in the logarithm of the probability.
+_MOST_MADE_UP, _SETTLED = 0.2, 0.15
 _NEGLIGIBLE = 1e-3
 
 # Of one error or of two independent ones. It must take a distribution whose parameters are arrays.
@@ -57,22 +59,23 @@ class Limit:
 
 def upper_limit(probability: Probability, members: Sequence[Member], fixed: Sequence[Weighted] = ()) -> Limit:
     """One joint limit for all members. `fixed` is the rest of the distribution; all the weights sum to 1."""
-    points, multiplier, loss = [member.profile.best for member in members], 2.0, 0.0
+    points, multiplier = [member.profile.best for member in members], 2.0
     whole = _whole(members, points, fixed)
     value = float(probability(whole))
+    found = [Limit(value, whole)]
     for done in range(_MOST_ROUNDS):
         effects = _effects(probability, members, whole, value)
         if sum(effect.span for effect in effects) <= _NEGLIGIBLE * value:
-            return Limit(value, whole)
+            break
         points, multiplier, loss = _spend_the_loss(members, effects, points, multiplier, value, afresh=done < 2)
         whole = _whole(members, points, fixed)
         before, value = value, float(probability(whole))
-        if abs(math.log(value / before)) < 0.15 and loss > (1 - _NEAR) * ALLOWED_LOSS:
+        # The sum of the effects goes as the square root of the probability, hence the 2.
+        rest = np.clip(2 * (ALLOWED_LOSS - loss) / multiplier, -_MOST_MADE_UP, _MOST_MADE_UP)
+        found.append(Limit(min(value * math.exp(rest), 1.0), whole))
+        if abs(math.log(value / before)) < _SETTLED and loss > (1 - _NEAR) * ALLOWED_LOSS:
             break
-    # The sum of the effects goes as the square root of the probability, hence the 2. A search that ends
-    # well beyond the allowed loss is not taken back, so that it errs on the safe side.
-    shortfall = max(ALLOWED_LOSS - loss, -_NEAR * ALLOWED_LOSS)
-    return Limit(min(value * math.exp(min(2 * shortfall / multiplier, 1.0)), 1.0), whole)
+    return max(found, key=lambda limit: limit.probability)
 
 
 def _whole(members: Sequence[Member], points: Sequence[Array], fixed: Sequence[Weighted]) -> Mixture:
@@ -132,10 +135,10 @@ def _spend_the_loss(
     afresh: bool,
 ) -> tuple[list[Array], float, float]:
     """The members' parameters, the multiplier and the loss. `afresh` also searches far from `points`."""
-    points = list(points)
+    points, first_multiplier = list(points), multiplier
     added = [float(effect(point[None])[0]) for effect, point in zip(effects, points, strict=True)]
     losses = [member.profile.loss(point) for member, point in zip(members, points, strict=True)]
-    from_fixed = max(2 * value - sum(added), 0.0)
+    from_fixed, spent = max(2 * value - sum(added), 0.0), math.inf
     for sweep in range(1, _MOST_SWEEPS + 1):
         for index, (member, effect) in enumerate(zip(members, effects, strict=True)):
             added[index] = losses[index] = 0.0
@@ -143,12 +146,23 @@ def _spend_the_loss(
             starts = member.profile.far_starts(*effect.worst_log_sds) if afresh and sweep == 1 else []
             points[index] = point = member.profile.greatest(objective, [points[index], *starts])
             added[index], losses[index] = float(effect(point[None])[0]), member.profile.loss(point)
-        spent = max(sum(losses) / ALLOWED_LOSS, 1e-3)
+        before, spent = spent, max(sum(losses) / ALLOWED_LOSS, 1e-3)
+        # A second peak of the likelihood can hold the search beyond the allowed loss, whatever the multiplier.
+        if spent > 1 + _NEAR and (sweep == _MOST_SWEEPS or 0.85 * before < spent <= before):
+            return _pulled_back(members, points), max(multiplier, first_multiplier / 4), ALLOWED_LOSS
         if abs(spent - 1) < _NEAR or sweep == _MOST_SWEEPS:
             break
         # Without the penalty's slope, the loss would grow as about the square of the multiplier.
         multiplier /= spent**0.4 * (1 + 3 * spent**2) / 4
     return points, multiplier, sum(losses)
+
+
+def _pulled_back(members: Sequence[Member], points: Sequence[Array]) -> list[Array]:
+    """The farthest points within the allowed loss, on the line from the best ones to `points`."""
+    steps = np.linspace(0, 1, 101)[:, None]
+    lines = [each.profile.best * (1 - steps) + point * steps for each, point in zip(members, points, strict=True)]
+    losses = np.sum([each.profile.losses(line) for each, line in zip(members, lines, strict=True)], axis=0)
+    return [line[np.flatnonzero(losses <= ALLOWED_LOSS)[-1]] for line in lines]
 
 
 def _objective(

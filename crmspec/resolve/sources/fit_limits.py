@@ -21,9 +21,9 @@ from crmspec.resolve.counting import Counted, Run
 from crmspec.resolve.graph import Graph, Terms
 from crmspec.resolve.projection import applies
 from crmspec.resolve.sources.fit_members import members_of
-from crmspec.resolve.sources.fits import Fitted, measured_terms
-from crmspec.resolve.sources.table_settings import table_at
+from crmspec.resolve.sources.fits import Fitted
 from crmspec.resolve.term import Name, Term
+from crmspec.scenario.files import Withheld
 
 # Each of these has a search of its own. Other terms are taken at the distributions that those searches find.
 _SEARCHED = ("height_keeping.pz_adjacent", "height_keeping.pz_same", "vertical.py_same")
@@ -41,20 +41,22 @@ class Limits:
 
 def count(t: Terms, run: Run) -> Counted:
     """`details` holds the Limits under the name of each distribution that has some."""
+    fits = run.counted["fits"]
+    if fits.trusted:
+        # With no measurements, the recorded caveats are taken on trust as the fits were.
+        raise Withheld("the measurements")
     counted = Counted(details={})
-    for at in measured_terms(t):
-        # Where the table is withheld, this ends the count, and the recorded caveats are taken on trust.
-        table_at(t, at / "fit")
+    for at, fitted in fits.details.items():
         # A term that cannot be computed is reported when the risks are resolved.
         with suppress(InputError):
-            _add_limit(t.graph, run, at, counted)
+            if isinstance(fitted, Fitted):
+                _add_limit(t.graph, run, at, fitted, counted)
     return counted
 
 
-def _add_limit(graph: Graph, run: Run, at: Name, counted: Counted) -> None:
-    fitted: Fitted | None = (run.counted["fits"].details or {}).get(at)
+def _add_limit(graph: Graph, run: Run, at: Name, fitted: Fitted, counted: Counted) -> None:
     overlaps = _overlaps(graph, at)
-    if fitted is None or not overlaps:
+    if not overlaps:
         return
     members, fixed = members_of(graph, at, fitted, run.once(("profiles", fitted), partial(_profiles, fitted)))
     if not members:

@@ -56,24 +56,14 @@ class Fitted:
         return sum(len(sample.values) for sample in self.samples)
 
 
-def _fitted_terms(t: Terms) -> dict[Name, str | None]:
-    """Each term that has the key `fit`, with its family."""
-    # Under `columns`, a user's name may end in the same way. It is then no key of the language.
-    fits = [Name(name) for name in (*t.graph.sections, *t.graph.leaves) if name.endswith(".fit") and slot_at(name)]
-    terms = (fit.parent for fit in fits)
-    return {at: t.graph.value(at / "family") if at / "family" in t.graph.leaves else None for at in terms}
-
-
-def measured_terms(t: Terms) -> list[Name]:
-    """The distributions that are fitted to measurements."""
-    return [at for at, family in _fitted_terms(t).items() if family in ("groups", "fitted")]
-
-
 def count(t: Terms, run: Run) -> Counted:
     """`details` holds a Fitted or a GrossErrors under the name of each term that was fitted."""
     counted = Counted(details={})
     problems: list[Problem] = []
-    for at, family in _fitted_terms(t).items():
+    # Under `columns`, a user's name may end in the same way. It is then no key of the language.
+    fits = [Name(name) for name in (*t.graph.sections, *t.graph.leaves) if name.endswith(".fit") and slot_at(name)]
+    for at in (fit.parent for fit in fits):
+        family = t.graph.value(at / "family") if at / "family" in t.graph.leaves else None
         try:
             if family == "groups":
                 counted.details[at] = _count_groups(t, run, at, counted)
