@@ -7,6 +7,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from crmspec.errors import InputError
+from crmspec.resolve.sources import fit_limits
 from tests.support import assess, write
 
 SCENARIO = """\
@@ -110,3 +112,12 @@ def test_a_fit_inside_a_mixture_has_its_share_of_the_limit(measured):
     parts = "{a: {family: groups, fit: ase.csv, weight: 0.5}, b: {family: gaussian, sd: 45 ft}}"
     mixed = measured(gaussian(0), "height_keeping.ase=null", f"height_keeping.ase={{family: mixture, parts: {parts}}}")
     assert alone / 4 < by_id(mixed)[f"{FIT}-parts-a"]["effects"][0]["upper"] < alone / 2 * 1.05
+
+
+def test_a_limit_that_cannot_be_computed_holds_back_the_verdict(measured, monkeypatch):
+    def fails(*arguments):
+        raise InputError("too inexact")
+
+    monkeypatch.setattr(fit_limits, "upper_limit", fails)
+    results = measured(gaussian(0))
+    assert (status(results), by_id(results)[FIT]["factor"]) == ("not shown", None)

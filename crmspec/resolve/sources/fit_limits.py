@@ -6,7 +6,6 @@ It is a source of its own, and the last, because a limit needs both the measurem
 import math
 from bisect import bisect_left
 from collections.abc import Callable, Hashable, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -47,10 +46,15 @@ def count(t: Terms, run: Run) -> Counted:
         raise Withheld("the measurements")
     counted = Counted(details={})
     for at, fitted in fits.details.items():
-        # A term that cannot be computed is reported when the risks are resolved.
-        with suppress(InputError):
-            if isinstance(fitted, Fitted):
-                _add_limit(t.graph, run, at, fitted, counted)
+        if not isinstance(fitted, Fitted):
+            continue
+        try:
+            _add_limit(t.graph, run, at, fitted, counted)
+        except InputError:
+            # Where the risks themselves cannot be computed, they raise this again, and the run stops there.
+            reason = f"{at} is fitted to measurements, and the upper limit of its overlap cannot be computed."
+            remedy = "Check the units of the measurements, or state a distribution from other evidence."
+            counted.caveats.append(Caveat(caveat_id("fit", at), reason, remedy, touches=(at,)))
     return counted
 
 
