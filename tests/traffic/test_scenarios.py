@@ -235,7 +235,7 @@ def test_an_unread_column_that_may_withhold_an_approval_is_named(tmp_path, cell,
     assert [advice in warning for warning in warnings if '"Remark"' in warning] == [True] * bool(advice)
 
 
-def test_groups_read_without_their_laplace_part_give_a_warning(tmp_path):
+def test_groups_read_without_their_laplace_part_give_a_caveat(tmp_path):
     write(tmp_path, "group,weight,mean (ft),sd (ft),a,tail (ft)\nB737NX,1,0,40,0.3,60", "groups.csv")
     heights = "ase: {family: groups, table: groups.csv}, aad: {family: laplace, sd: 40 ft}"
     path = scenario(tmp_path)

@@ -19,7 +19,6 @@ from numpy.polynomial import chebyshev
 from crmspec.model.convolution.components import Array
 from crmspec.model.distributions import Distribution, Gaussian, Laplace, Mixture
 from crmspec.model.fitting.profile import Profile, curve_at, laplace_weight
-from crmspec.model.mixtures import Weighted
 from crmspec.model.number import Number
 
 # Half the 90 % point of χ² with one degree of freedom.
@@ -38,6 +37,7 @@ _NEGLIGIBLE = 1e-3
 
 # Of one error or of two independent ones. It must take a distribution whose parameters are arrays.
 Probability = Callable[[Distribution], Number]
+Fixed = Sequence[tuple[Number, Distribution]]
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,7 @@ class Limit:
     distribution: Distribution
 
 
-def upper_limit(probability: Probability, members: Sequence[Member], fixed: Sequence[Weighted] = ()) -> Limit:
+def upper_limit(probability: Probability, members: Sequence[Member], fixed: Fixed = ()) -> Limit:
     """One joint limit for all members. `fixed` is the rest of the distribution; all the weights sum to 1."""
     points, multiplier = [member.profile.best for member in members], 2.0
     whole = _whole(members, points, fixed)
@@ -78,7 +78,7 @@ def upper_limit(probability: Probability, members: Sequence[Member], fixed: Sequ
     return max(found, key=lambda limit: limit.probability)
 
 
-def _whole(members: Sequence[Member], points: Sequence[Array], fixed: Sequence[Weighted]) -> Mixture:
+def _whole(members: Sequence[Member], points: Sequence[Array], fixed: Fixed) -> Mixture:
     fitted = (
         (weight, curve_at(point).about(mean))
         for member, point in zip(members, points, strict=True)
