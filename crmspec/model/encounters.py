@@ -57,7 +57,7 @@ class Spells(_Columns):
 
 
 @dataclass(frozen=True)
-class Approaches:
+class Approaches(_Columns):
     """How two aircraft stand at their closest: ft, kt, degrees between their tracks, and NM."""
 
     midpoint: Floats

@@ -22,6 +22,10 @@ FIRST_WITH_CAVEATS = 2
 CORRECTIONS: dict[int, list[Correction]] = {
     2: [
         Correction("a TLS is met only if it stays so with every open caveat at its worst"),
+        Correction(
+            "tracks give the density of the traffic, and their altitudes in metres are converted",
+            sources=("tracks", "track_overlaps"),
+        ),
     ],
 }
 _UNDESCRIBED = [Correction("its changes are not described", ("*",))]

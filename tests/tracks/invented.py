@@ -82,7 +82,9 @@ def counted(found):
 def contents(found):
     """All that a survey found, in a form that compares exactly."""
     frames = {**vars(found.totals), "encounters": listed(found), "findings": found.findings}
-    return {"rows by reason": found.rows} | {name: frame.rows() for name, frame in frames.items()}
+    return {"rows by reason": found.rows} | {
+        name: frame.rows() if isinstance(frame, pl.DataFrame) else repr(frame) for name, frame in frames.items()
+    }
 
 
 def brute_force(positions, tick=0.1):

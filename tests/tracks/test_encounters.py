@@ -8,6 +8,7 @@ import pytest
 from crmspec.data.tracks import measures
 from crmspec.data.tracks.settings import TrackSettings
 from crmspec.data.tracks.survey import survey
+from crmspec.data.tracks.unseen import Cause
 from crmspec.model import encounters
 from tests.tracks.invented import NOON, brute_force, contents, count, counted, crowd, flight, listed, save
 
@@ -91,7 +92,7 @@ def test_gaps_are_bridged_up_to_a_minute(tmp_path, hole, number, seconds):
     found = count(tmp_path, flight("a"), other)
     assert counted(found).height == number
     assert measures.flight_time(found.totals) * 3600 == pytest.approx(seconds)
-    assert found.totals.aircraft["lost"].sum() == (1200 - seconds) * 1000
+    assert found.totals.unseen[Cause.GAPS] == (1200 - seconds) * 1000
 
 
 def test_aircraft_that_keep_station_do_not_pass(tmp_path):
@@ -145,7 +146,8 @@ def test_nothing_depends_on_the_split_or_on_the_order_of_rows(tmp_path, seed, mo
     assert sum(whole.rows.values()) == positions.height
     assert sum(number > 0 for number in whole.rows.values()) >= 6
     monkeypatch.setattr("crmspec.data.tracks.merge._BYTES_A_STEP", 0)
-    monkeypatch.setattr("crmspec.data.tracks.encounters._BYTES_IN_MEMORY", 1)
+    monkeypatch.setattr("crmspec.data.tracks.spool._BYTES_IN_MEMORY", 1)
+    monkeypatch.setattr("crmspec.data.tracks.spool._ROWS_IN_MEMORY", 10)
     monkeypatch.setattr("crmspec.data.tracks.cache._FEW_ROWS", 500)
     monkeypatch.setattr(encounters, "_VISITS_A_TREE", 50)
     monkeypatch.setattr(encounters, "_LEGS_A_BLOCK", 200)

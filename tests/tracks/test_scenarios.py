@@ -50,7 +50,8 @@ def scenario(tmp_path):
 
 
 def warnings(results):
-    return "\n".join(results["warnings"])
+    """With the caveats."""
+    return "\n".join([*results["warnings"], *(caveat["message"] for caveat in results["caveats"])])
 
 
 def risk(py_same, py_opposite):
@@ -112,16 +113,19 @@ def test_settings_that_could_understate_are_warned_of(scenario, changes, words):
 @pytest.mark.parametrize(
     ("positions", "words"),
     [
-        (TRAFFIC.filter(~(pl.col("timestamp") - NOON).is_between(200, 300)), "Gaps in the tracks take 11.7"),
+        (TRAFFIC.filter(~(pl.col("timestamp") - NOON).is_between(200, 300)), "which is 11.7"),
         (pl.concat([TRAFFIC, flight("c", level=352.5)]), "cruising over 200 ft from any whole thousand"),
         (
             pl.concat(
                 [TRAFFIC, TRAFFIC.with_columns(icao24=pl.col("icao24") + "0", lastposupdate=NOON - 3600)],
                 how="diagonal",
             ),
-            "positions are stale",
+            "only a stale position",
         ),
-        (pl.concat([TRAFFIC, TRAFFIC.with_columns(pl.col("altitude") * None)]), "have no position or altitude"),
+        (
+            pl.concat([TRAFFIC, TRAFFIC.with_columns(pl.col("altitude") * None, pl.col("icao24") + "0")]),
+            "have no position or altitude",
+        ),
         (
             TRAFFIC.with_columns(
                 pl.when(pl.col("latitude") > 0.5).then(35_000).otherwise("altitude").alias("altitude")
@@ -165,17 +169,21 @@ def test_the_word_ground_is_no_unreadable_altitude(scenario, tmp_path):
     assert "601 on the ground" in cli("check", scenario).stdout
 
 
-def test_metres_taken_for_feet_give_no_verdict_and_the_fix(scenario, tmp_path):
+def test_metres_taken_for_feet_are_converted_where_certain_and_else_give_no_verdict(scenario, tmp_path):
     save(tmp_path, TRAFFIC.with_columns(pl.col("altitude") * 0.3048), name="tracks.csv")
+    results = assess(scenario)
+    assert values(results)["vertical.technical_risk"] == close(risk(0.1, 0.1), 1e-4)
+    assert "24 flights in the tracks are in metres" in warnings(results)
+    assert warnings(assess(scenario, "traffic.tracks.adsb.altitude_unit=m")) == ""
+    save(tmp_path, flight("a", speed=250).with_columns(pl.col("altitude") * 0.3048), name="tracks.csv")
     assert "altitude_unit: m" in refusal(scenario)
-    assert values(assess(scenario, "traffic.tracks.adsb.altitude_unit=m"))["vertical.opposite.passings"] == 10
 
 
-def test_one_file_in_metres_among_others_is_warned_of(scenario, tmp_path):
-    save(tmp_path, flight("c").with_columns(pl.col("altitude") * 0.3048), name="more.csv")
-    assert "No position near the band comes from more.csv" in warnings(
-        assess(scenario, "traffic.tracks.adsb.table='*.csv'")
-    )
+def test_a_file_with_nothing_near_the_band_is_warned_of(scenario, tmp_path):
+    save(tmp_path, flight("c", level=110, speed=300), name="more.csv")
+    results = assess(scenario, "traffic.tracks.adsb.table='*.csv'")
+    assert "No position near the band comes from more.csv" in warnings(results)
+    assert results["caveats"] == []
 
 
 def test_too_many_rejected_rows_fail_the_run_and_are_listed(scenario, tmp_path):

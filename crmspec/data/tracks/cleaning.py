@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 import polars as pl
 
+from crmspec.data.tracks import clocks
 from crmspec.data.tracks.reasons import Reason
 from crmspec.model.trajectories import HOUR, MINUTE, Flags, Floats, Integers, Trajectories, expand, norm, to_space
 
@@ -24,6 +25,7 @@ class Cleaned:
     tracks: Trajectories
     rows: Integers
     dropped: dict[Reason, Integers]
+    clock_offsets: pl.DataFrame
 
 
 @dataclass(frozen=True)
@@ -64,15 +66,18 @@ class _Samples:
         return np.append(self.followed(gap) & ~self.too_fast() & ~self.too_steep(), False)[: len(self.row)]
 
 
-def clean(positions: pl.DataFrame, gap: int) -> Cleaned:
+def clean(positions: pl.DataFrame, gap: int, start: int = 0, end: int = 2**62) -> Cleaned:
+    """Clocks are judged from `start` to `end`."""
     samples = _in_order(positions)
+    owned = (samples.time >= start) & (samples.time < end)
+    offsets = clocks.offsets(samples.aircraft, samples.time, samples.points, owned, gap)
     dropped = {}
     for reason, rule in _RULES.items():
         dropped[reason] = samples.row[faulty := rule(samples, gap)]
         if len(faulty):
             samples = samples.take(np.delete(np.arange(len(samples.row)), faulty))
     tracks = Trajectories(samples.aircraft, samples.time, samples.points, samples.altitude, samples.joined(gap))
-    return Cleaned(tracks, samples.row, dropped)
+    return Cleaned(tracks, samples.row, dropped, offsets)
 
 
 def _in_order(positions: pl.DataFrame) -> _Samples:

@@ -1,63 +1,45 @@
-"""From whole spells to encounters, their sums, and a list of them that need not fit in memory."""
-
-import tempfile
-import weakref
-from collections.abc import Iterator
+"""From whole spells to encounters and their sums."""
 
 import numpy as np
 import polars as pl
 
-from crmspec.data.tracks.cache import pack, unpack
-from crmspec.data.tracks.settings import LEVEL_STEP, LEVEL_TOLERANCE, TrackSettings
-from crmspec.data.tracks.time_slice import CELLS_A_DEGREE, nearest_level
+from crmspec.data.tracks.settings import LEVEL_STEP, LEVEL_TOLERANCE, TrackSettings, nearest_level
+from crmspec.data.tracks.time_slice import CELLS_A_DEGREE, SAME_TRACK
 from crmspec.units import FEET_PER_NM
 
-SAME_TRACK, ANGLE_STEP = 5, 10  # degrees
+ANGLE_STEP = 10  # degrees
 KINDS = ("same", "opposite", "crossing")
 COUNTED, SAME_LEVEL, CUT_OFF = "counted", "same level", "at an end of the data"
+# Passings that are summed for the density of the traffic, and not listed.
+TWO_LEVELS = "two levels apart"
 # Sums are kept in whole millionths, which add up the same in any order.
 MILLION = 1_000_000
 
 # NM. Two aircraft in trail whose distance changes by less than this have no closest approach to speak of.
 _STATION_KEEPING = 0.01
-_BYTES_IN_MEMORY = 2**24
 _ANGLE = pl.col("angle").round(6)
 
 
-class EncounterList:
-    """Frames of encounters, in a temporary file once there are many."""
-
-    def __init__(self) -> None:
-        self._file = tempfile.SpooledTemporaryFile(_BYTES_IN_MEMORY)  # noqa: SIM115 - it lives as long as the list
-        self._frames: list[tuple[int, int]] = []
-        weakref.finalize(self, self._file.close)
-
-    def append(self, frame: pl.DataFrame) -> None:
-        self._frames.append((self._file.seek(0, 2), self._file.write(pack({"frame": frame}))))
-
-    def __iter__(self) -> Iterator[pl.DataFrame]:
-        for start, size in self._frames:
-            self._file.seek(start)
-            yield unpack(self._file.read(size))["frame"]
-
-
 def encounters_of(spells: pl.DataFrame, rules: TrackSettings) -> pl.DataFrame:
-    """The spells in the airspace with both aircraft at one level or at adjacent ones."""
+    """The spells in the airspace with both aircraft at levels, up to two apart."""
     altitudes = spells.select("altitude_a", "altitude_b").to_numpy()
     levels = nearest_level(altitudes)
     at_level = (np.abs(altitudes - levels) <= LEVEL_TOLERANCE) & (levels >= rules.lowest) & (levels <= rules.highest)
     apart = pl.Series(np.abs(levels[:, 0] - levels[:, 1]) / LEVEL_STEP)
-    near = spells.with_columns(apart=apart).filter(at_level.all(axis=1) & (apart <= rules.reach).to_numpy(), "inside")
+    near = spells.with_columns(apart=apart).filter(
+        at_level.all(axis=1) & (apart <= 2 * rules.reach).to_numpy(), "inside"
+    )
     same, opposite = _ANGLE.le(SAME_TRACK), _ANGLE.ge(180 - SAME_TRACK)
     overtakes = pl.col("start_ahead") * pl.col("end_ahead") < 0
     moves = pl.max_horizontal("start_distance", "end_distance") > pl.col("distance") + _STATION_KEEPING
     whole = pl.col("time").is_between("start", "end", closed="none") & (~same | overtakes | moves)
     kind = pl.when(same).then(pl.lit("same")).when(opposite).then(pl.lit("opposite")).otherwise(pl.lit("crossing"))
-    status = pl.when(apart=0).then(pl.lit(SAME_LEVEL)).when(whole).then(pl.lit(COUNTED)).otherwise(pl.lit(CUT_OFF))
-    return near.select(
+    adjacent = pl.col("apart") <= rules.reach
+    status = pl.when(apart=0).then(pl.lit(SAME_LEVEL)).when(~adjacent).then(pl.lit(TWO_LEVELS))
+    return near.filter(adjacent | (whole & (same | opposite))).select(
         "time",
         kind.alias("kind"),
-        status.alias("status"),
+        status.when(whole).then(pl.lit(COUNTED)).otherwise(pl.lit(CUT_OFF)).alias("status"),
         *("icao24_a", "callsign_a", "icao24_b", "callsign_b", "latitude", "longitude"),
         *("altitude_a", "altitude_b", "speed_a", "speed_b", "angle", "miss_distance"),
         duration=pl.col("end") - pl.col("start"),

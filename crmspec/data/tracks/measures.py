@@ -7,13 +7,17 @@ import numpy as np
 import polars as pl
 from scipy.special import betaincinv
 
-from crmspec.data.tracks.encounters import ANGLE_STEP, COUNTED, MILLION
+from crmspec.data.tracks.encounters import ANGLE_STEP, COUNTED, MILLION, TWO_LEVELS
 from crmspec.data.tracks.merge import Totals
+from crmspec.data.tracks.speeds import STEPS_A_KNOT
 from crmspec.model.trajectories import HOUR
 from crmspec.units import FEET_PER_NM
 
 FASTEST_MEAN = 575.0  # kt
 SLOWEST_OVERTAKING = 1.0  # kt
+# Fewer pairs of flights than this do not give their mean difference in speed.
+FEWEST_PAIRS = 10
+_FEWEST_UNEVEN_LEGS = 3
 
 
 @dataclass(frozen=True)
@@ -64,15 +68,61 @@ def mean_speed(totals: Totals) -> float:
     return min(int(totals.aircraft["feet"].sum()) / FEET_PER_NM / flight_time(totals), FASTEST_MEAN)
 
 
-def overtaking_speed(totals: Totals) -> float | None:
+def overtaking_speed(totals: Totals, status: str = COUNTED) -> float | None:
     """ΔV: the distance gained along track over the time spent within range, by all same-direction pairs.
 
     Fast pairs pass more often, so a plain mean over the passings would be too high, and the risk too low.
     """
-    same = totals.tallies.filter(kind="same", status=COUNTED)
+    same = totals.tallies.filter(kind="same", status=status)
     if same.is_empty():
         return None
     return max(float(same["gained"].item() / MILLION / (same["duration"].item() / HOUR)), SLOWEST_OVERTAKING)
+
+
+def speed_difference(totals: Totals) -> float | None:
+    """The mean difference in speed between flights on one path and direction, at any level, in kt."""
+    pairs, total = totals.speed_differences
+    return max(total / pairs / STEPS_A_KNOT, SLOWEST_OVERTAKING) if pairs >= FEWEST_PAIRS else None
+
+
+def density(totals: Totals) -> float:
+    """Other aircraft per NM on one path and level: the larger of n_same / ΔV + n_opp / (2 V) for passings one level
+    and two levels apart.
+
+    ΔV is that of all flights where it is known, so that one slow overtaking does not decide the result.
+    """
+
+    def from_passings(status: str) -> float:
+        along = speed_difference(totals) or overtaking_speed(totals, status) or math.inf
+        return count(totals, "same", status) / along + count(totals, "opposite", status) / (2 * mean_speed(totals))
+
+    return max(from_passings(COUNTED), from_passings(TWO_LEVELS)) / flight_time(totals)
+
+
+def frequency_ratio(totals: Totals, hours: set[int]) -> float:
+    """How many times as frequent the encounters are in these hours as in all, for the kind of which that is most so.
+
+    Kinds with under a tenth of the encounters are too uncertain to decide it.
+    """
+    flown = int(totals.minutes.filter((pl.col("minute") // 60).is_in(hours))["weight"].sum()) / HOUR
+    weight = pl.col("weight")
+    kinds = totals.encounter_hours.group_by("kind").agg(
+        weight.sum(), within=weight.filter(pl.col("hour").is_in(hours)).sum()
+    )
+    shares = kinds.filter(weight >= weight.sum() / 10).select(pl.col("within") / weight).to_series()
+    return float(max(shares, default=0)) * flight_time(totals) / flown if flown else 1.0
+
+
+def clock_offset(totals: Totals, *, disorders: bool) -> tuple[float, int]:
+    """The share of the legs that are out of step with their times, and by how many seconds most often.
+
+    With `disorders`, only the legs that run backwards or take no time.
+    """
+    legs = totals.clock_offsets
+    uneven = legs.filter(pl.col("disorders") if disorders else pl.col("seconds") > 0)
+    if uneven["weight"].sum() < _FEWEST_UNEVEN_LEGS:
+        return 0.0, 0
+    return int(uneven["weight"].sum()) / int(legs["weight"].sum()), uneven.sort("weight", "seconds")["seconds"][-1]
 
 
 def crossing_flows(totals: Totals) -> list[MeasuredFlow]:

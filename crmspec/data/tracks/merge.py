@@ -5,28 +5,34 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
-from crmspec.data.tracks import encounters
+from crmspec.data.tracks import encounters, speeds
 from crmspec.data.tracks.cache import unpack
-from crmspec.data.tracks.encounters import EncounterList
 from crmspec.data.tracks.reasons import MOST_LISTED
-from crmspec.data.tracks.settings import TrackSettings
+from crmspec.data.tracks.recording import Recording, recording_of
+from crmspec.data.tracks.settings import LONGEST_ABSENCE, TrackSettings
+from crmspec.data.tracks.spool import ByAircraft, FrameList
+from crmspec.data.tracks.unseen import Cause, unseen_time
 from crmspec.model.encounters import join
-from crmspec.model.trajectories import MINUTE
+from crmspec.model.trajectories import HOUR
 
-# An aircraft that is away for longer comes back as another flight.
-LONGEST_ABSENCE = 30 * MINUTE
-
-_SUMMED = ("rows", "cells", "deviations", "between_levels", "scatter")
+_SUMMED = ("rows", "cells", "deviations", "between_levels", "scatter", "clock_offsets")
 _BYTES_A_STEP = 2**20
 _NEVER = 2**62
 
 
 @dataclass(frozen=True)
 class Totals:
-    """Times are in ms. From `rows` on, each is a histogram with its counts in `weight`."""
+    """Times are in ms. From `rows` on, each is a histogram with its counts in `weight`.
 
-    encounters: EncounterList
+    `unseen` and `in_metres` are from `unseen_time`, and `speed_differences` from `speeds.differences`.
+    """
+
+    encounters: FrameList
     findings: pl.DataFrame
+    recording: Recording
+    unseen: dict[Cause, int]
+    in_metres: pl.DataFrame
+    speed_differences: tuple[int, int]
     aircraft: pl.DataFrame
     span: pl.DataFrame
     rows: pl.DataFrame
@@ -37,6 +43,9 @@ class Totals:
     tallies: pl.DataFrame
     misses: pl.DataFrame
     encounter_cells: pl.DataFrame
+    encounter_hours: pl.DataFrame
+    clock_offsets: pl.DataFrame
+    minutes: pl.DataFrame
 
 
 def merge(slices: Iterable[tuple[int, bytes]], rules: TrackSettings) -> Totals:
@@ -56,8 +65,12 @@ class _Merger:
     """Each private list holds one frame, or none before the first step."""
 
     rules: TrackSettings
-    listed: EncounterList = field(default_factory=EncounterList)
+    listed: FrameList = field(default_factory=FrameList)
     sums: dict[str, pl.DataFrame] = field(default_factory=dict)
+    sightings: ByAircraft = field(default_factory=ByAircraft)
+    minutes: list[pl.DataFrame] = field(default_factory=list)
+    speed_differences: tuple[int, int] = (0, 0)
+    _open_speeds: list[pl.DataFrame] = field(default_factory=list)
     _findings: list[pl.DataFrame] = field(default_factory=list)
     _open_spells: list[pl.DataFrame] = field(default_factory=list)
     _unlisted: list[pl.DataFrame] = field(default_factory=list)
@@ -71,10 +84,19 @@ class _Merger:
         self._findings = [findings.filter(pl.int_range(pl.len()).over("rule") < MOST_LISTED)]
         self._add_encounters(self._closed_spells(counts["spells"], end))
         self._add_presences(counts["presences"], end)
+        self._add_speeds(counts["speeds"], end)
+        self.sightings.append(counts["sightings"])
+        self.minutes.append(counts["minutes"])
 
     def totals(self) -> Totals:
         sums = {name: frame.sort(frame.columns) for name, frame in self.sums.items()}
-        return Totals(self.listed, self._findings[0].sort("time", "icao24", "rule", "detail"), **sums)
+        minutes = pl.concat(self.minutes)
+        recording = recording_of(minutes, int(sums["aircraft"]["flights"].sum()))
+        unseen, in_metres = unseen_time(self.sightings, recording, self.rules)
+        findings = self._findings[0].sort("time", "icao24", "rule", "detail")
+        return Totals(
+            self.listed, findings, recording, unseen, in_metres, self.speed_differences, minutes=minutes, **sums
+        )
 
     def _sum(self, name: str, frame: pl.DataFrame, keys: list[str]) -> None:
         both = pl.concat([self.sums[name], frame], how="diagonal") if name in self.sums else frame
@@ -97,6 +119,9 @@ class _Merger:
     def _add_encounters(self, spells: pl.DataFrame) -> None:
         found = encounters.encounters_of(spells, self.rules)
         self._sum("tallies", encounters.tallies(found), ["kind", "status", "low"])
+        found = found.filter(pl.col("status") != encounters.TWO_LEVELS)
+        by_hour = found.filter(status=encounters.COUNTED).group_by("kind", hour=pl.col("time") // HOUR)
+        self._count("encounter_hours", by_hour.agg(weight=pl.len().cast(pl.Int64)))
         self._count("misses", encounters.misses(found))
         self._count("encounter_cells", encounters.by_cell(found))
         # The list is in order of time, so an encounter waits while an open spell may yet come before it.
@@ -105,12 +130,17 @@ class _Merger:
         self.listed.append(waiting.filter(ready).sort("time", "icao24_a", "icao24_b"))
         self._unlisted = [waiting.filter(~ready)]
 
+    def _add_speeds(self, in_slice: pl.DataFrame, end: int) -> None:
+        sampled, complete = pl.concat([*self._open_speeds, in_slice]), pl.col("window") < end // speeds.WINDOW
+        pairs, total = speeds.differences(sampled.filter(complete))
+        self.speed_differences = (self.speed_differences[0] + pairs, self.speed_differences[1] + total)
+        self._open_speeds = [sampled.filter(~complete)]
+
     def _add_presences(self, in_slice: pl.DataFrame, end: int) -> None:
-        """Sums each aircraft's flights, time and distance, and the time for which it was lost in mid-flight."""
+        """Sums each aircraft's flights, time and distance."""
         away = (pl.col("start") - pl.col("end").shift()).over("icao24")
         renamed = (pl.col("first_callsign") != pl.col("last_callsign").shift()).fill_null(False)
         new = ((away > LONGEST_ABSENCE) | ((away > 0) & renamed)).fill_null(True)
-        lost = ~new & pl.col("appears") & pl.col("vanishes").shift()
         presences = pl.concat([*self._last_seen, in_slice.with_columns(is_new=True)]).sort("icao24", "start", "end")
         totals = presences.select(
             "icao24",
@@ -118,7 +148,6 @@ class _Merger:
             "feet",
             flights=new.cast(pl.Int64),
             time=pl.col("end") - pl.col("start"),
-            lost=pl.when(lost).then(away).otherwise(0),
         )
         self._sum("aircraft", totals.filter("is_new").drop("is_new"), ["icao24"])
         latest = presences.filter(pl.col("icao24").is_last_distinct(), pl.col("end") >= end - LONGEST_ABSENCE)

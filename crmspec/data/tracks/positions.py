@@ -7,7 +7,10 @@ import polars as pl
 
 from crmspec.data.names import fold
 from crmspec.data.tables import Column, Parsed, Table
+from crmspec.data.tracks.altitude_units import IN_METRES, in_feet
 from crmspec.data.tracks.reasons import MOST_LISTED, Reason
+from crmspec.data.tracks.settings import TrackFile
+from crmspec.data.tracks.sightings import HEARD, Sighting, once_a_minute
 from crmspec.model.trajectories import SECOND
 
 ADDRESS = Column(
@@ -41,6 +44,15 @@ FINDINGS = pl.Schema(
     {"file": pl.String, "row": pl.Int64, "icao24": pl.String, "time": pl.Int64, "rule": pl.String, "detail": pl.String}
 )
 
+NO_ADDRESS, NO_TIME = "address", "time"
+
+_SIGHTINGS = {
+    Reason.ON_GROUND.value: Sighting.ON_GROUND.value,
+    Reason.LOW.value: Sighting.LOW.value,
+    Reason.NO_POSITION.value: Sighting.NO_POSITION.value,
+    Reason.UNREADABLE.value: Sighting.REJECTED.value,
+    Reason.STALE.value: Sighting.STALE.value,
+}
 _HIGHEST = 70_000
 # Seconds. OpenSky repeats the last known position for minutes after it has lost an aircraft.
 _OLDEST_POSITION = 15
@@ -49,7 +61,12 @@ _LEVEL_HEADINGS = {fold(name) for name in ("flight level", "fl", "level", "nivel
 
 @dataclass(frozen=True)
 class CheckedRows:
+    """`heard` has the rows that are left out and still show an aircraft at a time. `unplaced` counts those that may be
+    of traffic in the band, by what they lack of those two."""
+
     positions: pl.DataFrame
+    heard: pl.DataFrame
+    unplaced: dict[str, int]
     left_out: dict[str, int]
     findings: pl.DataFrame
 
@@ -63,14 +80,14 @@ def address(text: str) -> str | None:
     return None if re.fullmatch(r"[0-9]([.,][0-9]+)?e[-+][0-9]+|[0-9][.,][0-9]+e[0-9]+|inf|", text) else text
 
 
-def read_positions(table: Table, altitude_unit: str | None, floor: float) -> CheckedRows:
+def read_positions(table: Table, source: TrackFile, floor: float) -> CheckedRows:
     """Rows under `floor` ft are left out."""
     read = {
         "time": table.timestamps("timestamp", table.dates("date").values if table.has("date") else None)[0],
         "icao24": table.parse("icao24", address, "an address. Keep that column as text in a spreadsheet", pl.String),
         "latitude": table.latitudes("latitude"),
         "longitude": table.longitudes("longitude"),
-        "altitude": _altitudes(table, altitude_unit),
+        "altitude": _altitudes(table, source.altitude_unit),
     }
     grounded = table.parse("onground", lambda text: text.lower() in ("true", "1", "yes"), "", pl.Boolean).values
     if read["altitude"].failed.any():
@@ -82,6 +99,10 @@ def read_positions(table: Table, altitude_unit: str | None, floor: float) -> Che
         grounded=grounded,
         failed=read["latitude"].failed | read["longitude"].failed | read["altitude"].failed,
     )
+    if source.clock_offset:
+        frame = frame.with_columns(pl.col("time", "fixed") - source.clock_offset)
+    if source.in_metres:
+        frame = in_feet(frame, pl.DataFrame(source.in_metres, IN_METRES, orient="row"))
     reason = frame.select(_reason(floor)).to_series()
     positions = frame.filter(reason.is_null()).select(
         "icao24",
@@ -94,7 +115,31 @@ def read_positions(table: Table, altitude_unit: str | None, floor: float) -> Che
     unreadable = (reason == Reason.UNREADABLE.value).arg_true().head(MOST_LISTED)
     findings = [(None, table.rows[at], None, None, Reason.UNREADABLE.value, _fault(read, at)) for at in unreadable]
     left_out = dict(reason.drop_nulls().value_counts().rows())
-    return CheckedRows(positions, left_out, pl.DataFrame(findings, FINDINGS, orient="row"))
+    others = frame.with_columns(reason=reason).filter(reason.is_not_null())
+    return CheckedRows(
+        positions, _heard(others), _unplaced(others), left_out, pl.DataFrame(findings, FINDINGS, orient="row")
+    )
+
+
+def _heard(left_out: pl.DataFrame) -> pl.DataFrame:
+    placed = (pl.col("latitude") != 0) | (pl.col("longitude") != 0)
+    heard = left_out.drop_nulls(["icao24", "time"]).select(
+        "icao24",
+        (pl.col("time") * SECOND).round(),
+        pl.col("reason").cast(pl.String).replace_strict(_SIGHTINGS).alias("kind"),
+        *(pl.when(placed).then(name) for name in ("latitude", "longitude")),
+        pl.when(pl.col("altitude") <= _HIGHEST).then(pl.col("altitude").round()),
+    )
+    return once_a_minute(heard.cast(HEARD))
+
+
+def _unplaced(left_out: pl.DataFrame) -> dict[str, int]:
+    aloft = left_out.filter(~pl.col("reason").is_in([Reason.ON_GROUND.value, Reason.LOW.value]))
+    named = pl.col("icao24").is_not_null()
+    return {
+        NO_ADDRESS: aloft.filter(~named, pl.col("latitude").is_not_null()).height,
+        NO_TIME: aloft.filter(named, pl.col("time").is_null()).height,
+    }
 
 
 def _altitudes(table: Table, unit: str | None) -> Parsed:

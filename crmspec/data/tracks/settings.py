@@ -2,11 +2,13 @@
 
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from crmspec.data.tables import TableOptions
 from crmspec.inputs import InputFile
 from crmspec.model.band import FEET_PER_FLIGHT_LEVEL, HIGHEST_FLIGHT_LEVEL, LOWEST_FLIGHT_LEVEL
 from crmspec.model.polygon import Polygons
-from crmspec.model.trajectories import HOUR, MINUTE
+from crmspec.model.trajectories import HOUR, MINUTE, Flags, Floats
 
 # Feet. An aircraft is at a level when within the tolerance of it.
 LEVEL_STEP = 1000
@@ -15,13 +17,23 @@ LEVEL_TOLERANCE = 200
 UNDER_THE_BAND = 3000
 # An aircraft is in level flight once it has held its level this long, and will for as long again.
 SETTLING = MINUTE
+# An aircraft that is away for longer comes back as another flight.
+LONGEST_ABSENCE = 30 * MINUTE
+
+
+def nearest_level(altitude: Floats) -> Floats:
+    return np.rint(altitude / LEVEL_STEP) * LEVEL_STEP
 
 
 @dataclass(frozen=True)
 class TrackFile:
+    """`clock_offset` is how many seconds its times are late. `in_metres` has rows of `altitude_units.IN_METRES`."""
+
     file: InputFile
     options: TableOptions = field(default_factory=TableOptions)
     altitude_unit: str | None = None
+    clock_offset: float = 0.0
+    in_metres: tuple[tuple[str, float, float], ...] = ()
 
 
 @dataclass(frozen=True)
@@ -36,6 +48,12 @@ class TrackSettings:
     proximity: float = 5.0
     max_gap: int = MINUTE
     slice_length: int = HOUR
+
+    def in_band(self, altitude: Floats) -> Flags:
+        return (altitude >= self.lowest - LEVEL_TOLERANCE) & (altitude <= self.highest + LEVEL_TOLERANCE)
+
+    def in_region(self, latitude: Floats, longitude: Floats) -> Flags:
+        return self.region.contains(latitude, longitude) if self.region else np.ones(len(latitude), bool)
 
     @property
     def overlap(self) -> int:

@@ -20,7 +20,7 @@ from crmspec.data.tracks import cache
 from crmspec.data.tracks.positions import COLUMNS, FINDINGS, read_positions
 from crmspec.data.tracks.reasons import MOST_LISTED
 from crmspec.data.tracks.settings import UNDER_THE_BAND, TrackFile, TrackSettings
-from crmspec.model.trajectories import expand
+from crmspec.model.trajectories import HOUR, expand
 from crmspec.progress import Progress
 
 _ABANDONED_AFTER = 86_400  # seconds
@@ -30,6 +30,8 @@ class _Index(TypedDict):
     """What the cache keeps of a file beside its pieces, as JSON."""
 
     left_out: dict[str, int]
+    unplaced: dict[str, int]
+    hours: list[int]
     findings: list[tuple[object, ...]]
     pieces: dict[int, dict[str, int]]
 
@@ -48,9 +50,13 @@ class Piece:
 
 @dataclass(frozen=True)
 class SplitFile:
+    """`hours` are those since 1970 in which it has positions."""
+
     source: TrackFile
     folder: Path
     left_out: dict[str, int]
+    unplaced: dict[str, int]
+    hours: list[int]
     findings: pl.DataFrame
     pieces: dict[int, Piece]
     cached: bool
@@ -67,8 +73,10 @@ class SplitFile:
 def split_file(
     source: TrackFile, rules: TrackSettings, root: Path, progress: Progress, *, anew: bool = False
 ) -> SplitFile:
-    settings = (source.options, source.altitude_unit, rules.lowest, rules.slice_length, rules.overlap)
-    folder = root / "positions" / cache.key_of(source.file.sha256, settings)
+    reading = (source.options, source.altitude_unit, source.clock_offset, source.in_metres)
+    folder = (
+        root / "positions" / cache.key_of(source.file.sha256, reading, rules.lowest, rules.slice_length, rules.overlap)
+    )
     index = folder / f"{folder.name}.index"
     stored = None if anew else cache.read_entry(index)
     if not (cached := stored is not None):
@@ -77,23 +85,27 @@ def split_file(
     listed = json.loads(stored or b"")
     findings = pl.DataFrame(listed["findings"], FINDINGS, orient="row").with_columns(file=pl.lit(source.file.name))
     pieces = {int(slice_number): Piece(**piece) for slice_number, piece in listed["pieces"].items()}
-    return SplitFile(source, folder, listed["left_out"], findings, pieces, cached)
+    return SplitFile(source, folder, listed["left_out"], listed["unplaced"], listed["hours"], findings, pieces, cached)
 
 
 def _write_pieces(source: TrackFile, rules: TrackSettings, folder: Path, progress: Progress) -> _Index:
     rows, left_out, findings = 0, Counter[str](), list[tuple[object, ...]]()
     pieces: dict[int, Piece] = {}
+    unplaced, hours = Counter[str](), set[int]()
     with _staging(folder) as staging:
         for table in read_batches([source.file], COLUMNS, source.options):
-            batch = read_positions(table, source.altitude_unit, rules.lowest - UNDER_THE_BAND)
-            for slice_number, positions in _by_slice(batch.positions, rules):
-                _append(staging / str(slice_number), positions, pieces.setdefault(slice_number, Piece()))
+            batch = read_positions(table, source, rules.lowest - UNDER_THE_BAND)
+            for name, frame in (("positions", batch.positions), ("heard", batch.heard)):
+                for slice_number, in_slice in _by_slice(frame, rules):
+                    _append(staging / str(slice_number), name, in_slice, pieces.setdefault(slice_number, Piece()))
+            hours.update((batch.positions["time"] // HOUR).unique())
+            unplaced.update(batch.unplaced)
             rows += len(table)
             left_out.update(batch.left_out)
             findings += batch.findings.head(MOST_LISTED - len(findings)).rows()
             progress.update(f"{source.file.name}, {rows:,} rows")
     listed = {slice_number: asdict(piece) for slice_number, piece in pieces.items()}
-    return {"left_out": left_out, "findings": findings, "pieces": listed}
+    return {"left_out": left_out, "unplaced": unplaced, "hours": sorted(hours), "findings": findings, "pieces": listed}
 
 
 @contextlib.contextmanager
@@ -122,10 +134,10 @@ def _by_slice(positions: pl.DataFrame, rules: TrackSettings) -> Iterator[tuple[i
         yield int(slice_number[start]), positions[slice_rows]
 
 
-def _append(path: Path, positions: pl.DataFrame, piece: Piece) -> None:
-    packed = cache.pack({"positions": positions})
+def _append(path: Path, name: str, rows: pl.DataFrame, piece: Piece) -> None:
+    packed = cache.pack({name: rows})
     with path.open("ab") as stream:
         stream.write(packed)
-    piece.rows += positions.height
-    piece.content += int(positions.hash_rows().cast(pl.Int128).sum())
+    piece.rows += rows.height
+    piece.content += int(rows.hash_rows().cast(pl.Int128).sum())
     piece.checksum = zlib.crc32(packed, piece.checksum)

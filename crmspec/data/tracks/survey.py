@@ -2,9 +2,9 @@
 
 import contextlib
 import tempfile
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import polars as pl
@@ -30,10 +30,16 @@ class Work:
 
 @dataclass(frozen=True)
 class Survey:
-    """`rows` and `findings` are of both the rules for single rows and the rules for tracks."""
+    """`rows` and `findings` are of both the rules for single rows and the rules for tracks.
+
+    `hours` has those in which each file has positions, and `unplaced` the rows that lack an address or a time.
+    """
 
     files: list[str]
     files_without_positions: list[str]
+    hours: dict[TrackFile, list[int]]
+    converted_flights: int
+    unplaced: Counter[str]
     rows: dict[Reason, int]
     findings: pl.DataFrame
     totals: Totals
@@ -48,6 +54,12 @@ def survey(
         with _root(cache_folder) as root, open_runner(scheduler) as runner:
             job = _Job(_split_all(sources, rules, root), rules, root)
             totals = merge(job.counts(runner), rules)
+            # Only whole flights show their unit for certain, so those in metres need a second reading.
+            if in_metres := tuple(totals.in_metres.rows()):
+                job = _Job(
+                    _split_all([replace(each, in_metres=in_metres) for each in sources], rules, root), rules, root
+                )
+                totals = merge(job.counts(runner), rules)
     except OSError as error:
         raise InputError(
             f"The tracks could not be counted: {error}. Check that the cache folder has room, or choose another."
@@ -58,7 +70,10 @@ def survey(
             rows[Reason(reason)] += count
     return Survey(
         files=[file.source.file.name for file in job.files],
-        files_without_positions=[file.source.file.name for file in job.files if not file.pieces],
+        files_without_positions=[file.source.file.name for file in job.files if not file.hours],
+        hours={source: file.hours for source, file in zip(sources, job.files, strict=True)},
+        converted_flights=len(in_metres),
+        unplaced=sum((Counter(file.unplaced) for file in job.files), Counter[str]()),
         rows=rows,
         findings=pl.concat([*(file.findings for file in job.files), totals.findings]),
         totals=totals,

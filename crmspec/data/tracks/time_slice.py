@@ -10,39 +10,43 @@ from functools import cached_property
 import numpy as np
 import polars as pl
 
-from crmspec.data.tracks import cache
+from crmspec.data.tracks import cache, sightings, speeds
 from crmspec.data.tracks.cleaning import Cleaned, clean
 from crmspec.data.tracks.positions import FINDINGS, POSITIONS
 from crmspec.data.tracks.reasons import MOST_LISTED, REJECTED, Reason
-from crmspec.data.tracks.settings import LEVEL_STEP, LEVEL_TOLERANCE, SETTLING, TrackSettings
+from crmspec.data.tracks.settings import LEVEL_STEP, LEVEL_TOLERANCE, SETTLING, TrackSettings, nearest_level
+from crmspec.data.tracks.sightings import HEARD, SIGHTINGS, Sighting
 from crmspec.model import encounters
-from crmspec.model.trajectories import Flags, Floats, Integers, Trajectories, dot, horizontal, norm, to_degrees
+from crmspec.model.trajectories import MINUTE, Flags, Floats, Integers, Trajectories, dot, horizontal, norm, to_degrees
 from crmspec.units import FEET_PER_NM
 
 CELLS_A_DEGREE = 8
 # Feet. From here on a deviation is a large one, and belongs to the reports of them.
 LARGE_DEVIATION = 300
+SAME_TRACK = 5  # degrees
 _SCATTER_ONE_IN = 7
+_SIGHTINGS = dict.fromkeys(REJECTED, Sighting.REJECTED) | {
+    Reason.STALE: Sighting.STALE,
+    Reason.ISOLATED: Sighting.ISOLATED,
+}
 
 
 def count_packed(packed: bytes, number: int, rules: TrackSettings, version: str) -> bytes:
     if version != cache.code_version():
         raise VersionError(cache.code_version())
-    return cache.pack(count_slice(cache.unpack(packed).get("positions", POSITIONS.to_frame()), number, rules))
+    rows = cache.unpack(packed)
+    return cache.pack(count_slice(rows.get("positions", POSITIONS.to_frame()), number, rules, rows.get("heard")))
 
 
 class VersionError(Exception):
     """A worker has another crmspec, which the argument names."""
 
 
-def count_slice(positions: pl.DataFrame, number: int, rules: TrackSettings) -> dict[str, pl.DataFrame]:
-    time_slice = _TimeSlice(
-        positions,
-        clean(positions, rules.max_gap),
-        rules,
-        number * rules.slice_length,
-        (number + 1) * rules.slice_length,
-    )
+def count_slice(
+    positions: pl.DataFrame, number: int, rules: TrackSettings, heard: pl.DataFrame | None = None
+) -> dict[str, pl.DataFrame]:
+    start, end = number * rules.slice_length, (number + 1) * rules.slice_length
+    time_slice = _TimeSlice(positions, clean(positions, rules.max_gap, start, end), rules, start, end)
     return {
         "rows": time_slice.rows(),
         "findings": time_slice.findings(),
@@ -52,19 +56,11 @@ def count_slice(positions: pl.DataFrame, number: int, rules: TrackSettings) -> d
         "deviations": time_slice.deviations(),
         "between_levels": time_slice.between_levels(),
         "scatter": time_slice.scatter(),
+        "minutes": time_slice.minutes(),
+        "sightings": time_slice.sightings(HEARD.to_frame() if heard is None else heard),
+        "speeds": speeds.sampled_speeds(time_slice.tracks, *time_slice.flown),
+        "clock_offsets": time_slice.cleaned.clock_offsets,
     }
-
-
-def nearest_level(altitude: Floats) -> Floats:
-    return np.rint(altitude / LEVEL_STEP) * LEVEL_STEP
-
-
-def _in_band(altitude: Floats, rules: TrackSettings) -> Flags:
-    return (altitude >= rules.lowest - LEVEL_TOLERANCE) & (altitude <= rules.highest + LEVEL_TOLERANCE)
-
-
-def _in_region(latitude: Floats, longitude: Floats, rules: TrackSettings) -> Flags:
-    return rules.region.contains(latitude, longitude) if rules.region else np.ones(len(latitude), bool)
 
 
 def _histogram(name: str, values: Integers, weights: Integers) -> pl.DataFrame:
@@ -100,7 +96,7 @@ class _TimeSlice:
 
     @cached_property
     def inside(self) -> Flags:
-        return _in_band(self.tracks.altitude, self.rules) & _in_region(*self.degrees, self.rules)
+        return self.rules.in_band(self.tracks.altitude) & self.rules.in_region(*self.degrees)
 
     @cached_property
     def flown(self) -> tuple[Integers, Integers, Integers]:
@@ -117,8 +113,8 @@ class _TimeSlice:
         """When each leg crosses the border, by halving the time between a moment inside and one outside."""
         while (open_ := np.abs(within - without) > 20).any():
             middle = (within + without) // 2
-            inside = _in_band(self.tracks.altitude_at(legs, middle), self.rules)
-            inside &= _in_region(*to_degrees(self.tracks.point_at(legs, middle)), self.rules)
+            inside = self.rules.in_band(self.tracks.altitude_at(legs, middle))
+            inside &= self.rules.in_region(*to_degrees(self.tracks.point_at(legs, middle)))
             within, without = np.where(open_ & inside, middle, within), np.where(open_ & ~inside, middle, without)
         return (within + without) // 2
 
@@ -146,7 +142,7 @@ class _TimeSlice:
         return pl.concat([FINDINGS.to_frame(), *listed], how="diagonal")
 
     def presences(self) -> pl.DataFrame:
-        """Each unbroken time of an aircraft in the airspace. It `appears` or `vanishes` where its data ends."""
+        """Each unbroken time of an aircraft in the airspace."""
         tracks, (legs, enters, leaves) = self.tracks, self.flown
         opens = np.ones(len(legs), bool)
         opens[1:] = (legs[1:] != legs[:-1] + 1) | (enters[1:] != leaves[:-1])
@@ -161,11 +157,34 @@ class _TimeSlice:
                 "end": leaves[last],
                 "first_callsign": self.column("callsign", legs[first]),
                 "last_callsign": self.column("callsign", legs[last] + 1),
-                "appears": enters[first] == tracks.time[tracks.first[tracks.stretch[legs[first]]]],
-                "vanishes": leaves[last] == tracks.time[tracks.last[tracks.stretch[legs[last]]]],
                 "feet": np.add.reduceat(feet, first),
             }
         )
+
+    def sightings(self, heard: pl.DataFrame) -> pl.DataFrame:
+        """The ends of the tracks, and the rows at times when their aircraft has none. `heard` has those not read as
+        positions."""
+        tracks, gap = self.tracks, self.rules.max_gap
+        ends = np.concatenate([tracks.first, tracks.last])
+        names = pl.DataFrame([self.column("icao24", ends), self.column("callsign", ends)])
+        found = [SIGHTINGS.to_frame(), sightings.track_ends(tracks, names, self.owns(tracks.time[ends]))]
+        dropped = (
+            self.positions[rows].with_columns(kind=_SIGHTINGS[reason].value).select(HEARD.names()).cast(HEARD)
+            for reason, rows in self.dropped.items()
+            if reason in _SIGHTINGS and len(rows)
+        )
+        heard = pl.concat([heard.filter(self.owns(heard["time"].to_numpy())), *dropped])
+        if heard.height:
+            since, until = tracks.time[tracks.first] - gap, tracks.time[tracks.last] + gap
+            stretches = names.head(len(since)).select("icao24", since=since, until=until)
+            found.append(sightings.away_from_tracks(sightings.once_a_minute(heard), stretches))
+        return pl.concat(found, how="diagonal")
+
+    def minutes(self) -> pl.DataFrame:
+        """Flight time by the minute in which each leg starts."""
+        legs, enters, leaves = self.flown
+        minutes = _histogram("minute", (self.tracks.time[legs] - self.start) // MINUTE, leaves - enters)
+        return minutes.with_columns(pl.col("minute") + self.start // MINUTE)
 
     def cells(self) -> pl.DataFrame:
         """Flight time on a grid, for the map."""
@@ -219,15 +238,19 @@ class _TimeSlice:
         return _histogram("feet", feet, np.ones(len(at), np.int64))
 
     def spells(self) -> pl.DataFrame:
-        """The spells that may count: those at near levels, and those that another slice may go on with."""
+        """The spells that may count: those at near levels, passings twice as far apart, and those that another slice
+        may go on with."""
         tracks, rules = self.tracks, self.rules
         spells = encounters.find_spells(tracks, rules.proximity, self.start, self.end)
         apart = np.abs(
             tracks.altitude_at(spells.leg_a, spells.closest) - tracks.altitude_at(spells.leg_b, spells.closest)
         )
         at_edge = (spells.start == self.start) | (spells.end == self.end)
-        spells = spells.take(at_edge | (apart <= rules.reach * LEVEL_STEP + 2 * LEVEL_TOLERANCE + 1))
+        steps = (apart - 2 * LEVEL_TOLERANCE - 1) / (rules.reach * LEVEL_STEP)
+        spells, kept = spells.take(at_edge | (steps <= 2)), (at_edge | (steps <= 1))[at_edge | (steps <= 2)]
         closest = encounters.approaches(tracks, spells)
+        kept |= np.minimum(closest.angle, 180 - closest.angle) < SAME_TRACK + 1
+        spells, closest = spells.take(kept), closest.take(kept)
         latitude, longitude = to_degrees(closest.midpoint)
         start_distance, start_ahead = encounters.separation(tracks, spells, spells.start)
         end_distance, end_ahead = encounters.separation(tracks, spells, spells.end)
@@ -241,7 +264,7 @@ class _TimeSlice:
                 "distance": spells.distance,
                 "latitude": latitude,
                 "longitude": longitude,
-                "inside": _in_region(latitude, longitude, rules),
+                "inside": rules.in_region(latitude, longitude),
                 **{name: values for name, values in vars(closest).items() if name != "midpoint"},
                 "start": spells.start,
                 "start_distance": start_distance,

@@ -15,6 +15,12 @@ Choice = Literal["modelled", "measured"]
 class Tracks(DataTable):
     altitude_unit: Literal["ft", "m"] = key("The unit of altitudes whose heading gives none")
     types: kinds.DataFile | DataTable = key("The table of aircraft types by address")
+    clock_offset: Annotated[float, kinds.Numeric("h", low=-24, high=24)] = key(
+        "How much later than the true time this source's times are. It is taken from each"
+    )
+    declared_flight_time: kinds.Time = key(
+        "The flight time in the airspace and band that these tracks should hold, from another record"
+    )
 
     @classmethod
     def check(cls, branch: Branch, at: str, whole: Branch) -> Iterator[Problem]:

@@ -13,7 +13,7 @@ from crmspec.data.tracks.encounters import KINDS, SAME_LEVEL
 from crmspec.data.tracks.merge import Totals
 from crmspec.data.tracks.reasons import REJECTED, Reason
 from crmspec.data.tracks.registry import read_types
-from crmspec.data.tracks.settings import LEVEL_TOLERANCE, TrackSettings
+from crmspec.data.tracks.settings import TrackSettings
 from crmspec.data.tracks.survey import Survey
 from crmspec.errors import Position, Problem
 from crmspec.formatting import listing, number, percent
@@ -21,15 +21,15 @@ from crmspec.model.trajectories import HOUR
 from crmspec.resolve.counting import Counted, DataError, Evidence, Run
 from crmspec.resolve.graph import Terms
 from crmspec.resolve.sources.table_settings import table_at
+from crmspec.resolve.sources.tracks import doubts
+from crmspec.resolve.sources.tracks.coverage import Coverage, coverage_of
 from crmspec.resolve.sources.tracks.survey import SETTINGS, surveyed
 
 # Below this many, the 90 % range of a count is wider than the count itself.
 FEW_ENCOUNTERS = 10
-MOST_LOST = 0.02
-MOST_EMPTY = 0.25
 LEAST_LEVEL = 0.5
-# Shares of the flight time between levels: the first brings a warning, and the second withholds the verdict.
-MUCH_BETWEEN, MOST_BETWEEN = 0.01, 0.1
+# With more of the flight time than this between levels, the tracks give no frequency.
+MOST_BETWEEN = 0.1
 _AAD = "height_keeping.aad"
 _EXPOSURE = ["vertical.flights", "vertical.flight_time", "vertical.opposite.passings", "aircraft.speed"]
 
@@ -38,15 +38,16 @@ _EXPOSURE = ["vertical.flights", "vertical.flight_time", "vertical.opposite.pass
 class TrackDetails:
     survey: Survey
     rules: TrackSettings
+    coverage: Coverage
     encounters_table: str
     findings_table: str
 
 
 def count(t: Terms, run: Run) -> Counted:
     found, rules = surveyed(t, run)
-    totals = found.totals
-    details = TrackDetails(found, rules, _table("encounters", run), _table("track-findings", run))
-    counted = Counted(details=details, findings=list(_accounts(found)))
+    totals, coverage = found.totals, coverage_of(t, run)
+    details = TrackDetails(found, rules, coverage, _table("encounters", run), _table("track-findings", run))
+    counted = Counted(details=details, findings=list(_accounts(found, coverage)))
     counted.tables = {
         details.encounters_table: partial(outputs.write_encounters, totals.encounters),
         details.findings_table: partial(outputs.write_findings, found.findings),
@@ -64,7 +65,8 @@ def count(t: Terms, run: Run) -> Counted:
         if not holds:
             t.warn(f"{text} {advice}")
     _warn(t, details)
-    t.assume("Aircraft that the tracks do not show are taken to meet others as often as those that they do.")
+    counted.evidence.append(coverage.evidence())
+    counted.caveats = [*coverage.caveats(counted.terms), *doubts.caveats(t, totals, counted.terms)]
     return counted
 
 
@@ -76,9 +78,11 @@ def _table(stem: str, run: Run) -> str:
     return f"{stem}-{plain}{'' if distinct else '-' + hashlib.sha256(run.location.encode()).hexdigest()[:6]}.csv"
 
 
-def _accounts(found: Survey) -> Iterator[str]:
+def _accounts(found: Survey, coverage: Coverage) -> Iterator[str]:
     yield f"Tracks: {sum(found.rows.values()):,} rows"
     yield from (f"  {rows:,} {reason}" for reason, rows in found.rows.items() if rows)
+    yield f"Tracks: {number(coverage.seen)} flight hours seen"
+    yield from (f"  {number(loss.hours, 3)} not seen. {loss.title}" for loss in coverage.losses)
 
 
 def _check_rejected(t: Terms, details: TrackDetails, counted: Counted) -> None:
@@ -93,6 +97,8 @@ def _check_rejected(t: Terms, details: TrackDetails, counted: Counted) -> None:
     if share > limit:
         commonest = max(REJECTED, key=rows.__getitem__)
         fix = f"Raise {SETTINGS}.max_gap if positions are further apart." if commonest is Reason.ISOLATED else ""
+        if clock_fault := doubts.clock_fault(details.survey.totals):
+            fix = f"{clock_fault} {doubts.CLOCK_REMEDY}"
         message = f'{text} Most are "{commonest}". Correct the rows in the table of findings. {fix}'
         first = details.survey.findings.filter(rule=commonest.value).row(0, named=True)
         problems = [Problem(message.strip(), t.graph.position("traffic.tracks"), "traffic.tracks")]
@@ -118,11 +124,14 @@ def _exposure(t: Terms, totals: Totals) -> dict[str, float]:
         "vertical.opposite.passings": measures.count(totals, "opposite"),
         "aircraft.speed": measures.mean_speed(totals),
     }
-    along = "vertical.relative_speed.along"
+    if measures.between_levels(totals) <= MOST_BETWEEN:
+        terms["vertical.density"] = measures.density(totals)
+    if (difference := measures.speed_difference(totals)) is not None:
+        terms["vertical.speed_difference"] = difference
     if (overtaking := measures.overtaking_speed(totals)) is not None:
-        terms[along] = overtaking
+        terms[doubts.ALONG] = overtaking
     # No passings give no speed for them, and the risk should not wait for a speed that would multiply zero.
-    if overtaking is not None or t.has(along):
+    if overtaking is not None or t.has(doubts.ALONG):
         terms["vertical.same.passings"] = measures.count(totals, "same")
     flows = measures.crossing_flows(totals)
     for flow in flows:
@@ -148,7 +157,8 @@ def _withhold(t: Terms, totals: Totals, counted: Counted) -> None:
     if measures.between_levels(totals) > MOST_BETWEEN:
         counted.unknown.append("vertical.opposite.frequency")
         t.warn(
-            "Too much of the traffic is between flight levels, so the tracks give no passing frequency. "
+            "Too much of the traffic is between flight levels, so the tracks give no passing frequency. Check that "
+            "altitudes are pressure altitudes, in the right unit. "
             "To see what they hold, use `crmspec check --out DIR`."
         )
 
@@ -162,21 +172,6 @@ def _checks(totals: Totals) -> Iterator[tuple[bool, str, str]]:
         f"The tracks hold {encounters:,} encounter{'s' * (encounters != 1)} in {number(hours)} flight hours.",
         "That is too few to rely on, and the risk may be far higher than computed. Use a longer sample.",
     )
-    lost = int(totals.aircraft["lost"].sum()) / HOUR
-    yield (
-        lost <= MOST_LOST * (hours + lost),
-        f"Gaps in the tracks take {percent(lost / (hours + lost))} of the flights' time.",
-        "An encounter needs both aircraft to be seen, so exposure may be understated by about that share.",
-    )
-    if between := measures.between_levels(totals):
-        commonest = totals.between_levels.sort("weight", "feet")["feet"][-1]
-        yield (
-            between <= MUCH_BETWEEN,
-            f"{percent(between)} of the flight time in the tracks is spent cruising over {LEVEL_TOLERANCE} ft from "
-            f"any whole thousand of feet, most of all at {commonest:,} ft.",
-            "Encounters there are not counted, so the risk is understated. Check that altitudes are pressure "
-            "altitudes, in the right unit. Metric levels that lie so far off cannot be assessed from tracks.",
-        )
     level = aad.hours / hours if aad else 0
     yield (
         level >= LEAST_LEVEL,
@@ -194,18 +189,16 @@ def _warn(t: Terms, details: TrackDetails) -> None:
         )
     if unreadable := found.rows[Reason.UNREADABLE]:
         t.warn(f"{unreadable:,} of the tracks' rows could not be read. See {details.findings_table}.")
-    if (empty := found.rows[Reason.NO_POSITION] / sum(found.rows.values())) > MOST_EMPTY:
-        t.warn(f"{percent(empty)} of the tracks' rows have no position or altitude. Check that no traffic is missing.")
-    near_band = sum(found.rows[reason] for reason in (Reason.STALE, Reason.OUTSIDE, Reason.USED))
-    if (stale := found.rows[Reason.STALE] / max(near_band, 1)) > MOST_EMPTY:
-        t.warn(f"{percent(stale)} of the tracks' positions are stale, and left out. Check that no traffic is missing.")
+    if converted := found.converted_flights:
+        t.warn(
+            f"The altitudes of {converted:,} flight{'s' * (converted != 1)} in the tracks are in metres among feet, "
+            "as their speeds and levels show, and were converted. For a whole source, add `altitude_unit: m`."
+        )
+    doubts.warn_of_clocks(t, found.totals)
     if idle := found.files_without_positions:
         t.warn(f"No position near the band comes from {listing(idle)}. Check the content, and the unit of altitudes.")
-    if t.states("vertical.flight_time"):
-        t.warn(
-            "vertical.flight_time is given, and divides encounters that were counted in "
-            f"{number(measures.flight_time(found.totals))} h of tracks. A longer time understates the risk."
-        )
+    if (periods := found.totals.recording.periods) > 1:
+        t.assume(f"The tracks lie in {periods} periods, which are taken to be a fair sample of the time between them.")
 
 
 def _types(t: Terms, run: Run, found: Survey) -> dict[str, float]:

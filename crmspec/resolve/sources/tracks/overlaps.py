@@ -1,10 +1,12 @@
 """Py(0) from the miss distances of the passings in tracks. It needs the wingspan, so it follows the other sources."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from crmspec.data.tracks import measures
 from crmspec.data.tracks.measures import Share
 from crmspec.formatting import number, percent
+from crmspec.resolve.caveat import Caveat, Worst
 from crmspec.resolve.counting import Counted, Evidence, Run
 from crmspec.resolve.graph import Terms
 from crmspec.resolve.sources.tracks.survey import SETTINGS, surveyed
@@ -40,10 +42,10 @@ def count(t: Terms, run: Run) -> Counted:
         _require_passings_from_tracks(t)
         counted.terms = _upper_ends(shares)
         counted.evidence = list(map(_evidence, shares, shares.values()))
-        _warn_of_limits(t, measures.position_noise(totals), wingspan)
+        counted.caveats += _limits(t, measures.position_noise(totals), wingspan)
         t.assume(f"A measured Py(0) is the upper end of its {percent(confidence)} confidence range.")
     else:
-        _compare(t, shares)
+        counted.caveats += _compare(t, shares)
     return counted
 
 
@@ -72,26 +74,43 @@ def _evidence(kind: str, share: Share) -> Evidence:
     return Evidence(f"Py(0) rests on {share.overlaps:,} overlaps in {share.passings:,} {kind}-direction passings.")
 
 
-def _warn_of_limits(t: Terms, noise: float | None, wingspan: float) -> None:
+def _limits(t: Terms, noise: float | None, wingspan: float) -> Iterator[Caveat]:
+    remedy = f"Write `{_CHOICE}: modelled`, and give Py(0) or the track keeping."
     if noise is not None and noise > _MOST_NOISE * wingspan:
-        t.warn(
+        yield Caveat(
+            "tracks-position-noise",
             f"Positions in the tracks scatter by about {noise:.0f} ft, against a wingspan of {wingspan:.0f} ft. That "
-            "hides overlaps, so the measured Py(0) may be too low. Use a modelled one."
+            "hides overlaps, so the measured Py(0) may be too low.",
+            remedy,
         )
     if t.has("operational.model") and t["operational.model"] == "conditional":
-        t.warn(
+        yield Caveat(
+            "tracks-py-in-conditional-model",
             "The conditional model takes Py(0) for two aircraft on one route. The measured one includes nearby "
-            "routes, so it may understate the operational risk. Use a modelled one."
+            "routes, so it may be too low for that.",
+            remedy,
+            touches=("operational.risk",),
         )
 
 
-def _compare(t: Terms, shares: dict[str, Share]) -> None:
+def _compare(t: Terms, shares: dict[str, Share]) -> Iterator[Caveat]:
     for kind, share in shares.items():
         # Not read through `t`: Py(0) is no input of the counts.
         modelled = t.graph.value(TERMS[kind])
         if modelled is not None and modelled < share.low:
-            t.warn(
+            # A caveat on data cannot replace a given Py(0). Risk goes as Py(0) times the passings, so it raises those.
+            counts = [f"vertical.{kind}.passings", *(["vertical.density"] * _has_the_most_passings(kind, shares))]
+            has_factor = modelled > 0 and not any(map(t.states, t.names(f"vertical.{kind}")))
+            yield Caveat(
+                f"tracks-py-{kind}",
                 f"Py(0) is taken as {number(modelled, 3)}, but {share.overlaps:,} of {share.passings:,} "
-                f"{kind}-direction passings in the tracks overlap, so it is at least {number(share.low, 3)} and the "
-                f"risk is understated. Raise it, or write `{_CHOICE}: measured`."
+                f"{kind}-direction passings in the tracks overlap, so it lies between {number(share.low, 3)} and "
+                f"{number(share.high, 3)}.",
+                f"Raise it, or write `{_CHOICE}: measured`.",
+                tuple(Worst(name, share.high / modelled) for name in counts if has_factor),
+                touches=(f"vertical.{kind}.exposure",),
             )
+
+
+def _has_the_most_passings(kind: str, shares: dict[str, Share]) -> bool:
+    return kind == max(shares, key=lambda each: shares[each].passings)

@@ -1,5 +1,7 @@
 """From a scenario's settings for tracks to their survey, which is made once for each set of settings."""
 
+from collections.abc import Iterable
+
 from crmspec.data.tables.numbers import coordinate
 from crmspec.data.tracks.airspace import MOST_CORNERS, read_region, ring_of
 from crmspec.data.tracks.settings import LEVEL_STEP, TrackFile, TrackSettings
@@ -18,8 +20,9 @@ _BOUNDARY = Name("airspace.boundary")
 _PROXIMITY = "vertical.crossing.proximity"
 
 
-def surveyed(t: Terms, run: Run) -> tuple[Survey, TrackSettings]:
-    files, rules = _files(t), _rules(t, run)
+def surveyed(t: Terms, run: Run, sources: Iterable[Name] = ()) -> tuple[Survey, TrackSettings]:
+    """Of all the sources, unless some are named."""
+    files, rules = files_of(t, sources or t.names("traffic.tracks")), _rules(t, run)
 
     def work() -> Survey:
         found = survey(files, rules, run.options.cache, run.options.scheduler)
@@ -31,11 +34,12 @@ def surveyed(t: Terms, run: Run) -> tuple[Survey, TrackSettings]:
     return run.once(("tracks", files, rules), work), rules
 
 
-def _files(t: Terms) -> tuple[TrackFile, ...]:
+def files_of(t: Terms, sources: Iterable[Name]) -> tuple[TrackFile, ...]:
     files = []
-    for source in t.names("traffic.tracks"):
+    for source in sources:
         source_files, options = table_at(t, source)
-        files += [TrackFile(file, options, t.get(source / "altitude_unit")) for file in source_files]
+        unit, late = t.get(source / "altitude_unit"), round(t.get(source / "clock_offset", 0) * 3600, 3)
+        files += [TrackFile(file, options, unit, late) for file in source_files]
     return tuple(dict.fromkeys(files))
 
 
