@@ -44,7 +44,7 @@ LOSSES = {
     "a gap of two hours": (without(ONE, -3600, 3600), None, {Cause.GAPS: 7200}),
     "a gap over the border": (without(ONE, 1800, 4020), BOX, {Cause.GAPS: 1800}),
     "a gap over the whole airspace": (without(ONE, -3900, 3900), BOX, {Cause.GAPS: 7200}),
-    "a position each five minutes": (ONE.filter(SECONDS % 300 == 0), None, {Cause.GAPS: 8400}),
+    "a position each five minutes": (ONE.gather_every(10), None, {Cause.GAPS: 8400}),
     "both ends inside": (across(span=(-600, 1200)), BOX, {Cause.ENDS: 5400}),
     "no position": (ONE.with_columns(latitude=None), None, {Cause.NO_POSITION: 8460}),
     "no altitude": (ONE.with_columns(altitude=None), BOX, {Cause.NO_POSITION: 7200}),
@@ -87,7 +87,7 @@ SOUND = {
 
 
 def unseen_seconds(tmp_path, track, region):
-    found = count(tmp_path, track, WITNESS, region=region)
+    found = count(tmp_path, track, WITNESS, region=region, slice_length=12 * HOUR)
     return {cause: time / 1000 for cause, time in found.totals.unseen.items() if time}
 
 

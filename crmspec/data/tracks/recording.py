@@ -35,7 +35,8 @@ class Recording:
     def clock(self, time: Integers) -> Integers:
         """A time that stands still while nothing is recorded."""
         steps = np.diff(self.edges) * (np.arange(len(self.edges) - 1) % 2 == 0)
-        return np.interp(time, self.edges, np.append(0, steps.cumsum())).round().astype(np.int64)
+        recorded: Integers = np.interp(time, self.edges, np.append(0, steps.cumsum())).round().astype(np.int64)
+        return recorded
 
 
 def recording_of(minutes: pl.DataFrame, flights: int) -> Recording:

@@ -29,7 +29,7 @@ HEARD = pl.Schema(
 )
 # At an end of a track: its velocity in kt along the Earth's axes, and the feet gained in the minute beside that end.
 VELOCITY = ("velocity_x", "velocity_y", "velocity_z")
-SIGHTINGS = pl.Schema({**HEARD, "callsign": pl.String, **dict.fromkeys((*VELOCITY, "climb"), pl.Float64)})
+SIGHTINGS = pl.Schema([*HEARD.items(), ("callsign", pl.String), *((name, pl.Float64) for name in (*VELOCITY, "climb"))])
 
 
 def once_a_minute(heard: pl.DataFrame) -> pl.DataFrame:
