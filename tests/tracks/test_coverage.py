@@ -118,14 +118,14 @@ def test_the_losses_do_not_depend_on_the_split(tmp_path):
     assert contents(split) | {"findings": None} == contents(whole) | {"findings": None}
 
 
-def recorded(hours, aloft=3):
+def recorded(hours, aloft=2):
     minutes = np.array([60 * hour + minute for hour in hours for minute in range(60)])
     return recording_of(pl.DataFrame({"minute": minutes, "weight": aloft * MINUTE}), aloft * len(hours))
 
 
 def test_an_outage_is_told_from_quiet_nights_and_from_sample_days():
     assert recorded([hour for hour in range(72) if hour % 24 > 7]).missed == 0
-    assert recorded([hour for hour in range(72) if not 30 <= hour < 40]).missed == 30 * HOUR
+    assert recorded([hour for hour in range(72) if not 30 <= hour < 40]).missed == 20 * HOUR
     assert recorded([*range(5), *range(7, 12)], aloft=20).missed == 40 * HOUR
     monthly = recorded([720 * month + hour for month in range(3) for hour in range(24)], aloft=20)
     assert (monthly.missed, monthly.periods) == (0, 3)
@@ -136,6 +136,7 @@ def test_feeds_that_follow_each_other_share_nothing():
     assert hours_shared_by_files(days) is hours_shared_by_sources(days) is None
     assert hours_shared_by_files([range(72), range(24, 48)]) == set(range(24, 48))
     assert hours_shared_by_sources([range(24), range(5, 14)]) == set(range(5, 14))
+    assert hours_shared_by_sources([range(24), [*range(8), *range(14, 24)]]) == {*range(8), *range(14, 24)}
 
 
 def caveats(tmp_path, positions, *changes):

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 import polars as pl
@@ -12,11 +13,12 @@ from crmspec.model.trajectories import MINUTE, Integers
 _DAY = 24 * 60  # minutes
 # In minutes. A shorter silence shows as gaps in the tracks. A longer one may lie between the periods of a sample.
 SHORTEST_OUTAGE, LONGEST_OUTAGE = 60, 5 * _DAY
-# So many aircraft do not leave an airspace in one minute, with none after them for an hour.
+# So many aircraft do not by chance leave just before a silence of an hour, or enter just after it.
 _CUT_OFF_TOGETHER = 5
 # Nor are so many flights absent by chance.
 _ABSENT_FLIGHTS = 15
 _HOURS_OF_A_DAY = 6
+_LONGEST_LULL = 2  # hours
 
 
 @dataclass(frozen=True)
@@ -57,7 +59,8 @@ def recording_of(minutes: pl.DataFrame, flights: int) -> Recording:
             periods += 1
         else:
             expected = usual[np.arange(start, end) % _DAY].sum()
-            if flown[max(before - 1, 0) : before + 3].max() >= _CUT_OFF_TOGETHER * MINUTE:
+            at_edges = flown[max(before - 1, 0) : before + 1].max() + flown[before + 1 : before + 3].max()
+            if at_edges >= _CUT_OFF_TOGETHER * MINUTE:
                 expected = max(expected, flown.sum() / active * (end - start))
             elif expected < _ABSENT_FLIGHTS * flown.sum() / max(flights, 1):
                 continue
@@ -67,18 +70,21 @@ def recording_of(minutes: pl.DataFrame, flights: int) -> Recording:
 
 
 def hours_shared_by_sources(sources: Iterable[Collection[int]]) -> set[int] | None:
-    """From the hours in which each source has positions: those that the most cover. None where no two overlap.
-
-    A source covers the days on which it has positions, from its first hour to its last.
-    """
-    covering = Counter[int]()
-    for hours in filter(None, sources):
-        days = {hour // 24 for hour in hours}
-        first, last = min(hours), max(hours)
-        covering.update(hour for day in days for hour in range(24 * day, 24 * day + 24) if first <= hour <= last)
+    """From the hours in which each source has positions: those that the most cover. None where no two overlap."""
+    covering = Counter(hour for hours in sources if hours for hour in _covered(sorted(hours)))
     shared = _most_covered(covering)
     # Sources that follow each other share the hour or two in which the flights of the first come to an end.
     return shared if shared and len(shared) >= min(_HOURS_OF_A_DAY, len(covering) / 4) else None
+
+
+def _covered(hours: list[int]) -> set[int]:
+    """Its days from its first hour to its last. A source that has positions in most of those covers no long lull."""
+    days = {hour // 24 for hour in hours}
+    covered = {hour for day in days for hour in range(24 * day, 24 * day + 24) if hours[0] <= hour <= hours[-1]}
+    if len(hours) > len(covered) / 2:
+        lulls = (range(before + 1, after) for before, after in pairwise(hours))
+        covered.difference_update(*(lull for lull in lulls if len(lull) > _LONGEST_LULL))
+    return covered
 
 
 def hours_shared_by_files(files: Collection[Collection[int]]) -> set[int] | None:

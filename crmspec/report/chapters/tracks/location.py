@@ -78,6 +78,7 @@ def _traffic(totals: Totals, proximity: float, theme: Theme) -> dict[str, object
         "hours": number(hours),
         "speed": number(measures.mean_speed(totals), 3),
         "overtaking": overtaking and number(overtaking, 3),
+        "density": number(1000 * measures.density(totals), 3),
     }
     chart = charts.draw_panels(theme, lambda panels: _histograms(panels, totals, proximity), 1, 3, 2.1)
     return {"traffic": traffic, "encounters": rows, "histograms": chart}
