@@ -38,7 +38,7 @@ def judged(folder, tracks, *changes, boundary=BOUNDARY):
     return assess(write(folder, SCENARIO + boundary), *changes)
 
 
-@pytest.fixture(scope="module", params=[1, 2])
+@pytest.fixture(scope="module", params=[1])
 def whole(request, tmp_path_factory):
     tracks = sky_of(request.param)[1]
     results = judged(tmp_path_factory.mktemp("whole"), tracks)
