@@ -27,6 +27,9 @@ CORRECTIONS: dict[int, list[Correction]] = {
             ("*.same.occupancy", "*.opposite.occupancy"),
         ),
         Correction("crossings that a traffic sample cannot count are a flow of their own", ("*.flows.uncounted.*",)),
+            "tracks give the density of the traffic, and their altitudes in metres are converted",
+            sources=("tracks", "track_overlaps"),
+        ),
     ],
 }
 _UNDESCRIBED = [Correction("its changes are not described", ("*",))]
