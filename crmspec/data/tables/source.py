@@ -31,6 +31,10 @@ class RowSource:
     _marks: dict[ColumnHeading | None, set[Decimal]] = field(default_factory=dict)
     _dates: dict[ColumnHeading, set[str]] = field(default_factory=dict)
     _scanned: set[ColumnHeading] = field(default_factory=set)
+    notes: list[tuple[str, str, str, int | None, bool]] = field(default_factory=list)
+
+    def note(self, topic: str, message: str, fix: str, row: int | None = None, may_hide_risk: bool = True) -> None:
+        self.notes.append((topic, message, fix, row, may_hide_risk))
 
     def is_mapped(self, name: str) -> bool:
         return self.header.found[name] in named(self.options.columns[name], self.header.headings)
