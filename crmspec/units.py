@@ -7,19 +7,33 @@ FEET_PER_NM = 1852 / 0.3048
 
 # Unit: (dimension, size in metres, hours or degrees, other spellings).
 _UNITS: dict[str, tuple[str, float, str]] = {
-    "ft": ("length", 0.3048, "feet foot ' pies pés pieds"),
-    "m": ("length", 1.0, "metre metres meter meters metros mètres"),
-    "km": ("length", 1000.0, "kilometre kilometres kilometer kilometers"),
-    "NM": ("length", 1852.0, "nmi nms nauticalmile nauticalmiles"),
-    "kt": ("speed", 1852.0, "kts kn knot knots nm/h nudos nós noeuds"),
+    "ft": ("length", 0.3048, "feet foot ' pie pies pé pés pes pied pieds 英尺"),
+    "m": ("length", 1.0, "metre metres meter meters metro metros mètre mètres mts mtrs 米"),
+    "km": (
+        "length",
+        1000.0,
+        "kilometre kilometres kilometer kilometers kilómetros kilometros quilômetros quilómetros kilomètres kms",
+    ),
+    "NM": (
+        "length",
+        1852.0,
+        "nmi nms nauticalmile nauticalmiles millasnáuticas millasnauticas milhasnáuticas milhasnauticas "
+        "millesmarins millesnautiques",
+    ),
+    "kt": ("speed", 1852.0, "kts kn knot knots nm/h nudo nudos nó nós noeud noeuds nœud nœuds"),
     "km/h": ("speed", 1000.0, "kmh kph km/hr"),
     "m/s": ("speed", 3600.0, "mps m/sec"),
-    "ft/min": ("speed", 0.3048 * 60, "fpm feet/min feet/minute ft/minute"),
-    "h": ("time", 1.0, "hr hrs hour hours hora horas heure heures"),
-    "min": ("time", 1 / 60, "mins minute minutes minuto minutos"),
-    "s": ("time", 1 / 3600, "sec secs second seconds segundos secondes"),
+    "ft/min": (
+        "speed",
+        0.3048 * 60,
+        "fpm feet/min feet/minute ft/minute ft/mn ftpermin feetperminute pies/min pés/min pieds/min "
+        "piesporminuto pésporminuto piedsparminute",
+    ),
+    "h": ("time", 1.0, "hr hrs hour hours hora horas heure heures hs 小时"),
+    "min": ("time", 1 / 60, "mins minute minutes minuto minutos 分 分钟"),
+    "s": ("time", 1 / 3600, "sec secs second seconds seg segs segundo segundos seconde secondes 秒"),
     "/h": ("frequency", 1.0, "/hr /hour 1/h perhour /fh /flighthour perflighthour"),
-    "deg": ("angle", 1.0, "° º degree degrees"),
+    "deg": ("angle", 1.0, "° º degree degrees grado grados grau graus degré degrés"),
 }
 _SPELLINGS = {name: unit for unit, (_, _, others) in _UNITS.items() for name in (unit.lower(), *others.split())}
 _NUMBER = r"[-+]?(?:[0-9]+(?:_[0-9]{3})*\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"

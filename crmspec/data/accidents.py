@@ -9,6 +9,7 @@ import polars as pl
 
 from crmspec.data.names import fold, value_key
 from crmspec.data.tables import Column, Parsed, Table, TableOptions, raise_problems, read_tables
+from crmspec.data.tables.calendars import common_year
 from crmspec.data.tables.totals import without_totals
 from crmspec.errors import InputError, Problem, suggestion
 from crmspec.formatting import listing
@@ -18,8 +19,18 @@ MAX_YEARS = 200
 
 _YEAR = Column("year", "año, ano, année, calendar year, accident year")
 _ACCIDENT_COLUMNS = [
-    Column("category", "accident category, accident type, occurrence category, categoría, catégorie", required=True),
-    Column("phase", "flight phase, phase of flight, fase, fase de vuelo, fase de voo, phase de vol", required=True),
+    Column(
+        "category",
+        "accident category, accident type, occurrence category, categoría, catégorie",
+        required=True,
+        about="accident, event, main, primary",
+    ),
+    Column(
+        "phase",
+        "flight phase, phase of flight, fase, fase de vuelo, fase de voo, phase de vol",
+        required=True,
+        about="accident, event, operation",
+    ),
     Column("date", "accident date, date of accident, occurrence date, event date, fecha, data"),
     _YEAR,
     Column(
@@ -158,7 +169,7 @@ def _years(table: Table, selection: Selection) -> tuple[pl.Series, list[Problem]
 
 def _bare_years(table: Table, column: str) -> Parsed:
     def read(text: str) -> int | None:
-        return int(text[:4]) if re.match(_BARE_YEAR, text) else None
+        return common_year(text[:4]) if re.match(_BARE_YEAR, text) else None
 
     return table.parse(column, read, "a year. Write one such as 2002", pl.Int32)
 

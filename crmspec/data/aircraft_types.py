@@ -8,14 +8,12 @@ from pathlib import Path
 
 import polars as pl
 
-from crmspec.data.tables import Column, Table, TableOptions, raise_problems, read_tables
+from crmspec.data.tables import Column, Table, TableOptions, raise_problems, ranges, read_tables, unread
 from crmspec.data.tables.totals import without_totals
 from crmspec.errors import Problem
 from crmspec.inputs import InputFile
 
 DIMENSIONS = ("length", "wingspan", "height")
-# Wide enough for anything that has flown, and narrow enough to catch most wrong units.
-_PLAUSIBLE = {"length": (8, 300), "wingspan": (8, 400), "height": (3, 100), "speed": (40, 1300)}
 
 TYPE_COLUMN = Column(
     "type",
@@ -23,19 +21,36 @@ TYPE_COLUMN = Column(
     "tipo aeronave, tipo avion, type aeronef, type avion, codigo oaci, code oaci, designador",
     required=True,
     vague="icao, oaci, designator, aircraft, aeronave, aeronef, avion, model, modelo",
+    about="aircraft, code, designator",
 )
 DIMENSION_COLUMNS = (
-    Column("length", "overall length, fuselage length, longitud, largo, comprimento, longueur", unit="ft"),
-    Column("wingspan", "span, envergadura, envergure, wingspan ft without winglets sharklets", unit="ft"),
+    Column(
+        "length", "overall length, fuselage length, longitud, largo, comprimento, longueur", unit="ft", about="aircraft"
+    ),
+    Column(
+        "wingspan",
+        "span, envergadura, envergure, wingspan ft without winglets sharklets",
+        unit="ft",
+        worded="wing span",
+        about="aircraft",
+    ),
     Column("wingspan with winglets", "span with winglets, wingspan ft with winglets sharklets", unit="ft"),
-    Column("height", "tail height, tail height at oew, overall height, altura, hauteur", unit="ft"),
+    Column("height", "tail height, tail height at oew, overall height, altura, hauteur", unit="ft", about="aircraft"),
 )
+_RISK_FIELDS = [
+    unread.RiskField(name, f"the shipped {name} is taken", cues, unread.NUMBER, by_cells=False)
+    for name, cues in (("length", "length, len"), ("wingspan", "wingspan, span, width"), ("height", "height, hgt"))
+]
 GROUP_HEADINGS = "monitoring group, grupo, grupo monitoreo, grupo monitorizacion, grupo monitoramento, groupe"
 _COLUMNS = (
     TYPE_COLUMN,
     *DIMENSION_COLUMNS,
     Column(
-        "speed", "cruise speed, tas, velocidad, velocidad crucero, velocidade, vitesse, vitesse croisiere", unit="kt"
+        "speed",
+        "cruise speed, tas, velocidad, velocidad crucero, velocidade, vitesse, vitesse croisiere",
+        unit="kt",
+        worded="cruising speed, true airspeed",
+        about="aircraft, typical, average, cruise",
     ),
     Column("group", f"{GROUP_HEADINGS}, groups, monitoring groups, groupe surveillance"),
 )
@@ -75,14 +90,11 @@ def read_measures(table: Table) -> tuple[dict[str, pl.Series], list[Problem]]:
     """Length, wingspan, height and speed, as far as the table has them."""
     values: dict[str, pl.Series] = {}
     problems: list[Problem] = []
-    for name in (*_PLAUSIBLE, "wingspan with winglets"):
+    unread.note_unread(table, _RISK_FIELDS)
+    for name in (*ranges.AIRCRAFT, "wingspan with winglets"):
         if table.has(name):
-            kind, unit = name.split()[0], "kt" if name == "speed" else "ft"
-            low, high = _PLAUSIBLE[kind]
-            # The FAA's workbook has the unit in the middle of these headings.
-            parsed = table.quantities(name, assume="ft" if "_ft_" in getattr(table.heading(name), "text", "") else None)
-            why = f"is outside {low} to {high} {unit}. Check the number and the unit"
-            problems += parsed.problems() + parsed.refuse(~parsed.values.is_between(low, high), why)
+            kind, parsed = name.split()[0], table.leniently(name, table.quantities)
+            problems += parsed.problems() + table.implausible(parsed, ranges.AIRCRAFT[kind])
             values[kind] = parsed.values.fill_null(values[kind]) if kind in values else parsed.values
     return values, problems
 

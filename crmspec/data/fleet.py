@@ -8,7 +8,7 @@ from typing import Literal
 from crmspec.data.aircraft_types import DIMENSION_COLUMNS, TYPE_COLUMN, AircraftType, read_measures
 from crmspec.data.tables import Column, Table, TableOptions, raise_problems, read_tables
 from crmspec.data.tables.totals import without_totals
-from crmspec.errors import Problem
+from crmspec.errors import InputError, Problem
 from crmspec.inputs import InputFile
 
 Basis = Literal["flights", "flight_time"]
@@ -20,12 +20,14 @@ _COLUMNS = (
         "number of flights, no of flights, flight count, movements, vuelos, numero vuelos, n vuelos, movimientos, "
         "voos, numero voos, n voos, movimentos, vols, nombre vols, mouvements",
         vague="count, number, operations, cantidad, quantidade, nombre",
+        about="number, annual, monthly, ifr, rvsm",
     ),
     Column(
         "flight_time",
         "flying time, flight, flying, flight hours, hours, tiempo vuelo, horas vuelo, tempo voo, horas voo, horas, "
         "temps vol, heures vol, heures",
         unit="h",
+        about="annual, monthly, rvsm, airspace, number",
     ),
     *DIMENSION_COLUMNS,
 )
@@ -87,6 +89,9 @@ def read_fleet(files: Sequence[InputFile], options: TableOptions) -> Fleet:
     tables = [without_totals(table, "type") for table in read_tables(files, _COLUMNS, options)]
     problems = [problem for table in tables for problem in _untyped(table)]
     bases = [basis for basis in ("flights", "flight_time") if all(table.has(basis) for table in tables)]
+    # A column that only its words matched must not stop a table that has the other one.
+    if len(bases) > 1:
+        bases = [basis for basis in bases if not _dispensed_with(tables, basis)] or bases
     if not bases:
         message = (
             'needs a column "flights" or "flight time (h)", the same in every file. Add one, or name it in `columns`.'
@@ -100,6 +105,20 @@ def read_fleet(files: Sequence[InputFile], options: TableOptions) -> Fleet:
     if not any(weight > 0 for weights in totals.values() for weight in weights.values()):
         raise files[0].error("has no flights. Add a row for each type flown.")
     return Fleet(totals.get("flights", {}), totals.get("flight_time", {}), stated_types)
+
+
+def _dispensed_with(tables: Sequence[Table], basis: str) -> bool:
+    if not all(basis in table.source.header.by_words for table in tables):
+        return False
+    problems: list[Problem] = []
+    try:
+        _totals(tables, basis, problems)
+    except InputError as error:
+        problems += error.problems
+    if problems:
+        message = f"The column for {basis} is not read, so the other one weighs the types. {problems[0].message}"
+        tables[0].note("unread-cells", message, "Correct it, or list the column under `ignore`.")
+    return bool(problems)
 
 
 def _designators(table: Table) -> list[str]:

@@ -3,17 +3,16 @@
 import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from crmspec.data.aircraft_types import GROUP_HEADINGS, AircraftType, split_names
 from crmspec.data.fleet import shares
 from crmspec.data.names import group_key
-from crmspec.data.tables import Column, Table, TableOptions, raise_problems, read_tables
+from crmspec.data.tables import Column, Table, TableOptions, raise_problems, ranges, read_tables, unread
 from crmspec.data.tables.totals import without_totals
 from crmspec.errors import Problem
 from crmspec.inputs import InputFile
 
-_LARGEST_ERROR = 2000
 # DE, for double exponential, is also a word that headings ignore: "DE weight" would pass for "weight".
 _DOUBLE_EXPONENTIAL = re.compile(r"^de[\W_]|[\s_(]de[\s_)]*(\(.*|ft|m)?$", re.IGNORECASE)
 
@@ -24,7 +23,13 @@ def _sd_headings(*families: str) -> str:
 
 
 _COLUMNS = (
-    Column("group", f"{GROUP_HEADINGS}, groupe surveillance", required=True, vague="name, nombre, nome, nom"),
+    Column(
+        "group",
+        f"{GROUP_HEADINGS}, groupe surveillance",
+        required=True,
+        vague="name, nombre, nome, nom",
+        about="aircraft, name, rvsm",
+    ),
     Column(
         "weight", "share, proportion, flight time proportion, flight time share, peso, proporcion, proporcao, poids"
     ),
@@ -34,14 +39,19 @@ _COLUMNS = (
     Column("laplace sd", _sd_headings("laplace", "double exponential"), unit="ft"),
     Column("types", "aircraft types, icao codes, icao types, designators, tipos"),
 )
+_RISK_FIELDS = (
+    unread.RiskField(
+        "laplace sd",
+        "the groups are read as Gaussian, though a Laplace tail decides the risk",
+        "laplace, exponential, tail, sd, sigma",
+        unread.NUMBER,
+    ),
+)
 
 
 @dataclass(frozen=True)
 class Group:
-    """Heights are in ft. A part that has no weight may have no sd.
-
-    Where its table has no column for a Laplace part, `unread` has the headings that were passed over.
-    """
+    """Heights are in ft. A part that has no weight may have no sd."""
 
     name: str
     weight: float | None
@@ -50,7 +60,6 @@ class Group:
     gaussian_sd: float | None
     laplace_sd: float | None
     types: tuple[str, ...] = ()
-    unread: tuple[str, ...] = field(default=(), compare=False)
 
 
 def read_groups(files: Sequence[InputFile], options: TableOptions) -> list[Group]:
@@ -90,13 +99,12 @@ def _read(table: Table, weighted: bool, problems: list[Problem]) -> list[tuple[i
     faults += table.gaps("group") + table.gaps("mean") + (table.gaps("weight") if weighted else [])
     faults += weight.refuse(weight.values < 0, "is negative. Give the group's share of the flight time")
     faults += share.refuse(~share.values.is_between(0, 1), "is not between 0 and 1. Write 0.25 or 25 %")
-    too_large = f"is over {_LARGEST_ERROR} ft. Check the number and the unit"
     for parsed in (mean, gaussian, laplace):
-        faults += parsed.refuse(parsed.values.abs() > _LARGEST_ERROR, too_large)
+        faults += table.implausible(parsed, ranges.ALTIMETRY_ERROR)
     problems += faults
     faulty = {problem.position.line for problem in faults if problem.position}
     groups = []
-    unread = () if table.has("laplace sd") else tuple(heading.text for heading in table.others)
+    unread.note_unread(table, _RISK_FIELDS)
     values = (parsed.values for parsed in (weight, mean, share, gaussian, laplace))
     for row, name, types, w, m, a, g, e in zip(
         table.rows, table.text("group"), table.known("types"), *values, strict=True
@@ -106,7 +114,7 @@ def _read(table: Table, weighted: bool, problems: list[Problem]) -> list[tuple[i
         if fault := _fault(a, g, e):
             problems.append(table.problem(f"group {name} {fault}", row))
         groups.append(
-            (row, Group(name, w, m, float(not g) if a is None else a, g or None, e or None, split_names(types), unread))
+            (row, Group(name, w, m, float(not g) if a is None else a, g or None, e or None, split_names(types)))
         )
     return groups
 

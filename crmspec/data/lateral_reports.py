@@ -3,9 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from crmspec.data.lhd.reports import LOCATION
-from crmspec.data.measurements import LARGEST_CROSS_TRACK
-from crmspec.data.tables import Column, TableOptions, raise_problems, read_tables
+from crmspec.data.lhd.headings import LOCATION
+from crmspec.data.tables import Column, Table, TableOptions, raise_problems, ranges, read_tables
 from crmspec.data.tables.totals import without_totals
 from crmspec.errors import Position, Problem
 from crmspec.inputs import InputFile
@@ -22,6 +21,7 @@ _COLUMNS = (
         required=True,
         unit="NM",
         vague="magnitude, distance",
+        about="lateral, large, event, size, magnitude, maximum, max, observed, from, track, route, centreline",
     ),
 )
 
@@ -43,9 +43,23 @@ def read_lateral_reports(files: Sequence[InputFile], options: TableOptions) -> t
         if len(reports) + len(table) > MOST_REPORTS:
             raise table.file.error(f"takes the reports past the limit of {MOST_REPORTS:,}. Give `events` instead.")
         sizes = table.quantities("deviation")
-        too_large = f"is over {LARGEST_CROSS_TRACK} NM. Check the number and the unit"
-        problems += sizes.problems() + sizes.refuse(sizes.values.abs() > LARGEST_CROSS_TRACK, too_large)
+        problems += sizes.problems() + table.implausible(sizes, ranges.CROSS_TRACK)
+        _note_counts(table)
         cells = zip(table.rows, table.known("date"), table.known("location"), sizes.values.abs(), strict=True)
         reports += [LateralReport(Position(table.name, row), *rest) for row, *rest in cells]
     raise_problems(problems)
     return tuple(reports)
+
+
+def _note_counts(table: Table) -> None:
+    for heading in table.others:
+        counts = (
+            heading.words & {"count", "frequency"} or heading.words >= {"number", "event"} or heading.stem == "events"
+        )
+        if (
+            counts
+            and heading.stem not in ("eventno", "eventnumber")
+            and (table.sample(heading, MOST_REPORTS) != "1").any()
+        ):
+            message = f'The column "{heading.text}" is not read, and may count events. Each row is taken as one.'
+            table.note("unread-events", message, "Give each event a row, or list the column under `ignore`.")

@@ -10,13 +10,11 @@ from numpy.typing import NDArray
 
 from crmspec.data.aircraft_types import GROUP_HEADINGS
 from crmspec.data.names import fold, group_key
-from crmspec.data.tables import Column, Parsed, Table, TableOptions, raise_problems, read_tables
+from crmspec.data.tables import Column, Table, TableOptions, raise_problems, ranges, read_tables, unread
 from crmspec.data.tables.totals import without_totals
 from crmspec.errors import Problem
 from crmspec.inputs import InputFile
 
-LARGEST_ASE = 2000
-LARGEST_CROSS_TRACK = 500
 MOST_GROUPS = 500
 
 _ASE_COLUMNS = (
@@ -25,6 +23,7 @@ _ASE_COLUMNS = (
         f"{GROUP_HEADINGS}, groupe surveillance",
         required=True,
         vague="type, aircraft type, icao type, tipo, tipo aeronave, type aeronef",
+        about="aircraft, name, rvsm",
     ),
     Column(
         "ase",
@@ -32,6 +31,7 @@ _ASE_COLUMNS = (
         "erreur systeme altimetrique",
         required=True,
         unit="ft",
+        about="estimated, aircraft, measurement, result",
     ),
 )
 _CROSS_TRACK_COLUMNS = (
@@ -42,9 +42,11 @@ _CROSS_TRACK_COLUMNS = (
         required=True,
         unit="NM",
         vague="deviation, error, desviacion, desvio, ecart",
+        about="observed, signed, radar, from, centreline",
     ),
     Column("side", "left right, l r, side of track, lado, cote"),
 )
+_SIDE = unread.RiskField("side", "errors have only their own signs", "side", r"(?i)^(l|r|left|right|port|starboard)$")
 _SIDES = dict.fromkeys(("r", "right", "d", "derecha", "direita", "droite"), 1.0) | dict.fromkeys(
     ("l", "left", "i", "izquierda", "e", "esquerda", "g", "gauche"), -1.0
 )
@@ -64,7 +66,7 @@ def read_ase(files: Sequence[InputFile], options: TableOptions) -> MeasuredError
     for table in (without_totals(as_read, "group") for as_read in read_tables(files, _ASE_COLUMNS, options)):
         names = table.parse("group", group_key, "a group", pl.String).values
         ase = table.quantities("ase")
-        problems += ase.problems() + _too_large(ase, LARGEST_ASE, "ft")
+        problems += ase.problems() + table.implausible(ase, ranges.ALTIMETRY_ERROR)
         if (nameless := names.is_null() & ase.values.is_not_null()).any():
             problems += table.filter(nameless).gaps("group")
         frames.append(pl.DataFrame({"group": names, "ase": ase.values}))
@@ -80,10 +82,6 @@ def read_ase(files: Sequence[InputFile], options: TableOptions) -> MeasuredError
         )
     values = {name: errors.to_numpy() for name, errors in zip(groups["group"], groups["ase"], strict=True)}
     return MeasuredErrors(values, frame["ase"].null_count())
-
-
-def _too_large(parsed: Parsed, largest: float, unit: str) -> list[Problem]:
-    return parsed.refuse(parsed.values.abs() > largest, f"is over {largest} {unit}. Check the number and the unit")
 
 
 def read_cross_track(files: Sequence[InputFile], options: TableOptions) -> MeasuredErrors:
@@ -103,7 +101,8 @@ def read_cross_track(files: Sequence[InputFile], options: TableOptions) -> Measu
 
 def _signed(table: Table, problems: list[Problem]) -> pl.Series:
     errors = table.quantities("cross_track")
-    problems += errors.problems() + _too_large(errors, LARGEST_CROSS_TRACK, "NM")
+    problems += errors.problems() + table.implausible(errors, ranges.CROSS_TRACK)
+    unread.note_unread(table, [_SIDE])
     if not table.has("side"):
         return errors.values
     sides = table.parse("side", lambda text: _SIDES.get(fold(text)), "a side. Write left or right")

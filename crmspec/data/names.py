@@ -5,19 +5,34 @@ import unicodedata
 from functools import lru_cache
 
 _SMALL_WORDS = frozenset({"of", "the", "de", "del", "do", "da", "dos", "das", "du", "des", "d", "la", "le", "l", "el"})
+# Accents, and the vowel signs that Arabic and Hebrew may leave out. In Thai and Indian scripts a mark is a letter.
+_ACCENTS = re.compile("[\u0300-\u036f\u0591-\u05bd\u064b-\u065f]")
+
+
+def _runs(text: str) -> list[str]:
+    """The runs of letters and digits, with their marks."""
+    if text.isascii():
+        return re.findall("[A-Za-z0-9]+", text)
+    return "".join(
+        sign if sign.isalnum() or unicodedata.category(sign) in ("Mn", "Mc") else " " for sign in text
+    ).split()
+
+
+def name_words(text: str) -> list[str]:
+    """The words of a name, without case, accents or small words."""
+    words = _runs(_ACCENTS.sub("", unicodedata.normalize("NFKD", text.replace("º", "").casefold())))
+    return [word for word in words if word not in _SMALL_WORDS] or words
 
 
 @lru_cache(maxsize=8192)
 def fold(text: str) -> str:
     """Text without case, accents, spaces, punctuation or small words, for comparing names."""
-    plain = unicodedata.normalize("NFKD", text.replace("º", "").casefold())
-    words = re.findall(r"[^\W_]+", "".join(letter for letter in plain if not unicodedata.combining(letter)))
-    return "".join([word for word in words if word not in _SMALL_WORDS] or words)
+    return "".join(name_words(text))
 
 
 def identifier(name: str) -> str:
     """A name in capitals, with only its letters and digits: UN-741 and un 741 are one route."""
-    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", name).upper())
+    return "".join(_runs(unicodedata.normalize("NFKC", name).upper()))
 
 
 def group_key(name: str) -> str:
@@ -33,4 +48,4 @@ def value_key(text: str) -> str:
 
 def term_segment(text: str) -> str:
     """Text fit to be one segment of a term's name."""
-    return re.sub(r"[\W_]+", "-", text).strip("-")[-60:]
+    return "-".join(_runs(text))[-60:]

@@ -11,6 +11,7 @@ from crmspec.inputs import InputFile
 # A second of arc, so that one position written in two ways is still one.
 _SAME_PLACE = 1 / 3600
 
+_OF_A_POSITION = "fix, coordinate, decimal, degree, dms, dd, wgs, wgs84, 84, geographic"
 _COLUMNS = (
     Column(
         "name",
@@ -18,9 +19,10 @@ _COLUMNS = (
         "significant point, punto, fijo, ponto, fixo, repere",
         required=True,
         vague="name, id, code, nombre, nome, nom, codigo",
+        about="name, code, identification, designator, reporting, significant",
     ),
-    Column("latitude", "lat, latitud", required=True),
-    Column("longitude", "lon, long, lng, longitud", required=True),
+    Column("latitude", "lat, latitud", required=True, about=_OF_A_POSITION),
+    Column("longitude", "lon, long, lng, longitud", required=True, about=_OF_A_POSITION),
 )
 
 

@@ -22,6 +22,21 @@ FIRST_WITH_CAVEATS = 2
 CORRECTIONS: dict[int, list[Correction]] = {
     2: [
         Correction("a TLS is met only if it stays so with every open caveat at its worst"),
+        Correction(
+            "tables are read more fully: longer headings, split columns, metric levels, time zones, other calendars "
+            "and withdrawn approvals",
+            sources=(
+                "traffic",
+                "tracks",
+                "track_overlaps",
+                "fleet",
+                "fits",
+                "groups",
+                "deviations",
+                "accidents",
+                "gross_errors",
+            ),
+        ),
     ],
 }
 _UNDESCRIBED = [Correction("its changes are not described", ("*",))]

@@ -126,11 +126,6 @@ def test_a_report_that_cannot_be_understood_stops_the_run(scenario, row, message
     assert [line.split()[0] for line in text.splitlines() if message in line] == ["lhd.csv:3", "lhd.csv:4"]
 
 
-def test_a_misspelt_heading_is_pointed_out(scenario):
-    (warning,) = assess(scenario("duration (min),category,levels crosed\n5,B,2\n"))["warnings"]
-    assert "looks like levels_crossed" in warning
-
-
 def test_decisions_exclude_amend_and_mend(scenario, tmp_path):
     table = "ref,duration (min),direction,cause\nA/1,garbled,same,=1+1\nA/2,garbled,,\n,6,same,\n"
     decisions = "decisions: {A/1: {duration: 12 min, reason: Radar replay}, a-2: {exclude: true, reason: Not RVSM}, "

@@ -1,5 +1,6 @@
 import pytest
 
+from crmspec.data.tables.source import RowSource
 from crmspec.inputs import InputFile
 
 
@@ -13,3 +14,15 @@ def file(tmp_path):
         return InputFile(name, path)
 
     return make
+
+
+@pytest.fixture
+def notes(monkeypatch):
+    """What the tables say while a test runs, as "caveat TOPIC ROW: message fix" or "warning ..."."""
+    said = []
+
+    def note(_, topic, message, fix, row=None, may_hide_risk=True):
+        said.append(f"{'caveat' if may_hide_risk else 'warning'} {topic} {row}: {message} {fix}")
+
+    monkeypatch.setattr(RowSource, "note", note)
+    return said

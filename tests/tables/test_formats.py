@@ -190,8 +190,6 @@ REFUSED = {
     "gives no known unit": (CLEAN.replace(" (m)", ""), {}),
     r'"length \(cm\)" gives no known unit': (CLEAN.replace("(m)", "(cm)"), {}),
     "local time": (CLEAN.replace("time", "time (local)"), {}),
-    r'"time \(UTC-3\)" is in local time': (CLEAN.replace("time", "time (UTC-3)"), {}),
-    r'"time \(GMT \+05:30\)" is in local time': (CLEAN.replace("time", "time (GMT +05:30)"), {}),
 }
 
 

@@ -226,23 +226,6 @@ def test_the_example_goes_from_messy_samples_to_a_pdf(tmp_path):
     assert sum(int(row["opposite-direction passings"]) for row in by) == terms["vertical.opposite.passings"]["value"]
 
 
-@pytest.mark.parametrize(
-    ("cell", "advice"), [("no", "{approved:"), ("31/12/2020", "{until:"), ("31DEC20", "{until:"), ("Oslo", None)]
-)
-def test_an_unread_column_that_may_withhold_an_approval_is_named(tmp_path, cell, advice):
-    write(tmp_path, f"operator,Remark\nAAA,{cell}\nBBB,", "approvals.csv")
-    warnings = assess(scenario(tmp_path, more="  approvals: approvals.csv"))["warnings"]
-    assert [advice in warning for warning in warnings if '"Remark"' in warning] == [True] * bool(advice)
-
-
-def test_groups_read_without_their_laplace_part_give_a_warning(tmp_path):
-    write(tmp_path, "group,weight,mean (ft),sd (ft),a,tail (ft)\nB737NX,1,0,40,0.3,60", "groups.csv")
-    heights = "ase: {family: groups, table: groups.csv}, aad: {family: laplace, sd: 40 ft}"
-    path = scenario(tmp_path)
-    write(tmp_path, AIRSPACE.replace("pz_adjacent: 1e-8, pz_same: 0.4", heights))
-    assert "Gaussian, without the columns a and tail (ft)" in " ".join(assess(path)["warnings"])
-
-
 def test_check_names_the_columns_that_it_did_not_read(tmp_path):
     path = scenario(tmp_path, [f"{row},370" for row in MEETING], header=f"{LONG},Last FL")
     assert "Columns of sample.csv not read: Last FL." in cli("check", path, "--out", tmp_path / "out").stdout

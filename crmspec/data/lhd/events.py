@@ -8,14 +8,14 @@ from crmspec.data.lhd.categories import LhdCategory, category_codes
 from crmspec.data.lhd.directions import Allocation, direction_at_level, direction_when_crossing
 from crmspec.data.lhd.reports import LhdReport
 from crmspec.data.names import fold
+from crmspec.data.tables import ranges
 from crmspec.errors import InputError
 
 # A large height deviation starts here, and a level counts as crossed from this near.
 LARGE = 300.0
-_LARGEST = 45_000.0
-_LONGEST = 24.0
-_SMALLEST = 50.0
-_MOST_LEVELS = 45
+_SMALLEST, _LARGEST = ranges.HEIGHT_DEVIATION.low, ranges.HEIGHT_DEVIATION.high
+_LONGEST = ranges.DURATION.high
+_MOST_LEVELS = ranges.LEVELS_CROSSED.high
 
 
 @dataclass(frozen=True)
@@ -203,7 +203,7 @@ def _duration(treatment: Treatment, rules: TreatmentSettings, coordination: bool
     if report.duration is not None:
         return report.duration
     if not coordination:
-        stand_ins, fix = ["default_duration"], "Fill it in, state `default_duration`"
+        stand_ins, fix = ["default_duration"], "Fill it in, name its column in `columns`, state `default_duration`"
     elif report.found_on_entry:
         stand_ins, fix = ["entry_duration"], "Fill it in"
     else:

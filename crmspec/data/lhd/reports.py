@@ -1,20 +1,22 @@
 """The rows of a table of reports."""
 
 import datetime
-import difflib
 import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import PurePosixPath
 from typing import Any, TypeVar
 
 import polars as pl
 
-from crmspec import units
+from crmspec.data.lhd.categories import SCHEMES, category_codes
+from crmspec.data.lhd.headings import COLUMNS, RISK_FIELDS
+from crmspec.data.lhd.levels import read_heights
 from crmspec.data.names import fold, term_segment
-from crmspec.data.tables import Column, Parsed, Table, TableOptions, raise_problems, read_tables
+from crmspec.data.tables import Parsed, Table, TableOptions, raise_problems, ranges, read_tables, zones
 from crmspec.data.tables.totals import without_totals
+from crmspec.data.tables.unread import note_unread
 from crmspec.errors import Position, Problem
 from crmspec.inputs import InputFile
 
@@ -22,60 +24,6 @@ _Meaning = TypeVar("_Meaning")
 
 MOST_REPORTS = 20_000
 
-LOCATION = Column(
-    "location",
-    "fir, uir, fir uir, acc, centre, center, airspace, area, localizacion, ubicacion, localizacao, lieu",
-    vague="reporting unit, unit, region, state, dependencia, orgao, local, lugar",
-)
-COLUMNS = (
-    Column(
-        "reference",
-        "ref, report id, report no, report number, lhd no, event id, referencia",
-        vague="id, no, n, nr, number, numero, report",
-    ),
-    Column("date", "event date, occurrence date, date of occurrence, date of event, date time, fecha, data"),
-    Column("time", "event time, time of occurrence, hora, heure", unitless=True),
-    Column("callsign", "call sign, acid, aircraft id, flight id, indicativo, chamada, indicatif", vague="flight"),
-    LOCATION,
-    Column("route", "airway, ats route, ruta, aerovia, rota"),
-    Column(
-        "duration",
-        "time at wrong level, time at incorrect level, time at incorrect fl, event duration, duracion, duracao, duree",
-        unit="h",
-        vague="time, tiempo, tempo, temps",
-    ),
-    Column(
-        "cleared_level",
-        "cleared fl, cleared flight level, cfl, coordinated level, coordinated fl, coordinated flight level, assigned "
-        "level, assigned fl, expected level, expected fl, nivel autorizado, fl autorizado, nivel coordinado, "
-        "fl coordinado, nivel coordenado, fl coordenado, niveau autorise, niveau coordonne",
-        vague="cleared, coordinated, assigned",
-    ),
-    Column(
-        "observed_level",
-        "observed fl, observed flight level, actual level, actual fl, event level, event fl, event flight level, "
-        "nivel observado, fl observado, niveau observe",
-        vague="observed, actual",
-    ),
-    Column("deviation", "height deviation, total deviation, desviacion, desvio, ecart", unit="ft", vague="magnitude"),
-    Column("direction", "traffic direction, same opposite, sentido, direccion, direcao, sens"),
-    Column(
-        "levels_crossed",
-        "flight levels crossed, fl crossed, fls crossed, number of levels crossed, no of levels crossed, crossed "
-        "levels, niveles cruzados, niveis cruzados, niveaux traverses",
-        vague="crossed",
-    ),
-    Column(
-        "rate",
-        "climb rate, descent rate, rate of climb, rate of descent, rate of climb descent, climb descent rate, vertical "
-        "rate, vertical speed, regimen, razao, taux",
-        unit="kt",
-    ),
-    Column("category", "cat, lhd category, lhd type, lhd code, categoria, categorie", vague="code, codigo"),
-    Column("cause", "causa", vague="description, descripcion, descricao"),
-    Column("found_on_entry", "detected on entry, on entry, detectado entrada, detecte entree"),
-    Column("events", "number of events, no of events, numero eventos, nombre evenements", vague="count"),
-)
 _DIRECTIONS = {
     "same": "same, same direction, mismo, misma, mismo sentido, mesmo, mesma, mesmo sentido, meme, meme sens",
     "opposite": "opposite, opposite direction, opp, reciprocal, head on, opuesto, opuesta, sentido opuesto, oposto, "
@@ -128,7 +76,6 @@ class LhdReport:
 class LhdReports:
     reports: Sequence[LhdReport]
     assumptions: Sequence[str]
-    warnings: Sequence[str]
 
 
 def read_reports(files: Sequence[InputFile], options: TableOptions) -> LhdReports:
@@ -137,17 +84,17 @@ def read_reports(files: Sequence[InputFile], options: TableOptions) -> LhdReport
     raise_problems(problem for table in tables for problem in _not_reports(table))
     if sum(map(len, tables)) > MOST_REPORTS:
         raise files[0].error(f"holds more than the limit of {MOST_REPORTS:,} reports. Assess a shorter period.")
-    reports = _named([report for table in tables for report in _rows(table)], several_files=len(tables) > 1)
-    assumptions, warnings = [], []
+    reports, assumptions = [], []
     for table in tables:
         if table.others:
             assumptions.append(
                 f"These columns of {table.name} are not read: {', '.join(h.text for h in table.others)}."
             )
-        if (heading := table.heading("deviation")) and not heading.unit and table.numbers("deviation").values.count():
-            assumptions.append(f"A deviation with no unit in {table.name} is taken to be in feet.")
-        warnings += _near_misses(table)
-    return LhdReports(reports, assumptions, warnings)
+        heights, assumed = read_heights(table)
+        reports += _rows(table, heights)
+        assumptions += assumed
+        _note_unread(table)
+    return LhdReports(_named(reports, several_files=len(tables) > 1), assumptions)
 
 
 def _not_reports(table: Table) -> list[Problem]:
@@ -160,42 +107,46 @@ def _not_reports(table: Table) -> list[Problem]:
     return [table.problem(message, table.source.header_row or None)]
 
 
-def _near_misses(table: Table) -> list[str]:
-    """Most columns are optional, so a misspelt heading would lose its column without a word."""
-    absent = {name: column.name for column in COLUMNS if not table.has(column.name) for name in column.spellings[0]}
-    absent_by_dimension = {units.dimension(c.unit): c.name for c in COLUMNS if c.unit and not table.has(c.name)}
-    warnings = []
-    for heading in table.others:
-        spelt = [absent[name] for name in difflib.get_close_matches(heading.stem, absent, n=1, cutoff=0.8)]
-        measured = absent_by_dimension.get(units.dimension(heading.unit)) if heading.unit else None
-        if name := next(iter(spelt), measured):
-            warnings.append(
-                f'{table.name}: the column "{heading.text}" is not read, and looks like {name}. If it is, add '
-                f'`columns: {{{name}: "{heading.text}"}}`.'
+def _note_unread(table: Table) -> None:
+    """Most columns are optional, so a default would stand in for one that is not recognised."""
+    levels = {"cleared_level", "observed_level"}
+    # The two levels and the deviation each say what the other does.
+    settled = {"deviation"} if all(map(table.has, levels)) else levels if table.has("deviation") else set()
+    note_unread(table, [risk_field for risk_field in RISK_FIELDS if risk_field.name not in settled])
+    if (heading := table.heading("time")) and not table.has("duration"):
+        spans = table.text("time").str.contains(r"(?i)^[0-9]{1,2}$|[0-9] ?(s|se[cg]\w*|min\w*|['\"])\.?$|^00:")
+        if spans.sum() > spans.count() / 2:
+            table.note(
+                "unread-duration",
+                f'The column "{heading.text}" is read as the time of day, and looks like duration.',
+                f'If it is, add `columns: {{duration: "{heading.text}"}}`. If not, write its times as 08:15.',
             )
-    return warnings
 
 
 def words(meanings: Mapping[_Meaning, str]) -> dict[str, _Meaning]:
     return {fold(word): meaning for meaning, spellings in meanings.items() for word in spellings.split(",")}
 
 
-def _rows(table: Table) -> list[LhdReport]:
+def _rows(table: Table, heights: Mapping[str, Parsed]) -> list[LhdReport]:
     directions, answers = words(_DIRECTIONS), words(_ANSWERS)
-    parsed: dict[str, Parsed] = {
-        "date": table.dates("date"),
-        "duration": table.quantities("duration"),
-        "cleared_level": table.levels("cleared_level"),
-        "observed_level": table.levels("observed_level"),
-        "deviation": table.quantities("deviation", assume="ft"),
-        "direction": table.parse("direction", lambda c: directions.get(fold(c)), "same or opposite", pl.String),
-        "levels_crossed": table.counts("levels_crossed"),
-        "rate": table.quantities("rate"),
-        "found_on_entry": table.parse("found_on_entry", lambda c: answers.get(fold(c)), "yes or no", pl.Boolean),
-        "events": table.counts("events"),
+    readers: dict[str, Callable[[str], Parsed]] = {
+        "date": table.dates,
+        "duration": table.quantities,
+        "direction": lambda key: table.parse(key, lambda c: directions.get(fold(c)), "same or opposite", pl.String),
+        "levels_crossed": table.counts,
+        "rate": table.quantities,
+        "found_on_entry": lambda key: table.parse(key, lambda c: answers.get(fold(c)), "yes or no", pl.Boolean),
+        "events": table.counts,
     }
+    limits = {"duration": ranges.DURATION, "levels_crossed": ranges.LEVELS_CROSSED}
+    parsed = {name: table.leniently(name, read, limits.get(name)) for name, read in readers.items()} | dict(heights)
+    table.implausible(parsed["rate"], ranges.VERTICAL_RATE)
+    table.implausible(parsed["events"], ranges.EVENTS_IN_A_REPORT)
     columns = {name: column.values.to_list() for name, column in parsed.items()}
     columns |= {name: table.known(name).to_list() for name in ("reference", "location", "route", "category", "cause")}
+    if "category" in table.source.header.by_words:
+        lettered = table.leniently("category", lambda key: table.parse(key, _lettered, "a category", pl.String))
+        columns["category"] = lettered.values.to_list()
     # The time serves only to tell duplicates apart, so one that cannot be read is no fault.
     columns |= {"callsign": table.codes("callsign").to_list(), "time": _times(table)}
     faults: list[dict[str, Problem]] = [{} for _ in range(len(table))]
@@ -213,10 +164,15 @@ def _rows(table: Table) -> list[LhdReport]:
     ]
 
 
+def _lettered(cell: str) -> str | None:
+    return cell if any(category_codes(cell, scheme) for scheme in SCHEMES.values()) else None
+
+
 def _times(table: Table) -> list[float | None]:
     heading = table.heading("time")
-    in_utc = heading and heading.note.lower() in ("", "utc", "z", "gmt")
-    return table.times("time").values.to_list() if in_utc else [None] * len(table)
+    zone = zones.heading_zone(heading.text, heading.note) if heading else None
+    unsettled = zone is not None and zone.offset is None
+    return [None] * len(table) if unsettled else table.leniently("time", table.times).values.to_list()
 
 
 def _named(reports: list[LhdReport], several_files: bool) -> list[LhdReport]:

@@ -7,23 +7,47 @@ from typing import Literal
 
 import polars as pl
 
-from crmspec.data.lhd.reports import LOCATION, words
+from crmspec.data.lhd.headings import LOCATION
+from crmspec.data.lhd.reports import words
 from crmspec.data.names import fold
-from crmspec.data.tables import Column, Table, TableOptions, raise_problems, read_tables
+from crmspec.data.tables import Column, Table, TableOptions, raise_problems, ranges, read_tables, unread
+from crmspec.data.tables.calendars import common_year, in_western_form, is_surely_buddhist
 from crmspec.data.tables.clock import FIRST_YEAR, LAST_YEAR, month_number
 from crmspec.data.tables.totals import without_totals
 from crmspec.errors import Position, Problem
 from crmspec.inputs import InputFile
 
 _COLUMNS = (
-    Column("month", "mes, mois", required=True, vague="period, periodo, periode, date, fecha, data"),
+    Column(
+        "month",
+        "mes, mois",
+        required=True,
+        vague="period, periodo, periode, date, fecha, data",
+        about="reporting, report, calendar, year",
+    ),
     Column("year", "ano, annee"),
     LOCATION,
-    Column("return", "status, returns, estado, situacao, statut, etat", required=True, vague="received, report"),
+    Column(
+        "return",
+        "status, returns, estado, situacao, statut, etat",
+        required=True,
+        vague="received, report",
+        about="lhd, monthly, form, received, report",
+    ),
     Column(
         "flight_time",
         "flight, flying, flying time, flight hours, hours, horas, horas vuelo, horas voo, heures, heures vol",
         unit="h",
+        about="rvsm, airspace, monthly, month, estimated, number, ifr, band, level, fl290, fl410",
+    ),
+)
+_RISK_FIELDS = (
+    unread.RiskField(
+        "flight_time",
+        "every month counts as equally busy",
+        "time, hour, hr, horas, duration",
+        unread.NUMBER,
+        by_cells=False,
     ),
 )
 ReturnState = Literal["received", "nil", "missing"]
@@ -113,8 +137,10 @@ def _rows(table: Table, problems: list[Problem]) -> list[Return]:
     states = words(_STATES)
     state = table.parse("return", lambda cell: states.get(fold(cell)), "received, nil or missing", pl.String)
     heading = table.heading("flight_time")
-    in_hours = heading is not None and re.search("hour|hora|heure", heading.stem)
-    hours = table.quantities("flight_time", assume="h" if in_hours else None)
+    in_hours = heading is not None and re.search("hour|hora|heure", heading.text.lower())
+    hours = table.leniently("flight_time", lambda key: table.quantities(key, assume="h" if in_hours else None))
+    table.implausible(hours, ranges.MONTHLY_FLIGHT_TIME)
+    unread.note_unread(table, _RISK_FIELDS)
     problems += state.problems() + hours.problems() + hours.refuse(hours.values < 0, "is negative. Correct it")
     found = []
     columns = (table.known("location"), _months(table), table.text("month"), state.values, hours.values)
@@ -136,12 +162,13 @@ def _months(table: Table) -> list[str | None]:
 
 
 def _month(text: str) -> str | None:
-    text = re.sub(r"^((?:19|20)[0-9]{2})([0-9]{2})$", r"\1-\2", text)
+    text = re.sub(r"^((?:19|20|25)[0-9]{2})([0-9]{2})$", r"\1-\2", in_western_form(text))
     parts = [part for part in re.findall(r"[0-9]+|[^\W\d_]+", text) if part.lower() != "de"]
     if len(parts) != 2 or re.fullmatch(r"[0-9]{4}[.,][0-9]", text):
         return None
     year, month = parts if len(parts[0]) == 4 and parts[0].isdigit() else parts[::-1]
     if not year.isdigit() or (len(year) != 4 and (month.isdigit() or len(year) != 2)):
         return None
-    number, full_year = int(month) if month.isdigit() else month_number(month), int(year) + 2000 * (len(year) == 2)
+    number = int(month) if month.isdigit() else month_number(month)
+    full_year = common_year(year, buddhist=is_surely_buddhist(int(year)))
     return f"{full_year}-{number:02}" if number and number <= 12 and FIRST_YEAR <= full_year <= LAST_YEAR else None

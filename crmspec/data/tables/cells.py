@@ -1,7 +1,7 @@
 """The outcome of reading a column: its values, and the cells that could not be read."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import polars as pl
@@ -44,6 +44,10 @@ class Parsed:
         if more := len(wrong_rows) - len(shown):
             problems.append(Problem(f"{self.heading}: {more:,} more cells have that fault.", Position(self.file)))
         return problems
+
+    def without_failures(self) -> "Parsed":
+        """The cells that failed count as empty."""
+        return replace(self, failed=self.failed & False)
 
     def checked(self) -> pl.Series:
         """The values, or an InputError if any cell failed."""

@@ -4,12 +4,19 @@ import datetime
 import re
 from collections.abc import Callable, Iterable
 from functools import partial
+from typing import Literal
 
 import polars as pl
 
+from crmspec import units
 from crmspec.data.names import fold
+from crmspec.data.tables.calendars import common_year, in_western_form
 from crmspec.data.tables.cells import by_distinct, fill_rest
 from crmspec.data.tables.columns import DateOrder
+from crmspec.data.tables.zones import OFFSETS
+
+# What 8.15 is in a column of times: 08:15, or 8.15 hours.
+PointStyle = Literal["minutes", "hours"]
 
 DAY = 86_400
 ORDERS: tuple[DateOrder, ...] = ("dmy", "mdy", "ymd")
@@ -32,16 +39,21 @@ _MONTH_NAMES = (
     "december diciembre dezembro decembre",
 )
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+", re.IGNORECASE)
-_ZONE = r"(?:\s*(?:Z|UTC|GMT))?(?:\s*([-+])([0-9]{2}):?([0-9]{2})?)?"
+_ZONE = r"(?:\s*(?:Z|UTC|GMT))?(?:\s*([-+])([0-9]{1,2}):?([0-9]{2})?)?"
 _CLOCK = re.compile(
-    rf"([0-9]{{1,2}})\s?[:H]\s?([0-9]{{2}})(?:[:M]([0-9]{{2}}(?:[.,][0-9]+)?)S?)?\s*(?:([AP])\.?\s?M\.?|H)?{_ZONE}"
+    rf"([0-9]{{1,2}})\s?[:;H]\s?([0-9]{{2}})(?:[:;M]([0-9]{{2}}(?:[.,][0-9]+)?)S?)?"
+    rf"\s*(?:([AP])\.?\s?M\.?|H|HS|HRS|น\.)?{_ZONE}"
 )
 _DIGITS = re.compile(r"([0-9]{1,6})(?:\.0)?\s*(?:Z|UTC|GMT|H|HS|HRS)?")
-_DOTTED = re.compile(r"(?!0\.)([0-9]{1,2})\.([0-9]{2})(?:\.([0-9]{2}))?")
+# Alone, 0.25 could as well be a quarter of a day.
+_DOTTED = re.compile(r"(?!0\.[0-9]+$)([0-9]{1,2})\.([0-9]{2})(?:\.([0-9]{2}))?(\s*[^0-9.].*)?")
+_POINTED = r"^([0-9]{1,2})(?:[.,]([0-9]+))?$"
+_CHINESE_TIME = re.compile(r"([0-9]{1,2})\s*[时時点點시]\s*(?:([0-9]{1,2})\s*[分분]?\s*(?:([0-9]{1,2})\s*[秒초])?)?")
 _ISO_SPAN = re.compile(r"PT([0-9]+)H([0-9]+)M([0-9.]+)S")
 _DATE_AND_TIME = (
     r"^(?<date>.*?[0-9].*?[0-9]),?(?:T|\s+|_)(?<time>[0-9]{1,2}[:hH][0-9]{2}.*)$"
     r"|^(?<date2>[0-9]{8}|\S+[-/.]\S+[-/.][0-9]+|[0-9]{1,2}[A-Za-z]{3}[0-9]{2,4})(?:T|\s+)(?<time2>[0-9]{3,6}\s?[A-Za-z]*)$"
+    r"|^(?<date4>.*[0-9]\s*[日号일](?:\s*\(\w+\))?|\S+[-/.]\S+[-/.][0-9]+\s)\s*(?<time4>[0-9]{1,2}[:：;.时時点시].*)$"
     r"|^(?<date3>(?:19|20)[0-9]{6})(?<time3>[0-9]{4}(?:[0-9]{2})?)Z?$"
 )
 _ISO_SHAPE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}([T ])[0-9]{2}:[0-9]{2}(:[0-9]{2})?(\.[0-9]+)?(Z|\+00:00|)")
@@ -80,7 +92,7 @@ def split(cells: pl.Series, alone: str) -> tuple[pl.Series, pl.Series]:
     if regular := split_regular(cells):
         return regular
     parts = cells.str.extract_groups(_DATE_AND_TIME).struct.unnest().with_columns(cell=cells)
-    date, time = (pl.coalesce(name, f"{name}2", f"{name}3") for name in ("date", "time"))
+    date, time = (pl.coalesce(name, f"{name}2", f"{name}3", f"{name}4") for name in ("date", "time"))
     both = parts.select(
         date=pl.coalesce(date, "cell") if alone == "date" else date,
         time=pl.coalesce(time, "cell") if alone == "time" else time,
@@ -102,9 +114,32 @@ def is_excel_origin(dates: pl.Series) -> pl.Series:
     return dates.is_in(list(_EXCEL_DAYS)).fill_null(False)
 
 
-def time_of_day(text: str, six_digits: bool = False) -> float:
+def point_style(times: Iterable[str]) -> PointStyle | None:
+    """How a column writes its times, if most of them are numbers with a point or a comma."""
+    times = list(times)
+    pointed = [(int(found[1]), found[2] or "") for text in times if (found := re.fullmatch(_POINTED, text))]
+    decimals = [digits.ljust(2, "0") for _, digits in pointed if digits.strip("0")]
+    if len(pointed) <= len(times) / 2 or len(decimals) < len(pointed) / 4:
+        return None
+    past_one = any(hours and digits.strip("0") for hours, digits in pointed)
+    if sum(len(digits) > 2 or digits >= "60" for digits in decimals) > len(decimals) / 10:
+        return "hours" if past_one else None
+    # Only 0.25 and 0.5, or 8.5 and 9.5, settle nothing.
+    return "minutes" if set(decimals) - {"25", "50"} else None
+
+
+def time_of_day(text: str, six_digits: bool = False, style: PointStyle | None = None) -> float:
     """`six_digits` says that the column is HHMMSS without its leading zeros. A zone can lead outside 0 to 24 h."""
     text = text.upper().removeprefix("'")
+    if style and (found := re.fullmatch(_POINTED, text)):
+        if style == "hours":
+            return _within_a_day(round(float(text.replace(",", ".")) * 3600))
+        # A spreadsheet shows 8.10 as 8.1, and 8.00 as 8.
+        return _seconds(found[1], (found[2] or "").ljust(2, "0"), None)
+    if (found := re.fullmatch(r"(.*[0-9M])\s*\(?([A-Z]{3,4})\)?", text)) and OFFSETS.get(found[2].lower()):
+        return time_of_day(found[1], six_digits) - OFFSETS[found[2].lower()]
+    if found := _DOTTED.fullmatch(text):
+        text = ":".join(filter(None, found.groups()[:3])) + (found[4] or "")
     if found := _CLOCK.fullmatch(text):
         hours = int(found[1])
         if found[4]:
@@ -118,7 +153,7 @@ def time_of_day(text: str, six_digits: bool = False) -> float:
     if found := _DIGITS.fullmatch(text):
         digits = found[1].zfill(6 if six_digits or len(found[1]) > 4 else 4)
         return _seconds(digits[:2], digits[2:4], digits[4:])
-    if found := _DOTTED.fullmatch(text) or _ISO_SPAN.fullmatch(text):
+    if found := _CHINESE_TIME.fullmatch(text) or _ISO_SPAN.fullmatch(text):
         return _seconds(found[1], found[2], found[3])
     # A spreadsheet's fraction of a day. With two decimals, 0.25 could as well be 00:25.
     if re.fullmatch(r"0[.,]([0-9]{3,}|[6-9][0-9])", text):
@@ -128,10 +163,15 @@ def time_of_day(text: str, six_digits: bool = False) -> float:
 
 def _seconds(hours: int | str, minutes: str | None, seconds: str | None) -> float:
     minute, second = int(minutes or 0), float((seconds or "0").replace(",", "."))
-    total = int(hours) * 3600 + minute * 60 + second
-    if minute >= 60 or second >= 60 or total > DAY:
-        raise ValueError(total)
-    return total
+    if minute >= 60 or second >= 60:
+        raise ValueError(minutes, seconds)
+    return _within_a_day(int(hours) * 3600 + minute * 60 + second)
+
+
+def _within_a_day(seconds: float) -> float:
+    if seconds > DAY:
+        raise ValueError(seconds)
+    return float(seconds)
 
 
 def span(text: str, minutes_first: Callable[[str], bool]) -> float | None:
@@ -140,7 +180,7 @@ def span(text: str, minutes_first: Callable[[str], bool]) -> float | None:
         if found[1] not in _EXCEL_DAYS:
             raise ValueError(text)
         return _EXCEL_DAYS[found[1]] * 24 + _seconds(found[2], found[3], found[4]) / 3600
-    if found := re.fullmatch(r"([0-9]+):([0-5][0-9])", text):
+    if found := re.fullmatch(r"([0-9]+)[:;]([0-5][0-9])", text):
         return (int(found[1]) + int(found[2]) / 60) / (60 if minutes_first(text) else 1)
     found = (
         re.fullmatch(r"([0-9]+):([0-5][0-9]):([0-5][0-9](?:\.[0-9]+)?)", text)
@@ -148,7 +188,24 @@ def span(text: str, minutes_first: Callable[[str], bool]) -> float | None:
         or re.fullmatch(r"(?i)([0-9]+) ?h ?([0-5]?[0-9]) ?(?:min|m)?()", text)
         or re.fullmatch(r"(?i)()([0-9]+) ?(?:min|m|') ?([0-5]?[0-9]) ?(?:s|sec|\"|'')", text)
     )
-    return sum(float(part or 0) / 60.0**power for power, part in enumerate(found.groups())) if found else None
+    return (
+        sum(float(part or 0) / 60.0**power for power, part in enumerate(found.groups()))
+        if found
+        else _spelled_span(text)
+    )
+
+
+def _spelled_span(text: str) -> float | None:
+    """Such as "2 minutes and 30 seconds"."""
+    pieces = re.fullmatch(r"([0-9]+) ?([^\W\d]+)[.,]? ?(?:(?:and|y|e|et) )?" * 2 + r"(?:([0-9]+) ?([^\W\d]+))?", text)
+    if not pieces:
+        return None
+    amounts = {
+        units.find_unit(word): int(n) for n, word in zip(pieces.groups()[::2], pieces.groups()[1::2], strict=True) if n
+    }
+    if len(amounts) < 2 or not amounts.keys() <= {"h", "min", "s"}:
+        return None
+    return sum(amount * units.factor(str(unit), "h") for unit, amount in amounts.items())
 
 
 def month_number(word: str) -> int | None:
@@ -157,12 +214,18 @@ def month_number(word: str) -> int | None:
     return months[0] if len(months) == 1 and len(word) >= 3 else None
 
 
-def readings(text: str) -> dict[DateOrder | None, float]:
+def readings(text: str, buddhist: bool = False) -> dict[DateOrder | None, float]:
     """The days that a date can mean: under None where its form settles that, else under each order that works."""
-    text = _WEEKDAY.sub("", text.removeprefix("'"))
-    if re.fullmatch(r"[2-6][0-9]{4}([.,][0-9]+)?", text):
-        return {None: float(text.replace(",", ".")) + _EXCEL_EPOCH}
-    if re.fullmatch(r"(19|20)[0-9]{2}(0[1-9]|1[0-2])[0-9]{2}", text):
+    if re.fullmatch(r"'?[2-6][0-9]{4}([.,][0-9]+)?", text):
+        return {None: float(text.removeprefix("'").replace(",", ".")) + _EXCEL_EPOCH}
+    meant = ((order, _day(*fields, buddhist)) for order, fields in date_fields(text).items())
+    return {order: day for order, day in meant if day is not None}
+
+
+def date_fields(text: str) -> dict[DateOrder | None, tuple[str, str, str]]:
+    """The year, month and day as written, under each order that the form allows."""
+    text = in_western_form(_WEEKDAY.sub("", text.removeprefix("'")))
+    if re.fullmatch(r"((19|20)[0-9]{2}|25[4-9][0-9])(0[1-9]|1[0-2])[0-9]{2}", text):
         parts = [text[:4], text[4:6], text[6:]]
     elif re.fullmatch(r"[0-9]{6}|[0-9]{8}", text):
         parts = [text[:2], text[2:4], text[4:]]
@@ -180,13 +243,13 @@ def readings(text: str) -> dict[DateOrder | None, float]:
         orders = {None: (third, second, first)}
     else:
         orders = {"dmy": (third, second, first), "mdy": (third, first, second), "ymd": (first, second, third)}
-    return {order: day for order, fields in orders.items() if (day := _day(*fields)) is not None}
+    return orders
 
 
-def _day(year: str, month: str, day: str) -> float | None:
+def _day(year: str, month: str, day: str, buddhist: bool = False) -> float | None:
     if len(year) not in (2, 4) or len(day) > 2 or not (year + day).isdigit():
         return None
-    full_year = int(year) if len(year) == 4 else 1970 + (int(year) - 70) % 100
+    full_year = common_year(year, buddhist)
     try:
         date = datetime.date(full_year, int(month) if month.isdigit() else month_number(month) or 0, int(day))
     except (ValueError, OverflowError):
@@ -208,7 +271,7 @@ def possible_orders(dates: Iterable[str]) -> list[DateOrder]:
     return [order for order in orders if order != "ymd"] if rare and len(orders) > 1 else orders
 
 
-def times_of_day(times: pl.Series) -> pl.Series:
+def times_of_day(times: pl.Series, style_of: Callable[[pl.Series], PointStyle | None]) -> pl.Series:
     """`time_of_day` for a column, with HH:MM:SS read by polars because it can have 86,400 distinct values."""
     regular = times.str.contains(r"^[0-9]{2}:[0-5][0-9]:[0-5][0-9]$").fill_null(False)
     seconds = times.set(~regular, None).str.to_time("%H:%M:%S", strict=False, cache=False).to_physical() / 1e9
@@ -216,7 +279,7 @@ def times_of_day(times: pl.Series) -> pl.Series:
     def read_rest(rest: pl.Series) -> pl.Series:
         digits = rest.filter(rest.str.contains(r"^[0-9]+$"))
         six_digits = (digits.str.len_bytes() > 4).sum() > len(digits) / 2 and not digits.str.contains("^0.").any()
-        return by_distinct(rest, partial(time_of_day, six_digits=six_digits), pl.Float64)
+        return by_distinct(rest, partial(time_of_day, six_digits=six_digits, style=style_of(times)), pl.Float64)
 
     return fill_rest(seconds, times, read_rest)
 

@@ -1,4 +1,4 @@
-"""Numbers, quantities, flight levels and coordinates, one cell at a time. Each raises ValueError for a bad cell."""
+"""Numbers, quantities and coordinates, one cell at a time. Each raises ValueError for a bad cell."""
 
 import math
 import re
@@ -13,10 +13,9 @@ from crmspec.data.tables.columns import Decimal
 Settle = Callable[[str], Decimal]
 
 EITHER_WAY = r"^[-+−]?[1-9][0-9]{0,2}[.,][0-9]{3}$"
-HIGHEST_LEVEL = 70_000
 _NUMBER = re.compile(r"([-+]?)\s*([0-9.,](?:[0-9.,]|[ '’](?=[0-9]{3}))*)((?:[eE][-+]?[0-9]+)?)\s*(.*)", re.DOTALL)
 _SIGNS = str.maketrans({"−": "-", "–": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " "})
-_LEVEL = re.compile(r"(?:FL|F|NV|N)[\s.-]*([0-9]{2,3})", re.IGNORECASE)
+FEET_LEVEL = re.compile(r"(?:FL|F|NV|N)[\s.-]*([0-9]{2,3})", re.IGNORECASE)
 _PARTS = re.compile(r"([0-9]{1,3})[°º˚d:\s-]+([0-9]{1,2}(?:\.[0-9]+)?)(?:['′’´:\s-]+([0-9]{1,2}(?:\.[0-9]+)?))?")
 
 
@@ -70,7 +69,7 @@ def share(text: str, settle: Settle, in_percent: bool) -> float:
 
 
 def quantity(text: str, settle: Settle, target: str, bare_unit: Callable[[str], str]) -> float:
-    if units.dimension(target) == "length" and (found := _LEVEL.fullmatch(text)):
+    if units.dimension(target) == "length" and (found := FEET_LEVEL.fullmatch(text)):
         return int(found[1]) * 100 * units.factor("ft", target)
     value, rest = split_number(text, settle)
     # A prime is feet after a length and minutes after a time.
@@ -79,22 +78,6 @@ def quantity(text: str, settle: Settle, target: str, bare_unit: Callable[[str], 
     if unit is None:
         raise ValueError(text)
     return value * units.factor(unit, target)
-
-
-def level(text: str, heading_unit: str | None) -> float:
-    """Feet. A bare number under 1000 is a flight level, and in 35,000 or 35.000 the mark can only group thousands."""
-    if found := _LEVEL.fullmatch(text):
-        feet = int(found[1]) * 100.0
-    else:
-        value, rest = split_number(text, grouped)
-        unit = units.find_unit(rest) if rest else heading_unit or "ft"
-        if rest.upper() == "FL" or (not rest and unit == "ft" and value < 1000):
-            feet = value * 100 if value.is_integer() else math.nan
-        else:
-            feet = value * units.factor(unit, "ft") if unit else math.nan
-    if not 0 <= feet <= HIGHEST_LEVEL:
-        raise ValueError(text)
-    return feet
 
 
 def coordinate(text: str, limit: int) -> float:

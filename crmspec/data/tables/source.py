@@ -1,11 +1,11 @@
 """An opened table, and what only the whole of it can settle: its decimal mark and its order of day and month."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 import polars as pl
 
-from crmspec.data.tables import clock, numbers
+from crmspec.data.tables import calendars, clock, flight_levels, numbers
 from crmspec.data.tables.cells import by_distinct
 from crmspec.data.tables.columns import Column, ColumnHeading, DateOrder, Decimal, Header, TableOptions, named
 from crmspec.errors import InputError, Position, Problem
@@ -31,6 +31,9 @@ class RowSource:
     _marks: dict[ColumnHeading | None, set[Decimal]] = field(default_factory=dict)
     _dates: dict[ColumnHeading, set[str]] = field(default_factory=dict)
     _scanned: set[ColumnHeading] = field(default_factory=set)
+    _times: dict[ColumnHeading, set[str]] = field(default_factory=dict)
+    _levels: set[str] = field(default_factory=set)
+    _noted: set[tuple[str, ColumnHeading | str]] = field(default_factory=set)
     notes: list[tuple[str, str, str, int | None, bool]] = field(default_factory=list)
 
     def note(self, topic: str, message: str, fix: str, row: int | None = None, may_hide_risk: bool = True) -> None:
@@ -87,12 +90,60 @@ class RowSource:
     def days(self, heading: ColumnHeading, dates: pl.Series, alone: str) -> pl.Series:
         """Days from 1970 for dates of this column."""
         order = self.options.date_order or self._date_order(heading, dates, alone)
+        buddhist = self._is_buddhist(heading, dates, order)
 
         def read(text: str) -> float | None:
-            meant = clock.readings(text)
+            meant = clock.readings(text, buddhist)
             return meant.get(None, meant.get(order))
 
         return by_distinct(dates, read, pl.Float64)
+
+    def _is_buddhist(self, heading: ColumnHeading, dates: pl.Series, order: DateOrder) -> bool:
+        seen = self._dates.setdefault(heading, set())
+        seen.update(dates.unique().drop_nulls())
+        written = ((text, clock.date_fields(text[:200])) for text in sorted(seen))
+        years = {text: fields.get(None, fields.get(order, ("",)))[0] for text, fields in written}
+        short = {text: int(year) for text, year in years.items() if len(year) == 2 and year.isdecimal()}
+        buddhist = calendars.are_buddhist(short.values())
+        telling = next((text for text, year in short.items() if calendars.is_surely_buddhist(year)), None)
+        if telling and self.is_new("buddhist-year", heading):
+            taken, other = (calendars.common_year(years[telling], era) for era in (buddhist, not buddhist))
+            self.note(
+                "buddhist-year",
+                f'{heading.text}: "{telling}" is read as a date in {taken}, not {other}, because '
+                f"{'the' if buddhist else 'not all the'} years of the column look like years of the Buddhist era.",
+                "Write the years with four digits.",
+                row=self._row_of(heading, telling),
+                may_hide_risk=not buddhist,
+            )
+        return buddhist
+
+    def point_style(self, heading: ColumnHeading, times: pl.Series) -> clock.PointStyle | None:
+        """What a time such as 8.15 is, as the column has shown so far."""
+        seen = self._times.setdefault(heading, set())
+        if len(seen) < _SAMPLE:
+            seen.update(times.unique(maintain_order=True).drop_nulls().head(_SAMPLE))
+        style = clock.point_style(seen)
+        if style == "hours" and self.is_new("decimal-hours", heading):
+            self.note(
+                "decimal-hours",
+                f"{heading.text}: the times are read as decimal hours, so that 8.25 is 08:15, because many of them "
+                "cannot be hours and minutes.",
+                "Write the times as 08:15.",
+            )
+        return style
+
+    def level_scale(self, cells: Iterable[str]) -> flight_levels.Scale:
+        """Whether bare levels such as 11300 are metres, as these cells and the table's earlier ones show."""
+        self._levels.update(cells)
+        bare = flight_levels.bare_numbers(sorted(self._levels))
+        return flight_levels.scale_of(bare.keys(), any(map(flight_levels.is_written_metric, self._levels)))
+
+    def is_new(self, topic: str, about: ColumnHeading | str) -> bool:
+        """True only the first time, so that a table read in batches says each thing once."""
+        new = (topic, about) not in self._noted
+        self._noted.add((topic, about))
+        return new
 
     def check_not_swapped(self, heading: ColumnHeading, cells: pl.Series, alone: str) -> None:
         dates = clock.split(cells.unique(), alone)[0].unique().drop_nulls()

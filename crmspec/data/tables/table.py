@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -10,16 +10,18 @@ import polars as pl
 
 from crmspec import units
 from crmspec.data.names import fold
-from crmspec.data.tables import clock, numbers
+from crmspec.data.tables import clock, flight_levels, instants, numbers, split_columns, zones
 from crmspec.data.tables.cells import MOST_PROBLEMS, Parsed, by_distinct, fill_rest, is_unknown
-from crmspec.data.tables.columns import ColumnHeading, Decimal, named
+from crmspec.data.tables.columns import ColumnHeading, Decimal, named, piece_of
 from crmspec.data.tables.numbers import Settle
+from crmspec.data.tables.ranges import Range
 from crmspec.data.tables.source import RowSource
+from crmspec.data.tables.wording import STRANGE_UNITS
 from crmspec.errors import InputError, Position, Problem
 from crmspec.inputs import InputFile
 
 Key = str | ColumnHeading
-_LOCAL = re.compile(r"\b(local(e|time)?|lt)\b|(\b(utc|gmt|z)|^)\s*[-+−–]\s*[0:]*[1-9]", re.IGNORECASE)
+_CLOCK_FORMATS = ("mmss", "minsec", "hhmm", "hmm")
 
 
 @dataclass(frozen=True)
@@ -76,6 +78,50 @@ class Table:
 
     def problem(self, message: str, row: int | None = None) -> Problem:
         return Problem(message, Position(self.name, row))
+
+    def note(self, topic: str, message: str, fix: str, row: int | None = None, *, may_hide_risk: bool = True) -> None:
+        """A caveat, or a warning if it cannot hide risk. A table read in batches gives it once."""
+        if self.source.is_new(topic, message):
+            self.source.note(topic, message, fix, row=row, may_hide_risk=may_hide_risk)
+
+    def doubt(
+        self, topic: str, parsed: Parsed, rows: pl.Series, why: str, fix: str, *, may_hide_risk: bool = True
+    ) -> None:
+        """A note on the first of the cells that `rows` marks, with the number of the others."""
+        if len(marked := rows.fill_null(False).arg_true()) and self.source.is_new(topic, parsed.heading):
+            more = f" The same holds for {len(marked) - 1:,} more in the column." if len(marked) > 1 else ""
+            message = f'{parsed.heading}: "{str(parsed.cells[marked[0]])[:60]}" {why}.{more}'
+            self.note(topic, message, fix, parsed.rows[marked[0]], may_hide_risk=may_hide_risk)
+
+    def implausible(self, parsed: Parsed, limits: Range) -> list[Problem]:
+        """Problems for the values outside their range, or a caveat where the range does not refuse them."""
+        outside = limits.excludes(parsed.values)
+        if limits.refuses and parsed.values.name not in self._dispensable:
+            return parsed.refuse(outside, f"{limits.fault}. Check the number and the unit")
+        self.doubt("implausible", parsed, outside, limits.fault, "Check the number and the unit.")
+        return []
+
+    def leniently(self, name: str, read: Callable[[str], Parsed], limits: Range | None = None) -> Parsed:
+        """`read(name)`. But if only its words matched an optional column, what cannot be read is a caveat, and null."""
+        if name not in self._dispensable:
+            return read(name)
+        try:
+            parsed = read(name)
+        except InputError as error:
+            cause, _, fix = error.problems[0].message.rpartition(". ")
+            self.note("unread-cells", f"The column for {name} is not read: {cause or fix}.", fix)
+            return self.parse(name, lambda _: None, "").without_failures()
+        why = f"is not {parsed.expected.partition('. ')[0]}, so it is not read"
+        self.doubt("unread-cells", parsed, parsed.failed, why, "Correct it, or list the column under `ignore`.")
+        if limits:
+            self.implausible(parsed, limits)
+            parsed = replace(parsed, values=parsed.values.set(limits.excludes(parsed.values), None))
+        return parsed.without_failures()
+
+    def sample(self, key: Key, size: int) -> pl.Series:
+        """The first cells of a column that have a value."""
+        cells = self._cells(key).drop_nulls().head(size).cast(pl.String)
+        return cells.filter(~is_unknown(cells))
 
     def gaps(self, key: Key) -> list[Problem]:
         """A problem for each row where the column is empty or unknown."""
@@ -136,12 +182,29 @@ class Table:
         A cell's own unit goes first, then the heading's, then `assume`. A number with none raises InputError.
         """
         target = unit or self.source.unit_of(str(key))
+        if not (pieces := self._pieces(key)):
+            return self._quantities(key, target, assume)
+        read = {piece: self._quantities(replace(h, note=piece), target, None) for piece, h in pieces.items()}
+        total, doubtful = split_columns.total_duration({piece: each.values for piece, each in read.items()}, target)
+        shown = next((each for each in read.values() if each.failed.any()), list(read.values())[-1])
+        why = "is added to the column beside it, but the two may each be the whole duration"
+        self.doubt("split-duration", shown, doubtful, why, "Give the duration in one column.")
+        failed = pl.DataFrame({piece: each.failed for piece, each in read.items()}).max_horizontal()
+        return replace(shown, values=total.set(failed, None).alias(str(key)), failed=failed)
+
+    def _quantities(self, key: Key, target: str, assume: str | None) -> Parsed:
         heading, settle = self.heading(key), self._settler(key)
         heading_unit = heading.unit if heading else None
         if heading_unit and units.dimension(heading_unit) != units.dimension(target):
             raise self._refusal(key, f'is not a {units.dimension(target)}. Give it a unit such as "({target})".')
         # A bracket that is not understood may hold a unit, so nothing is assumed over it.
         bare = heading_unit or (None if heading and heading.note else assume)
+        clock_format = fold(heading.note) if heading and fold(heading.note) in _CLOCK_FORMATS else None
+        if heading and bare and (strange := heading.words & STRANGE_UNITS):
+            message = (
+                f'The heading "{heading.text}" has "{min(strange)}", which is no known unit. It is read in {bare}.'
+            )
+            self.note("unknown-unit", message, f'Give the values in {target}, with "({target})" in the heading.')
 
         def bare_unit(text: str) -> str:
             if bare is None:
@@ -151,12 +214,13 @@ class Table:
             return bare
 
         def minutes_first(text: str) -> bool:
-            note = fold(heading.note) if heading else ""
-            if note not in ("mmss", "hhmm", "hmm") and bare != "h":
+            if not clock_format and bare != "h":
                 raise self._refusal(key, f'does not say what "{text}" means. Add "(hh:mm)" or "(mm:ss)" to it.')
-            return note == "mmss"
+            return clock_format in ("mmss", "minsec")
 
         def read(text: str) -> float:
+            if clock_format:
+                text = re.sub(r"^([0-9]+)[.,]([0-9]{1,2})$", lambda found: f"{found[1]}:{found[2]:0<2}", text)
             if units.dimension(target) == "time" and (hours := clock.span(text, minutes_first)) is not None:
                 return hours * units.factor("h", target)
             return numbers.quantity(text, settle, target, bare_unit)
@@ -165,10 +229,30 @@ class Table:
         return self._parsed(key, values, f'a {units.dimension(target)}. Write one such as "12.5 {target}"')
 
     def levels(self, key: Key) -> Parsed:
-        """Feet, from FL350, F350, 350 or 35000."""
+        """Feet, from FL350, F350, 350 or 35000, or from metres: 11300 m, S1130, or 11300 where the table shows it."""
+        heading, scale = self.heading(key), self._level_scale(key)
+        metric = heading and re.search(r"(?i)m[eé]tri|\b(x ?)?10 ?m\b|\bdam\b", heading.text)
+        unit = heading.unit if heading else None
+        read = partial(flight_levels.level, heading_unit=unit, scale="metres" if metric else scale)
+        parsed = self.parse(key, read, "a flight level. Write one such as FL350")
+        if scale in ("mixed", "unclear") and not unit and not metric:
+            bare = flight_levels.bare_numbers(self.known(key).unique().drop_nulls())
+            doubted = [text for number, text in bare.items() if flight_levels.is_rvsm_number(number)]
+            taken = "metres, though other levels are in feet" if scale == "mixed" else "feet, but may be in metres"
+            fix = "Put (m) or (ft) in the heading, or the unit in each cell."
+            self.doubt("metric-levels", parsed, self.text(key).is_in(doubted), f"is read as {taken}", fix)
+        return parsed
+
+    def is_metric(self, key: Key) -> bool:
+        """Whether a column of levels has any in metres."""
         heading = self.heading(key)
-        read = partial(numbers.level, heading_unit=heading.unit if heading else None)
-        return self.parse(key, read, "a flight level. Write one such as FL350")
+        written = any(map(flight_levels.is_written_metric, self.known(key).unique().drop_nulls()))
+        return written or bool(heading and heading.unit == "m") or self._level_scale(key) in ("metres", "mixed")
+
+    def _level_scale(self, key: Key) -> flight_levels.Scale:
+        """All the columns of levels are judged together."""
+        keys = {key, *(name for name in self.source.header.found if re.search(r"level( [0-9]+)?$", name))}
+        return self.source.level_scale(text for each in keys for text in self.known(each).unique().drop_nulls())
 
     def latitudes(self, key: Key) -> Parsed:
         return self._coordinates(key, 90, "a latitude. Write one such as 22.9167, 225500N or 22°55'00\"N")
@@ -194,11 +278,50 @@ class Table:
         seconds, dated = self._instants(key, "time")
         if not dated.all():
             midnights = dates.cast(pl.Int32).cast(pl.Float64) * clock.DAY if dates is not None else None
+            if self._dates_are_utc() and self.utc_offset(key):
+                seconds = seconds.zip_with(dated, seconds % clock.DAY)
             on_date = seconds + midnights if midnights is not None else seconds.clear(len(seconds))
             seconds = seconds.zip_with(dated, on_date)
         return self._parsed(key, seconds, "a time with a date. Write one such as 2024-12-31 08:15"), dated
 
+    def utc_offset(self, key: Key) -> int:
+        """The seconds by which a column's times are ahead of UTC. With no zone, it has that of the others."""
+        heading = self.heading(key)
+        if heading is None:
+            return 0
+        timed = (h for name, h in self.source.header.found.items() if re.search(r"(time|date)( [0-9]+)?$", name))
+        zone = zones.heading_zone(heading.text, heading.note)
+        zone = zone or next(filter(None, (zones.named_zone(other.text) for other in timed)), None)
+        if zone and zone.offset is None:
+            if zones.Zone(heading.note, None).is_local:
+                raise self._refusal(key, 'is in local time. Give times in UTC, or the offset, as in "(UTC+8)".')
+            self.note(
+                "time-zone",
+                f'The times under "{heading.text}" are read as UTC, because "{zone.name}" does not settle their zone.',
+                'Put "(UTC)" in the heading, or the offset, as in "(UTC+8)".',
+            )
+        return zone.offset or 0 if zone else 0
+
+    def _dates_are_utc(self) -> bool:
+        stated = (zones.named_zone(h.text) for name, h in self.source.header.found.items() if name.endswith("date"))
+        return any(zone and zone.offset == 0 for zone in stated)
+
+    @property
+    def _dispensable(self) -> frozenset[str]:
+        return self.source.header.by_words - {column.name for column in self.source.columns if column.required}
+
+    def _kind(self, key: Key) -> str:
+        return next((column.kind for column in self.source.columns if column.name == key and column.kind), "")
+
+    def _pieces(self, key: Key) -> dict[str, ColumnHeading]:
+        """The columns over which a value is spread, if there are several."""
+        found = self.source.header.found
+        further = {name.partition(": ")[2]: h for name, h in found.items() if name.startswith(f"{key}: ")}
+        return {piece_of(self._kind(key), found[str(key)]) or "deg": found[str(key)], **further} if further else {}
+
     def _cells(self, key: Key) -> pl.Series:
+        if (pieces := self._pieces(key)) and self._kind(key) != "duration":
+            return split_columns.joined(self._kind(key), {piece: self._cells(h) for piece, h in pieces.items()})
         heading = self.heading(key)
         if heading is None:
             return pl.Series(dtype=pl.String).extend_constant(None, len(self))
@@ -241,7 +364,11 @@ class Table:
 
     def _coordinates(self, key: Key, limit: int, expected: str) -> Parsed:
         cells, heading = self._cells(key), self.heading(key)
-        if heading and fold(heading.note) in ("s", "w", "o", "south", "west", "sur", "sul", "sud", "oeste", "ouest"):
+        if (
+            heading
+            and not self._pieces(key)
+            and fold(heading.note) in ("s", "w", "o", "south", "west", "sur", "sul", "sud", "oeste", "ouest")
+        ):
             raise self._refusal(key, "counts south or west. Write those with a minus sign or a letter in each cell.")
         values = cells.cast(pl.Float64, strict=False)
         if (outside := ~(values.abs() <= limit)).any():
@@ -252,36 +379,8 @@ class Table:
 
     def _instants(self, key: Key, alone: str) -> tuple[pl.Series, pl.Series]:
         """Seconds from 1970 where a cell has a date and from midnight where it has none, and which it is."""
-        cells, heading = self._cells(key), self.heading(key)
-        if heading and _LOCAL.search(heading.note):
-            raise self._refusal(key, "is in local time. Give times in UTC.")
-        if heading and self.source.sheet is not None:
-            self.source.check_not_swapped(heading, cells, alone)
-        if isinstance(cells.dtype, pl.Datetime):
-            seconds = clock.in_range(cells.dt.epoch("us") / 1e6)
-        elif cells.dtype.is_numeric():
-            seconds = clock.numeric_instants(cells.cast(pl.Float64))
-        else:
-            seconds = clock.whole_instants(cells.cast(pl.String))
-        if heading and seconds.null_count() > cells.null_count():
-            seconds = fill_rest(seconds, cells.cast(pl.String), partial(self._spelled_instants, heading, alone))
-        if self.source.sheet is not None:
-            # A workbook's times are fractions of a day, which miss the whole second by a hair.
-            seconds = seconds.round()
+        cells = self._cells(key)
+        seconds = instants.read_instants(self.source, self.heading(key), cells, alone)
+        if alone == "time":
+            seconds = instants.in_utc(seconds, cells, self.utc_offset(key))
         return seconds, (seconds.abs() > 2 * clock.DAY).fill_null(False)
-
-    def _spelled_instants(self, heading: ColumnHeading, alone: str, cells: pl.Series) -> pl.Series:
-        if regular := clock.split_regular(cells):
-            return self._joined(heading, alone, *regular)
-        distinct = cells.unique().drop_nulls()
-        instants = self._joined(heading, alone, *clock.split(distinct, alone))
-        instants = instants.zip_with(instants.is_not_null(), clock.other_instants(distinct))
-        return instants.gather(cells.cast(pl.Enum(distinct)).to_physical())
-
-    def _joined(self, heading: ColumnHeading, alone: str, dates: pl.Series, times: pl.Series) -> pl.Series:
-        time_only = clock.is_excel_origin(dates)
-        days = self.source.days(heading, dates.set(time_only, None), alone)
-        seconds = clock.times_of_day(times)
-        if alone == "date":
-            return days * clock.DAY + seconds.fill_null(0)
-        return seconds.zip_with(dates.is_null() | time_only, days * clock.DAY + seconds)

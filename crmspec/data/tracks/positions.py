@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import polars as pl
 
 from crmspec.data.names import fold
-from crmspec.data.tables import Column, Parsed, Table
+from crmspec.data.tables import Column, Parsed, Table, ranges
 from crmspec.data.tracks.reasons import MOST_LISTED, Reason
 from crmspec.model.trajectories import SECOND
 
@@ -41,7 +41,7 @@ FINDINGS = pl.Schema(
     {"file": pl.String, "row": pl.Int64, "icao24": pl.String, "time": pl.Int64, "rule": pl.String, "detail": pl.String}
 )
 
-_HIGHEST = 70_000
+_HIGHEST = ranges.LEVEL.high
 # Seconds. OpenSky repeats the last known position for minutes after it has lost an aircraft.
 _OLDEST_POSITION = 15
 _LEVEL_HEADINGS = {fold(name) for name in ("flight level", "fl", "level", "nivel", "niveau")}

@@ -11,7 +11,11 @@ from crmspec.errors import Position, Problem
 from crmspec.inputs import InputFile
 
 _TYPE = Column(
-    "type", "typecode, icao type, type designator, designator", required=True, vague="type, aircraft type, tipo"
+    "type",
+    "typecode, icao type, type designator, designator",
+    required=True,
+    vague="type, aircraft type, tipo",
+    about="aircraft, code",
 )
 
 

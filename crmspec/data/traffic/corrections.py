@@ -7,9 +7,20 @@ from crmspec.data.tables import Column, TableOptions, raise_problems, read_table
 from crmspec.data.traffic.settings import Corrections
 from crmspec.inputs import InputFile
 
+_OF_A_NAME = "name, nombre, nome, nom, spelling, fix, route, code, designator"
 _COLUMNS = (
-    Column("wrong", "mistyped, reported, as reported, typed, from, error, incorrecto, errado, errone", required=True),
-    Column("right", "correct, corrected, correction, meant, to, correcto, correto, corrige", required=True),
+    Column(
+        "wrong",
+        "mistyped, reported, as reported, typed, from, error, incorrecto, errado, errone",
+        required=True,
+        about=_OF_A_NAME,
+    ),
+    Column(
+        "right",
+        "correct, corrected, correction, meant, to, correcto, correto, corrige",
+        required=True,
+        about=_OF_A_NAME,
+    ),
 )
 
 

@@ -2,7 +2,8 @@
 
 from itertools import product
 
-from crmspec.data.tables import Column
+from crmspec.data.tables import Column, unread
+from crmspec.data.tables.unread import RiskField
 
 # English, then Spanish, Portuguese and French.
 _FIX = (
@@ -15,6 +16,8 @@ _DATE = "date", "fecha, data, date"
 _ROUTE = "route, airway, awy, ats route", "ruta, ruta ats, rota, rota ats, aerovia, voie aerienne, route ats, route"
 _ENTRY = "entry", "in", "ent, entrada, entree"
 _EXIT = "exit", "out", "sal, salida, sai, saida, sortie"
+_PASSING = "fix, passing, passage, paso, passagem, over, overhead, crossing, actual, reporting"
+_AT_THE_BOUNDARY = "fir, uir, rvsm, airspace, sector, area, boundary, into, from, name, actual, fix"
 _ENGLISH = (
     "{end} {word}, {word} {end}, {word} {short}, {word} at {end}, {word} at {end} fix, {word} at {end} point, "
     "{end} fix {word}, fir {end} {word}, {end} {word} into rvsm airspace, {end} {word} from rvsm airspace"
@@ -38,23 +41,35 @@ COLUMNS = (
         "distintivo, distintivo llamada, chamada, indicativo chamada, indicatif, indicatif appel, arcid",
         vague="flight, flight number, flight no, vuelo, numero vuelo, voo, numero voo, vol, "
         "numero vol, ident, identificacion",
+        about="aircraft, radio, number",
     ),
     Column(
         "registration",
         "aircraft registration, registration number, registration mark, aircraft registration number, reg, "
         "tail number, matricula, registro, immatriculation, immat",
+        worded="tail",
+        about="aircraft, number, mark, nationality, marca, marque",
     ),
-    Column("operator", "airline, operator code, operador, explotador, compania, empresa, exploitant, compagnie"),
+    Column(
+        "operator",
+        "airline, operator code, operador, explotador, compania, empresa, exploitant, compagnie",
+        about="aircraft, code, designator, letter, three, 3",
+    ),
     Column(
         "type",
         "aircraft type, ac type, acft type, icao type, type designator, typecode, tipo, tipo aeronave, tipo avion, "
         "type avion, type aeronef, type appareil",
         vague="aircraft, acft, aeronave, avion, equipo, equipamento",
+        worded="aircraft designator",
+        about="aircraft, code, designator, series",
     ),
     Column(
-        "date", "flight date, date flight, dof, fecha, fecha vuelo, data, data voo, date vol", vague="day, dia, jour"
+        "date",
+        "flight date, date flight, dof, fecha, fecha vuelo, data, data voo, date vol",
+        vague="day, dia, jour",
+        about="flight, operation",
     ),
-    Column("route", _any(_ROUTE)),
+    Column("route", _any(_ROUTE), about="air, ats, name, designator, flown"),
     Column("direction", "sentido, direccion, direcao, sens", vague="heading, track, rumbo, rumo, cap"),
     Column(
         "origin",
@@ -66,21 +81,26 @@ COLUMNS = (
         "ades, dest, destination aerodrome, destination airport, arrival aerodrome, arrival airport, destino",
         vague="to, arr, arrival, arrivee",
     ),
-    Column("waypoint", f"{_any(_FIX)}, punto notificacion, ponto notificacao, point report"),
+    Column(
+        "waypoint",
+        f"{_any(_FIX)}, punto notificacion, ponto notificacao, point report",
+        about="name, designator, reporting, significant",
+    ),
     Column(
         "time",
         f"{_any(_TIME)}, timestamp, time over, date time, time at fix, fecha hora, fecha y hora, "
         "data hora, date heure, hora paso",
+        about=f"{_PASSING}, date, report",
     ),
-    Column("level", _any(_LEVEL), vague="cfl, cleared level"),
-    Column("entry_date", _at(_ENTRY, _DATE)),
-    Column("entry_fix", _at(_ENTRY, _FIX), vague="entry, entrada, entree"),
-    Column("entry_time", _at(_ENTRY, _TIME)),
-    Column("entry_level", _at(_ENTRY, _LEVEL)),
+    Column("level", _any(_LEVEL), vague="cfl, cleared level", about=f"{_PASSING}, cruising, cruise"),
+    Column("entry_date", _at(_ENTRY, _DATE), about=_AT_THE_BOUNDARY),
+    Column("entry_fix", _at(_ENTRY, _FIX), vague="entry, entrada, entree", about=_AT_THE_BOUNDARY),
+    Column("entry_time", _at(_ENTRY, _TIME), about=_AT_THE_BOUNDARY),
+    Column("entry_level", _at(_ENTRY, _LEVEL), about=_AT_THE_BOUNDARY),
     Column("entry_route", _at(_ENTRY, _ROUTE) + ", route after entry fix, airway after entry fix"),
-    Column("exit_fix", _at(_EXIT, _FIX), vague="exit, salida, saida, sortie"),
-    Column("exit_time", _at(_EXIT, _TIME)),
-    Column("exit_level", _at(_EXIT, _LEVEL)),
+    Column("exit_fix", _at(_EXIT, _FIX), vague="exit, salida, saida, sortie", about=_AT_THE_BOUNDARY),
+    Column("exit_time", _at(_EXIT, _TIME), about=_AT_THE_BOUNDARY),
+    Column("exit_level", _at(_EXIT, _LEVEL), about=_AT_THE_BOUNDARY),
     Column("exit_route", _at(_EXIT, _ROUTE) + ", route before exit fix, airway before exit fix"),
     Column("fix", f"{_any(_FIX)}, additional fix, further fix, intermediate fix", numbered=True),
     Column("time", f"{_any(_TIME)}, time at fix, fix time, hora fixo, hora fijo, heure point", numbered=True),
@@ -88,6 +108,18 @@ COLUMNS = (
         "level", f"{_any(_LEVEL)}, fl at fix, level at fix, fix level, fix fl, nivel fixo, nivel fijo", numbered=True
     ),
     Column("route", _any(_ROUTE), numbered=True),
+)
+RISK_FIELDS = (
+    RiskField("type", "the types flown are unknown", "type, model", r"^[A-Z][0-9]{2}[0-9A-Z]$"),
+    RiskField(
+        "route", "the routes are inferred from the waypoints", "route", r"^[A-Z]{1,2}[- ]?[0-9]{1,3}\b", by_cells=False
+    ),
+    RiskField(
+        "exit_time", "a part of each flight may not be counted", "exit, out, end, last", unread.TIME, by_cells=False
+    ),
+    RiskField(
+        "exit_level", "changes of level are not seen", "exit, out, end, last, final", unread.LEVEL, by_cells=False
+    ),
 )
 
 _COMPASS = {

@@ -8,9 +8,9 @@ import numpy as np
 import polars as pl
 
 from crmspec.data.names import identifier
-from crmspec.data.tables import Parsed, Table, read_batches
+from crmspec.data.tables import Parsed, Table, read_batches, unread
 from crmspec.data.traffic.codes import BLANK, Vocabulary, representatives
-from crmspec.data.traffic.headings import COLUMNS, HEADINGS
+from crmspec.data.traffic.headings import COLUMNS, HEADINGS, RISK_FIELDS
 from crmspec.data.traffic.network import Network
 from crmspec.data.traffic.parallel import in_threads
 from crmspec.data.traffic.reports import (
@@ -49,17 +49,21 @@ def read_reports(sources: Sequence[SampleSource], network: Network) -> PositionR
     reports = PositionReports(Vocabulary(network.names))
     progress = Progress("Reading traffic")
     pieces = []
+    offsets: list[int] = []
     # One thread turns a batch into numbers while this one reads the next.
-    for piece in in_threads(lambda batch: _encode(reports, *batch), _batches(sources, reports), threads=1):
+    for piece in in_threads(lambda batch: _encode(reports, *batch), _batches(sources, reports, offsets), threads=1):
         pieces.append(piece)
         progress.update(f"{sum(file.rows for file in reports.files):,} rows, in {reports.files[-1].name}")
     reports.columns = concatenate(pieces)
     if "undated" in reports.columns:
-        _carry_past_midnight(reports.columns, reports.columns.pop("undated") > 0)
+        _carry_past_midnight(reports.columns, reports.columns.pop("undated") > 0, offsets)
     return reports
 
 
-def _batches(sources: Sequence[SampleSource], reports: PositionReports) -> Iterator[tuple[Table, int]]:
+def _batches(
+    sources: Sequence[SampleSource], reports: PositionReports, offsets: list[int]
+) -> Iterator[tuple[Table, int]]:
+    """Each batch with its file's number. `offsets` gains the seconds by which each file's clock is ahead of UTC."""
     opened = None
     for number, source in enumerate(sources):
         for table in read_batches(source.files, COLUMNS, source.options, _BATCH_BYTES):
@@ -68,6 +72,9 @@ def _batches(sources: Sequence[SampleSource], reports: PositionReports) -> Itera
                 headings = {name: heading.text for name, heading in opened.header.found.items()}
                 ignored = [heading.text for heading in table.others]
                 reports.files.append(SampleFile(table.name, number, len(_slots(table)) > 1, headings, ignored))
+                offsets.append(table.utc_offset(_slots(table)[0].time))
+                unread.note_unread(table, RISK_FIELDS)
+                unread.note_zone_column(table)
             reports.files[-1].rows += len(table)
             yield table, len(reports.files) - 1
 
@@ -221,15 +228,16 @@ def _unfold(flight: Columns, stops: list[Columns], *, has_date: bool) -> Columns
     }
 
 
-def _carry_past_midnight(columns: Columns, undated: Mask) -> None:
+def _carry_past_midnight(columns: Columns, undated: Mask, offsets: Sequence[int]) -> None:
     """Where a file gives every report the date on which its flight began, move those after midnight a day on.
 
     That shows as a callsign's clock running from late to early within one date, in a file otherwise in time order.
     """
     time = columns["time"]
-    night = np.flatnonzero(undated & (time != NO_TIME) & ((time + _NIGHT) % DAY < 2 * _NIGHT))
+    local = time + np.array(offsets)[columns["file"]] if any(offsets) else time
+    night = np.flatnonzero(undated & (time != NO_TIME) & ((local + _NIGHT) % DAY < 2 * _NIGHT))
     night = night[np.lexsort((columns["callsign"][night], columns["file"][night]))]
-    file, callsign, clock = columns["file"][night], columns["callsign"][night], time[night].astype(np.int64)
+    file, callsign, clock = columns["file"][night], columns["callsign"][night], local[night].astype(np.int64)
     follows = (np.diff(file) == 0) & (np.diff(callsign) == 0) & (np.diff(clock // DAY) == 0)
     step = np.diff(clock)
     wraps = follows & (step <= _NIGHT - DAY)

@@ -1,7 +1,7 @@
 """The parameters of each monitoring group, and its share of the traffic."""
 
 from crmspec.data.groups import Group, read_groups, traffic_weights
-from crmspec.formatting import listing, percent
+from crmspec.formatting import percent
 from crmspec.resolve.counting import Counted, Run
 from crmspec.resolve.graph import Terms
 from crmspec.resolve.rules.groups import DEFAULT_SD
@@ -30,11 +30,6 @@ def _count_distribution(t: Terms, run: Run, at: Name, counted: Counted) -> None:
         groups = run.once(("groups", table), lambda: read_groups(*table))
         if groups[0].weight is None and t[at / "weighting"] == "table":
             raise t.error(at / "weighting", 'the table has no weights. Add a column "weight", or use equal or traffic.')
-        if unread := dict.fromkeys(text for group in groups for text in group.unread):
-            counted.warnings.append(
-                f"The groups of {at} are read as Gaussian, without the columns {listing(unread)}. "
-                "If those hold a Laplace part, map them with `columns`: its tail decides the risk."
-            )
         for group in groups:
             listed[name := group.name.replace(".", "_")] = group.types
             counted.terms |= _terms(at / "groups" / name, group)

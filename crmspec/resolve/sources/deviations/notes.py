@@ -48,7 +48,7 @@ def remarks(entry: Entry, several_locations: bool) -> list[str]:
 
 def add_notes(run: Run, account: Account, counted: Counted) -> None:
     name, total = account.at.last, len(account.table.reports)
-    warnings = [*account.table.warnings, *(f"{account.at}: {message}" for message in _warnings(account, run))]
+    warnings = [f"{account.at}: {message}" for message in _warnings(account, run)]
     counted.warnings += warnings
     counted.assumptions += [*account.table.assumptions, *(f"{account.at}: {text}" for text in _assumptions(account))]
     counted.findings.append(f"{name}: {total:,} reports of large height deviations, each listed in {REPORTS_TABLE}.")

@@ -9,7 +9,8 @@ import polars as pl
 
 from crmspec.data.tables import csv_bytes
 from crmspec.data.traffic import summary
-from crmspec.data.traffic.approvals import Approved, check_approvals, read_approvals
+from crmspec.data.traffic.approval_list import read_approvals
+from crmspec.data.traffic.approvals import Approved, check_approvals
 from crmspec.data.traffic.exposure import Exposure, count_exposure
 from crmspec.data.traffic.sample import TrafficSample, read_sample
 from crmspec.data.traffic.settings import SpacingChange
@@ -203,8 +204,7 @@ class _TrafficCounter:
         if not self.t.has("traffic.approvals") or not details.sample.total.used:
             return
         table = table_at(self.t, "traffic.approvals")
-        listed, doubts = self.run.once(("approvals", table), lambda: read_approvals(*table))
-        self.counted.warnings += doubts
+        listed = self.run.once(("approvals", table), lambda: read_approvals(*table))
         key = "approved", id(details.sample), table
         approved = details.approved = self.run.once(key, lambda: check_approvals(details.sample, listed))
         minimum = details.minimum_approved = self.t["traffic.approvals.minimum"]

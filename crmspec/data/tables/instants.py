@@ -1,0 +1,57 @@
+"""A column of dates or times, as seconds."""
+
+from functools import partial
+
+import polars as pl
+
+from crmspec.data.tables import clock, zones
+from crmspec.data.tables.cells import fill_rest
+from crmspec.data.tables.columns import ColumnHeading
+from crmspec.data.tables.source import RowSource
+
+# A Unix time, or a time that ends in its own zone.
+_HAS_ZONE = (
+    rf"(?i)^[0-9]{{9,10}}(\.[0-9]*)?$|^1[0-9]{{12}}$|[0-9 ]({'|'.join(zones.OFFSETS)})$"
+    r"|:[0-9.]+\s*(UTC|GMT)?\s*[-+][0-9:]+$"
+)
+
+
+def read_instants(source: RowSource, heading: ColumnHeading | None, cells: pl.Series, alone: str) -> pl.Series:
+    """Seconds from 1970 where a cell has a date, and from midnight where it has none."""
+    if heading and source.sheet is not None:
+        source.check_not_swapped(heading, cells, alone)
+    if isinstance(cells.dtype, pl.Datetime):
+        seconds = clock.in_range(cells.dt.epoch("us") / 1e6)
+    elif cells.dtype.is_numeric():
+        seconds = clock.numeric_instants(cells.cast(pl.Float64))
+    else:
+        seconds = clock.whole_instants(cells.cast(pl.String))
+    if heading and seconds.null_count() > cells.null_count():
+        seconds = fill_rest(seconds, cells.cast(pl.String), partial(_spelled, source, heading, alone))
+    # A workbook's times are fractions of a day, which miss the whole second by a hair.
+    return seconds.round() if source.sheet is not None else seconds
+
+
+def in_utc(seconds: pl.Series, cells: pl.Series, offset: int) -> pl.Series:
+    """A cell's own zone goes before the `offset` of its heading."""
+    if not offset or (isinstance(cells.dtype, pl.Datetime) and cells.dtype.time_zone):
+        return seconds
+    return seconds.zip_with(cells.cast(pl.String).str.contains(_HAS_ZONE).fill_null(False), seconds - offset)
+
+
+def _spelled(source: RowSource, heading: ColumnHeading, alone: str, cells: pl.Series) -> pl.Series:
+    if regular := clock.split_regular(cells):
+        return _joined(source, heading, alone, *regular)
+    distinct = cells.unique().drop_nulls()
+    instants = _joined(source, heading, alone, *clock.split(distinct, alone))
+    instants = instants.zip_with(instants.is_not_null(), clock.other_instants(distinct))
+    return instants.gather(cells.cast(pl.Enum(distinct)).to_physical())
+
+
+def _joined(source: RowSource, heading: ColumnHeading, alone: str, dates: pl.Series, times: pl.Series) -> pl.Series:
+    time_only = clock.is_excel_origin(dates)
+    days = source.days(heading, dates.set(time_only, None), alone)
+    seconds = clock.times_of_day(times, partial(source.point_style, heading))
+    if alone == "date":
+        return days * clock.DAY + seconds.fill_null(0)
+    return seconds.zip_with(dates.is_null() | time_only, days * clock.DAY + seconds)
