@@ -9,6 +9,7 @@ from pathlib import Path
 import polars as pl
 
 from crmspec.data.tables import Column, Table, TableOptions, raise_problems, ranges, read_tables, unread
+from crmspec.data.tables.checks import implausible, leniently
 from crmspec.data.tables.totals import without_totals
 from crmspec.errors import Problem
 from crmspec.inputs import InputFile
@@ -93,8 +94,8 @@ def read_measures(table: Table) -> tuple[dict[str, pl.Series], list[Problem]]:
     unread.note_unread(table, _RISK_FIELDS)
     for name in (*ranges.AIRCRAFT, "wingspan with winglets"):
         if table.has(name):
-            kind, parsed = name.split()[0], table.leniently(name, table.quantities)
-            problems += parsed.problems() + table.implausible(parsed, ranges.AIRCRAFT[kind])
+            kind, parsed = name.split()[0], leniently(table, name, table.quantities, ranges.AIRCRAFT[name.split()[0]])
+            problems += parsed.problems() + implausible(table, parsed, ranges.AIRCRAFT[kind])
             values[kind] = parsed.values.fill_null(values[kind]) if kind in values else parsed.values
     return values, problems
 

@@ -9,6 +9,7 @@ from crmspec.data.aircraft_types import GROUP_HEADINGS, AircraftType, split_name
 from crmspec.data.fleet import shares
 from crmspec.data.names import group_key
 from crmspec.data.tables import Column, Table, TableOptions, raise_problems, ranges, read_tables, unread
+from crmspec.data.tables.checks import implausible
 from crmspec.data.tables.totals import without_totals
 from crmspec.errors import Problem
 from crmspec.inputs import InputFile
@@ -100,7 +101,7 @@ def _read(table: Table, weighted: bool, problems: list[Problem]) -> list[tuple[i
     faults += weight.refuse(weight.values < 0, "is negative. Give the group's share of the flight time")
     faults += share.refuse(~share.values.is_between(0, 1), "is not between 0 and 1. Write 0.25 or 25 %")
     for parsed in (mean, gaussian, laplace):
-        faults += table.implausible(parsed, ranges.ALTIMETRY_ERROR)
+        faults += implausible(table, parsed, ranges.ALTIMETRY_ERROR)
     problems += faults
     faulty = {problem.position.line for problem in faults if problem.position}
     groups = []

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from crmspec.data.lhd.headings import LOCATION
 from crmspec.data.tables import Column, Table, TableOptions, raise_problems, ranges, read_tables
+from crmspec.data.tables.checks import implausible
 from crmspec.data.tables.totals import without_totals
 from crmspec.errors import Position, Problem
 from crmspec.inputs import InputFile
@@ -43,7 +44,7 @@ def read_lateral_reports(files: Sequence[InputFile], options: TableOptions) -> t
         if len(reports) + len(table) > MOST_REPORTS:
             raise table.file.error(f"takes the reports past the limit of {MOST_REPORTS:,}. Give `events` instead.")
         sizes = table.quantities("deviation")
-        problems += sizes.problems() + table.implausible(sizes, ranges.CROSS_TRACK)
+        problems += sizes.problems() + implausible(table, sizes, ranges.CROSS_TRACK)
         _note_counts(table)
         cells = zip(table.rows, table.known("date"), table.known("location"), sizes.values.abs(), strict=True)
         reports += [LateralReport(Position(table.name, row), *rest) for row, *rest in cells]

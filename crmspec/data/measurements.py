@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from crmspec.data.aircraft_types import GROUP_HEADINGS
 from crmspec.data.names import fold, group_key
 from crmspec.data.tables import Column, Table, TableOptions, raise_problems, ranges, read_tables, unread
+from crmspec.data.tables.checks import implausible
 from crmspec.data.tables.totals import without_totals
 from crmspec.errors import Problem
 from crmspec.inputs import InputFile
@@ -66,7 +67,7 @@ def read_ase(files: Sequence[InputFile], options: TableOptions) -> MeasuredError
     for table in (without_totals(as_read, "group") for as_read in read_tables(files, _ASE_COLUMNS, options)):
         names = table.parse("group", group_key, "a group", pl.String).values
         ase = table.quantities("ase")
-        problems += ase.problems() + table.implausible(ase, ranges.ALTIMETRY_ERROR)
+        problems += ase.problems() + implausible(table, ase, ranges.ALTIMETRY_ERROR)
         if (nameless := names.is_null() & ase.values.is_not_null()).any():
             problems += table.filter(nameless).gaps("group")
         frames.append(pl.DataFrame({"group": names, "ase": ase.values}))
@@ -101,7 +102,7 @@ def read_cross_track(files: Sequence[InputFile], options: TableOptions) -> Measu
 
 def _signed(table: Table, problems: list[Problem]) -> pl.Series:
     errors = table.quantities("cross_track")
-    problems += errors.problems() + table.implausible(errors, ranges.CROSS_TRACK)
+    problems += errors.problems() + implausible(table, errors, ranges.CROSS_TRACK)
     unread.note_unread(table, [_SIDE])
     if not table.has("side"):
         return errors.values

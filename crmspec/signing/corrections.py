@@ -34,7 +34,6 @@ CORRECTIONS: dict[int, list[Correction]] = {
                 "groups",
                 "deviations",
                 "accidents",
-                "gross_errors",
             ),
         ),
     ],

@@ -49,9 +49,12 @@ def test_a_duration_of_zero_is_questioned(scenario):
     assert "no time" not in warnings(assess(scenario(table, "decisions: {row 2: {reason: Caught in time.}}")))
 
 
-def test_an_unread_column_of_times_is_not_replaced_in_silence(scenario):
-    results = assess(scenario("Time on wrong FL (min),deviation\n60,1000\n", "default_duration: 5 min"))
-    assert '`columns: {duration: "Time on wrong FL (min)"}`' in warnings(results)
+def test_a_column_of_times_is_not_replaced_by_the_default(scenario):
+    worded, usual = (
+        values(assess(scenario(f"{heading} (min),deviation\n60,1000\n", "default_duration: 5 min")))["operational.risk"]
+        for heading in ("Time on wrong FL", "duration")
+    )
+    assert worded == close(usual)
 
 
 def test_returns_that_may_cover_less_than_the_flight_time(scenario):

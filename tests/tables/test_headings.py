@@ -39,7 +39,8 @@ LHD_HEADINGS = {
     "route": "Air route",
     "callsign": "Flight identification",
     None: "Time of deviation; Flight duration limit; Lateral deviation (NM); Duration of delay; Geographical location; "
-    "Requested flight level; State of registry; Date of report; Time to report (min); Ground speed (kt); Level",
+    "Requested flight level; State of registry; Date of report; Time to report (min); Ground speed (kt); "
+    "Event No; Incident; Entry; Level",
 }
 TRAFFIC_HEADINGS = {
     "registration": "Registration No; A/C Reg.; Aircraft registration marks; Nº de matrícula",
@@ -48,7 +49,8 @@ TRAFFIC_HEADINGS = {
     "entry_time": "Time of entry into FIR; Hora de entrada; RVSM entry time (UTC)",
     "exit_level": "Flight level at FIR exit point; Nivel de vuelo de salida",
     "entry_fix": "FIR entry point name",
-    None: "Nav equipment; State of operator; Flight time; Departure time; Flight type; Requested level; Serial number",
+    None: "Nav equipment; State of operator; Flight time; Departure time; Flight type; Requested level; "
+    "Serial number; Total time",
 }
 
 
@@ -123,7 +125,11 @@ def test_dates_times_and_positions_over_several_columns(file):
             '{duration: "Duration of deviation"}',
         ),
         (read_reports, "category,Duration of deviation\nB,5", "gives no known unit"),
-        (read_reports, "category,Duration of deviation\nB,5 s\nB,a while", 'unread-cells 3: Duration of deviation: "a'),
+        (
+            read_reports,
+            "category,Duration of deviation\nB,5 s\nB,a while",
+            "unread-cells 3: Duration of deviation: the cell",
+        ),
         (read_reports, "category,Duration of deviation (h)\nB,90", "implausible 2"),
         (read_reports, "duration (s),Event category\n5,Serious", "is not a category"),
         (read_reports, "duration (min),category,levels crosed\n5,B,2", "looks like levels_crossed"),
@@ -134,6 +140,10 @@ def test_dates_times_and_positions_over_several_columns(file):
         (read_approvals, "operator,Remark\nAAA,31/12/2020\nBBB,", '{until: "Remark"}'),
         (read_approvals, "operator,Remark\nAAA,31DEC20\nBBB,", '{until: "Remark"}'),
         (read_approvals, "operator,rvsm,Remark\nAAA,yes,\nBBB,yes,Revoked in May", "unread-approved 3"),
+        (read_approvals, "operator,Kennzeichen\nAAA,ZZ-ABC", '{registration: "Kennzeichen"}'),
+        (read_reports, "category,Time in sector at wrong level\nB,90", "looks like duration"),
+        (read_reports, "duration (s),Co-ordination failures\n60,3", "looks like events"),
+        (read_returns, "month,return,movements,average time (min)\n2024-01,nil,,30", "gives no flight time"),
         (read_groups, "group,weight,mean (ft),sd (ft),tail (ft)\nB737NX,1,0,40,60", "read as Gaussian"),
         (read_fleet, "type,flights,Total flight time\nA320,3,\nB738,1,2", "flight_time is not read"),
         (aircraft_types, "type,length (m),Wing width (m)\nA320,37,36", '{wingspan: "Wing width (m)"}'),
@@ -164,3 +174,24 @@ def test_an_unknown_unit_is_not_taken_for_the_usual_one(file, notes):
 def test_harmless_columns_raise_no_doubt(file, notes, read, text):
     read([file(text)], NONE)
     assert notes == []
+
+
+def test_the_fields_of_the_afi_form_for_monthly_movements(file, notes):
+    average = "Average time per movement in level band FL290 – FL410"
+    text = (
+        "Month,Return,Total IFR movements for the month,Total monthly IFR movements in the band FL290 – FL410,"
+        f"{average}: level flight (min),{average}: climbing and descending (min)\n2024-01,nil,900,600,25,5\n"
+    )
+    assert (read_returns([file(text)], NONE)[0].hours, notes) == (pytest.approx(300), [])
+
+
+def test_the_fields_of_the_afi_form_for_traffic():
+    fields = "Date,Route,Callsign,Aircraft type,Operator,Departure aerodrome,Destination aerodrome,Nav equipment,"
+    found = match_header(f"{fields}Waypoint,Time at waypoint passing,FL".split(","), traffic.COLUMNS, {}).found
+    names = "date route callsign type operator origin destination waypoint time level"
+    assert sorted(found, key=lambda name: found[name].index) == names.split()
+
+
+def test_flights_are_not_taken_for_flight_time(file):
+    fleet = read_fleet([file("type,Total flights,Total flight hours\nA320,3,7")], NONE)
+    assert (fleet.flights, fleet.flight_time) == ({"A320": 3}, {"A320": 7})

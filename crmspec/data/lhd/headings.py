@@ -97,17 +97,19 @@ COLUMNS = (
     Column(
         "found_on_entry",
         "detected on entry, on entry, detectado entrada, detecte entree",
-        about="fir, event, deviation",
     ),
     Column(
-        "events", "number of events, no of events, numero eventos, nombre evenements", vague="count", about="deviation"
+        "events",
+        "number of events, no of events, numero eventos, nombre evenements, event count, number of occurrences, "
+        "no of occurrences, number of incidents, number of lhds, no of lhds, number of deviations",
+        vague="count",
     ),
 )
 RISK_FIELDS = (
     RiskField(
         "duration",
         "a default duration is taken",
-        "duration, time, long, length, period, elapsed, minute, second",
+        "duration, time, long, length, period, elapsed, minute, second, wrong",
         r"[0-9]|(?i)min|sec|seg|hour|hora|heure",
     ),
     RiskField(
@@ -119,7 +121,7 @@ RISK_FIELDS = (
     RiskField(
         "events",
         "each row is one event",
-        "count, frequency, failure, time, quantity",
+        "count, frequency, failure, turbulence, acas, quantity",
         r"^[0-9]{1,3}(\.0)?$",
         by_cells=False,
     ),

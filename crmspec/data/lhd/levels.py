@@ -6,6 +6,7 @@ import polars as pl
 
 from crmspec import units
 from crmspec.data.tables import Parsed, Table, ranges
+from crmspec.data.tables.checks import leniently
 from crmspec.data.tables.flight_levels import HIGHEST_METRES, METRIC_LEVELS
 
 # An emergency descent ends at about 10,000 ft.
@@ -15,8 +16,8 @@ _FIX = "Write a flight level such as FL350, or a height with its unit, such as 1
 
 def read_heights(table: Table) -> tuple[dict[str, Parsed], list[str]]:
     """The cleared level, the observed level and the deviation, in ft, and what was assumed."""
-    cleared, observed = (table.leniently(name, table.levels) for name in ("cleared_level", "observed_level"))
-    deviation = table.leniently("deviation", lambda name: table.quantities(name, assume="ft"), ranges.HEIGHT_DEVIATION)
+    cleared, observed = (leniently(table, name, table.levels) for name in ("cleared_level", "observed_level"))
+    deviation = leniently(table, "deviation", lambda name: table.quantities(name, assume="ft"), ranges.HEIGHT_DEVIATION)
     heading = table.heading("deviation")
     bare = table.text("deviation").str.contains(r"[0-9]$").fill_null(False) & (heading is not None and not heading.unit)
     _doubt_levels(table, cleared, observed)

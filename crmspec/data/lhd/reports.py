@@ -14,7 +14,8 @@ from crmspec.data.lhd.categories import SCHEMES, category_codes
 from crmspec.data.lhd.headings import COLUMNS, RISK_FIELDS
 from crmspec.data.lhd.levels import read_heights
 from crmspec.data.names import fold, term_segment
-from crmspec.data.tables import Parsed, Table, TableOptions, raise_problems, ranges, read_tables, zones
+from crmspec.data.tables import Parsed, Table, TableOptions, instants, raise_problems, ranges, read_tables
+from crmspec.data.tables.checks import implausible, leniently
 from crmspec.data.tables.totals import without_totals
 from crmspec.data.tables.unread import note_unread
 from crmspec.errors import Position, Problem
@@ -139,13 +140,13 @@ def _rows(table: Table, heights: Mapping[str, Parsed]) -> list[LhdReport]:
         "events": table.counts,
     }
     limits = {"duration": ranges.DURATION, "levels_crossed": ranges.LEVELS_CROSSED}
-    parsed = {name: table.leniently(name, read, limits.get(name)) for name, read in readers.items()} | dict(heights)
-    table.implausible(parsed["rate"], ranges.VERTICAL_RATE)
-    table.implausible(parsed["events"], ranges.EVENTS_IN_A_REPORT)
+    parsed = {name: leniently(table, name, read, limits.get(name)) for name, read in readers.items()} | dict(heights)
+    implausible(table, parsed["rate"], ranges.VERTICAL_RATE)
+    implausible(table, parsed["events"], ranges.EVENTS_IN_A_REPORT)
     columns = {name: column.values.to_list() for name, column in parsed.items()}
     columns |= {name: table.known(name).to_list() for name in ("reference", "location", "route", "category", "cause")}
     if "category" in table.source.header.by_words:
-        lettered = table.leniently("category", lambda key: table.parse(key, _lettered, "a category", pl.String))
+        lettered = leniently(table, "category", lambda key: table.parse(key, _lettered, "a category", pl.String))
         columns["category"] = lettered.values.to_list()
     # The time serves only to tell duplicates apart, so one that cannot be read is no fault.
     columns |= {"callsign": table.codes("callsign").to_list(), "time": _times(table)}
@@ -170,9 +171,9 @@ def _lettered(cell: str) -> str | None:
 
 def _times(table: Table) -> list[float | None]:
     heading = table.heading("time")
-    zone = zones.heading_zone(heading.text, heading.note) if heading else None
+    zone = instants.column_zone(table.source, heading) if heading else None
     unsettled = zone is not None and zone.offset is None
-    return [None] * len(table) if unsettled else table.leniently("time", table.times).values.to_list()
+    return [None] * len(table) if unsettled else leniently(table, "time", table.times).values.to_list()
 
 
 def _named(reports: list[LhdReport], several_files: bool) -> list[LhdReport]:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import polars as pl
@@ -10,13 +10,16 @@ import polars as pl
 from crmspec.data.lhd.headings import LOCATION
 from crmspec.data.lhd.reports import words
 from crmspec.data.names import fold
-from crmspec.data.tables import Column, Table, TableOptions, raise_problems, ranges, read_tables, unread
+from crmspec.data.tables import Column, Parsed, Table, TableOptions, raise_problems, ranges, read_tables, unread
 from crmspec.data.tables.calendars import common_year, in_western_form, is_surely_buddhist
+from crmspec.data.tables.checks import implausible, leniently, with_caveats
 from crmspec.data.tables.clock import FIRST_YEAR, LAST_YEAR, month_number
 from crmspec.data.tables.totals import without_totals
 from crmspec.errors import Position, Problem
 from crmspec.inputs import InputFile
 
+_BAND = "rvsm, airspace, band, level, fl290, fl410, 290, 410"
+_PER_MOVEMENT = f"{_BAND}, movement, flight, duration"
 _COLUMNS = (
     Column(
         "month",
@@ -40,6 +43,15 @@ _COLUMNS = (
         unit="h",
         about="rvsm, airspace, monthly, month, estimated, number, ifr, band, level, fl290, fl410",
     ),
+    # "Total IFR movements" are not these: many of them never reach RVSM airspace.
+    Column(
+        "movements",
+        vague="movements",
+        worded="movements band, movements fl290, rvsm movements, rvsm flights",
+        about=f"{_BAND}, number, monthly, month, ifr",
+    ),
+    Column("average_time", unit="h", about=_PER_MOVEMENT),
+    Column("climb_time", worded="average time climb descent", unit="h", about=_PER_MOVEMENT),
 )
 _RISK_FIELDS = (
     unread.RiskField(
@@ -138,8 +150,10 @@ def _rows(table: Table, problems: list[Problem]) -> list[Return]:
     state = table.parse("return", lambda cell: states.get(fold(cell)), "received, nil or missing", pl.String)
     heading = table.heading("flight_time")
     in_hours = heading is not None and re.search("hour|hora|heure", heading.text.lower())
-    hours = table.leniently("flight_time", lambda key: table.quantities(key, assume="h" if in_hours else None))
-    table.implausible(hours, ranges.MONTHLY_FLIGHT_TIME)
+    hours = leniently(table, "flight_time", lambda key: table.quantities(key, assume="h" if in_hours else None))
+    if not table.has("flight_time") and table.has("movements") and table.has("average_time"):
+        hours = _from_movements(table, hours, state.values.fill_null("missing") != "missing")
+    implausible(table, hours, ranges.MONTHLY_FLIGHT_TIME)
     unread.note_unread(table, _RISK_FIELDS)
     problems += state.problems() + hours.problems() + hours.refuse(hours.values < 0, "is negative. Correct it")
     found = []
@@ -150,6 +164,19 @@ def _rows(table: Table, problems: list[Problem]) -> list[Return]:
         else:
             found.append(Return(Position(table.name, row), location, month, row_state or "missing", row_hours))
     return found
+
+
+def _from_movements(table: Table, no_hours: Parsed, returned: pl.Series) -> Parsed:
+    """Movements times their average time, in level flight and in climb or descent. It needs both for every return."""
+    movements = with_caveats(table, "movements", table.counts)
+    level, climbing = (
+        with_caveats(table, name, table.quantities, ranges.DURATION) for name in ("average_time", "climb_time")
+    )
+    hours = movements.values * (level.values + climbing.values.fill_null(0))
+    lacking = hours.is_null() & returned
+    why = "gives no flight time, so every month counts as equally busy"
+    table.doubt("unread-flight-time", movements, lacking, why, "Fill in the movements and their average time.")
+    return no_hours if lacking.any() else replace(movements, values=hours)
 
 
 def _months(table: Table) -> list[str | None]:

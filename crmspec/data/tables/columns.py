@@ -70,7 +70,9 @@ class Column:
         if self.numbered or not (self.required or self.worded or self.about):
             return frozenset()
         names = f"{self.name},{self.usual},{self.worded}".split(",")
-        return frozenset(heading_words(name) for name in names if fold(name) not in self.spellings[1]) - {frozenset()}
+        wordings = frozenset(heading_words(name) for name in names if fold(name) not in self.spellings[1])
+        # "Flight (h)" is a time by its unit alone, and "Total flights" is none.
+        return wordings - {frozenset(), frozenset({"flight"} if self.unit else ())}
 
     @property
     def kind(self) -> str | None:
@@ -108,6 +110,8 @@ class ColumnHeading:
         if self.unit or _FORMAT.fullmatch(self.note):
             text = " ".join(text.rsplit(self.note, 1))
         words = heading_words(without_zone(text))
+        if words and self.unit and units.dimension(self.unit) == "time":
+            words |= {"time"}
         # In hours it could as well be a time of day.
         spans = self.unit in ("min", "s") or fold(self.note) == "mmss"
         return words | {"duration"} if words and spans else words
@@ -195,7 +199,8 @@ def _fit(column: Column, heading: ColumnHeading) -> int:
     """The number of words in the longest of the column's wordings that the heading has."""
     if not any(map(str.isalpha, heading.text[:2])) or not _unit_fits(column, heading):
         return 0
-    needed = heading.words - NEUTRAL - heading_words(column.about)
+    neutral = NEUTRAL - {"total"} if column.kind == "time" else NEUTRAL
+    needed = heading.words - neutral - heading_words(column.about)
     return max((len(wording) for wording in column.wordings if needed <= wording <= heading.words), default=0)
 
 

@@ -1,5 +1,6 @@
 """A column of dates or times, as seconds."""
 
+import re
 from functools import partial
 
 import polars as pl
@@ -8,6 +9,7 @@ from crmspec.data.tables import clock, zones
 from crmspec.data.tables.cells import fill_rest
 from crmspec.data.tables.columns import ColumnHeading
 from crmspec.data.tables.source import RowSource
+from crmspec.errors import InputError, Position, Problem
 
 # A Unix time, or a time that ends in its own zone.
 _HAS_ZONE = (
@@ -30,6 +32,35 @@ def read_instants(source: RowSource, heading: ColumnHeading | None, cells: pl.Se
         seconds = fill_rest(seconds, cells.cast(pl.String), partial(_spelled, source, heading, alone))
     # A workbook's times are fractions of a day, which miss the whole second by a hair.
     return seconds.round() if source.sheet is not None else seconds
+
+
+def utc_offset(source: RowSource, heading: ColumnHeading | None) -> int:
+    """The seconds by which a column's times are ahead of UTC. With no zone, it has that of the other times."""
+    zone = column_zone(source, heading) if heading else None
+    if heading is None or zone is None:
+        return 0
+    if zone.offset is None and zones.Zone(heading.note, None).is_local:
+        message = f'the heading "{heading.text}" is in local time. Give times in UTC, or the offset, as in "(UTC+8)".'
+        raise InputError(Problem(message, Position(source.name, source.header_row or None)))
+    if zone.offset is None and source.is_new("time-zone", heading):
+        source.note(
+            "time-zone",
+            f'The times under "{heading.text}" are read as UTC, because "{zone.name}" does not settle their zone.',
+            'Put "(UTC)" in the heading, or the offset, as in "(UTC+8)".',
+            may_hide_risk=True,
+        )
+    return zone.offset or 0
+
+
+def column_zone(source: RowSource, heading: ColumnHeading) -> zones.Zone | None:
+    timed = (other for name, other in source.header.found.items() if re.search(r"(time|date)( [0-9]+)?$", name))
+    others = filter(None, (zones.named_zone(other.text) for other in timed))
+    return zones.heading_zone(heading.text, heading.note) or next(others, None)
+
+
+def dates_are_utc(source: RowSource) -> bool:
+    stated = (zones.named_zone(heading.text) for name, heading in source.header.found.items() if name.endswith("date"))
+    return any(zone and zone.offset == 0 for zone in stated)
 
 
 def in_utc(seconds: pl.Series, cells: pl.Series, offset: int) -> pl.Series:

@@ -130,6 +130,7 @@ class RowSource:
                 f"{heading.text}: the times are read as decimal hours, so that 8.25 is 08:15, because many of them "
                 "cannot be hours and minutes.",
                 "Write the times as 08:15.",
+                may_hide_risk=True,
             )
         return style
 

@@ -26,7 +26,12 @@ _MONTHS = dict(enumerate(["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug"
 def piece_named(kind: str, text: str) -> str | None:
     pieces = PIECES[kind].items()
     return next(
-        (piece for piece, names in pieces if fold(text) in names.split() or units.find_unit(text) == piece), None
+        (
+            piece
+            for piece, names in pieces
+            if fold(text) in names.split() or units.find_unit(text.strip("()[] ")) == piece
+        ),
+        None,
     )
 
 

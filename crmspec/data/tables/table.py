@@ -10,11 +10,10 @@ import polars as pl
 
 from crmspec import units
 from crmspec.data.names import fold
-from crmspec.data.tables import clock, flight_levels, instants, numbers, split_columns, zones
+from crmspec.data.tables import clock, flight_levels, instants, numbers, split_columns
 from crmspec.data.tables.cells import MOST_PROBLEMS, Parsed, by_distinct, fill_rest, is_unknown
 from crmspec.data.tables.columns import ColumnHeading, Decimal, named, piece_of
 from crmspec.data.tables.numbers import Settle
-from crmspec.data.tables.ranges import Range
 from crmspec.data.tables.source import RowSource
 from crmspec.data.tables.wording import STRANGE_UNITS
 from crmspec.errors import InputError, Position, Problem
@@ -90,33 +89,11 @@ class Table:
         """A note on the first of the cells that `rows` marks, with the number of the others."""
         if len(marked := rows.fill_null(False).arg_true()) and self.source.is_new(topic, parsed.heading):
             more = f" The same holds for {len(marked) - 1:,} more in the column." if len(marked) > 1 else ""
-            message = f'{parsed.heading}: "{str(parsed.cells[marked[0]])[:60]}" {why}.{more}'
+            cell = str(parsed.cells[marked[0]])
+            # A note goes into the results, which must not name a flight.
+            shown = f'"{cell}"' if re.fullmatch(r"(FL?|[SM])?[0-9 .,:/-]{1,20}[a-z/]{0,6}", cell) else "the cell"
+            message = f"{parsed.heading}: {shown} {why}.{more}"
             self.note(topic, message, fix, parsed.rows[marked[0]], may_hide_risk=may_hide_risk)
-
-    def implausible(self, parsed: Parsed, limits: Range) -> list[Problem]:
-        """Problems for the values outside their range, or a caveat where the range does not refuse them."""
-        outside = limits.excludes(parsed.values)
-        if limits.refuses and parsed.values.name not in self._dispensable:
-            return parsed.refuse(outside, f"{limits.fault}. Check the number and the unit")
-        self.doubt("implausible", parsed, outside, limits.fault, "Check the number and the unit.")
-        return []
-
-    def leniently(self, name: str, read: Callable[[str], Parsed], limits: Range | None = None) -> Parsed:
-        """`read(name)`. But if only its words matched an optional column, what cannot be read is a caveat, and null."""
-        if name not in self._dispensable:
-            return read(name)
-        try:
-            parsed = read(name)
-        except InputError as error:
-            cause, _, fix = error.problems[0].message.rpartition(". ")
-            self.note("unread-cells", f"The column for {name} is not read: {cause or fix}.", fix)
-            return self.parse(name, lambda _: None, "").without_failures()
-        why = f"is not {parsed.expected.partition('. ')[0]}, so it is not read"
-        self.doubt("unread-cells", parsed, parsed.failed, why, "Correct it, or list the column under `ignore`.")
-        if limits:
-            self.implausible(parsed, limits)
-            parsed = replace(parsed, values=parsed.values.set(limits.excludes(parsed.values), None))
-        return parsed.without_failures()
 
     def sample(self, key: Key, size: int) -> pl.Series:
         """The first cells of a column that have a value."""
@@ -278,37 +255,11 @@ class Table:
         seconds, dated = self._instants(key, "time")
         if not dated.all():
             midnights = dates.cast(pl.Int32).cast(pl.Float64) * clock.DAY if dates is not None else None
-            if self._dates_are_utc() and self.utc_offset(key):
+            if instants.dates_are_utc(self.source) and instants.utc_offset(self.source, self.heading(key)):
                 seconds = seconds.zip_with(dated, seconds % clock.DAY)
             on_date = seconds + midnights if midnights is not None else seconds.clear(len(seconds))
             seconds = seconds.zip_with(dated, on_date)
         return self._parsed(key, seconds, "a time with a date. Write one such as 2024-12-31 08:15"), dated
-
-    def utc_offset(self, key: Key) -> int:
-        """The seconds by which a column's times are ahead of UTC. With no zone, it has that of the others."""
-        heading = self.heading(key)
-        if heading is None:
-            return 0
-        timed = (h for name, h in self.source.header.found.items() if re.search(r"(time|date)( [0-9]+)?$", name))
-        zone = zones.heading_zone(heading.text, heading.note)
-        zone = zone or next(filter(None, (zones.named_zone(other.text) for other in timed)), None)
-        if zone and zone.offset is None:
-            if zones.Zone(heading.note, None).is_local:
-                raise self._refusal(key, 'is in local time. Give times in UTC, or the offset, as in "(UTC+8)".')
-            self.note(
-                "time-zone",
-                f'The times under "{heading.text}" are read as UTC, because "{zone.name}" does not settle their zone.',
-                'Put "(UTC)" in the heading, or the offset, as in "(UTC+8)".',
-            )
-        return zone.offset or 0 if zone else 0
-
-    def _dates_are_utc(self) -> bool:
-        stated = (zones.named_zone(h.text) for name, h in self.source.header.found.items() if name.endswith("date"))
-        return any(zone and zone.offset == 0 for zone in stated)
-
-    @property
-    def _dispensable(self) -> frozenset[str]:
-        return self.source.header.by_words - {column.name for column in self.source.columns if column.required}
 
     def _kind(self, key: Key) -> str:
         return next((column.kind for column in self.source.columns if column.name == key and column.kind), "")
@@ -382,5 +333,5 @@ class Table:
         cells = self._cells(key)
         seconds = instants.read_instants(self.source, self.heading(key), cells, alone)
         if alone == "time":
-            seconds = instants.in_utc(seconds, cells, self.utc_offset(key))
+            seconds = instants.in_utc(seconds, cells, instants.utc_offset(self.source, self.heading(key)))
         return seconds, (seconds.abs() > 2 * clock.DAY).fill_null(False)

@@ -94,14 +94,22 @@ def _sign(field: RiskField, column: Column, heading: ColumnHeading, cells: pl.Se
     if difflib.get_close_matches(heading.stem, column.spellings[0], n=1, cutoff=0.85):
         return 4
     fitting = cells.str.contains(field.cells).sum() if field.cells else len(cells)
-    harmless = bool(words & _HARMLESS) or (bool(words) and words <= _NUMBERING)
-    if words & heading_words(field.cues) and (fitting >= len(cells) / 2 if harmless else fitting):
-        return 0 if harmless and len(words & _HARMLESS) >= len(words & heading_words(field.cues)) else 3
+    cues, measured = words & heading_words(field.cues), bool(heading.unit and column.unit)
+    harmless = (words if words <= _NUMBERING else words & _HARMLESS) - cues
+    if (
+        cues
+        and fitting
+        and (
+            not harmless
+            or (fitting >= len(cells) / 2 and (len(cues) > len(harmless) or field.name in cues or measured))
+        )
+    ):
+        return 3
     if field.in_remarks and words & _REMARKS:
         return int(fitting >= len(cells) / 2)
     if harmless or not field.by_cells:
         return 0
-    if heading.unit and column.unit:
+    if measured:
         return 2
     return int(bool(field.cells) and not heading.unit and fitting >= len(cells) / 2 and not _numbers_the_rows(cells))
 

@@ -8,6 +8,7 @@ import polars as pl
 
 from crmspec.data.names import fold, name_words
 from crmspec.data.tables import Column, Parsed, Table, TableOptions, raise_problems, read_tables, unread
+from crmspec.data.tables.checks import leniently
 from crmspec.data.tables.unread import RiskField
 from crmspec.data.tables.wording import heading_words
 from crmspec.data.traffic.headings import COLUMNS
@@ -47,6 +48,12 @@ _COLUMNS = (
     Column("standing", worded="status", about="rvsm, approval, current, record, registration"),
 )
 _RISK_FIELDS = (
+    RiskField(
+        "registration",
+        "a row approves all of its operator's aircraft",
+        "registration, tail, mark",
+        r"^([A-Z0-9]{1,2}-[A-Z0-9]{3,5}|(N|JA|HL)[0-9]{1,5}[A-Z]{0,2})$",
+    ),
     RiskField("until", "no approval expires", "expiry, valid, validity, until, end", unread.DATE, in_remarks=True),
     RiskField("withdrawn", "no approval is withdrawn", "withdrawal, expiry", by_cells=False),
     RiskField(
@@ -63,7 +70,8 @@ _NO = (
 )
 _ANSWERS = dict.fromkeys(_YES.split(), True) | dict.fromkeys(_NO.split(), False)
 _ENDED = heading_words(
-    "withdrawn expired lapsed inactive surrendered vencido caducado expirado inactivo inativo suspenso suspendu annule revoque"
+    "withdrawn expired lapsed inactive surrendered vencido caducado expirado "
+    "inactivo inativo suspenso suspendu annule revoque"
 )
 _NO_EXPIRY = re.compile(
     r"(no|non|not|never|without|does?not|sin|sem|sans|nao)(fecha|data|date)?"
@@ -93,13 +101,13 @@ def _approvals(table: Table) -> pl.DataFrame:
         raise InputError(table.problem(message))
     _note_unread(table)
     answer, standing = (
-        table.leniently(name, lambda key: table.parse(key, _answer, "yes or no. Write one of those", pl.Boolean))
+        leniently(table, name, lambda key: table.parse(key, _answer, "yes or no. Write one of those", pl.Boolean))
         for name in ("approved", "standing")
     )
-    start = table.leniently("from", table.dates)
-    end = table.leniently("until", lambda key: _dates_or(table, key, _never_ends(table, key) | _has_ended(table, key)))
+    start = leniently(table, "from", table.dates)
+    end = leniently(table, "until", lambda key: _dates_or(table, key, _never_ends(table, key) | _has_ended(table, key)))
     flagged = table.parse("withdrawn", _is_withdrawn, "", pl.Boolean).values
-    withdrawal = table.leniently("withdrawn", lambda key: _dates_or(table, key, flagged.is_not_null()))
+    withdrawal = leniently(table, "withdrawn", lambda key: _dates_or(table, key, flagged.is_not_null()))
     raise_problems(problem for parsed in (answer, standing, start, end, withdrawal) for problem in parsed.problems())
     for dates in (start, end, withdrawal):
         why = "is before RVSM began. It may be a Buddhist year, or of another century"

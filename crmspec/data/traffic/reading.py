@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from crmspec.data.names import identifier
-from crmspec.data.tables import Parsed, Table, read_batches, unread
+from crmspec.data.tables import Parsed, Table, instants, read_batches, unread
 from crmspec.data.traffic.codes import BLANK, Vocabulary, representatives
 from crmspec.data.traffic.headings import COLUMNS, HEADINGS, RISK_FIELDS
 from crmspec.data.traffic.network import Network
@@ -72,15 +72,41 @@ def _batches(
                 headings = {name: heading.text for name, heading in opened.header.found.items()}
                 ignored = [heading.text for heading in table.others]
                 reports.files.append(SampleFile(table.name, number, len(_slots(table)) > 1, headings, ignored))
-                offsets.append(table.utc_offset(_slots(table)[0].time))
-                unread.note_unread(table, RISK_FIELDS)
-                unread.note_zone_column(table)
+                offsets.append(instants.utc_offset(table.source, table.heading(_slots(table)[0].time)))
+                _note_unread(table)
             reports.files[-1].rows += len(table)
             yield table, len(reports.files) - 1
 
 
+def _note_unread(table: Table) -> None:
+    # Where there is an entry, any further times or levels may be those at the exit.
+    entered = table.has("entry_time")
+    unread.note_unread(
+        table,
+        [
+            replace(field, by_cells=field.by_cells or (entered and field.name.startswith("exit")))
+            for field in RISK_FIELDS
+        ],
+    )
+    unread.note_zone_column(table)
+    if (heading := table.heading("exit_time")) and not _has_exit(table):
+        table.note(
+            "unread-exit-time",
+            f'The column "{heading.text}" is not used, because no column gives the entry time or the exit fix.',
+            "Name those in `columns`, or list this one under `ignore`.",
+        )
+
+
 def _either(table: Table, *names: str) -> str:
-    return next((name for name in names if table.has(name)), names[-1])
+    """The first that the table has. One with a usual heading goes before one that only its words matched."""
+    return min(filter(table.has, names), key=table.source.header.by_words.__contains__, default=names[-1])
+
+
+def _has_exit(table: Table) -> bool:
+    if "exit_time" not in table.source.header.by_words:
+        return table.has("exit_time")
+    placed = table.has("exit_fix") or not (table.has("entry_fix") or table.has("waypoint"))
+    return placed and _either(table, "entry_time", "time") == "entry_time"
 
 
 def _slots(table: Table) -> list[ReportColumns]:
@@ -92,7 +118,7 @@ def _slots(table: Table) -> list[ReportColumns]:
         for n in table.numbered("fix")
     ]
     slots = further if further and not table.has(entry.time) else [entry, *further]
-    if table.has("exit_time"):
+    if _has_exit(table):
         slots.append(ReportColumns("exit_fix", "exit_time", "exit_level", _either(table, "exit_route", route)))
     if len(slots) == 2 and table.has(route) and not any(table.has(str(slot.fix)) for slot in slots):
         slots = [slots[0]._replace(fix=ROUTE_START), slots[1]._replace(fix=ROUTE_END)]
