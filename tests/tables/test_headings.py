@@ -85,6 +85,7 @@ def test_the_fields_of_the_afi_form_for_height_deviations(file, notes):
         ("Duration (sec),Duration (min)", ["55,1"], [115]),
         ("Duration (h),min,s", ["1,2,3"], [3723]),
         ("Total time of deviation (min),Total time of deviation (s)", ["1,55"], [115]),
+        ("Duration (hh),Duration (mm)", ["1,5"], [3900]),
         ("Minutes,Seconds", ["1,55"], [115]),
         ("Duration (min),Duration (s)", ["2,115", "1,45"], [115, 45]),
         ("Duration (min),Duration (s)", ["0.5,30"], [30]),

@@ -47,7 +47,9 @@ def test_metric_levels(column, notes, cells, feet, said):
     assert topics(notes) == said
 
 
-def test_a_unit_in_the_heading_settles_the_levels(column):
+def test_a_unit_in_the_heading_settles_the_levels(column, notes):
+    column("113", heading="x (x100 m)").levels("x")
+    assert topics(notes) == ["caveat unknown-unit"]
     assert column("11000", "1130", heading="x (m)").levels("x").checked().to_list() == [36100, 37100]
     assert column("11300", heading="x (ft)").levels("x").checked().to_list() == [11300]
 
@@ -125,6 +127,11 @@ def test_buddhist_years_of_two_digits(column, notes, cells, years, said):
 def test_the_months_of_returns(file):
     returns = read_returns([file("month,return\n2024年1月,nil\n2567-02,nil\nมี.ค. 67,nil\n")], NONE)
     assert [entry.month for entry in returns] == ["2024-01", "2024-02", "2024-03"]
+
+
+def test_a_date_that_means_no_expiry_still_shows_the_order(file):
+    listed = read_approvals([file("operator,expiry\nA,31/12/9999\nB,01/06/2026")], NONE)
+    assert listed["until"].to_list() == [None, datetime.date(2026, 6, 1)]
 
 
 def test_no_expiry(file, notes):

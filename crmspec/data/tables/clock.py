@@ -265,7 +265,8 @@ def possible_orders(dates: Iterable[str]) -> list[DateOrder]:
     """
     orders, rare = list(ORDERS), True
     for text in dates:
-        if (meant := readings(text)) and None not in meant:
+        # 31/12/9999 is no date, but shows the order as well as one.
+        if (meant := readings(text.replace("9999", "2099"))) and None not in meant:
             orders = [order for order in orders if order in meant]
             rare = rare and bool(re.search("[/.]", text))
     return [order for order in orders if order != "ymd"] if rare and len(orders) > 1 else orders

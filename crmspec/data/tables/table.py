@@ -212,6 +212,9 @@ class Table:
         unit = heading.unit if heading else None
         read = partial(flight_levels.level, heading_unit=unit, scale="metres" if metric else scale)
         parsed = self.parse(key, read, "a flight level. Write one such as FL350")
+        if heading and not unit and not metric and re.search(r"(?i)(?<![a-z])(c?m|y(ar)?ds?|hpa)\b", heading.note):
+            message = f'The heading "{heading.text}" has no known unit, so its levels are read as if it had none.'
+            self.note("unknown-unit", message, "Give flight levels, or put (m) or (ft) in the heading.")
         if scale in ("mixed", "unclear") and not unit and not metric:
             bare = flight_levels.bare_numbers(self.known(key).unique().drop_nulls())
             doubted = [text for number, text in bare.items() if flight_levels.is_rvsm_number(number)]
