@@ -27,7 +27,8 @@ _HARMLESS = _REMARKS | heading_words(
     "ref serial series seq item row registration registry operator airline state country mode squawk ssr address hex "
     "name phone email contact source unit sector agency position location latitude longitude lat lon origin "
     "destination departure arrival aerodrome airport adep ades equipment nav year month week page version "
-    "risk score severity age submitted received updated modified created entered manufacturer model engine seat passenger pob mtow fuel"
+    "risk score severity age submitted received "
+    "updated modified created entered manufacturer model engine seat passenger pob mtow fuel"
 )
 _NUMBERING = heading_words("number flight report event aircraft type file case sl sr")
 

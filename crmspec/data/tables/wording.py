@@ -6,6 +6,11 @@ from functools import lru_cache
 from crmspec import units
 from crmspec.data.names import name_words
 
+
+def word_set(words: str) -> frozenset[str]:
+    return frozenset(words.split())
+
+
 # One English word for those that mean the same in a heading.
 _SAME_WORD = {
     "aircraft": "ac acft aeroplane airplane aeronave aeronef avion appareil",
@@ -47,87 +52,17 @@ _SAME_WORD = {
     "erroneo errone mauvais",
 }
 _MEANINGS = {word: meaning for meaning, others in _SAME_WORD.items() for word in (meaning, *others.split())}
-_LINKS = frozenset(
-    [
-        "a",
-        "an",
-        "at",
-        "on",
-        "for",
-        "per",
-        "and",
-        "or",
-        "if",
-        "any",
-        "was",
-        "en",
-        "em",
-        "no",
-        "na",
-        "ao",
-        "au",
-        "por",
-        "para",
-        "par",
-        "y",
-        "e",
-        "et",
-        "ou",
-        "o",
-        "s",
-    ]
-) - {"no"}
+_LINKS = word_set("a an at on for per and or if any was en em na ao au por para par y e et ou o s")
 # Words that leave any quantity what it is.
-NEUTRAL = frozenset(
-    [
-        "in",
-        "total",
-        "value",
-        "valor",
-        "valeur",
-        "reported",
-        "recorded",
-        "measured",
-        "approx",
-        "approximate",
-        "icao",
-        "oaci",
-    ]
-)
+NEUTRAL = word_set("in total value valor valeur reported recorded measured approx approximate icao oaci")
 _UNIT_WORDS = re.compile(
     r"(?i)(?<![^\W_])(minut[eo]s|mins|seconds|secs|segundos|secondes|met(?:re|er|ro)s|mètres|feet|ft|pies|pieds)"
     r"(?![^\W_]|/| per)"
 )
 # Units that are not converted. No usual unit is assumed over them.
-STRANGE_UNITS = frozenset(
-    [
-        "cm",
-        "mm",
-        "dam",
-        "yard",
-        "yd",
-        "inch",
-        "inche",
-        "mile",
-        "milla",
-        "milha",
-        "day",
-        "dia",
-        "jour",
-        "week",
-        "semana",
-        "hundred",
-        "thousand",
-        "x10",
-        "x100",
-        "x1000",
-        "tenth",
-        "ms",
-        "millisecond",
-        "hpa",
-        "mach",
-        "mph",
-    ]
+STRANGE_UNITS = word_set(
+    "cm dam yard yd inch inche mile milla milha day dia jour week semana hundred thousand x10 x100 x1000 tenth ms "
+    "millisecond hpa mach mph"
 )
 
 

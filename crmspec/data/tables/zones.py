@@ -6,6 +6,7 @@ from functools import lru_cache
 
 from crmspec import units
 from crmspec.data.names import name_words
+from crmspec.data.tables.wording import word_set
 
 # Hours ahead of UTC. Only names with one meaning and no summer time of their own: CST, IST, BST and EST have several.
 _HOURS_AHEAD = {
@@ -25,28 +26,8 @@ _HOURS_AHEAD = {
     -7: "pdt",
 }
 OFFSETS = {name: round(hours * 3600) for hours, names in _HOURS_AHEAD.items() for name in names.split()}
-_LOCAL = frozenset(["local", "locale", "localtime", "lt", "lcl", "loc", "lmt", "当地时间"])
-_UNCERTAIN = _LOCAL | frozenset(
-    [
-        "cst",
-        "ist",
-        "bst",
-        "est",
-        "pst",
-        "mst",
-        "ast",
-        "gst",
-        "cdt",
-        "cet",
-        "eet",
-        "wet",
-        "cat",
-        "msk",
-        "aest",
-        "nzst",
-        "brasilia",
-    ]
-)
+_LOCAL = word_set("local locale localtime lt lcl loc lmt 当地时间")
+_UNCERTAIN = _LOCAL | word_set("cst ist bst est pst mst ast gst cdt cet eet wet cat msk aest nzst brasilia")
 _OFFSET = re.compile(
     r"(?i)(?:(?<![a-z])(?:utc|gmt|z)|^|(?<=[(\[]))\s*([-+−–])"
     r"\s*([0-9]{1,2})(?:[:h]?([0-5][0-9])|([.,][0-9]+))?(?![0-9])(?: ?h\b)?"
