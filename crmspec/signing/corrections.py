@@ -27,8 +27,14 @@ CORRECTIONS: dict[int, list[Correction]] = {
             ("*.same.occupancy", "*.opposite.occupancy"),
         ),
         Correction("crossings that a traffic sample cannot count are a flow of their own", ("*.flows.uncounted.*",)),
+        Correction(
             "tracks give the density of the traffic, and their altitudes in metres are converted",
             sources=("tracks", "track_overlaps"),
+        ),
+        Correction(
+            "tables are read more fully: longer headings, split columns, metric levels, time zones, other calendars "
+            "and withdrawn approvals",
+            sources=("traffic", "tracks", "track_overlaps", "fleet", "fits", "groups", "deviations", "accidents"),
         ),
     ],
 }

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import polars as pl
 
 from crmspec.data.names import fold
-from crmspec.data.tables import Column, Parsed, Table
+from crmspec.data.tables import Column, Parsed, Table, ranges
 from crmspec.data.tracks.altitude_units import IN_METRES, in_feet
 from crmspec.data.tracks.reasons import MOST_LISTED, Reason
 from crmspec.data.tracks.settings import TrackFile
@@ -53,7 +53,7 @@ _SIGHTINGS = {
     Reason.UNREADABLE.value: Sighting.REJECTED.value,
     Reason.STALE.value: Sighting.STALE.value,
 }
-_HIGHEST = 70_000
+_HIGHEST = ranges.LEVEL.high
 # Seconds. OpenSky repeats the last known position for minutes after it has lost an aircraft.
 _OLDEST_POSITION = 15
 _LEVEL_HEADINGS = {fold(name) for name in ("flight level", "fl", "level", "nivel", "niveau")}
