@@ -12,7 +12,8 @@ from crmspec.version import __version__
 _COMMANDS = {
     "starter": ("init", "schema"),
     "run": ("check", "run"),
-    "signing": ("keygen", "sign", "verify", "extract"),
+    "signing": ("keygen", "sign", "extract"),
+    "verify": ("verify",),
     "analysis": ("explain", "diff", "solve", "sweep", "sensitivity"),
 }
 
