@@ -19,6 +19,9 @@ def verify(
     data: Annotated[
         Path | None, typer.Option(metavar="DIR", help="A folder with the data that is attached only by its hashes.")
     ] = None,
+    crl: Annotated[
+        list[Path] | None, typer.Option(metavar="FILE", help="A revocation list, in PEM or DER. May be repeated.")
+    ] = None,
     as_of: Annotated[
         datetime.datetime | None,
         typer.Option(metavar="YYYY-MM-DD", formats=["%Y-%m-%d"], help="Judge certificates as of the day you got it."),
@@ -26,11 +29,12 @@ def verify(
 ) -> None:
     """Check a report's signatures, and recompute its results from the inputs inside it. Uses no network."""
     from crmspec.signing.certificates import read_roots
+    from crmspec.signing.revocation import read_lists
     from crmspec.signing.trust import Trust
     from crmspec.signing.verify import verify_report
 
     with bad_input_exits():
-        verification = verify_report(report, Trust(read_roots(trust), _moment(as_of)), data)
+        verification = verify_report(report, Trust(read_roots(trust), _moment(as_of), read_lists(crl or ())), data)
     for finding in verification.findings:
         say(f"{finding.level.value:<10}{_one_line(finding.message)}")
         for detail in finding.details:

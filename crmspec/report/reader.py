@@ -5,6 +5,7 @@ import hashlib
 import io
 import logging
 import re
+from collections import Counter
 from collections.abc import Iterator
 from functools import cached_property
 from pathlib import Path
@@ -25,6 +26,9 @@ _OUR_MARK = re.compile(rb"%b|/Name\s*/crmspec\b" % PAGE_CHECKSUMS.encode())
 _DUBLIN_CORE = "http://purl.org/dc/elements/1.1/"
 # Any program that signs may write these.
 _VOLATILE_PROPERTIES = {"/ModDate", "/Producer"}
+_IN_BLANK_FIELD = {"/Type", "/Subtype", "/FT", "/T", "/Rect", "/F", "/AP", "/P"}
+# As a share of its page.
+_LARGEST_BOX = 0.25
 
 # These libraries log what they also raise or return, with tracebacks.
 for _library in ("pypdf", "pyhanko", "pyhanko_certvalidator", "fontTools"):
@@ -117,15 +121,27 @@ class ReportPdf:
             stream: Any = self._pdf.root_object[PAGE_CHECKSUMS]
             return list(stream.get_data().decode("ascii").split())
 
-    @property
-    def marked_pages(self) -> list[int]:
-        """The numbers of the pages that bear a comment, a stamp or a form field of someone else's."""
+    @cached_property
+    def _marks(self) -> list[tuple[int, str | None]]:
+        """Each annotation that shows on a page: the page's number, and its name if it could be a signature's box."""
         with self.reading():
             return [
-                number
+                (number, _box_name(annotation, page))
                 for number, page in enumerate(self._pdf.pages, 1)
-                if not all(_is_ours(annotation.get_object()) for annotation in page.annotations or ())
+                for annotation in (each.get_object() for each in page.annotations or ())
+                if _shows(annotation)
             ]
+
+    @property
+    def marked_pages(self) -> list[int]:
+        """The numbers of the pages that bear a comment, a stamp, or any field but one box for each role."""
+        fields = {self.manifest.field_of(role) for role in self.manifest.roles}
+        counts = Counter(name for _, name in self._marks)
+        return sorted({number for number, name in self._marks if name not in fields or counts[name] > 1})
+
+    @property
+    def pages_with_signature_boxes(self) -> set[int]:
+        return {number for number, name in self._marks if name}
 
     def page_of(self, anchor: str) -> int | None:
         """The number of the page that holds the HTML element with this id."""
@@ -176,10 +192,35 @@ def changed_pages(before: list[str], after: list[str]) -> list[str]:
     return [f"page {number}" for number, (old, new) in enumerate(zip(before, after, strict=True), 1) if old != new]
 
 
-def _is_ours(annotation: Any) -> bool:
+def _shows(annotation: Any) -> bool:
     if annotation.get("/Subtype") == "/Link":
-        return "/AP" not in annotation
-    return annotation.get("/FT") == "/Sig" and bool(SIGNATURE_BOX.fullmatch(str(annotation.get("/T"))))
+        return "/AP" in annotation
+    # A document timestamp has a field of no size.
+    return not (_is_signature_field(annotation) and (_area(annotation["/Rect"]) == 0 or _is_blank(annotation)))
+
+
+def _is_blank(field: Any) -> bool:
+    """As crmspec wrote it. A template may have more boxes than the scenario has roles."""
+    if field.keys() - _IN_BLANK_FIELD or "/AP" not in field or set(field["/AP"]) != {"/N"}:
+        return False
+    drawing = field["/AP"]["/N"]
+    return isinstance(drawing, pypdf.generic.StreamObject) and not drawing.get_data().strip()
+
+
+def _is_signature_field(annotation: Any) -> bool:
+    return bool(annotation.get("/Subtype") == "/Widget" and annotation.get("/FT") == "/Sig")
+
+
+def _box_name(annotation: Any, page: pypdf.PageObject) -> str | None:
+    if not _is_signature_field(annotation) or _area(annotation["/Rect"]) > _LARGEST_BOX * _area(page.mediabox):
+        return None
+    name = str(annotation.get("/T"))
+    return name if SIGNATURE_BOX.fullmatch(name) else None
+
+
+def _area(box: Any) -> float:
+    left, bottom, right, top = (float(each.get_object()) for each in box)
+    return abs((right - left) * (top - bottom))
 
 
 def _inner_text(node: Any) -> str:

@@ -14,6 +14,8 @@ class Level(Enum):
     CAUTION = "CAUTION"
     # A figure that a later correction of the method changes.
     CORRECTED = "CORRECTED"
+    # Does not pass, though nothing was shown to be wrong.
+    UNCLEAR = "UNCLEAR"
     FAILED = "FAILED"
 
 
@@ -34,6 +36,10 @@ def note(message: str, *details: str) -> Finding:
 
 def caution(message: str, *details: str) -> Finding:
     return Finding(Level.CAUTION, message, details)
+
+
+def unclear(message: str, *details: str) -> Finding:
+    return Finding(Level.UNCLEAR, message, details)
 
 
 def failed(message: str, *details: str) -> Finding:

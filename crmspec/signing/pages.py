@@ -8,6 +8,7 @@ from crmspec.report.reader import ReportPdf, changed_pages
 from crmspec.report.summary.headlines import VERDICTS, headline_sentences, verdict_rows, wording_digest
 from crmspec.results.contract import ResultsRecord
 from crmspec.signing.findings import Finding, caution, failed, first_few, ok
+from crmspec.signing.integrity import inspect
 from crmspec.signing.printed_rows import PrintedRow, printed_rows, row_faults
 from crmspec.text import printable
 
@@ -24,6 +25,11 @@ def check_as_written(report: ReportPdf) -> list[Finding]:
     edits = changed_pages(report.recorded_page_checksums, report.page_checksums)
     if edits := edits + [f"a comment, stamp or field on page {number}" for number in report.marked_pages]:
         findings.append(failed(f"The pages were edited before signing: {listing(edits)}."))
+    elif updates := inspect(report).edits_before_signing:
+        findings.append(failed(f"The file was edited before signing: {listing(updates)}."))
+    if (number := report.page_of(_SUMMARY)) in report.pages_with_signature_boxes:
+        message = f"A signature's box lies on page {number}, with the summary. Check that it hides no verdict."
+        findings.append(caution(message))
     return [*findings, *_check_summary(report)]
 
 
