@@ -125,8 +125,10 @@ class ReportPdf:
     def _marks(self) -> list[tuple[int, str | None]]:
         """Each annotation that shows on a page: the page's number, and its name if it could be a signature's box."""
         with self.reading():
+            root: Any = self._pdf.root_object
+            fields = [each.get_object() for each in root["/AcroForm"]["/Fields"]] if "/AcroForm" in root else []
             return [
-                (number, _box_name(annotation, page))
+                (number, _box_name(annotation, page, fields))
                 for number, page in enumerate(self._pdf.pages, 1)
                 for annotation in (each.get_object() for each in page.annotations or ())
                 if _shows(annotation)
@@ -211,11 +213,16 @@ def _is_signature_field(annotation: Any) -> bool:
     return bool(annotation.get("/Subtype") == "/Widget" and annotation.get("/FT") == "/Sig")
 
 
-def _box_name(annotation: Any, page: pypdf.PageObject) -> str | None:
+def _box_name(annotation: Any, page: pypdf.PageObject, fields: list[Any]) -> str | None:
     if not _is_signature_field(annotation) or _area(annotation["/Rect"]) > _LARGEST_BOX * _area(page.mediabox):
         return None
     name = str(annotation.get("/T"))
-    return name if SIGNATURE_BOX.fullmatch(name) else None
+    namesakes = [field.indirect_reference for field in fields if field.get("/T") == name]
+    return (
+        name
+        if SIGNATURE_BOX.fullmatch(name) and namesakes == [getattr(annotation, "indirect_reference", None)]
+        else None
+    )
 
 
 def _area(box: Any) -> float:

@@ -9,7 +9,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from asn1crypto import cms, core, x509
+from asn1crypto import cms, parser, x509
 from pyhanko.sign.fields import MDPPerm
 from pyhanko.sign.validation import EmbeddedPdfSignature
 from pyhanko.sign.validation.generic_cms import validate_sig_integrity
@@ -125,7 +125,7 @@ def _gap_is_clean(report: ReportPdf, signature: Signature) -> bool:
         0 < start < end < signature.end <= len(report.content)
         and bool(_HEX_STRING.fullmatch(gap))
         and gap[1:-1].lower() == held.hex().encode()
-        and not any(held[len(core.load(held).dump()) :])
+        and not any(held[parser.peek(held) :])
     )
 
 
@@ -155,6 +155,8 @@ def _check_revisions(
     history = History(role_fields, count_references(first, content[: ends[first.index]]), inspection.data)
     known = {each.embedded.sig_field.raw_get("/V").idnum for each in signatures}
     doubts = ["has two kinds of cross-reference table at once"] if first.reader.xrefs.hybrid_xrefs_present else []
+    if not first.reader.strict:
+        doubts.append("breaks the rules of PDF for its cross-reference table")
     for revision in updates:
         earlier = [each for each in inspection.signers if each.embedded.signed_revision < revision.index]
         update = Update(revision, history, follows_signature=bool(earlier))
@@ -167,7 +169,7 @@ def _check_revisions(
             update.check()
         except Refused as refusal:
             if earlier:
-                yield _changed(earlier[-1], str(refusal), revision.index > signatures[-1].embedded.signed_revision)
+                yield _changed(earlier[-1], str(refusal), signatures[-1].end <= revision.section.start_location)
                 return
             inspection.edits_before_signing.append(f"an update {refusal}")
             if revision.index not in ends:

@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import TypeAlias
 
 from pyhanko.pdf_utils import generic
+from pyhanko.pdf_utils.misc import PdfStrictReadError
 from pyhanko.pdf_utils.reader import PdfFileReader
 from pyhanko.pdf_utils.xref import XRefSectionData, XRefSectionMetaInfo
 
@@ -129,6 +130,17 @@ class Revision:
             raise Refused("has another kind of object where a list belongs")
         return found or []
 
+    def reached_from(self, value: Value) -> set[int]:
+        """The objects that a value leads to, going on only through those that this revision writes."""
+        reached: set[int] = set()
+        waiting = list(references(value))
+        while waiting:
+            # A certifying signature may name the catalogue as what it covers.
+            if (reference := waiting.pop()).number not in reached and reference != self.trailer["/Root"]:
+                reached.add(reference.number)
+                waiting += references(self.resolve(reference)) if reference.number in self.written else ()
+        return reached
+
     @cached_property
     def trailer(self) -> Entries:
         return _entries(self.reader.trailer.flatten(self.index))
@@ -140,7 +152,11 @@ class Revision:
 
 def read_revisions(content: bytes) -> list[Revision]:
     """The file as it was first saved, and then each update."""
-    reader = PdfFileReader(io.BytesIO(content))
+    try:
+        reader = PdfFileReader(io.BytesIO(content))
+    except PdfStrictReadError:
+        # Such a file never verifies, but it can still be told from one that was changed.
+        reader = PdfFileReader(io.BytesIO(content), strict=False)
     revisions: list[Revision] = []
     for index in range(reader.xrefs.total_revisions):
         revisions.append(Revision(reader, index, revisions[-1] if revisions else None))

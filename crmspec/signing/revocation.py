@@ -100,7 +100,9 @@ class Revocations:
         found = []
         for issuer, certificate in pairwise(path.iter_certs(include_root=True)):
             statements = [*self._from_lists(certificate, issuer), *self._from_responses(certificate, issuer)]
-            cleared = [each.issued for each in statements if not each.revoked]
+            cleared = [
+                each.issued for each in statements if not each.revoked and each.speaks_for(each.issued, certificate)
+            ]
             revoked = [
                 each.revoked
                 for each in statements
@@ -142,8 +144,7 @@ class Revocations:
                 continue
             entry = parsed.get_revoked_certificate_by_serial_number(certificate.serial_number)
             revoked = _listed(certificate, entry) if entry is not None else None
-            if (revoked and revoked.reason != _RELEASE) or _is_complete(outline, certificate):
-                revoked = revoked if revoked and revoked.reason != _RELEASE else None
+            if revoked or _is_complete(outline, certificate):
                 yield _Statement(parsed.last_update_utc, parsed.next_update_utc, revoked)
 
     def _from_responses(self, certificate: Certificate, issuer: Certificate) -> Iterator[_Statement]:
@@ -185,14 +186,14 @@ def _is_signed(body: core.Sequence, algorithm: algos.SignedDigestAlgorithm, sign
     return True
 
 
-def _listed(certificate: Certificate, entry: x509.RevokedCertificate) -> Revoked:
+def _listed(certificate: Certificate, entry: x509.RevokedCertificate) -> Revoked | None:
     time, reason = entry.revocation_date_utc, None
     for extension in entry.extensions:
         if isinstance(extension.value, x509.CRLReason):
             reason = extension.value.reason.name
         elif isinstance(extension.value, x509.InvalidityDate):
             time = min(time, extension.value.invalidity_date_utc)
-    return Revoked(certificate, time, reason)
+    return None if reason == _RELEASE else Revoked(certificate, time, reason)
 
 
 def _is_complete(outline: crl.CertificateList, certificate: Certificate) -> bool:

@@ -11,7 +11,7 @@ from collections.abc import Collection, Set
 from dataclasses import dataclass, field
 
 from crmspec.signing import xmp
-from crmspec.signing.revisions import Entries, Reference, Refused, Revision, Value, changed_keys, references
+from crmspec.signing.revisions import Entries, Reference, Refused, Revision, Stream, Value, changed_keys, references
 from crmspec.signing.validation_data import ValidationData, store_parts
 
 # The entries that a signing program may set, in each object that it may replace.
@@ -50,6 +50,7 @@ class Update:
         self.doubts: list[str] = []
         # The signature dictionaries that it puts into fields.
         self.signatures: list[Reference] = []
+        # The objects that may be replaced, since what they hold is checked, and the new ones that have a purpose.
         self._explained: set[int] = set()
 
     def check(self) -> None:
@@ -57,7 +58,7 @@ class Update:
         self._check_numbers()
         before, after = self._pair(self.old.trailer["/Root"], self.new.trailer["/Root"])
         allowed = _IN_CATALOGUE if self.follows_signature else {*_IN_CATALOGUE, "/Perms"}
-        self._allow(before, after, allowed, "the document's catalogue")
+        self._allow(before, after, allowed, "the document's catalogue", doubtful={"/MarkInfo"})
         self._check_extensions(before.get("/Extensions"), after.get("/Extensions"))
         self._check_properties(before.get("/Metadata"), after.get("/Metadata"))
         self._check_store()
@@ -65,6 +66,7 @@ class Update:
         self._check_pages(added)
         for number in self._replaced() - self._explained:
             self._allow_rounding(self.old.object(number), self.new.object(number), f"replaces object {number}")
+        self._check_unused()
 
     def _replaced(self) -> set[int]:
         return {number for number in self.new.written if self.old.writer_of(number)}
@@ -74,16 +76,19 @@ class Update:
 
     def _check_numbers(self) -> None:
         for number in self.new.table.freed:
-            if self.old.writer_of(number):
+            if self.old.writer_of(number) and not _is_blank(self.old.object(number)):
                 raise Refused(f"deletes object {number}")
-            self.doubts.append(f"marks the unused object {number} as free")
+            self.doubts.append(f"marks object {number}, which shows nothing, as free")
         table = self.new.section.stream_ref
         if table and table.idnum in self.history.uses:
             raise Refused(f"gives its table the number {table.idnum}, which the document refers to")
         for number, generation in self.new.written.items():
             if self.old.writer_of(number):
                 if not self.old.defines(Reference(number, generation)):
-                    raise Refused(f"replaces object {number}")
+                    if not _is_blank(self.old.object(number)):
+                        raise Refused(f"replaces object {number}")
+                    self._explained.add(number)
+                    self.doubts.append(f"uses the number {number} of a blank appearance again")
             elif number in self.history.uses:
                 raise Refused(f"defines object {number}, which the document referred to and did not hold")
             elif number < self.old.section.size:
@@ -91,16 +96,25 @@ class Update:
             if not all(map(self.new.defines, references(self.new.object(number)))):
                 raise Refused(f"makes object {number} refer to one that the file does not hold")
 
+    def _check_unused(self) -> None:
+        reached = self.new.reached_from([self.new.trailer, *map(self.new.object, self._replaced())])
+        table = self.new.section.stream_ref
+        known = reached | self._replaced() | self.new.table.obj_streams_used | ({table.idnum} if table else set())
+        # Signing programs leave scraps behind, which nothing can come to use, and which their signature covers.
+        if (unused := self.new.written.keys() - known) and not self.signatures:
+            raise Refused(f"adds object {min(unused)}, which belongs to no signature and no validation data")
+
     def _follow(self, before: Value, after: Value, *, alone: bool = False) -> None:
         """An entry may keep its object, which may then be replaced, or get a new one. It may not take over another.
 
         With `alone`, an object that serves some other purpose too may not be replaced.
         """
-        if not isinstance(after, Reference) or self._is_new(after):
+        if not isinstance(after, Reference):
             return
-        if after != before:
+        if after.number in self._explained if self._is_new(after) else after != before:
             raise Refused(f"puts object {after.number} to a second use")
-        if not (after.number in self.history.sealed or (alone and self.history.uses[after.number] > 1)):
+        is_shared = after.number in self.history.sealed or (alone and self.history.uses[after.number] > 1)
+        if self._is_new(after) or not is_shared:
             self._explained.add(after.number)
 
     def _pair(self, before: Value, after: Value, *, alone: bool = False) -> tuple[Entries, Entries]:
@@ -124,6 +138,8 @@ class Update:
 
     def _check_extensions(self, before: Value, after: Value) -> None:
         old, new = self._pair(before, after, alone=True)
+        if any(isinstance(self.new.object(number), Stream) for number in self.new.reached_from(new)):
+            raise Refused("has something other than names and numbers in its list of extensions")
         if old.keys() - new.keys():
             self.doubts.append("removes an extension that the file declared")
 
@@ -156,8 +172,7 @@ class Update:
         """Returns the fields that were added."""
         old, new = self._pair(before, after)
         self._allow(old, new, _IN_FORM, "the form", _DOUBTFUL_IN_FORM)
-        if self.old.resolve(old.get("/DR")) != self.new.resolve(new.get("/DR")):
-            self._follow(old.get("/DR"), new.get("/DR"), alone=True)
+        old_resources, new_resources = self._pair(old.get("/DR"), new.get("/DR"), alone=True)
         kept = self.old.array(old.get("/Fields"))
         added = self._appended(old.get("/Fields"), new.get("/Fields"), "the form's fields")
         for reference in kept:
@@ -166,7 +181,10 @@ class Update:
         for reference in added:
             if not self._is_new(reference) or names.count(self.new.dictionary(reference).get("/T")) > 1:
                 raise Refused("adds a field that is there already")
+            self._follow(None, reference)
             self._check_new_field(self.new.dictionary(reference))
+        if not self.signatures and (old_resources != new_resources or changed_keys(old, new) & {"/DA", "/Q"}):
+            self.doubts.append("sets the form's fonts, and signs nothing")
         return added
 
     def _appended(self, before: Value, after: Value, what: str) -> list[Value]:
@@ -184,13 +202,14 @@ class Update:
         self._allow(before, after, _IN_EMPTY_FIELD, _named(before), _DOUBTFUL_IN_FIELD)
         # Some programs draw into the blank appearance that is there.
         blank = self.old.dictionary(before.get("/AP")).get("/N")
-        if blank == self.new.dictionary(after.get("/AP")).get("/N"):
+        if _is_blank(self.old.resolve(blank)) and blank == self.new.dictionary(after.get("/AP")).get("/N"):
             self._follow(blank, blank, alone=True)
         self._check_signing(after)
 
     def _check_new_field(self, entries: Entries) -> None:
         name = _named(entries)
-        if entries.get("/FT") != "/Sig" or entries.get("/Subtype", "/Widget") != "/Widget":
+        kind = entries.get("/FT"), entries.get("/Subtype", "/Widget")
+        if kind != ("/Sig", "/Widget") or not isinstance(entries.get("/T"), bytes):
             raise Refused(f"adds {name}, which is not for a signature")
         self._allow({}, entries, _IN_NEW_FIELD, name, _DOUBTFUL_IN_FIELD)
         if self.follows_signature and _has_area(entries):
@@ -209,13 +228,9 @@ class Update:
         if not isinstance(flags, float) or (int(flags) & ~_HARMLESS_FLAGS and _has_area(entries)):
             raise Refused(f"changes how {_named(entries)} is shown")
         self.signatures.append(signature)
-        waiting = [*references(entries.get("/AP")), signature]
-        while waiting:
-            number = waiting.pop().number
-            # A certifying signature may name the catalogue as what it covers.
-            if number not in self.history.sealed and Reference(number) != self.new.trailer["/Root"]:
-                self.history.sealed.add(number)
-                waiting += references(self.new.object(number)) if number in self.new.written else ()
+        self.history.sealed |= self.new.reached_from([entries.get("/AP"), signature])
+        if not _keeps_to_its_box(self.new, entries):
+            self.doubts.append(f"gives {_named(entries)} an appearance that some readers may draw outside its box")
 
     def _check_pages(self, fields: list[Value]) -> None:
         """A page may gain the widgets of the new fields, and nothing else."""
@@ -239,6 +254,23 @@ def _is_page(value: Value) -> bool:
 def _has_area(entries: Entries) -> bool:
     box = entries.get("/Rect", [])
     return not (isinstance(box, list) and box[:2] == box[2:])
+
+
+def _is_blank(drawing: Value) -> bool:
+    return isinstance(drawing, Stream) and drawing.entries.get("/Subtype") == "/Form" and not drawing.data.strip()
+
+
+def _keeps_to_its_box(revision: Revision, entries: Entries) -> bool:
+    """A reader fits the drawing's own box into the field's, which is not defined where either has no size."""
+    drawing = revision.resolve(revision.dictionary(entries.get("/AP")).get("/N"))
+    if drawing is None or _is_blank(drawing):
+        return True
+    if not (isinstance(drawing, Stream) and _has_area(entries)):
+        return False
+    match drawing.entries.get("/BBox"), drawing.entries.get("/Matrix", [1.0, 0.0, 0.0, 1.0, 0.0, 0.0]):
+        case [float(left), float(low), float(right), float(high)], [float(a), float(b), float(c), float(d), _, _]:
+            return (right - left) * (high - low) * (a * d - b * c) != 0
+    return False
 
 
 def _named(entries: Entries) -> str:

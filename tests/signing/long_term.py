@@ -93,6 +93,8 @@ def responder(issuer):
 def response(holder, status, *, signer=None):
     signer, revoked = signer or holder.issuer, day(-1) if status == "REVOKED" else None
     about = (holder.certificate, holder.issuer.certificate, hashes.SHA1())
-    builder = ocsp.OCSPResponseBuilder().add_response(*about, ocsp.OCSPCertStatus[status], day(0), day(7), revoked, None)
+    builder = ocsp.OCSPResponseBuilder().add_response(
+        *about, ocsp.OCSPCertStatus[status], day(0), day(7), revoked, None
+    )
     builder = builder.responder_id(ocsp.OCSPResponderEncoding.HASH, signer.certificate)
     return builder.certificates([signer.certificate]).sign(signer.key, hashes.SHA256()).public_bytes(Encoding.DER)
