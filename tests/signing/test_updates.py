@@ -364,6 +364,10 @@ def pyhanko_accepts(content):
     return isinstance(result, DiffResult) and result.modification_level <= ModificationLevel.FORM_FILLING
 
 
+def test_pyhanko_does_reject_a_change(stages):
+    assert not pyhanko_accepts(updated(stages["author"], UNSEEN_EDITS[0]))
+
+
 @pytest.mark.parametrize("seed", range(24))
 def test_we_never_accept_what_pyhanko_rejects(stages, root, approver, seed):
     chance, waiting = random.Random(seed), [1, 2]
@@ -377,7 +381,7 @@ def test_we_never_accept_what_pyhanko_rejects(stages, root, approver, seed):
         *(lambda content, edit=edit: updated(content, edit) for edit in edits),
         *(lambda content, build=build: build(RawUpdate(content)) for build, _ in RAW.values()),
     ]
-    content, is_honest = stages["author"], seed % 4 == 0
+    content, is_honest = stages["author"], seed % 6 == 0
     for step in chance.choices(honest, k=chance.randint(is_honest, 2)):
         content = step(content)
     if not is_honest:
