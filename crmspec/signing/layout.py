@@ -78,7 +78,8 @@ def _read_table(revision: Revision, content: bytes) -> tuple[list[XRefEntry], En
         stream = io.BytesIO(content)
         stream.seek(revision.section.start_location)
         entries = list(parse_xref_table(stream, strict=True))
-        trailer = plain(generic.read_object(stream, generic.TrailerReference(revision.reader)))
+        holder = generic.TrailerReference(revision.reader)  # type: ignore[no-untyped-call]
+        trailer = plain(generic.read_object(stream, holder))
         end = stream.tell()
     else:
         table, end = _read_object(revision, content, revision.section.start_location)

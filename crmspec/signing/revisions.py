@@ -111,7 +111,8 @@ class Revision:
             return None
         if number not in writer._objects:
             reference = generic.Reference(number, writer.written[number], self.reader)
-            writer._objects[number] = plain(self.reader.get_object(reference, writer.index))
+            found = self.reader.get_object(reference, writer.index)  # type: ignore[no-untyped-call]
+            writer._objects[number] = plain(found)
         return writer._objects[number]
 
     def resolve(self, value: Value) -> Value:
