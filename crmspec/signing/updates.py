@@ -165,7 +165,8 @@ class Update:
         old, new = self.old.dictionary(before["/VRI"]), self.new.dictionary(after["/VRI"])
         for key, entry in old.items():
             self._follow(entry, new.get(key), alone=True)
-            if entry != new.get(key) or self.old.resolve(entry) != self.new.resolve(entry):
+            # Renewing a timestamp gives it a new entry. The data of every revision is used, so none is lost.
+            if key not in new or self.old.resolve(entry) != self.new.resolve(entry):
                 self.doubts.append("rewrites the validation data of a signature")
 
     def _check_form(self, before: Value, after: Value) -> list[Value]:

@@ -1,11 +1,14 @@
 """Validation data, document timestamps and revocation."""
 
 import base64
+import io
 import socket
 
 import pytest
 from cryptography import x509
-from pyhanko.sign import fields
+from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
+from pyhanko.pdf_utils.reader import PdfFileReader
+from pyhanko.sign import fields, signers
 from pyhanko_certvalidator import ValidationContext
 
 from crmspec.report.reader import ReportPdf
@@ -67,6 +70,7 @@ def test_long_term_data_verifies_and_the_next_role_signs(desk, scenario, stages,
     done = desk.verify(desk.sign(content, "approver"), "--data", scenario.parent)
     assert done.stdout.splitlines()[-1] == "VERIFIED."
     assert ("Document timestamp" in done.stdout) == archival
+    assert "Invented Signer" not in findings(done, "note")
 
 
 def test_an_archive_keeps_a_report_valid_after_its_certificates_expire(bare, root, branch):
@@ -216,3 +220,13 @@ def test_a_list_that_cannot_be_used_is_named(desk, signed, root, keys):
     assert "forged was not used" in findings(done, "CAUTION")
     done = desk.verify(signed, "--crl", keys / "root.pem")
     assert (done.exit_code, "holds no revocation list" in done.stderr) == (2, True)
+
+
+def test_renewing_a_timestamp_as_pyhanko_does(bare, root):
+    """It gives the last timestamp a new entry in the store."""
+    context = ValidationContext([root.asn1], crls=[revocation_list(root, days=(-1, 7))], allow_fetching=False)
+    renewer = signers.PdfTimeStamper(stamper(root))
+    first = renewer.timestamp_pdf(IncrementalPdfFileWriter(io.BytesIO(bare)), "sha256", context)
+    renewed = renewer.update_archival_timestamp_chain(PdfFileReader(first), context).getvalue()
+    passed, said = judged(renewed, root, 2000)
+    assert (passed, said.count("Document timestamp")) == (True, 2)
