@@ -19,6 +19,7 @@ _UNITS: dict[str, tuple[str, float, str]] = {
     "min": ("time", 1 / 60, "mins minute minutes minuto minutos"),
     "s": ("time", 1 / 3600, "sec secs second seconds segundos secondes"),
     "/h": ("frequency", 1.0, "/hr /hour 1/h perhour /fh /flighthour perflighthour"),
+    "/NM": ("density", 1.0, "1/nm pernm /nmi"),
     "deg": ("angle", 1.0, "° º degree degrees"),
 }
 _SPELLINGS = {name: unit for unit, (_, _, others) in _UNITS.items() for name in (unit.lower(), *others.split())}

@@ -32,7 +32,10 @@ _TOTALS: dict[str, Callable[[Graph], list[str]]] = {
         "operational.flight_time",
         *(at / "covered_time" for at in graph.names("operational.reports")),
     ],
-    "vertical.equivalent_frequency": lambda graph: [f"vertical.{flow}.frequency" for flow in FLOWS],
+    "vertical.equivalent_frequency": lambda graph: [
+        *(f"vertical.{flow}.frequency" for flow in FLOWS),
+        *(["vertical.density"] if graph.has("vertical.density") else []),
+    ],
     "vertical.crossing.pairs": lambda graph: [at / "pairs" for at in graph.names(_CROSSINGS)],
     "vertical.crossing.proximities": lambda graph: [at / "proximities" for at in graph.names(_CROSSINGS)],
 }

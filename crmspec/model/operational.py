@@ -66,12 +66,9 @@ def large_deviations_risk(pz_with_deviations: Number, pz_technical: Number, expo
     return reich.vertical_risk(np.maximum(pz_with_deviations - pz_technical, 0.0), exposure)
 
 
-def exposure_in_direction(in_direction: Number, crossing: Number, all_traffic: Number) -> Number:
-    """The exposure of an event with a known direction: that direction's and the crossings', per flight hour.
-
-    Where its direction has no traffic, the event is exposed to all traffic, so that its risk is not zero.
-    """
-    return np.where(in_direction > 0, in_direction + crossing, all_traffic)
+def exposure_in_direction(in_direction: Number, crossing: Number) -> Number:
+    """The exposure of an event with a known direction: that direction's and the crossings', per flight hour."""
+    return in_direction + crossing
 
 
 def conditional_risk(events: Number, flight_time: Number, collision: Number, no_intervention: Number) -> Number:
@@ -102,9 +99,9 @@ def collision_given_wrong_level(py: Number, pz_same: Number, pair: reich.Crossin
     return py * pz_same * reich.crossing_kinematic_factor(pair)
 
 
-def worst(probabilities: Iterable[Number]) -> Number:
-    """The largest probability, sample by sample."""
-    return reduce(np.maximum, probabilities)
+def worst(values: Iterable[Number]) -> Number:
+    """The largest value, sample by sample."""
+    return reduce(np.maximum, values)
 
 
 def covered_time(returned_share: Number, flight_time: Number) -> Number:

@@ -198,10 +198,20 @@ class SampledRisk(Quantiles):
     chance_error: NotRequired[float]
 
 
+class FixedContribution(TypedDict):
+    """A large share of the risk at `location` that has no uncertainty: `wholly`, or else in its events."""
+
+    title: str
+    location: str
+    share: float
+    wholly: bool
+
+
 class SampledAssessment(SampledRisk):
     by_year: dict[str, SampledRisk]
     by_location: dict[str, SampledRisk]
     not_assessed_at: NotRequired[list[str]]
+    held_fixed: NotRequired[list[FixedContribution]]
 
 
 class DrawnInput(TypedDict):

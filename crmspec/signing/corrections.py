@@ -22,6 +22,14 @@ FIRST_WITH_CAVEATS = 2
 CORRECTIONS: dict[int, list[Correction]] = {
     2: [
         Correction("a TLS is met only if it stays so with every open caveat at its worst"),
+        Correction(
+            "an event is exposed by density where the traffic is counted, or its direction has no passings",
+            ("operational.exposure", "operational.density", "operational.*.exposure"),
+        ),
+        Correction(
+            "each partial deviation has a risk of its own",
+            ("operational.part_level.*", "operational.large_deviations.aad", "operational.large_deviations.pz"),
+        ),
     ],
 }
 _UNDESCRIBED = [Correction("its changes are not described", ("*",))]

@@ -52,7 +52,7 @@ cases:
       model: conditional
       separation_loss: {horizontal: 80 NM, vertical: 2000 ft}
   fitted-tail:
-    operational: {large_deviations: null}
+    operational: {large_deviations: null, partial_deviations: fitted}
   flight-time-weights:
     height_keeping: {ase: {weighting: table}}
   derived-pz0:

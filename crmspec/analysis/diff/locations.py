@@ -12,6 +12,7 @@ from crmspec.errors import Position, UnknownTerm
 from crmspec.resolve import rules  # noqa: F401 - declares the rules
 from crmspec.resolve.graph import Graph
 from crmspec.resolve.meanings import meaning
+from crmspec.resolve.rules.events import EVENT_KINDS
 from crmspec.resolve.term import Name, Term
 from crmspec.results.contract import TermRecord, Value
 from crmspec.scenario.kinds import DataFile, File
@@ -21,8 +22,9 @@ from crmspec.scenario.validate import typed_value
 # Converting a unit or adding in another order moves a number by far less than this.
 TOLERANCE = 1e-9
 
-_ENTRY = re.compile(r"(.*?\.(?:wrong_level|levels_crossed|flows|groups|types|paths))\.([^.]+)\.(.+)", re.DOTALL)
-_RENAMABLE = re.compile(r"(.*?\.(?:wrong_level|levels_crossed|flows|segments|paths))\.([^.]+)\.(.+)", re.DOTALL)
+_EVENTS = "|".join(EVENT_KINDS)
+_ENTRY = re.compile(rf"(.*?\.(?:{_EVENTS}|flows|groups|types|paths))\.([^.]+)\.(.+)", re.DOTALL)
+_RENAMABLE = re.compile(rf"(.*?\.(?:{_EVENTS}|flows|segments|paths))\.([^.]+)\.(.+)", re.DOTALL)
 _ROUTE_PAIR = re.compile(r"(lateral\.route_pairs)\.([^.]+)\.(.+)", re.DOTALL)
 
 

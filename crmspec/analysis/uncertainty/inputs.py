@@ -12,6 +12,8 @@ from crmspec.analysis.uncertainty import quantiles
 from crmspec.analysis.uncertainty.quantiles import Samples
 from crmspec.resolve.graph import Graph
 from crmspec.resolve.meanings import matches, meaning
+from crmspec.resolve.rules.event_exposure import EXPOSURE_FOR
+from crmspec.resolve.rules.events import EVENTS
 from crmspec.resolve.term import Name, Term
 from crmspec.results.terms import plain_value
 from crmspec.scenario.files import FileRef
@@ -19,7 +21,7 @@ from crmspec.scenario.tree import Given
 
 UNSEEN = "(none reported)"
 
-_EVENT_COUNT = "operational.wrong_level|levels_crossed.*.count"
+_EVENT_COUNT = f"{EVENTS}.count"
 _CROSSING_COUNT = "**.crossing.flows.*.pairs|proximities"
 
 
@@ -110,6 +112,13 @@ def with_unseen_events(graph: Graph) -> Graph:
             widened = graph.with_entry(leaves, summed_in=f"operational.{kind}_risk")
             graph = graph if widened.value("operational.risk") is None else widened
     return graph
+
+
+def with_exposure_kept(graph: Graph) -> Graph:
+    """A direction with no passings stays exposed by density. A sample of its zero count would take that away."""
+    terms = behind(graph, ["operational.risk"])
+    kept = {name: t.value for name, t in terms.items() if Name(name).parent == EXPOSURE_FOR and t.value == "by_density"}
+    return graph.with_values(kept) if kept else graph
 
 
 def _gamma(u: Samples, shape: float, scale: float) -> Samples:

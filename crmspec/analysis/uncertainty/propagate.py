@@ -10,15 +10,17 @@ from numpy.typing import NDArray
 
 from crmspec.analysis.figures import DERIVED_TARGET, Figure, figures_of
 from crmspec.analysis.terms import behind, counted_with, with_weights_balanced
-from crmspec.analysis.uncertainty.inputs import UncertainInput, uncertain_inputs, with_unseen_events
+from crmspec.analysis.uncertainty.held_fixed import held_fixed
+from crmspec.analysis.uncertainty.inputs import UncertainInput, uncertain_inputs, with_exposure_kept, with_unseen_events
 from crmspec.analysis.uncertainty.points import REPLICATES, uniform
 from crmspec.analysis.uncertainty.quantiles import Samples
+from crmspec.assessments import ASSESSMENTS
 from crmspec.errors import InputError, Problem
-from crmspec.local_risk import worst_by_sample
+from crmspec.local_risk import worst, worst_by_sample
 from crmspec.model.number import Number
 from crmspec.progress import Progress
 from crmspec.resolve.graph import Graph
-from crmspec.resolve.projection import in_year, years
+from crmspec.resolve.projection import in_year, resolved_risks, years
 from crmspec.resolve.resolution import Resolution
 from crmspec.resolve.term import Term
 from crmspec.results.contract import (
@@ -89,17 +91,19 @@ class _CaseSampler:
     def case(
         self, graphs: Mapping[str, Graph], *, is_base: bool
     ) -> tuple[dict[str, SampledAssessment], list[DrawnInput]]:
+        graphs = {at: with_exposure_kept(graph) for at, graph in graphs.items()}
         graphs = {at: with_unseen_events(graph) if self.counts else graph for at, graph in graphs.items()}
         figures = figures_of(graphs)
         first: dict[Hashable, str] = {}
         sampled, inputs = {}, dict[tuple[int, str], DrawnInput]()
+        drawn_at: dict[str, dict[int, UncertainInput]] = {}
         for location, graph in graphs.items():
             self._progress.update(f"sampling {location}")
             results = [
                 name for figure in figures if figure.is_known(graph) for name in (figure.term, figure.tls) if name
             ]
             results += ["growth.rate"] * graph.has("growth")
-            drawn = {}
+            drawn = drawn_at[location] = {}
             for uncertain in uncertain_inputs(graph, results, counts=self.counts):
                 label = uncertain.term, first.setdefault(uncertain.identity, location)
                 drawn[dimension := self.dimensions.setdefault(label, len(self.dimensions))] = uncertain
@@ -122,6 +126,11 @@ class _CaseSampler:
         for figure in figures:
             if unknown := [at for at, graph in graphs.items() if figure.applies(graph) and not figure.is_known(graph)]:
                 summaries[figure.name]["not_assessed_at"] = unknown
+        for name, assessment in ASSESSMENTS.items():
+            if name in summaries and (risks := resolved_risks(assessment, graphs)):
+                at = worst(risks).location
+                if fixed := held_fixed(assessment, at, graphs[at], drawn_at[at].values()):
+                    summaries[name]["held_fixed"] = fixed
         # A target is held fixed under sampling error, so it has a spread only from the ranges stated for it.
         if (target := summaries.get(DERIVED_TARGET.name)) and target["p05"] == target["p95"]:
             del summaries[DERIVED_TARGET.name]

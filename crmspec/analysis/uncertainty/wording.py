@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Mapping
 
 from crmspec.analysis.figures import FIGURES
-from crmspec.formatting import listing
+from crmspec.formatting import listing, percent
 from crmspec.results.contract import Quantiles, SampledAssessment, SampledRisk
 
 
@@ -25,7 +25,16 @@ def gaps(summaries: Mapping[str, SampledAssessment]) -> list[str]:
         "where it is not assessed, and may be too low."
         for name, summary in summaries.items()
         if (unknown := summary.get("not_assessed_at"))
+    ] + [held_fixed(name, summary) for name, summary in summaries.items() if "held_fixed" in summary]
+
+
+def held_fixed(name: str, summary: SampledAssessment) -> str:
+    named = [
+        f"{each['title']} ({percent(each['share'], 2)} of it{'' if each['wholly'] else '; only its traffic is drawn'})"
+        for each in summary["held_fixed"]
     ]
+    title = FIGURES[name].title.lower()
+    return f"For the {title} risk, the chance takes no uncertainty from {listing(named)}, so it may mislead."
 
 
 def chance(summary: SampledRisk, samples: int, sign: str = "±") -> str:

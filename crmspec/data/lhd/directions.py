@@ -43,6 +43,11 @@ def direction_at_level(report: LhdReport, allocation: Allocation | None) -> str 
     return allocation.relation(cleared, [] if cleared is None or size is None else [cleared + size, cleared - size])
 
 
+def direction_when_between(allocation: Allocation | None) -> str | None:
+    """A partial deviation threatens several levels, so only a one-way route tells its direction."""
+    return None if allocation is None else allocation.relation(None, [])
+
+
 def direction_when_crossing(report: LhdReport, allocation: Allocation | None, count: float, step: float) -> str | None:
     if allocation is None:
         return None

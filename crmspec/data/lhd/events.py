@@ -1,11 +1,11 @@
-"""What a report counts as: time at a wrong level, levels crossed, atypical AAD, or no risk."""
+"""What a report counts as: time at a wrong level, levels crossed, a partial deviation, or no risk."""
 
 import math
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
 from crmspec.data.lhd.categories import LhdCategory, category_codes
-from crmspec.data.lhd.directions import Allocation, direction_at_level, direction_when_crossing
+from crmspec.data.lhd.directions import Allocation, direction_at_level, direction_when_between, direction_when_crossing
 from crmspec.data.lhd.reports import LhdReport
 from crmspec.data.names import fold
 from crmspec.errors import InputError
@@ -115,6 +115,8 @@ def _classify(treatment: Treatment, rules: TreatmentSettings, coordination: bool
         return
     if size and size >= LARGE and not _is_whole(size, rules.separation):
         treatment.atypical = size
+        inferred = direction_when_between(rules.allocations.get(fold(report.route or "")))
+        treatment.direction = _direction(treatment, rules, inferred)
     else:
         treatment.wrong_level = True
         if size is None:

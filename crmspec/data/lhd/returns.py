@@ -58,8 +58,8 @@ class Coverage:
     hours: float | None
 
     def state(self, location: str | None, month: str) -> ReturnState:
-        """A report with no location may be from any that made a return."""
-        rows = [row for name, row in self.grid.items() if not name or not location or fold(name) == fold(location)]
+        """A report from a place that the returns do not name, such as a fix, may be from any that made a return."""
+        rows = [row for name, row in self.grid.items() if fold(name) == fold(location or "")] or self.grid.values()
         states = {row.get(month) for row in rows}
         return "received" if "received" in states else "nil" if "nil" in states else "missing"
 

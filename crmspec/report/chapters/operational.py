@@ -5,6 +5,7 @@ from crmspec.report.distribution_chart import densities
 from crmspec.report.model_view import model_view
 from crmspec.report.risk_view import risk_view, worst_graph
 from crmspec.report.theme import Theme
+from crmspec.resolve.rules.density import DENSITY
 from crmspec.results.results import Results
 
 
@@ -23,5 +24,6 @@ def context(results: Results, theme: Theme) -> dict[str, object] | None:
         "risk": risk_view(results, "vertical_total", theme),
         "model": model_view(results, goals, beside=GOALS),
         "figures": figures,
+        "by_density": any(DENSITY in resolved.used for resolved in results.resolution.base.values()),
         "has_data": results.data["assessments"]["vertical_total"]["requested"],
     }

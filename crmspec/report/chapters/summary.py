@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from crmspec.analysis.uncertainty.wording import held_fixed
 from crmspec.assessments import ASSESSMENTS
 from crmspec.formatting import listing, percent
 from crmspec.report.chapters.argument import data_findings, limit_rows
@@ -68,6 +69,8 @@ def _doubts(data: ResultsRecord) -> Iterator[str]:
         if worst["chance_over"] >= _WORTH_TELLING:
             risk, chance = ASSESSMENTS[name].title.lower(), percent(worst["chance_over"], 2)
             yield f"The {risk} risk has a chance of about {chance} of exceeding its TLS{when} (chapter on uncertainty)."
+            if "held_fixed" in spread:
+                yield held_fixed(name, spread)
 
 
 def _is_worse(verdict: Verdict, base: Verdict | None) -> bool:

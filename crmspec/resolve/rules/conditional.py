@@ -8,7 +8,7 @@ from crmspec.resolve.graph import Terms
 from crmspec.resolve.meanings import describe
 from crmspec.resolve.registry import rule
 from crmspec.resolve.rules.flows import DIRECTIONS
-from crmspec.resolve.rules.operational import EVENTS, climb_rate, conventional
+from crmspec.resolve.rules.operational import INCIDENTS, climb_rate, conventional
 from crmspec.resolve.rules.references import AFI
 from crmspec.resolve.rules.vertical import LEVEL_FLIGHT, py_of
 from crmspec.resolve.term import Name
@@ -16,7 +16,7 @@ from crmspec.resolve.term import Name
 _RECONSTRUCTED = f"{AFI}, section 4.4.3; the form is reconstructed from the probabilities in section 4.5.3"
 _WORSE_DIRECTION = r", \text{ in its direction or else the worse}"
 
-describe(f"{EVENTS}.collision_probability", title="Probability of a collision, given the event", symbol="P_e")
+describe(f"{INCIDENTS}.collision_probability", title="Probability of a collision, given the event", symbol="P_e")
 
 
 def _for_its_direction(t: Terms, event: Name, probability: Callable[[str, str], Number]) -> Number:
@@ -63,7 +63,7 @@ def collision_given_wrong_level(t: Terms, at: Name) -> Number:
 
 
 @rule(
-    f"{EVENTS}.risk",
+    f"{INCIDENTS}.risk",
     when=lambda t, at: not conventional(t, at),
     equation=r"N_e = 2 \frac{k}{T} P_e A",
     reference=f"{AFI}, equations 4.7 and 4.9",

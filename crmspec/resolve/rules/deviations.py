@@ -7,21 +7,21 @@ import numpy as np
 from crmspec.model import mixtures, operational
 from crmspec.model.distributions import Distribution
 from crmspec.model.number import Number
+from crmspec.resolve.caveat import Caveat, Worst
 from crmspec.resolve.graph import Terms
 from crmspec.resolve.meanings import describe
-from crmspec.resolve.registry import goal, rule
+from crmspec.resolve.registry import caveats, goal, rule
+from crmspec.resolve.rules.events import EVENTS, TAIL, each_has_a_risk, events_in_the_risk
 from crmspec.resolve.rules.references import AFI, EUR_SAM, PASSED_ON, unpublished
 from crmspec.resolve.term import Missing, Name
 
 REPORTS = Name("operational.reports")
-TAIL = Name("operational.large_deviations.tail")
 UNCLASSED = "none"
-_EVENTS = "operational.wrong_level|levels_crossed.*"
 
-describe(f"{_EVENTS}.reports", title="The source that reported it")
-describe(f"{_EVENTS}.month", title="Month")
-describe(f"{_EVENTS}.category", title="Category")
-describe(f"{_EVENTS}.duration_from", title="The setting that stands in for its duration")
+describe(f"{EVENTS}.reports", title="The source that reported it")
+describe(f"{EVENTS}.month", title="Month")
+describe(f"{EVENTS}.category", title="Category")
+describe(f"{EVENTS}.duration_from", title="The setting that stands in for its duration")
 describe("operational.levels_crossed.*.events", title="Events in which these levels were crossed")
 describe(f"{REPORTS}.*.returned_share", title="Share of the monthly returns that came", symbol="r")
 describe(f"{REPORTS}.*.covered_time", title="Flight time for which a return came", symbol="T", unit="h")
@@ -39,8 +39,7 @@ describe("operational.under_reporting_factor", title="Under-reporting at which t
 
 
 def reported_events(t: Terms) -> list[Name]:
-    events = (*t.names("operational.wrong_level"), *t.names("operational.levels_crossed"))
-    return [event for event in events if t.has(event / "reports")]
+    return [event for event in events_in_the_risk(t) if t.has(event / "reports")]
 
 
 def _months(t: Terms) -> list[str]:
@@ -59,6 +58,10 @@ def _is_covered(t: Terms, last: str) -> bool:
     return all(any(t.graph.value(month) for month in _window(t, source, last)) for source in dated)
 
 
+def _is_made_of_events(t: Terms) -> bool:
+    return not any(t.states(f"operational.{name}") for name in ("risk", "wrong_level_risk", "levels_crossed_risk"))
+
+
 @goal
 def settings_in_force(t: Terms) -> Iterator[str]:
     """Decisions and route levels. They apply to every report, but are too many to list among each one's inputs."""
@@ -71,11 +74,12 @@ def settings_in_force(t: Terms) -> Iterator[str]:
 def figures_from_reports(t: Terms) -> Iterator[str]:
     events = reported_events(t)
     if t.has(TAIL):
-        yield from (TAIL / "weight", TAIL / "pz")
+        # Beside the deviations' own risks the tail is only a comparison, and nothing is missing without it.
+        tail = (TAIL / "weight", TAIL / "pz")
+        yield from (name for name in tail if not each_has_a_risk(t) or t.graph.value(name) is not None)
     if events or t.has(TAIL):
         yield "operational.under_reporting_factor"
-    # A given risk is not made of these events.
-    if not any(t.states(f"operational.{name}") for name in ("risk", "wrong_level_risk", "levels_crossed_risk")):
+    if _is_made_of_events(t):
         yield from (f"operational.categories.{t.graph.value(event / 'category')}.risk" for event in events)
         yield from (f"operational.months.{t.graph.value(e / 'month')}.risk" for e in events if t.has(e / "month"))
         yield from (f"operational.months.{month}.rolling_risk" for month in _months(t) if _is_covered(t, month))
@@ -101,13 +105,13 @@ def whole_time(t: Terms, at: Name) -> Number:
     return t[at / "flight_time"]
 
 
-@rule(f"{_EVENTS}.flight_time", when="reports", equation="that which its source covers", reference=PASSED_ON)
+@rule(f"{EVENTS}.flight_time", when="reports", equation="that which its source covers", reference=PASSED_ON)
 def flight_time_of_the_source(t: Terms, at: Name) -> Number:
     return t[REPORTS / t[at / "reports"] / "covered_time"]
 
 
 @rule(
-    "operational.wrong_level.*.duration",
+    "operational.wrong_level|part_level.*.duration",
     when="duration_from",
     equation="the source's stand-in duration",
     reference=PASSED_ON,
@@ -140,7 +144,7 @@ def core_and_tail(t: Terms, at: Name) -> Distribution:
 
 @rule(
     "operational.large_deviations.aad",
-    when=lambda t, at: t.has(TAIL) and not t.has(t.name),
+    when=lambda t, at: t.has(TAIL) and not t.has(t.name) and not each_has_a_risk(t),
     equation="that fitted to the reports",
     reference=PASSED_ON,
 )
@@ -179,16 +183,37 @@ def month_risk(t: Terms, at: Name) -> Number:
 )
 def rolling_risk(t: Terms, at: Name) -> Number:
     """An event with a month counts only if that is one of the twelve months that end with `at`."""
-    undated, dated = t.all("vertical.technical_risk", "operational.large_deviations_risk"), []
+    pooled = [] if each_has_a_risk(t) else ["operational.large_deviations_risk"]
+    undated, dated = t.all("vertical.technical_risk", *pooled), []
     windows = {source.last: _window(t, source, at.last) for source in t.names(REPORTS)}
     shares = {source: t.sum(window) for source, window in windows.items()}
     months = {source: {month.last for month in window} for source, window in windows.items()}
-    for event in (*t.names("operational.wrong_level"), *t.names("operational.levels_crossed")):
+    for event in events_in_the_risk(t):
         if not t.has(event / "month"):
             undated.append(t[event / "risk"])
         elif t.graph.value(event / "month") in months[source := t.graph.value(event / "reports")]:
             dated.append((t[event / "risk"], shares[source]))
     return operational.rolling_risk(undated, dated)
+
+
+@caveats
+def last_twelve_months(t: Terms) -> Iterator[Caveat]:
+    """Each dated event is weighed as in the rolling risk, so that the other caveats bear on those months too."""
+    months = _months(t)
+    last = next((month for month in reversed(months) if _is_covered(t, month)), None)
+    if last is None or months.index(last) < 12 or not _is_made_of_events(t):
+        return
+    windows = {source.last: _window(t, source, last) for source in t.names(REPORTS)}
+    shares = {source: t.sum(window) for source, window in windows.items()}
+    recent = {(source, month.last) for source, window in windows.items() for month in window}
+    dated = {e: (t[e / "reports"], t[e / "month"]) for e in reported_events(t) if t.has(e / "month")}
+    if not recent.isdisjoint(dated.values()):
+        yield Caveat(
+            "last-12-months",
+            f"The 12 months to {last} are worse than the whole period.",
+            "Assess those months by themselves, with `period`, or accept this if their events had a cause that is gone.",
+            tuple(Worst(e / "risk", 1 / shares[when[0]] if when in recent else 0.0) for e, when in dated.items()),
+        )
 
 
 @rule(

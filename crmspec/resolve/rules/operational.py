@@ -4,24 +4,22 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from crmspec.model import aircraft_overlap, operational
+from crmspec.model import operational
 from crmspec.model.number import Number
 from crmspec.resolve.graph import Terms
 from crmspec.resolve.meanings import describe
 from crmspec.resolve.registry import Condition, goal, rule
-from crmspec.resolve.rules.flows import clustered_centres
+from crmspec.resolve.rules.events import EVENTS, PART_LEVEL
 from crmspec.resolve.rules.references import AFI, EUR_SAM, NAM, PASSED_ON
-from crmspec.resolve.rules.vertical import LEVEL_FLIGHT, VERTICAL, exposure_at, flows_of
 from crmspec.resolve.term import Missing, Name
 
-EVENTS = "operational.wrong_level|levels_crossed.*"
+INCIDENTS = "operational.wrong_level|levels_crossed.*"
 KINDS = {
     "wrong_level": "time at a wrong level",
     "levels_crossed": "levels crossed",
     "large_deviations": "other large deviations",
 }
 
-describe(f"{EVENTS}.exposure", title="Exposure of these events", symbol="X_e", unit="/h")
 describe(f"{EVENTS}.risk", title="Risk from these events", symbol="N_e", unit="/h")
 describe("operational.levels_crossed.*.collisions_per_level", title="Collisions per level crossed", symbol="C_t")
 describe("operational.wrong_level_time", title="Time at a wrong level in all", symbol="t_{wl}", unit="h")
@@ -44,7 +42,7 @@ def _crossing_model(*models: str) -> Condition:
     return lambda t, at: conventional(t, at) and t["operational.crossing_model"] in models
 
 
-@rule(f"{EVENTS}.no_intervention", equation="that of the operational section", reference=PASSED_ON)
+@rule(f"{INCIDENTS}.no_intervention", equation="that of the operational section", reference=PASSED_ON)
 @rule(
     f"{EVENTS}.flight_time",
     when=lambda t, at: not t.has(at / "reports"),
@@ -60,49 +58,6 @@ def climb_rate(t: Terms, event: Name) -> Number:
     if np.any(rate > operational.MAX_CLIMB_RATE * (1 + 1e-9)):
         t.warn(f"{event} is faster than 4,000 ft/min, beyond which the model of a level crossed is not known to hold.")
     return rate
-
-
-def _event_exposure(t: Terms, event: Name, vertical_speed: str) -> Number:
-    flows = flows_of(t, VERTICAL)
-    if vertical_speed == LEVEL_FLIGHT:
-        values = t.all(*(flow / "exposure" for flow in flows))
-    else:
-        values = [exposure_at(t, flow, vertical_speed) for flow in flows]
-    by_flow = {flow.last: value for flow, value in zip(flows, values, strict=True)}
-    all_traffic: Number = sum(values)
-    direction, pooled = t.get(event / "direction"), t["operational.exposure"] == "pooled"
-    if direction is None or pooled:
-        return all_traffic
-    if any(t.has(sample / "equivalent_frequency") for sample in (VERTICAL, *clustered_centres(t))):
-        t.assume("An equivalent frequency does not tell the directions apart, so every event is exposed to all of it.")
-        return all_traffic
-    in_direction = by_flow.get(direction, 0.0)
-    if np.any(in_direction == 0):
-        t.warn(f"{event} is {direction}-direction, which has no exposure, so it is taken as exposed to all traffic.")
-    return operational.exposure_in_direction(in_direction, by_flow.get("crossing", 0.0), all_traffic)
-
-
-_BY_DIRECTION = r" \text{ of its direction and crossings, or else of all traffic}"
-
-
-@rule(
-    "operational.levels_crossed.*.exposure",
-    when=_crossing_model("climb_rate", "per_level"),
-    equation=r"X_e = X(\dot{z}_c)" + _BY_DIRECTION,
-    reference=f"{EUR_SAM}, equation 53",
-)
-def exposure_while_climbing(t: Terms, at: Name) -> Number:
-    return _event_exposure(t, at, at / "rate")
-
-
-@rule(
-    f"{EVENTS}.exposure",
-    when=conventional,
-    equation=r"X_e = X(\dot{z})" + _BY_DIRECTION,
-    reference=f"{EUR_SAM}, equation 51; {AFI}, equation 4.3",
-)
-def exposure_in_level_flight(t: Terms, at: Name) -> Number:
-    return _event_exposure(t, at, LEVEL_FLIGHT)
 
 
 @rule(
@@ -159,32 +114,6 @@ def levels_crossed_doubled(t: Terms, at: Name) -> Number:
     )
 
 
-@rule(
-    "operational.large_deviations.pz",
-    "operational.large_deviations.tail.pz",
-    equation=r"P_z^{*} = P(|S_z + TVE_1^{*} - TVE_2^{*}| \leq \lambda_z), \quad TVE^{*} = ASE + AAD^{*}",
-    reference=f"{AFI}, section 4.4.2",
-)
-def overlap_with_large_deviations(t: Terms, at: Name) -> Number:
-    ase, aad, separation, height = t.all(
-        "height_keeping.ase", at / "aad", "airspace.vertical_separation", "aircraft.height"
-    )
-    return aircraft_overlap.vertical_overlap(aircraft_overlap.total_vertical_error(ase, aad), separation, height)
-
-
-@rule(
-    "operational.large_deviations_risk",
-    when="large_deviations",
-    equation=r"N_{ld} = \max(0, P_z^{*} - P_z(S_z)) X",
-    reference=f"{AFI}, equation 4.2, less the technical risk",
-)
-def large_deviations_risk(t: Terms, at: Name) -> Number:
-    atypical, typical, exposure = t.all(at / "large_deviations.pz", "height_keeping.pz_adjacent", "vertical.exposure")
-    if np.any(atypical < typical * (1 - 1e-6)):
-        t.warn(f"{at}.large_deviations.pz is below height_keeping.pz_adjacent, so it adds no risk. Check the two.")
-    return operational.large_deviations_risk(atypical, typical, exposure)
-
-
 def _has_kind(t: Terms, kind: str) -> bool:
     return bool(t.names(f"operational.{kind}")) or t.has(f"operational.{kind}_risk")
 
@@ -210,14 +139,20 @@ def _require_coverage(t: Terms) -> None:
     t.all(*(source / "covered_time" for source in t.names("operational.reports")))
 
 
+def _has_partial_deviations(t: Terms) -> bool:
+    """Whether the term is their risk, and `partial_deviations.py` derives it."""
+    stated = t.has("operational.large_deviations") or t.names(PART_LEVEL)
+    return t.name.last == "large_deviations_risk" and bool(stated)
+
+
 def _has_evidence(t: Terms, at: Name) -> bool:
     """Whether the scenario names a source of reports, an event or a risk. An empty source shows zero events."""
-    return bool(t.names("operational.reports")) or any(_has_kind(t, kind) for kind in KINDS)
+    return bool(t.names("operational.reports") or t.names(PART_LEVEL)) or any(_has_kind(t, kind) for kind in KINDS)
 
 
 @rule(
     f"operational.{'|'.join(f'{kind}_risk' for kind in KINDS)}",
-    when=_has_evidence,
+    when=lambda t, at: _has_evidence(t, at) and not _has_partial_deviations(t),
     equation="none, since there is no such event",
     reference=f"{EUR_SAM}, section 4.3.3",
 )

@@ -88,10 +88,10 @@ def py_without_offsets(t: Terms, at: Name) -> Number:
     return t["vertical.py_same"]
 
 
-def encounter(t: Terms, flow: Name, vertical_speed: str) -> reich.Encounter:
+def encounter(t: Terms, flow: Name, vertical_speed: str, closing: str | None = None) -> reich.Encounter:
     """The sizes and speeds of a same- or opposite-direction flow. `vertical_speed` names the term to use for ż."""
     plan = ["aircraft.diameter"] * 2 if t["vertical.body"] == "cylinder" else ["aircraft.length", "aircraft.wingspan"]
-    speeds = (closing_speed(flow), "vertical.relative_speed.across", vertical_speed)
+    speeds = (closing or closing_speed(flow), "vertical.relative_speed.across", vertical_speed)
     return reich.Encounter(*t.all(*plan, "aircraft.height", *speeds))
 
 

@@ -5,10 +5,15 @@ from functools import partial
 from crmspec.assessments import ASSESSMENTS
 from crmspec.resolve.counting import Source
 from crmspec.resolve.graph import Graph
+from crmspec.resolve.rules.events import EVENT_KINDS
 
 
 def _has_groups(graph: Graph) -> bool:
     return any(name.endswith(".family") and graph.value(name) == "groups" for name in graph.leaves)
+
+
+def _lists_events(graph: Graph) -> bool:
+    return any(f"operational.{kind}" in graph.sections for kind in EVENT_KINDS)
 
 
 SOURCES = [
@@ -18,6 +23,7 @@ SOURCES = [
     Source("fits", lambda graph: any(name.endswith(".fit") for name in (*graph.sections, *graph.leaves))),
     Source("groups", _has_groups),
     Source("deviations", lambda graph: graph.has("operational.reports"), feeds=("operational.risk",)),
+    Source("shared_hours", _lists_events),
     Source("accidents", lambda graph: graph.has("tls_derivation")),
     # After those, since a measured Py(0) needs the wingspan, which may come from the fleet.
     Source("track_overlaps", lambda graph: graph.has("traffic.tracks"), module="tracks.overlaps"),

@@ -3,7 +3,7 @@
 from crmspec.results.contract import TermRecord, number_in
 from crmspec.results.contributions import is_derived
 
-_TECHNICAL = {"technical height keeping": "vertical.technical_risk"}
+TECHNICAL = {"technical height keeping": "vertical.technical_risk"}
 _OPERATIONAL = {
     "time spent at a wrong level": "operational.wrong_level_risk",
     "levels crossed without clearance": "operational.levels_crossed_risk",
@@ -13,4 +13,4 @@ _OPERATIONAL = {
 
 def parts(terms: dict[str, TermRecord]) -> dict[str, float]:
     operational = _OPERATIONAL if is_derived(terms, "operational.risk") else {"operational errors": "operational.risk"}
-    return {title: number_in(terms, name) for title, name in (_TECHNICAL | operational).items()}
+    return {title: number_in(terms, name) for title, name in (TECHNICAL | operational).items()}

@@ -1,6 +1,6 @@
 """The operational assessment: large height deviations."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
 from crmspec.scenario import kinds
 from crmspec.scenario.section import Section, key
@@ -11,17 +11,26 @@ from crmspec.scenario.sections.distributions import HeightDistribution
 class Event(Section):
     direction: Literal["same", "opposite"] = key("Direction of the traffic at the level concerned")
     flight_time: kinds.Time = key("Flight time in which these events were reported", "T")
+
+
+class Incident(Event):
     no_intervention: kinds.Share = key("Chance that nobody intervenes", "A")
 
 
-class WrongLevel(Event):
+class WrongLevel(Incident):
     count: kinds.Tally = key("Events", "k", default="1")
     duration: kinds.TimeOrZero = key("Time at the wrong level, each event", "t")
 
 
-class LevelsCrossed(Event):
+class LevelsCrossed(Incident):
     count: kinds.Tally = key("Levels crossed", "k", default="1")
     rate: kinds.ClimbRate = key("Rate of climb or descent", r"\dot{z}_c", default="15 kt")
+
+
+class PartLevel(Event):
+    count: kinds.Tally = key("Events", "k", default="1")
+    size: Annotated[float, kinds.Numeric("ft", low=300, high=45_000)] = key("Size of the deviation, up or down", "d")
+    duration: kinds.TimeOrZero = key("Time off the level, each event", "t")
 
 
 class LargeDeviations(Section):
@@ -36,7 +45,12 @@ class SeparationLoss(Section):
 
 class Operational(Section):
     model: Literal["conventional", "conditional"] = key("Operational model", default="conventional")
-    exposure: Literal["by_direction", "pooled"] = key("Which traffic an event meets", default="by_direction")
+    exposure: Literal["by_direction", "by_density", "pooled"] = key(
+        "Which traffic an event meets", default="by_direction"
+    )
+    partial_deviations: Literal["each", "fitted"] = key(
+        "Whether each partial deviation has its own risk, or one tail is fitted to all", default="each"
+    )
     crossing_model: Literal["climb_rate", "level_flight", "per_level"] = key(
         "How a level crossed is modelled", default="climb_rate"
     )
@@ -46,6 +60,7 @@ class Operational(Section):
     reports: dict[str, DeviationReports] = key("Tables of large height deviation reports")
     wrong_level: dict[str, WrongLevel] = key("Time spent at a wrong level")
     levels_crossed: dict[str, LevelsCrossed] = key("Levels crossed without clearance")
+    part_level: dict[str, PartLevel] = key("Deviations of part of a level")
     large_deviations: LargeDeviations = key("Large deviations that are not a whole number of levels")
     wrong_level_risk: kinds.Risk = key("Risk from time at a wrong level", "N_{wl}")
     levels_crossed_risk: kinds.Risk = key("Risk from levels crossed", "N_{lc}")

@@ -1,7 +1,7 @@
 """The vertical assessment: traffic at adjacent levels."""
 
 from collections.abc import Iterator
-from typing import ClassVar, Literal
+from typing import Annotated, ClassVar, Literal
 
 from crmspec.errors import Problem, suggestion
 from crmspec.scenario import kinds
@@ -83,6 +83,10 @@ class Vertical(Sample):
     py_same: kinds.Probability = key("Probability of lateral overlap on the same track", "P_y(0)")
     track_keeping: LateralDistribution = key("Lateral deviation on the same track", "f_y")
     relative_speed: RelativeSpeed = key("Relative speeds of a pair that has lost its vertical separation")
+    density: Annotated[float, kinds.Numeric("/NM", low=0)] = key("Other aircraft per NM on one path and level", r"\rho")
+    speed_difference: kinds.Speed = key(
+        "Mean difference in speed between flights on one path and direction", r"\Delta V_{all}"
+    )
     crossing: Crossings = key("Crossing traffic")
     centres: dict[str, Centre] = key("Control centres, each with its own traffic")
     clusters: dict[str, Cluster] = key("Clusters of adjacent centres; the busiest stands for the airspace")

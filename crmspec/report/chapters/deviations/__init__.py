@@ -10,12 +10,15 @@ from crmspec.local_risk import LocalRisk, worst_first
 from crmspec.model.distributions import Mixture, sd_of
 from crmspec.report.chapters.deviations.charts import rolling_risk, tails
 from crmspec.report.theme import Theme
+from crmspec.resolve.graph import Terms
 from crmspec.resolve.resolution import ResolvedLocation
-from crmspec.resolve.rules.deviations import TAIL, UNCLASSED
+from crmspec.resolve.rules.deviations import UNCLASSED
+from crmspec.resolve.rules.events import EVENT_KINDS, PART_LEVEL, TAIL, each_has_a_risk
+from crmspec.resolve.term import Name
 from crmspec.results.results import Results
 
 _MOST_REPORTS, _MOST_DRIVERS, _MOST_COLUMNS, _MOST_BINS = 150, 5, 8, 30
-_EVENT_KINDS = ("wrong_level", "levels_crossed")
+_PARTIAL_RISK = "operational.large_deviations_risk"
 _STATES = {"received": "●", "nil": "○", "missing": "✗"}
 _COLUMNS = ("Report", "Date", "Location", "Route", "Levels", "Cat.", "Counts as", "Assumptions", "Risk")
 Locations = Mapping[str, ResolvedLocation]
@@ -47,6 +50,7 @@ def context(results: Results, theme: Theme) -> dict[str, object] | None:
         "reports": reports[:_MOST_REPORTS],
         "more_reports": max(len(reports) - _MOST_REPORTS, 0),
         "decisions": _decisions(locations),
+        "partial": _partial([locations[location] for location in by_risk]),
         "tail": _tail(results, theme, [locations[location] for location in by_risk]),
     }
 
@@ -66,7 +70,8 @@ def _risk_text(risk: float | None) -> str:
 
 
 def _risk_of(resolved: ResolvedLocation, account: Any, entry: Any) -> float | None:
-    events = [event for kind in _EVENT_KINDS if resolved.graph.has(event := account.event(entry, kind))]
+    events = [event for kind in EVENT_KINDS if resolved.graph.has(event := account.event(entry, kind))]
+    events = [event for event in events if event.parent != PART_LEVEL or event / "risk" in resolved.used]
     risks = [resolved.graph.value(event / "risk") for event in events]
     return None if not risks or None in risks else float(sum(risks))
 
@@ -97,7 +102,7 @@ def _drivers(resolved: ResolvedLocation) -> list[list[str]]:
         for entry in account.entries
         if (risk := _risk_of(resolved, account, entry))
     ]
-    if pooled := resolved.graph.value("operational.large_deviations_risk"):
+    if not each_has_a_risk(Terms(resolved.graph)) and (pooled := resolved.graph.value(_PARTIAL_RISK)):
         drivers.append((pooled, "Tail of AAD", "", "all deviations of part of a level"))
     drivers.sort(key=lambda driver: -driver[0])
     return [[*texts, scientific(risk), percent(risk / total, 2)] for risk, *texts in drivers[:_MOST_DRIVERS]]
@@ -186,7 +191,7 @@ def _reports(locations: Locations) -> list[list[str]]:
 
 
 def _highest(risks: Mapping[str, float | None], counts_as: str) -> str:
-    if "AAD" in counts_as and not any(risks.values()):
+    if "partial" in counts_as and all(risk is None for risk in risks.values()):
         return "in the tail"
     return _risk_text(max((risk for risk in risks.values() if risk is not None), default=None))
 
@@ -199,6 +204,28 @@ def _decisions(locations: Locations) -> list[tuple[str, str, str]]:
             what = "Excluded" if decision.exclude else f"Amended: {changes}" if changes else "Confirmed"
             rows.append((name, what, decision.reason))
     return list(dict.fromkeys(rows))
+
+
+def _partial(locations: list[ResolvedLocation]) -> dict[str, object] | None:
+    """The deviations that have risks of their own, in bands of size, at the first location that has any."""
+    resolved = next(
+        (at for at in locations if each_has_a_risk(Terms(at.graph)) and at.graph.value(_PARTIAL_RISK)), None
+    )
+    if resolved is None:
+        return None
+    value = resolved.graph.value
+    bands: dict[int, list[Name]] = defaultdict(list)
+    for event in resolved.graph.names(PART_LEVEL):
+        bands[int(value(event / "size") / 100 + 0.5) * 100].append(event)
+    rows = []
+    for size, events in sorted(bands.items()):
+        minutes = 60 * sum(value(event / "count") * value(event / "duration") for event in events)
+        count, risk = (sum(value(event / key) for event in events) for key in ("count", "risk"))
+        overlap = max(value(event / "overlap") for event in events)
+        rows.append(
+            [f"{size - 50} to {size + 50}", number(count), number(minutes, 3), number(overlap, 3), scientific(risk)]
+        )
+    return {"location": resolved.location, "rows": rows, "risk": scientific(value(_PARTIAL_RISK))}
 
 
 def _tail(results: Results, theme: Theme, locations: list[ResolvedLocation]) -> dict[str, object] | None:
@@ -219,7 +246,9 @@ def _tail(results: Results, theme: Theme, locations: list[ResolvedLocation]) -> 
             [f"{bins.lows[i]:.0f} to {bins.lows[i + 1]:.0f}", *(number(c[i], 4 if c[i] > 1e-3 else 2) for c in columns)]
             for i in chosen
         ],
-        "overlaps": [[name, _risk_text(pz)] for name, (_, pz) in curves.items()],
+        "overlaps": [[name, _risk_text(pz)] for name, (_, pz) in curves.items()]
+        + [["Each deviation by itself", _risk_text(value("operational.large_deviations.pz"))]]
+        * each_has_a_risk(Terms(resolved.graph)),
         "chart": tails(theme, bins, {name: curve for name, (curve, _) in curves.items()}),
     }
 

@@ -7,8 +7,10 @@ from crmspec.errors import OutOfRange
 from crmspec.model.fitting.aad import AadBins, bin_deviations, fit_aad_tail
 from crmspec.resolve.counting import Counted, Run
 from crmspec.resolve.graph import Terms
-from crmspec.resolve.rules.deviations import REPORTS, TAIL, UNCLASSED
+from crmspec.resolve.rules.deviations import REPORTS, UNCLASSED
+from crmspec.resolve.rules.events import TAIL, states_large_deviations
 from crmspec.resolve.sources.deviations.account import Account, Entry, account_for
+from crmspec.resolve.sources.deviations.caveats import caveats_of
 from crmspec.resolve.sources.deviations.notes import add_notes, add_side_tables, duplicates_between
 
 
@@ -27,6 +29,7 @@ def count(t: Terms, run: Run) -> Counted:
             if not entry.treatment.no_risk:
                 _add_events(t, account, entry, counted)
         add_notes(run, account, counted)
+    counted.caveats += caveats_of(t, run, accounts)
     counted.warnings += duplicates_between(accounts)
     if len(accounts) == 1 and (hours := counted.terms.get(accounts[0].at / "covered_time")):
         counted.terms["operational.flight_time"] = hours
@@ -56,9 +59,10 @@ def _add_events(t: Terms, account: Account, entry: Entry, counted: Counted) -> N
     treatment = entry.treatment
     shared = {"reports": account.at.last, "month": entry.report.month, "category": treatment.category or UNCLASSED}
     events: dict[str, dict[str, str | float | None]] = {}
-    if treatment.wrong_level:
+    if treatment.wrong_level or treatment.atypical:
         duration = "duration_from" if isinstance(treatment.duration, str) else "duration"
-        events["wrong_level"] = {
+        events["part_level" if treatment.atypical else "wrong_level"] = {
+            "size": treatment.atypical,
             "count": treatment.events,
             duration: treatment.duration,
             "direction": treatment.direction,
@@ -96,10 +100,16 @@ def _add_tail(t: Terms, accounts: Sequence[Account], counted: Counted) -> AadBin
         bins = bin_deviations(core, sizes, durations, flight_times)
         tail = fit_aad_tail(core, bins)
     except OutOfRange as error:
-        raise t.error(REPORTS, str(error)) from error
+        if t["operational.partial_deviations"] == "fitted":
+            raise t.error(REPORTS, str(error)) from error
+        counted.unknown += [TAIL / "sd", TAIL / "ratio"]
+        counted.warnings.append(f"{REPORTS}: no tail is fitted for comparison. {error}")
+        return None
     counted.terms |= {TAIL / "sd": tail.sd, TAIL / "ratio": tail.weight / float(bins.reported.sum())}
-    if any(t.states(f"operational.large_deviations{name}") for name in (".aad", ".pz", "_risk")):
-        counted.assumptions.append("The scenario states its own large deviations, so the fitted tail is only shown.")
+    if states_large_deviations(t):
+        counted.assumptions.append(
+            "The scenario states its own large deviations, so the partial deviations are only shown."
+        )
     return bins
 
 

@@ -1,11 +1,11 @@
 """One source of reports at one location: what became of each report, and which months it covers."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
 from dataclasses import dataclass
 
 from crmspec.data.lhd.categories import LhdCategory
 from crmspec.data.lhd.duplicates import likely_duplicates
-from crmspec.data.lhd.events import Treatment, treat
+from crmspec.data.lhd.events import Treatment, TreatmentSettings, treat
 from crmspec.data.lhd.reports import LhdReport, LhdReports, read_reports
 from crmspec.data.lhd.returns import Coverage, Return, coverage, months_from, read_returns
 from crmspec.data.tables import raise_problems
@@ -21,12 +21,16 @@ OUTSIDE_PERIOD = "outside the period"
 
 @dataclass(frozen=True)
 class Entry:
-    """A report that counts at this location, or at none. `repeats` is the report that it may duplicate."""
+    """A report that counts at this location, or at none. `repeats` is the report that it may duplicate.
+
+    `could_count` marks one that would bear risk here, if it were dated within the period.
+    """
 
     treatment: Treatment
     locations: tuple[str, ...]
     decision: AppliedDecision | None
     repeats: LhdReport | None
+    could_count: bool = False
 
     @property
     def report(self) -> LhdReport:
@@ -45,6 +49,12 @@ class Account:
     months: Sequence[str]
     coverage: Coverage | None
     has_period: bool
+    # The months that have a row in the returns, within the period or not.
+    returned_months: Set[str]
+    # The locations at which each report of the period counts, and all that share a return with this one.
+    reports_serve: Set[tuple[str, ...]]
+    returns_serve: Set[str]
+    months_reported_beside: Set[str | None]
 
     @property
     def is_blank(self) -> bool:
@@ -66,6 +76,7 @@ def account_for(t: Terms, at: Name, run: Run) -> Account:
     period = months_from(*t.all(at / "period.from", at / "period.to")) if t.has(at / "period") else []
     entries: list[Entry] = []
     problems: list[Problem] = []
+    served: set[tuple[tuple[str, ...], str | None]] = set()
     for index, report in enumerate(reports):
         decision, repeated = decisions.get(report.name), reports[repeats[index]] if index in repeats else None
         left_out = _left_out(report, decision, period)
@@ -73,17 +84,41 @@ def account_for(t: Terms, at: Name, run: Run) -> Account:
             locations = () if left_out else areas.locations(report.location, report.position, "table")
             if not locations:
                 treatment = Treatment(report, report.category, no_risk=left_out or "outside the locations")
-                entries.append(Entry(treatment, (), decision, repeated))
-            elif run.location in locations:
+                could_count = left_out == OUTSIDE_PERIOD and _could_count(report, rules, areas, run)
+                entries.append(Entry(treatment, (), decision, repeated, could_count))
+                continue
+            served.add((locations, report.month))
+            if run.location in locations:
                 entries.append(Entry(treat(report, rules), locations, decision, repeated))
         except InputError as error:
             problems += error.problems
-    every_return, returns_here = _returns(t, at, run, areas, problems)
+    every_return, returns_here, sharing = _returns(t, at, run, areas, problems)
     raise_problems(problems)
     known = [entry.month for entry in every_return] + _report_months(reports, decisions)
     months = period or (months_from(min(known), max(known)) if known else [])
     covered = coverage(returns_here, months) if t.has(at / "returns") else None
-    return Account(at, table, rules.scheme, decisions, entries, months, covered, bool(period))
+    return Account(
+        at,
+        table,
+        rules.scheme,
+        decisions,
+        entries,
+        months,
+        covered,
+        has_period=bool(period),
+        returned_months={entry.month for entry in every_return},
+        reports_serve={locations for locations, _ in served},
+        returns_serve=sharing,
+        months_reported_beside={month for at, month in served if run.location not in at and sharing.intersection(at)},
+    )
+
+
+def _could_count(report: LhdReport, rules: TreatmentSettings, areas: Areas, run: Run) -> bool:
+    try:
+        here = run.location in areas.locations(report.location, report.position, "table")
+        return here and not treat(report, rules).no_risk
+    except InputError:
+        return True
 
 
 def _left_out(report: LhdReport, decision: AppliedDecision | None, period: Sequence[str]) -> str | None:
@@ -102,16 +137,20 @@ def _report_months(reports: Sequence[LhdReport], decisions: Mapping[str, Applied
     ]
 
 
-def _returns(t: Terms, at: Name, run: Run, areas: Areas, problems: list[Problem]) -> tuple[list[Return], list[Return]]:
-    """All the returns, and those for this location."""
+def _returns(
+    t: Terms, at: Name, run: Run, areas: Areas, problems: list[Problem]
+) -> tuple[list[Return], list[Return], set[str]]:
+    """All the returns, those for this location, and the locations that those serve."""
     if not t.has(at / "returns"):
-        return [], []
+        return [], [], set()
     source = table_at(t, at / "returns")
     every, returns_here = run.once(("returns", source), lambda: read_returns(*source)), []
+    sharing: set[str] = set()
     for entry in every:
         try:
-            if run.location in areas.locations(entry.location, entry.position, "returns"):
+            if run.location in (served := areas.locations(entry.location, entry.position, "returns")):
                 returns_here.append(entry)
+                sharing.update(served)
         except InputError as error:
             problems += error.problems
-    return every, returns_here
+    return every, returns_here, sharing

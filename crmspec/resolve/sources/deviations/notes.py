@@ -3,13 +3,11 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
-from itertools import product
 from pathlib import Path
 
 from crmspec.data.lhd.duplicates import likely_duplicates
 from crmspec.data.lhd.events import Treatment
-from crmspec.data.lhd.returns import Coverage, ReturnState
-from crmspec.data.names import fold
+from crmspec.data.lhd.returns import ReturnState
 from crmspec.data.tables import csv_bytes
 from crmspec.formatting import listing, number
 from crmspec.model.fitting.aad import AadBins
@@ -32,7 +30,9 @@ def counts_as(treatment: Treatment) -> str:
         crossed = f"{levels:g} level{'s' * (levels > 1)} crossed"
         parts.append(", ".join(filter(None, [crossed, treatment.crossing_direction])))
     if treatment.atypical:
-        parts.append(f"atypical AAD of {number(treatment.atypical)} ft")
+        parts.append(
+            ", ".join(filter(None, [f"partial deviation of {number(treatment.atypical)} ft", treatment.direction]))
+        )
     return (f"{treatment.events:g} × " if treatment.events != 1 else "") + "; ".join(parts)
 
 
@@ -48,7 +48,7 @@ def remarks(entry: Entry, several_locations: bool) -> list[str]:
 
 def add_notes(run: Run, account: Account, counted: Counted) -> None:
     name, total = account.at.last, len(account.table.reports)
-    warnings = [*account.table.warnings, *(f"{account.at}: {message}" for message in _warnings(account, run))]
+    warnings = [*account.table.warnings, *(f"{account.at}: {message}" for message in _warnings(account))]
     counted.warnings += warnings
     counted.assumptions += [*account.table.assumptions, *(f"{account.at}: {text}" for text in _assumptions(account))]
     counted.findings.append(f"{name}: {total:,} reports of large height deviations, each listed in {REPORTS_TABLE}.")
@@ -87,7 +87,7 @@ def _duplicates(account: Account, decided: bool) -> str:
     return listing(f"{a} of {b}" for a, b in pairs if decided == (a in account.decisions or b in account.decisions))
 
 
-def _warnings(account: Account, run: Run) -> Iterator[str]:
+def _warnings(account: Account) -> Iterator[str]:
     counted = [entry for entry in account.entries if entry.locations]
     if pairs := _duplicates(account, decided=False):
         yield _counted_twice(pairs)
@@ -97,34 +97,13 @@ def _warnings(account: Account, run: Run) -> Iterator[str]:
         yield f"deviations under 300 ft are typical height keeping, and add no risk: {_names(small)}."
     if long := [entry for entry in counted if (entry.report.duration or 0) > _LONG_HOURS and not entry.decision]:
         yield f"reports last over {_LONG_HOURS} h: {_names(long)}. Check the unit, or confirm them under `decisions`."
-    if instant := [entry for entry in counted if _lasts_no_time(entry.treatment) and not entry.decision]:
-        yield (
-            f"reports last no time, so they add no risk: {_names(instant)}. If 0 stands for unknown, empty the cell; "
-            "otherwise confirm them under `decisions`."
-        )
     if account.is_blank:
         held = "no report of the period" if account.table.reports else "no report"
         yield f"the table holds {held}, and no `returns` say nil for every month, so the risk is not assessed."
     elif account.coverage:
         yield from _warnings_of_returns(account, counted)
-        yield from _warnings_of_flight_time(account, account.coverage, run)
-    elif not counted:
-        yield "no report counts here, and no `returns` say that there was none. Check that none is lost."
-
-
-def _lasts_no_time(treatment: Treatment) -> bool:
-    return treatment.duration == 0 and not treatment.levels_crossed
-
-
-def _warnings_of_flight_time(account: Account, coverage: Coverage, run: Run) -> Iterator[str]:
-    """Where the flight time may be more than the returns cover, which would thin the risk."""
-    if coverage.hours is None and coverage.share and not account.has_period:
-        yield (
-            f"the flight time is taken to be that of {_span(account)}, where the returns and reports start and end. "
-            "State `period`, or a missing month before or after them counts as one without events."
-        )
-    if coverage.hours and "" in coverage.grid and len(run.locations) > 1:
-        yield "the returns name no location, so each location takes all their flight time. Add a column for it."
+        if account.coverage.hours is None and account.coverage.share and not account.has_period:
+            yield f"the flight time is taken to be that of {_span(account)}, as the returns and reports are. State `period`."
 
 
 def _span(account: Account) -> str:
@@ -147,21 +126,6 @@ def _warnings_of_returns(account: Account, counted: Sequence[Entry]) -> Iterator
     for state in ("nil", "missing"):
         if by_state[state]:
             yield f"reports fall in a month whose return is {state}: {_names(by_state[state])}. They are counted."
-    if empty := _received_without_reports(coverage, account.entries):
-        yield f"a return was received for {listing(empty)}, but the table has no report then. Add it, or write nil."
-
-
-def _received_without_reports(coverage: Coverage, entries: Sequence[Entry]) -> list[str]:
-    """A report from a place that the returns do not name may belong to any of them."""
-    areas = {fold(area) for area in coverage.grid}
-    area_months = ((fold(entry.report.location or ""), entry.report.month) for entry in entries)
-    reported = {(area_name if area_name in areas else "", month) for area_name, month in area_months}
-    return [
-        f"{area} {month}".strip()
-        for area, row in coverage.grid.items()
-        for month, state in row.items()
-        if state == "received" and reported.isdisjoint(product((fold(area), ""), (month, None)))
-    ]
 
 
 def _assumptions(account: Account) -> Iterator[str]:
