@@ -1,4 +1,4 @@
-"""A whole run of the EUR/SAM example: against importing its libraries, and against WeasyPrint's share."""
+"""A whole run of the EUR/SAM example: against importing its libraries and WeasyPrint's share. What caveats add."""
 
 import sys
 import tempfile
@@ -7,6 +7,18 @@ from pathlib import Path
 from measure import CRMSPEC, ROOT, best_of, judge, run
 
 SCENARIO = ROOT / "scenarios" / "eur-sam-2016" / "scenario.yaml"
+
+MONITORING = ROOT / "scenarios" / "invented-monitoring" / "scenario.yaml"
+
+# The command itself, with no caveat listed or weighed.
+UNWEIGHED = """
+from crmspec.cli import main
+from crmspec.resolve import resolution
+
+assert callable(resolution.weigh)
+resolution.weigh = lambda graph: resolution.Weighing([])
+main()
+"""
 
 # The command itself, with a clock on WeasyPrint's parsing, layout and writing. Its import counts against us.
 TIMED = """
@@ -32,6 +44,13 @@ main()
 """
 
 
+def cost_of_caveats(scenario: Path, out: Path) -> bool:
+    arguments = ["run", scenario, "--no-pdf", "--out", out]
+    weighed, unweighed = best_of(9, [*CRMSPEC, *arguments], [sys.executable, "-c", UNWEIGHED, *arguments])
+    what = f"run --no-pdf of {scenario.parent.name}, with caveats over without"
+    return judge(what, weighed.seconds / unweighed.seconds, at_most=1.2)
+
+
 def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         out, clock = Path(scratch) / "out", Path(scratch) / "clock"
@@ -40,6 +59,7 @@ def main() -> None:
             [sys.executable, "-c", "import numpy, scipy.special, pydantic, yaml"],
             [*CRMSPEC, "run", SCENARIO, "--no-pdf", "--out", out],
         )
+        caveats = [cost_of_caveats(scenario, out) for scenario in (SCENARIO, MONITORING)]
         full = run([sys.executable, "-c", TIMED, clock, "run", SCENARIO, "--out", out])
         share = float(clock.read_text())
     print(f"imports {imports.seconds:.2f} s; run --no-pdf {short.seconds:.2f} s")
@@ -49,7 +69,7 @@ def main() -> None:
         judge("full run over WeasyPrint's share", full.seconds / share, at_most=2),
         judge("full run, MB", full.megabytes, at_most=500),
     ]
-    sys.exit(not all(holds))
+    sys.exit(not all(holds + caveats))
 
 
 if __name__ == "__main__":

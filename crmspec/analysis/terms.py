@@ -62,7 +62,8 @@ def one_at_a_time(graph: Graph, names: Iterable[str]) -> set[str]:
     shapes = {name for name, term in terms.items() if term.origin == "derived" and not is_number(term.value)}
     overlaps = [name for name, term in terms.items() if not shapes.isdisjoint(term.inputs)]
     levels = {name for name in terms if name.endswith(".level")}
-    return {*behind(graph, overlaps), *levels, "airspace.vertical_separation"}
+    sizes = {event / "size" for event in graph.names("operational.part_level")}
+    return {*behind(graph, overlaps), *levels, "airspace.vertical_separation"} - sizes
 
 
 def with_weights_balanced(graph: Graph, values: Mapping[str, Number]) -> Graph:

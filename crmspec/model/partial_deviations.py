@@ -18,9 +18,9 @@ from crmspec.model.overlap import FLOOR, probability_between
 
 # A deviation that is reported as 300 ft or more lies beyond this.
 TAIL_START = 250.0
-_CELLS_PER_SD, _REACH_IN_SDS = 50, 24
-# Of uncertainty samples, this many are tabulated, and the rest are interpolated between them.
-_NODES = 24
+_CELLS_PER_SD, _REACH_IN_SDS, _TAIL_STEP = 50, 24, 2
+# Of uncertainty samples, this many for each axis are tabulated, and the rest are interpolated between them.
+_NODES = 12
 
 
 @dataclass(frozen=True)
@@ -84,9 +84,11 @@ class _ErrorTable:
         )
         middles = np.arange(-2 * half, 2 * half + 1) * cell
         self._ends, self._below = middles + cell / 2, np.cumsum(np.convolve(tve, tve[::-1]))
-        shares = np.convolve(ase, tve[::-1])
-        offsets = middles + float(mean_of(keeping.ase) - mean_of(keeping.tve))
-        self._shares, gaps = shares[shares > 1e-30], self._separation - TAIL_START - offsets[shares > 1e-30]
+        # The tail is summed anew for every size, and is smooth enough for wider cells.
+        shares = np.convolve(ase, tve[::-1])[::_TAIL_STEP]
+        shares /= shares.sum()
+        offsets = middles[::_TAIL_STEP] + float(mean_of(keeping.ase) - mean_of(keeping.tve))
+        self._shares, gaps = shares[shares > 1e-20], self._separation - TAIL_START - offsets[shares > 1e-20]
         self._nearest, self._farthest = np.maximum(gaps - self._height, 0), np.maximum(gaps + self._height, 0)
 
     def direct(self, size: float) -> float:
@@ -153,7 +155,7 @@ def _interpolation(traits: Array) -> tuple[list[int], Array]:
     points = axes[:, kept] * lengths[kept] / lengths[0]
     nodes = [int(points[:, 0].argmin())]
     distances = np.linalg.norm(points - points[nodes[0]], axis=1)
-    while len(nodes) < _NODES * min(points.shape[1], 2) and distances.max() > 1e-9:
+    while len(nodes) < _NODES * min(points.shape[1], 3) and distances.max() > 1e-9:
         nodes.append(int(distances.argmax()))
         distances = np.minimum(distances, np.linalg.norm(points - points[nodes[-1]], axis=1))
     return nodes, RBFInterpolator(points[nodes], np.eye(len(nodes)), kernel="cubic")(points)

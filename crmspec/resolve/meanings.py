@@ -57,7 +57,9 @@ def meaning(name: str) -> Meaning:
 @cache
 def require_declared(name: str) -> None:
     """Raises UnknownTerm unless `name` can be a term, or a section above one. A typing error is then never absent."""
-    if name and not slot_at(name) and not any(matches(pattern, name) for pattern in _declared_patterns()):
+    last = name.rpartition(".")[2]
+    likely = (pattern for pattern in _declared_patterns() if last in pattern or pattern[-1] == "*")
+    if name and not slot_at(name) and not any(matches(pattern, name) for pattern in likely):
         raise UnknownTerm(f"the term {name} is not declared")
 
 

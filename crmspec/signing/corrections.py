@@ -24,11 +24,11 @@ CORRECTIONS: dict[int, list[Correction]] = {
         Correction("a TLS is met only if it stays so with every open caveat at its worst"),
         Correction(
             "an event is exposed by density where the traffic is counted, or its direction has no passings",
-            ("operational.exposure", "operational.density", "operational.*.exposure"),
+            ("operational.default_exposure", "operational.density"),
         ),
         Correction(
             "each partial deviation has a risk of its own",
-            ("operational.part_level.*", "operational.large_deviations.aad", "operational.large_deviations.pz"),
+            ("operational.part_level.*",),
         ),
     ],
 }

@@ -16,6 +16,10 @@ operational:
 """
 
 
+def caveats(results):
+    return {caveat["id"]: caveat for caveat in results["caveats"]}
+
+
 @pytest.fixture
 def scenario(tmp_path):
     """Makes a scenario round a table of invented reports. `keys` go into the source, and `rest` at the top level."""

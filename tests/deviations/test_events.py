@@ -185,7 +185,7 @@ def test_each_report_goes_to_its_locations(scenario):
     assert "does not read this table" in refusal(scenario(table, "areas: {Sea: S1, Beyond: []}", rest=deaf))
 
 
-def test_a_partial_deviation_without_distributions_is_not_assessed(scenario):
-    verdict = assess(scenario(HEADER + ",6,,,700"))["assessments"]["vertical_total"]
-    assert verdict["met"] is None
-    assert "height_keeping.aad" in verdict["missing"]
+def test_a_partial_deviation_without_distributions_is_not_assessed_by_a_fitted_tail(scenario):
+    results = assess(scenario(HEADER + ",6,,,700"), "operational.partial_deviations=fitted")
+    assert results["assessments"]["vertical_total"]["met"] is None
+    assert "height_keeping.aad" in results["assessments"]["vertical_total"]["missing"]

@@ -6,6 +6,7 @@ import pytest
 
 import crmspec
 from crmspec.report.document import report_html
+from tests.deviations.conftest import caveats
 from tests.support import assess, close, refusal, values
 
 ONE = "date,duration (min)\n2024-01-25,6\n"
@@ -51,7 +52,7 @@ def test_returns_that_contradict_the_reports(scenario):
     results = assess(scenario(ONE, returns="month,return\n2024-01,nil\n2024-02,received\n"))
     assert risk(results) > 0
     assert "whose return is nil: row-2" in results["warnings"][0]
-    assert "received for 2024-02" in results["warnings"][1]
+    assert "received for 2024-02" in caveats(results)["return-without-report-lhd"]["message"]
 
 
 def test_a_report_outside_the_period_is_left_out_aloud(scenario):

@@ -4,6 +4,7 @@ import pytest
 
 from crmspec.data.lhd.categories import SCHEMES, category_codes
 from crmspec.report.document import report_html
+from tests.deviations.conftest import caveats
 from tests.support import EXAMPLES, assess, close, values, write
 
 ONE = "date,duration (min),location\n2024-01-25,6,A\n"
@@ -33,20 +34,23 @@ def test_a_title_hides_no_category_after_it(cell, codes):
 
 def test_the_table_of_another_year_is_no_evidence(scenario):
     old = ONE.replace("2024", "2023")
-    for returns, met in (
-        (None, None),
-        ("month,return\n2024-01,received\n", None),
-        ("month,return\n2024-01,nil\n", True),
+    for returns, status in (
+        (None, "not assessed"),
+        ("month,return\n2024-01,received\n", "not assessed"),
+        ("month,return\n2024-01,nil\n", "not shown"),
+        ("month,return\n2023-01,received\n2024-01,nil\n", "met"),
     ):
         results = assess(scenario(old, JANUARY, returns=returns))
-        assert results["assessments"]["vertical_total"]["met"] is met
-        assert ("no report of the period" in warnings(results)) == (met is None)
+        assert results["assessments"]["vertical_total"]["status"] == status
+        assert ("no report of the period" in warnings(results)) == (status == "not assessed")
 
 
 def test_a_duration_of_zero_is_questioned(scenario):
     table = "duration (min),levels crossed\n0,\n0,1\n"
-    assert "last no time, so they add no risk: row-2." in warnings(assess(scenario(table)))
-    assert "no time" not in warnings(assess(scenario(table, "decisions: {row 2: {reason: Caught in time.}}")))
+    assert (
+        "last no time, so they add no risk: row-2." in caveats(assess(scenario(table)))["zero-duration-lhd"]["message"]
+    )
+    assert "zero-duration-lhd" not in caveats(assess(scenario(table, "decisions: {row 2: {reason: Caught in time.}}")))
 
 
 def test_an_unread_column_of_times_is_not_replaced_in_silence(scenario):
@@ -61,12 +65,14 @@ def test_returns_that_may_cover_less_than_the_flight_time(scenario):
     timed = "month,return,Flight hours\n2024-01,received,300\n"
     results = assess(scenario(ONE, returns=timed, rest="locations: {A: {}, B: {}}\n"))
     assert values(results, "A")["operational.reports.lhd.covered_time"] == 300
-    assert "each location takes all their flight time" in warnings(results)
+    assert "locations-share-flight-time" not in caveats(results)
+    results = assess(scenario("fir,duration (min)\nA,6\nB,1\n", returns=timed, rest="locations: {A: {}, B: {}}\n"))
+    assert caveats(results)["locations-share-flight-time"]["locations"] == ["A", "B"]
 
 
 def test_one_centres_report_does_not_stand_for_anothers_return(scenario):
     results = assess(scenario(ONE, JANUARY, returns="month,return,location\n2024-01,received,A\n2024-01,received,B\n"))
-    assert "received for B 2024-01, but" in warnings(results)
+    assert "received for B 2024-01, but" in caveats(results)["return-without-report-lhd"]["message"]
 
 
 def test_one_event_in_two_sources(scenario, tmp_path):

@@ -11,7 +11,9 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import crmspec
+from crmspec.resolve.graph import Graph
 from crmspec.resolve.resolution import resolve_scenario
+from crmspec.resolve.term import Term
 from tests.support import SIMPLE, write
 
 NM = 1852 / 0.3048
@@ -28,6 +30,8 @@ class Case:
     files: dict = field(default_factory=dict)
     counted: dict = field(default_factory=dict)
     rel: float = 1e-12
+    # Like `counted`, for rules that tell data from given values.
+    data: dict = field(default_factory=dict)
 
     @cached_property
     def graph(self):
@@ -35,6 +39,10 @@ class Case:
             for name, text in self.files.items():
                 write(Path(folder), text, name)
             scenario = crmspec.load(write(Path(folder), self.scenario), changes=self.changes)
+            if self.data:
+                stated = Graph.of(scenario.variants[None]["all"])
+                leaves = {name: Term(name, value, "data") for name, value in self.data.items()}
+                return Graph({**stated.leaves, **leaves}, stated.sections)
             graph = resolve_scenario(scenario).base["all"].graph
         return graph.with_values(self.counted) if self.counted else graph
 

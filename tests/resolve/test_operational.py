@@ -34,8 +34,12 @@ def test_the_traffic_to_which_an_event_is_exposed(run, direction, pooling, flows
 
 
 @pytest.mark.parametrize("no_traffic", ["vertical.same=null", "vertical.same.frequency=0 /h"])
-def test_an_event_whose_direction_has_no_traffic_is_exposed_to_all(run, no_traffic):
-    results = run("operational.wrong_level.E={duration: 1 h, direction: same}", no_traffic)
+def test_an_event_whose_direction_has_no_traffic_is_exposed_by_density_or_else_to_all(run, no_traffic):
+    event = "operational.wrong_level.E={duration: 1 h, direction: same}"
+    results = run(event, no_traffic)
+    assert values(results)["operational.risk"] == close(0.5 / 10000 * 2 * 0.1 * 0.5 / 960 * (20 + 1.25 * 16 + 4 * 1.5))
+    assert any("(M − 1) / M" in assumption for assumption in results["assumptions"])
+    results = run(event, "vertical.same=null", "vertical.relative_speed.along=null")
     assert values(results)["operational.risk"] == close(0.5 / 10000 * exposure("opposite"))
     assert any("exposed to all traffic" in warning for warning in results["warnings"])
 

@@ -1,7 +1,7 @@
 """Which inputs are uncertain, how each is drawn, and which of them are one and the same."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass
 from functools import partial
@@ -21,6 +21,8 @@ from crmspec.scenario.tree import Given
 
 UNSEEN = "(none reported)"
 
+# From this many counts of one size, it pays to prepare their quantile function.
+_MANY = 200
 _EVENT_COUNT = f"{EVENTS}.count"
 _CROSSING_COUNT = "**.crossing.flows.*.pairs|proximities"
 
@@ -74,10 +76,11 @@ def _counts(graph: Graph, tallies: list[Term]) -> Iterator[UncertainInput]:
     for pool in pools.values():
         # The levels that one flight crossed come and go together.
         sizes = [_events(graph, term) for term in pool]
+        total, alike = sum(sizes), Counter(sizes)
         for term, size in zip(pool, sizes, strict=True):
-            shape, scale = (size + size / sum(sizes), term.value / size) if term.value else (1, 1)
+            shape, scale = (size + size / total, term.value / size) if term.value else (1, 1)
             words = f"{f'{scale:g} × ' if scale != 1 else ''}Gamma({shape:.6g})"
-            draw = partial(_gamma, shape=shape, scale=scale)
+            draw = partial(_gamma, shape=shape, scale=scale, many=shape >= 1 and alike[size] >= _MANY)
             yield UncertainInput(term.name, "count", _identity(graph, term), words, draw)
 
 
@@ -121,8 +124,8 @@ def with_exposure_kept(graph: Graph) -> Graph:
     return graph.with_values(kept) if kept else graph
 
 
-def _gamma(u: Samples, shape: float, scale: float) -> Samples:
-    return scale * quantiles.gamma(u, shape)
+def _gamma(u: Samples, shape: float, scale: float, many: bool) -> Samples:
+    return scale * (quantiles.gamma_for_many(shape)(u) if many else quantiles.gamma(u, shape))
 
 
 def _weights(graph: Graph, terms: dict[str, Term], stated: set[str]) -> Iterator[UncertainInput]:

@@ -1,6 +1,9 @@
 """From uniform numbers to samples of a distribution, by its quantile function."""
 
 import math
+from collections.abc import Callable
+from functools import lru_cache, partial
+from types import SimpleNamespace
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -16,6 +19,16 @@ def gamma(u: Samples, shape: float) -> Samples:
     from scipy.special import gammaincinv
 
     return np.asarray(gammaincinv(shape, u))
+
+
+@lru_cache(maxsize=16)
+def gamma_for_many(shape: float) -> Callable[[Samples], Samples]:
+    """The same within 1e-10 in u, for a shape of 1 or more. It is slow to set up, and then far quicker."""
+    from scipy.stats.sampling import NumericalInversePolynomial
+
+    mode = shape - 1
+    density = SimpleNamespace(logpdf=lambda x: mode * math.log(x / shape) - x + shape if x > 0 else -math.inf)
+    return partial(NumericalInversePolynomial(density, center=shape, domain=(0, math.inf)).ppf)
 
 
 def beta(u: Samples, a: float, b: float) -> Samples:

@@ -211,7 +211,7 @@ def last_twelve_months(t: Terms) -> Iterator[Caveat]:
         yield Caveat(
             "last-12-months",
             f"The 12 months to {last} are worse than the whole period.",
-            "Assess those months by themselves, with `period`, or accept this if their events had a cause that is gone.",
+            "Assess those months by themselves, with `period`, or accept this if the cause has been removed.",
             tuple(Worst(e / "risk", 1 / shares[when[0]] if when in recent else 0.0) for e, when in dated.items()),
         )
 

@@ -13,26 +13,38 @@ from crmspec.resolve.registry import caveats, rule
 from crmspec.resolve.rules.density import DENSITY, SPEED_DIFFERENCE, is_counted, passing_speed, samples_in_use
 from crmspec.resolve.rules.events import EVENTS, all_events
 from crmspec.resolve.rules.flows import DIRECTIONS, has_flow, is_equivalent
-from crmspec.resolve.rules.references import AFI, EUR_SAM, unpublished
+from crmspec.resolve.rules.references import AFI, EUR_SAM, PASSED_ON, unpublished
 from crmspec.resolve.rules.vertical import LEVEL_FLIGHT, VERTICAL, encounter, exposure_at, flows_of, py_of
 from crmspec.resolve.term import Name
 
 EXPOSURE = "operational.exposure"
 EXPOSURE_FOR = Name("operational.exposure_for")
+# A term of its own, so that `verify` can tell the results that this default moves from those that it does not.
+_DEFAULT = "operational.default_exposure"
 
+describe(_DEFAULT, title="Which traffic an event meets, where the traffic is counted")
 describe(f"{EVENTS}.exposure", title="Exposure of these events", symbol="X_e", unit="/h")
 describe(f"{EXPOSURE_FOR}.same|opposite", title="Which traffic an event of this direction meets")
 
 
+def _traffic_is_counted(t: Terms, at: Name) -> bool:
+    return any(is_counted(t, direction) for direction in DIRECTIONS)
+
+
 @rule(
-    EXPOSURE,
-    when=lambda t, at: any(is_counted(t, direction) for direction in DIRECTIONS),
+    _DEFAULT,
+    when=_traffic_is_counted,
     equation="by density, since the traffic is counted",
     reference=unpublished("passings between levels do not show the traffic at a level"),
 )
 def default_for_counted_traffic(t: Terms, at: Name) -> str:
     t.assume(f"The traffic is counted from data, so {EXPOSURE} is by_density, which is crmspec's own method.")
     return "by_density"
+
+
+@rule(EXPOSURE, when=_traffic_is_counted, equation="the default for counted traffic", reference=PASSED_ON)
+def exposure_to_counted_traffic(t: Terms, at: Name) -> str:
+    return str(t[_DEFAULT])
 
 
 def _has_equivalent_frequency(t: Terms) -> bool:

@@ -107,9 +107,7 @@ def _add_tail(t: Terms, accounts: Sequence[Account], counted: Counted) -> AadBin
         return None
     counted.terms |= {TAIL / "sd": tail.sd, TAIL / "ratio": tail.weight / float(bins.reported.sum())}
     if states_large_deviations(t):
-        counted.assumptions.append(
-            "The scenario states its own large deviations, so the partial deviations are only shown."
-        )
+        counted.assumptions.append("The scenario states its own large deviations, so those reported are only shown.")
     return bins
 
 

@@ -87,8 +87,7 @@ def _outside_the_period(account: Account) -> Iterator[Caveat]:
 
 def _files(tree: Branch, at: str) -> object:
     table = tree.value(f"{at}.table") or tree.value(at)
-    options = (tree.value(f"{at}.sheet"), tree.value(f"{at}.sheets"))
-    return table and ([file.name for file in table.files], options)
+    return table and ([file.name for file in table.files], tree.value(f"{at}.sheet"))
 
 
 def _shared_hours(run: Run, account: Account) -> Iterator[Caveat]:

@@ -103,7 +103,7 @@ def _warnings(account: Account) -> Iterator[str]:
     elif account.coverage:
         yield from _warnings_of_returns(account, counted)
         if account.coverage.hours is None and account.coverage.share and not account.has_period:
-            yield f"the flight time is taken to be that of {_span(account)}, as the returns and reports are. State `period`."
+            yield f"the flight time is taken to be that of {_span(account)}. State `period`."
 
 
 def _span(account: Account) -> str:

@@ -1,0 +1,89 @@
+"""What reports and returns show of their own gaps. All are invented."""
+
+import pytest
+
+from tests.deviations.conftest import caveats
+from tests.support import SIMPLE, assess, close, values, write
+
+YEAR = "period: {from: 2024-01, to: 2024-12}"
+DATED = "date,duration (s)\n2024-01-25,0.1\n"
+LOCATED = "fir,duration (s)\nA,0.1\nB,0.1\n"
+SHARED = "locations-share-flight-time"
+
+
+def total(results):
+    return results["assessments"]["vertical_total"]
+
+
+@pytest.mark.parametrize(
+    ("table", "keys", "locations", "doubted"),
+    [
+        (LOCATED, [], "{A: {}, B: {}}", ["A", "B"]),
+        (LOCATED, ["flight_time: 900 h"], "{A: {}, B: {}}", ["A", "B"]),
+        (LOCATED, [], "{A: {operational: {flight_time: 1000 h}}, B: {}}", None),
+        (LOCATED, ["areas: {A: [A, B], B: [A, B]}"], "{A: {}, B: {}}", None),
+        (DATED, [], "{A: {}, B: {}}", None),
+        (DATED, [], "{A: {}, B: {operational: {reports: {lhd: {table: other.csv}}}}}", ["A", "B"]),
+    ],
+)
+def test_locations_that_divide_their_own_reports_by_shared_hours(scenario, tmp_path, table, keys, locations, doubted):
+    write(tmp_path, DATED, "other.csv")
+    results = assess(scenario(table, *keys, rest=f"locations: {locations}\n"), "height_keeping.pz_adjacent=1e-10")
+    assert caveats(results).get(SHARED, {}).get("locations") == doubted
+    assert total(results)["status"] == ("not shown" if doubted else "met")
+
+
+def test_the_same_for_events_that_the_scenario_lists(tmp_path):
+    event = "{operational: {wrong_level: {E: {duration: %s s}}}}"
+    path = write(
+        tmp_path, f"{SIMPLE}operational: {{flight_time: 1e6 h}}\nlocations: {{A: {event % 1}, B: {event % 2}}}"
+    )
+    assert caveats(assess(path))[SHARED]["locations"] == ["A", "B"]
+    own_hours = path.read_text().replace("{wrong_level", "{flight_time: 1e6 h, wrong_level")
+    assert total(assess(write(tmp_path, own_hours)))["status"] == "met"
+
+
+def test_a_period_that_is_met_while_its_last_12_months_are_not(scenario):
+    def run(date, period):
+        return assess(scenario(f"date,duration (s)\n{date},60\n", period), "operational.flight_time=500000 h")
+
+    two_years = YEAR.replace("2024-01", "2023-01")
+    results = run("2024-06-01", two_years)
+    found = values(results)
+    assert total(results)["status"] == "not shown"
+    assert total(results)["upper"] == close(found["vertical.technical_risk"] + 2 * found["operational.risk"])
+    assert not caveats(run("2023-06-01", two_years))
+    assert not caveats(run("2024-06-01", YEAR))
+
+
+def test_returns_may_name_a_centre_and_reports_a_fix(scenario):
+    returns = "month,centre,return\n2024-01,North,received\n2024-02,North,missing\n"
+    table, period = "date,location,duration (s)\n2024-01-25,ABCDE,1\n", "period: {from: 2024-01, to: 2024-02}"
+    results = assess(scenario(table, period, returns=returns))
+    assert not any("reports fall in" in warning for warning in results["warnings"])
+    assert not caveats(results)
+    results = assess(scenario(table + "2024-02-02,ABCDE,1\n", period, returns=returns))
+    assert any("whose return is missing: row-3." in warning for warning in results["warnings"])
+
+
+def test_a_stray_date_is_a_caveat_and_a_longer_log_is_not(scenario):
+    stray = DATED + "2014-01-25,600\n"
+    assert caveats(assess(scenario(stray, YEAR)))["outside-period-lhd"]["factor"] is None
+    assert not caveats(assess(scenario(stray, YEAR, "decisions: {row 3: {reason: The date is right.}}")))
+    assert not caveats(assess(scenario(stray + "2014-02-25,6\n2014-07-25,6\n", YEAR)))
+
+
+def test_a_duration_of_zero_may_be_the_default_duration(scenario):
+    results = assess(scenario("duration (s)\n0\n", "default_duration: 5 min"))
+    assert total(results)["upper"] == close(total(assess(scenario("duration (s)\n300\n")))["risk"])
+
+
+def test_returns_with_no_period_may_cover_part_of_a_year(scenario):
+    returns = "month,return\n2024-01,received\n2024-02,nil\n"
+    results = assess(scenario(DATED, returns=returns))
+    assert total(results)["upper"] == close(total(assess(scenario(DATED, YEAR, returns=returns)))["risk"])
+
+
+def test_a_location_with_no_report_and_no_return(scenario):
+    results = assess(scenario("fir,duration (s)\nA,1\n", rest="locations: {A: {}, B: {}}\n"))
+    assert caveats(results)["no-reports-at-location"]["locations"] == ["B"]
