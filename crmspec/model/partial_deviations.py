@@ -6,7 +6,7 @@ are tabulated once, in cells of 1/50 of their standard deviation. A probability 
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache, lru_cache
 
 import numpy as np
@@ -170,7 +170,7 @@ def _sample(keeping: HeightKeeping, index: int) -> HeightKeeping:
             return Mixture(tuple((number(weight), error(component)) for weight, component in d.parts))
         if isinstance(d, Sum):
             return Sum(error(d.first), error(d.second))
-        return replace(d, **{name: number(value) for name, value in vars(d).items()})
+        return type(d)(**{name: number(value) for name, value in vars(d).items()})
 
     aad = None if keeping.aad is None else error(keeping.aad)
     return HeightKeeping(error(keeping.ase), aad, number(keeping.separation), number(keeping.height))

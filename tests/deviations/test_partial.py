@@ -54,7 +54,7 @@ def test_they_add_up_by_category_month_and_year_and_need_only_pz(scenario):
     assert found["operational.months.2024-05.risk"] == close(sum(alone[1:]))
     recent = found["vertical.technical_risk"] + 2 * sum(alone[1:])
     assert found["operational.months.2024-12.rolling_risk"] == close(recent)
-    assert not results["locations"]["all"]["not_assessed"]
+    assert not any(name.startswith("operational.") for name in results["locations"]["all"]["not_assessed"])
     assert "This method is crmspec’s own" in report_html(results)
 
 

@@ -13,6 +13,14 @@ def verify(name, *options):
     return cli("verify", RELEASE / name / "report.pdf", "--trust", RELEASE / "trial-roots.pem", *options)
 
 
+def assert_outcome(done, *, overturned):
+    """Where a correction turns "met" into "not met", that alone fails the report."""
+    failures = [line.removeprefix("FAILED").strip() for line in done.stdout.splitlines() if line.startswith("FAILED")]
+    reason = "The correction changes a verdict, so the report no longer holds. Have it issued again."
+    assert (done.exit_code, failures) == ((1, [reason]) if overturned else (0, [])), done.stdout
+    assert ('Total vertical risk was "met", and is "not met"' in done.stdout) == overturned
+
+
 def test_the_stored_files_cover_what_the_release_could_write():
     every = [stored_results(name) for name in NAMES]
     verdicts = [(name, verdict["met"]) for results in every for name, verdict in results["assessments"].items()]
@@ -36,7 +44,7 @@ def test_a_report_verifies_by_itself_after_the_summary_is_reworded_and_the_quant
     monkeypatch.setattr(derivation, "_basis", lambda found: "Other words.")
     monkeypatch.setitem(headlines.VERDICTS, "met", "✓ Achieved")
     done = verify(name)
-    assert done.exit_code == 0, done.stdout
+    assert_outcome(done, overturned=name == "one-passing")
     assert "were not checked, because this release of crmspec words them differently" in done.stdout
     assert "words of the table" not in done.stdout
 
@@ -44,5 +52,5 @@ def test_a_report_verifies_by_itself_after_the_summary_is_reworded_and_the_quant
 @pytest.mark.parametrize("name", NAMES)
 def test_a_report_verifies_with_its_data(name):
     done = verify(name, "--data", RELEASE / name / "inputs")
-    assert done.exit_code == 0, done.stdout
+    assert_outcome(done, overturned=name in ("one-passing", "partial-deviations"))
     assert "taken on trust" not in done.stdout

@@ -183,8 +183,8 @@ def month_risk(t: Terms, at: Name) -> Number:
 )
 def rolling_risk(t: Terms, at: Name) -> Number:
     """An event with a month counts only if that is one of the twelve months that end with `at`."""
-    pooled = [] if each_has_a_risk(t) else ["operational.large_deviations_risk"]
-    undated, dated = t.all("vertical.technical_risk", *pooled), []
+    technical, partial = t.all("vertical.technical_risk", "operational.large_deviations_risk")
+    undated, dated = [technical] if each_has_a_risk(t) else [technical, partial], []
     windows = {source.last: _window(t, source, at.last) for source in t.names(REPORTS)}
     shares = {source: t.sum(window) for source, window in windows.items()}
     months = {source: {month.last for month in window} for source, window in windows.items()}

@@ -70,7 +70,8 @@ CASES = [
     Case(
         "a counted density, in the busiest cluster",
         [
-            "vertical={centres: {N: {flight_time: 1 h}, S: {flight_time: 3 h}}, clusters: {n: {centres: N}, s: {centres: S}}}"
+            "vertical.centres={N: {flight_time: 1 h}, S: {flight_time: 3 h}}",
+            "vertical.clusters={n: {centres: N}, s: {centres: S}}",
         ],
         {"operational.density": 0.004 * 2 / (5 / 4)},
         data={
