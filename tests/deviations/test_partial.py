@@ -5,6 +5,8 @@ import random
 import numpy as np
 import pytest
 
+import crmspec
+from crmspec.analysis.what_if import ResolvedCase
 from crmspec.cli.uncertainty_table import uncertainty_table
 from crmspec.model.distributions import Gaussian, Laplace
 from crmspec.model.partial_deviations import HeightKeeping, overlap_of_deviation
@@ -39,8 +41,9 @@ def test_samples_agree_with_their_own_values(size):
 
 
 def test_afis_six_deviations_lie_among_its_four_tails():
-    found = values(assess(EXAMPLES / "afi-2005/scenario.yaml", "operational.large_deviations=null"))
-    assert found["operational.large_deviations.pz"] - found["height_keeping.pz_adjacent"] == close(24.4e-8, 0.01)
+    case = ResolvedCase.of(crmspec.load(EXAMPLES / "afi-2005/scenario.yaml"), "fitted-tail")
+    value = case.graphs["all"].with_values({"operational.partial_deviations": "each"}).value
+    assert value("operational.large_deviations.pz") - value("height_keeping.pz_adjacent") == close(24.4e-8, 0.01)
 
 
 def test_they_add_up_by_category_month_and_year_and_need_only_pz(scenario):

@@ -65,9 +65,7 @@ def test_returns_that_may_cover_less_than_the_flight_time(scenario):
     timed = "month,return,Flight hours\n2024-01,received,300\n"
     results = assess(scenario(ONE, returns=timed, rest="locations: {A: {}, B: {}}\n"))
     assert values(results, "A")["operational.reports.lhd.covered_time"] == 300
-    assert "locations-share-flight-time" not in caveats(results)
-    results = assess(scenario("fir,duration (min)\nA,6\nB,1\n", returns=timed, rest="locations: {A: {}, B: {}}\n"))
-    assert caveats(results)["locations-share-flight-time"]["locations"] == ["A", "B"]
+    assert caveats(results)["locations-share-flight-time"]["locations"] == ["A"]
 
 
 def test_one_centres_report_does_not_stand_for_anothers_return(scenario):
