@@ -25,7 +25,12 @@ def gaps(summaries: Mapping[str, SampledAssessment]) -> list[str]:
         "where it is not assessed, and may be too low."
         for name, summary in summaries.items()
         if (unknown := summary.get("not_assessed_at"))
-    ] + [held_fixed(name, summary) for name, summary in summaries.items() if "held_fixed" in summary]
+    ] + [held_fixed(name, summary) for name, summary in summaries.items() if _hides_a_fixed_share(summary)]
+
+
+def _hides_a_fixed_share(summary: SampledAssessment) -> bool:
+    """Where nothing at all is drawn, the chance already reads "no spread"."""
+    return "held_fixed" in summary and summary["p05"] != summary["p95"]
 
 
 def held_fixed(name: str, summary: SampledAssessment) -> str:
@@ -34,7 +39,7 @@ def held_fixed(name: str, summary: SampledAssessment) -> str:
         for each in summary["held_fixed"]
     ]
     title = FIGURES[name].title.lower()
-    return f"For the {title} risk, the chance takes no uncertainty from {listing(named)}, so it may mislead."
+    return f"For the {title}, the chance takes no uncertainty from {listing(named)}, so it may mislead."
 
 
 def chance(summary: SampledRisk, samples: int, sign: str = "±") -> str:
