@@ -6,7 +6,7 @@ import json
 import pytest
 
 from crmspec.analysis.diff.compare import METHOD, compare
-from crmspec.analysis.diff.locations import RecordedLocation
+from crmspec.analysis.diff.locations import RecordedLocation, same
 from crmspec.errors import UnknownTerm
 from crmspec.resolve.graph import Graph
 from crmspec.results.reader import read_results
@@ -15,15 +15,30 @@ from tests.support import ROOT, SIMPLE, assess, cli, close, write
 
 STORED = sorted((ROOT / "tests/stored/0.1").glob("*/results.json.gz"))
 GAUSSIAN = SIMPLE.replace("py_same: 0.1", "track_keeping: {family: gaussian, sd: 0.3 NM}")
+# The cases whose total risk a correction moves: they have partial deviations, or events in counted traffic.
+CORRECTED = {
+    "afi": ["fitted-tail"],
+    "monitoring": [None, "no-offsets"],
+    "one-passing": [None],
+    "partial-deviations": [None],
+}
+
+
+def _has_moved(found):
+    """Caveats may change a status and an upper limit, but no risk."""
+    old, new = ([side[key] for key in ("risk", "tls", "first_year_over")] for side in (found["old"], found["new"]))
+    return not same(old, new)
 
 
 @pytest.mark.parametrize("path", STORED, ids=lambda path: path.parent.name)
 def test_stored_results_have_todays_risks(path):
     old = read_results(gzip.decompress(path.read_bytes()), path.name)
     diff = compare(old, assess(path.parent / "inputs" / old["scenario"], *old["set"], "uncertainty=null").data)
-    for case, record in [(diff, old), *((diff["cases"][name], record) for name, record in old["cases"].items())]:
+    moved = set()
+    for title, case, record in [(None, diff, old), *((n, diff["cases"][n], each) for n, each in old["cases"].items())]:
         assert case["assessments"].keys() >= record["assessments"].keys()
-        assert not [name for name, found in case["assessments"].items() if found["changed"] or found["change"]]
+        moved |= {(title, name) for name, found in case["assessments"].items() if _has_moved(found)}
+    assert moved == {(case, "vertical_total") for case in CORRECTED.get(path.parent.name, ())}
     assert all(RecordedLocation(record["terms"]).is_recomputable for record in old["locations"].values())
     assert diff["assessments"] or not old["assessments"]
 
