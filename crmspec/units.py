@@ -34,6 +34,7 @@ _UNITS: dict[str, tuple[str, float, str]] = {
     "s": ("time", 1 / 3600, "sec secs second seconds seg segs segundo segundos seconde secondes 秒"),
     "/h": ("frequency", 1.0, "/hr /hour 1/h perhour /fh /flighthour perflighthour"),
     "deg": ("angle", 1.0, "° º degree degrees grado grados grau graus degré degrés"),
+    "/NM": ("density", 1.0, "1/nm pernm /nmi"),
 }
 _SPELLINGS = {name: unit for unit, (_, _, others) in _UNITS.items() for name in (unit.lower(), *others.split())}
 _NUMBER = r"[-+]?(?:[0-9]+(?:_[0-9]{3})*\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"

@@ -36,6 +36,14 @@ CORRECTIONS: dict[int, list[Correction]] = {
             "and withdrawn approvals",
             sources=("traffic", "tracks", "track_overlaps", "fleet", "fits", "groups", "deviations", "accidents"),
         ),
+        Correction(
+            "an event is exposed by density where the traffic is counted, or its direction has no passings",
+            ("operational.default_exposure", "operational.density"),
+        ),
+        Correction(
+            "each partial deviation has a risk of its own",
+            ("operational.part_level.*",),
+        ),
     ],
 }
 _UNDESCRIBED = [Correction("its changes are not described", ("*",))]

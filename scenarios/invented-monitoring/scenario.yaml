@@ -53,6 +53,7 @@ operational:
 # shown" where open caveats could take a risk over its target. You can accept a caveat by its id, which `crmspec run`
 # prints. Your reason is printed on the summary page, and is signed with the report.
 accept:
+  exposure-by-direction: An invented radar survey found no same-direction traffic near any of these events.
   fit-height-keeping-ase: An invented regional programme has measured these groups for years, and finds the same tails.
 
 cases:

@@ -1,7 +1,7 @@
 """Which inputs are uncertain, how each is drawn, and which of them are one and the same."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass
 from functools import partial
@@ -12,6 +12,8 @@ from crmspec.analysis.uncertainty import quantiles
 from crmspec.analysis.uncertainty.quantiles import Samples
 from crmspec.resolve.graph import Graph
 from crmspec.resolve.meanings import matches, meaning
+from crmspec.resolve.rules.event_exposure import EXPOSURE_FOR
+from crmspec.resolve.rules.events import EVENTS
 from crmspec.resolve.term import Name, Term
 from crmspec.results.terms import plain_value
 from crmspec.scenario.files import FileRef
@@ -19,7 +21,9 @@ from crmspec.scenario.tree import Given
 
 UNSEEN = "(none reported)"
 
-_EVENT_COUNT = "operational.wrong_level|levels_crossed.*.count"
+# From this many counts of one size, it pays to prepare their quantile function.
+_MANY = 200
+_EVENT_COUNT = f"{EVENTS}.count"
 _CROSSING_COUNT = "**.crossing.flows.*.pairs|proximities"
 
 
@@ -72,10 +76,11 @@ def _counts(graph: Graph, tallies: list[Term]) -> Iterator[UncertainInput]:
     for pool in pools.values():
         # The levels that one flight crossed come and go together.
         sizes = [_events(graph, term) for term in pool]
+        total, alike = sum(sizes), Counter(sizes)
         for term, size in zip(pool, sizes, strict=True):
-            shape, scale = (size + size / sum(sizes), term.value / size) if term.value else (1, 1)
+            shape, scale = (size + size / total, term.value / size) if term.value else (1, 1)
             words = f"{f'{scale:g} × ' if scale != 1 else ''}Gamma({shape:.6g})"
-            draw = partial(_gamma, shape=shape, scale=scale)
+            draw = partial(_gamma, shape=shape, scale=scale, many=shape >= 1 and alike[size] >= _MANY)
             yield UncertainInput(term.name, "count", _identity(graph, term), words, draw)
 
 
@@ -112,8 +117,15 @@ def with_unseen_events(graph: Graph) -> Graph:
     return graph
 
 
-def _gamma(u: Samples, shape: float, scale: float) -> Samples:
-    return scale * quantiles.gamma(u, shape)
+def with_exposure_kept(graph: Graph) -> Graph:
+    """A direction with no passings stays exposed by density. A sample of its zero count would take that away."""
+    terms = behind(graph, ["operational.risk"])
+    kept = {name: t.value for name, t in terms.items() if Name(name).parent == EXPOSURE_FOR and t.value == "by_density"}
+    return graph.with_values(kept) if kept else graph
+
+
+def _gamma(u: Samples, shape: float, scale: float, many: bool) -> Samples:
+    return scale * (quantiles.gamma_for_many(shape)(u) if many else quantiles.gamma(u, shape))
 
 
 def _weights(graph: Graph, terms: dict[str, Term], stated: set[str]) -> Iterator[UncertainInput]:

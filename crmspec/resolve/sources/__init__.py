@@ -5,6 +5,7 @@ from functools import partial
 from crmspec.assessments import ASSESSMENTS
 from crmspec.resolve.counting import Source
 from crmspec.resolve.graph import Graph
+from crmspec.resolve.rules.events import EVENT_KINDS
 
 
 def _has_groups(graph: Graph) -> bool:
@@ -15,6 +16,10 @@ def _has_fits(graph: Graph) -> bool:
     return any(name.endswith(".fit") for name in (*graph.sections, *graph.leaves))
 
 
+def _lists_events(graph: Graph) -> bool:
+    return any(f"operational.{kind}" in graph.sections for kind in EVENT_KINDS)
+
+
 SOURCES = [
     Source("traffic", lambda graph: graph.has("traffic.reports")),
     Source("tracks", lambda graph: graph.has("traffic.tracks")),
@@ -22,6 +27,7 @@ SOURCES = [
     Source("fits", _has_fits),
     Source("groups", _has_groups),
     Source("deviations", lambda graph: graph.has("operational.reports"), feeds=("operational.risk",)),
+    Source("shared_hours", _lists_events),
     Source("accidents", lambda graph: graph.has("tls_derivation")),
     # After those, since a measured Py(0) needs the wingspan, which may come from the fleet.
     Source("track_overlaps", lambda graph: graph.has("traffic.tracks"), module="tracks.overlaps"),
