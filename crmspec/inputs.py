@@ -2,9 +2,11 @@
 
 import hashlib
 import re
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from typing import IO
 
 from crmspec.errors import InputError, Position, Problem
 from crmspec.text import decode
@@ -25,9 +27,12 @@ class InputFile:
         with self.path.open("rb") as stream:
             return hashlib.file_digest(stream, "sha256").hexdigest()
 
+    def open(self) -> AbstractContextManager[IO[bytes]]:
+        return self.path.open("rb")
+
     def read_bytes(self, limit: int) -> bytes:
         try:
-            with self.path.open("rb") as stream:
+            with self.open() as stream:
                 content = stream.read(limit + 1)
         except OSError as error:
             raise self.error(f"cannot be read: {error.strerror}. Check the file and its permissions.") from None

@@ -16,6 +16,7 @@ from crmspec.pipeline import assess_scenario
 from crmspec.report.outputs import write_outputs
 from crmspec.resolve.counting import DataError, TableWriter
 from crmspec.results.contract import Verdict
+from crmspec.results.tables import account_lines
 from crmspec.scenario.scenario import load_scenario
 
 
@@ -101,6 +102,8 @@ def check(
             raise
         resolution, data = results.resolution, results.data
         counts = [counted for resolved in resolution.base.values() for counted in resolved.counted.values()]
+        for line in account_lines(data):
+            say(line)
         for finding in dict.fromkeys(finding for counted in counts for finding in counted.findings):
             say(finding)
         _write_tables(resolution.tables(), out)

@@ -45,7 +45,7 @@ def attachments_for(results: Results) -> list[Attachment]:
         matches={
             pattern: found
             for _, _, reference in scenario.references
-            for pattern, found in reference.matches
+            for pattern, found in (*reference.matches, *reference.misses)
             if found != (pattern,)
         },
         attachments={each.name: hashlib.sha256(each.content).hexdigest() for each in attached},

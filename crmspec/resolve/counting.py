@@ -6,13 +6,15 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any, TypeVar
 
+from crmspec.data.table_account import Ledger
 from crmspec.errors import InputError, Problem
+from crmspec.resolve.accounts import Requests, TableRead
 from crmspec.resolve.caveat import Caveat
 from crmspec.resolve.graph import Graph, Terms
 from crmspec.resolve.term import Absent, Missing, Term
-from crmspec.scenario.files import Withheld
+from crmspec.scenario.files import FileRef, Withheld
 from crmspec.scenario.sections.root import slot_at
-from crmspec.scenario.tree import Branch
+from crmspec.scenario.tree import Branch, Given
 
 _Kept = TypeVar("_Kept")
 
@@ -46,8 +48,9 @@ class Counted:
     tables: dict[str, TableWriter] = field(default_factory=dict)
     # For the source's chapter of the report.
     details: Any = None
-    # Filled in by the core: the terms that the source read, and whether its result was taken on trust.
+    # Filled in by the core: the terms and the tables that the source read, and whether its result was taken on trust.
     inputs: tuple[str, ...] = ()
+    account: list[TableRead] = field(default_factory=list)
     trusted: bool = False
 
 
@@ -105,11 +108,56 @@ class Source:
 
 def with_data(graph: Graph, sources: list[Source], run: Run) -> Graph:
     """The graph with the terms of each source that applies. A source sees those of the sources before it."""
+    ledger, inputs = run.once("ledger", Ledger), run.once(("input files", run.case), lambda: _file_names(run.trees))
+    asked: dict[Source, Requests] = {}
+    failures: list[InputError] = []
     for source in sources:
         if source.applies(graph):
-            counted = run.counted[source.name] = _count(source, graph, run)
-            graph = _joined(graph, source, counted)
+            try:
+                with asked.setdefault(source, Requests(ledger, inputs)).noting():
+                    counted = run.counted[source.name] = _count(source, graph, run)
+                graph = _joined(graph, source, counted)
+            except InputError as error:
+                failures.append(error)
+    if failures:
+        raise _all_faults(failures, graph, run, inputs)
+    # Last, because a sheet that one source passed over may be the table of a later one.
+    for source, requests in asked.items():
+        graph = _with_account(graph, source, run.counted[source.name], requests)
     return graph
+
+
+def _file_names(trees: Mapping[str, Branch]) -> frozenset[str]:
+    values = (entry.value for tree in trees.values() for _, entry in tree.walk() if isinstance(entry, Given))
+    return frozenset(name for value in values if isinstance(value, FileRef) for name in value.names)
+
+
+def _all_faults(failures: list[InputError], graph: Graph, run: Run, inputs: frozenset[str]) -> DataError:
+    """The first failure, and the faults in every table. What else later sources lack may only follow from the first."""
+    table_faults = import_module("crmspec.resolve.sources.table_faults").table_faults
+    files = tuple(inputs)
+    later = [problem for error in failures[1:] for problem in error.problems]
+    references = (getattr(leaf, "value", None) for leaf in graph.leaves.values())
+    named = tuple(reference.name for reference in references if isinstance(reference, FileRef))
+    later += run.once(("table faults", named), lambda: table_faults(graph))
+    in_tables = [problem for problem in later if problem.position and problem.position.file.startswith(files)]
+    tables = failures[0].tables if isinstance(failures[0], DataError) else {}
+    return DataError(*failures[0].problems, *in_tables, tables=tables)
+
+
+def _with_account(graph: Graph, source: Source, counted: Counted, requests: Requests) -> Graph:
+    if counted.trusted or not requests.made:
+        return graph
+    account = requests.account()
+    counted.account = account.read
+    counted.warnings, counted.caveats = counted.warnings + account.warnings, counted.caveats + account.caveats
+    added = _in_force(graph, account.caveats, _resting_on(source, counted))
+    caveats = {**graph.caveats, source.name: [*graph.caveats[source.name], *added]}
+    return Graph(graph.leaves, graph.sections, caveats) if account.caveats else graph
+
+
+def _resting_on(source: Source, counted: Counted) -> tuple[str, ...]:
+    return (*counted.terms, *counted.unknown, *source.feeds)
 
 
 def _count(source: Source, graph: Graph, run: Run) -> Counted:
@@ -139,7 +187,7 @@ def _joined(graph: Graph, origin: Source, counted: Counted) -> Graph:
     for name in counted.unknown:
         if name not in leaves and not _overruled(graph, name):
             leaves[str(name)] = Absent(str(name), (str(name),), counted.inputs)
-    caveats = list(_in_force(graph, counted.caveats, (*counted.terms, *counted.unknown, *origin.feeds)))
+    caveats = list(_in_force(graph, counted.caveats, _resting_on(origin, counted)))
     return Graph(leaves, graph.sections, {**graph.caveats, source: caveats})
 
 

@@ -65,6 +65,16 @@ class CountedCaveat(TypedDict):
     touches: list[str]
 
 
+class TableRecord(TypedDict):
+    """What was read of one table, and what was not. A sheet or file that gave no table has no `columns`."""
+
+    name: str
+    header_row: int | None
+    rows: int
+    columns: list[str]
+    not_read: list[str]
+
+
 class SourceRecord(TypedDict):
     """What a data source read, which terms it could not give, and its notes."""
 
@@ -74,6 +84,7 @@ class SourceRecord(TypedDict):
     assumptions: list[str]
     evidence: list[EvidenceRecord]
     caveats: NotRequired[list[CountedCaveat]]
+    tables: NotRequired[list[TableRecord]]
 
 
 class LocationRecord(TypedDict):

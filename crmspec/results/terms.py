@@ -10,6 +10,7 @@ from crmspec.resolve.resolution import ResolvedLocation
 from crmspec.resolve.term import Absent, Term
 from crmspec.results.caveats import counted_caveat
 from crmspec.results.contract import LocationRecord, TermRecord
+from crmspec.results.tables import table_record
 from crmspec.scenario.files import FileRef
 from crmspec.scenario.sections.tls_derivation import is_hourly
 
@@ -45,6 +46,7 @@ def location_record(resolved: ResolvedLocation) -> LocationRecord:
                 "assumptions": counted.assumptions,
                 "evidence": [{"text": found.text, "adequate": found.adequate} for found in counted.evidence],
                 "caveats": list(map(counted_caveat, counted.caveats)),
+                "tables": list(map(table_record, counted.account)),
             }
             for source, counted in resolved.counted.items()
         }

@@ -3,13 +3,20 @@
 import glob
 import hashlib
 import posixpath
+import re
 from dataclasses import dataclass
+from fnmatch import fnmatchcase
 from pathlib import Path, PureWindowsPath
 from typing import Protocol
 
 from crmspec.inputs import InputFile
 
 MAX_FILES = 100_000
+# After a pattern's name, it stands for the files that the pattern just misses. No file's name can end so.
+MISSED = "/(missed)/"
+_MOST_MISSED = 1000
+_ENDING = re.compile(r"(?i)(\.(csv|tsv|txt|xls[xmb]?|ods|parquet|gz|zip))+\s*$")
+_NOT_DATA = re.compile(r"(?i)~\$|\.|read.?me|notes?\.txt|results\.xlsx")
 
 
 class Withheld(Exception):
@@ -20,6 +27,9 @@ class Locator(Protocol):
     def find(self, name: str, folder: Path, pattern: str) -> list[InputFile]:
         """The files that `pattern` names in `folder`. `name` is the same pattern, from the scenario's folder."""
 
+    def missed(self, name: str, folder: Path, pattern: str) -> list[str]:
+        """The names of the tables that a glob would match but for their endings or their punctuation."""
+
 
 class DiskLocator:
     def __init__(self) -> None:
@@ -29,20 +39,54 @@ class DiskLocator:
         try:
             if (folder / pattern).is_file():
                 return [self._file(name, folder / pattern)]
-            matches = sorted(glob.glob(pattern, root_dir=folder, recursive=True))  # noqa: PTH207 - may be absolute
         except (OSError, ValueError):
             return []
-        stem = _fixed_part(pattern)
+        return [self._file(found, path) for found, path in _globbed(name, folder, pattern, _any_case(pattern)).items()]
+
+    def missed(self, name: str, folder: Path, pattern: str) -> list[str]:
+        parent, last = posixpath.split(pattern)
+        if _fixed_part(pattern) == pattern or "[" in last:
+            return []
+        loose, matched = _bare(last), _globbed(name, folder, pattern, _any_case(pattern))
         return [
-            self._file(posixpath.join(_fixed_part(name), Path(match).relative_to(stem).as_posix()), folder / match)
-            for match in matches
-            # Excel leaves a "~$" lock file beside an open workbook.
-            if (folder / match).is_file() and not Path(match).name.startswith("~$")
-        ]
+            found
+            for found, path in _globbed(name, folder, pattern, posixpath.join(parent, "*")).items()
+            if found not in matched and _ENDING.search(path.name) and not _NOT_DATA.match(path.name)
+            if fnmatchcase(_bare(path.name), loose)
+        ][:_MOST_MISSED]
 
     def _file(self, name: str, path: Path) -> InputFile:
         """One object a file, so that it is hashed once."""
         return self._known.setdefault((name, path), InputFile(name, path))
+
+
+def _globbed(name: str, folder: Path, pattern: str, widened: str) -> dict[str, Path]:
+    try:
+        matches = sorted(glob.glob(widened, root_dir=folder, recursive=True))  # noqa: PTH207 - may be absolute
+    except (OSError, ValueError):
+        return {}
+    stem = _fixed_part(pattern)
+    return {
+        posixpath.join(_fixed_part(name), Path(match).relative_to(stem).as_posix()): folder / match
+        for match in matches
+        # Excel leaves a "~$" lock file beside an open workbook.
+        if (folder / match).is_file() and not Path(match).name.startswith("~$")
+    }
+
+
+def _any_case(pattern: str) -> str:
+    """A glob that matches capitals and small letters alike on every system, as it does on Windows."""
+
+    def either(found: re.Match[str]) -> str:
+        return found[0] if found[0].startswith("[") else f"[{found[0].lower()}{found[0].upper()}]"
+
+    fixed = _fixed_part(pattern)
+    return fixed + re.sub(r"\[[^\]]+\]|[A-Za-z]", either, pattern.removeprefix(fixed))
+
+
+def _bare(name: str) -> str:
+    """Without its ending, its punctuation, or the "(1)" of a second download."""
+    return re.sub(r"\(\d\)$|[-_.\s]", "", _ENDING.sub("", name).lower())
 
 
 def _fixed_part(pattern: str) -> str:
@@ -62,6 +106,16 @@ class FileRef:
     unmatched: tuple[str, ...] = ()
     # The names of the files that each pattern found.
     matches: tuple[tuple[str, tuple[str, ...]], ...] = ()
+    # Likewise, of the files that each pattern just misses.
+    misses: tuple[tuple[str, tuple[str, ...]], ...] = ()
+
+    @property
+    def names(self) -> list[str]:
+        return [name for _, found in self.matches for name in found]
+
+    @property
+    def missed(self) -> list[str]:
+        return [name for _, found in self.misses for name in found]
 
 
 @dataclass(frozen=True)
@@ -92,8 +146,10 @@ class Folder:
                 unmatched.append(pattern)
         if len(files) > MAX_FILES:
             raise ValueError(f"names more than the limit of {MAX_FILES:,} files. Narrow the pattern.")
+        near = (self.locator.missed(name, self.path, pattern) for name, pattern in zip(names, patterns, strict=True))
+        misses = tuple((name + MISSED, tuple(found)) for name, found in zip(names, near, strict=True) if found)
         return FileRef(
-            ", ".join(names), tuple(files.values()), confidential, withheld, tuple(unmatched), tuple(matches)
+            ", ".join(names), tuple(files.values()), confidential, withheld, tuple(unmatched), tuple(matches), misses
         )
 
     def _name(self, pattern: str) -> str:

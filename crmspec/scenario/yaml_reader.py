@@ -13,6 +13,7 @@ MAX_DEPTH = 32
 MAX_NODES = 100_000
 
 _TOO_DEEP = f"is nested deeper than the limit of {MAX_DEPTH} levels. Flatten it."
+_STARTS_WITH_SIGN = 'has text that starts with * or &, which YAML reserves. Put quotes around it, as in "**Draft**".'
 _NULLS = ("null", "Null", "NULL", "~")
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 
@@ -65,6 +66,10 @@ def _syntax_message(error: yaml.MarkedYAMLError, text: str) -> str:
     line = lines[error.problem_mark.line] if error.problem_mark and error.problem_mark.line < len(lines) else ""
     if "\t" in line[: len(line) - len(line.lstrip())]:
         return "is indented with a tab, which YAML forbids. Indent with spaces."
+    if "alias" in str(error.context) or "anchor" in str(error.context):
+        return _STARTS_WITH_SIGN
+    if "cannot start any token" in str(error.problem):
+        return "has text that starts with a sign that YAML reserves, such as @, % or `. Put quotes around the text."
     start = f" in what starts on line {error.context_mark.line + 1}" if error.context_mark else ""
     return (
         f"is not valid YAML: {error.problem}{start}. Check the indentation and the brackets, "
@@ -95,7 +100,8 @@ class _Composer:
         position = self._at or Position(self._file, event.start_mark.line + 1, event.start_mark.column + 1)
         if isinstance(event, yaml.AliasEvent):
             if event.anchor not in self._anchors:
-                raise InputError(Problem(f"*{event.anchor} has no finished &{event.anchor} above it.", position))
+                message = f"*{event.anchor} has no finished &{event.anchor} above it. If it is text, put it in quotes."
+                raise InputError(Problem(message, position))
             node = self._anchors[event.anchor]
             self._count(node.size, depth + node.depth, position)
             return node

@@ -10,7 +10,7 @@ from pathlib import Path, PurePosixPath
 from crmspec.errors import InputError, Position, Problem
 from crmspec.inputs import InputFile
 from crmspec.report.manifest import Manifest
-from crmspec.scenario.files import Withheld
+from crmspec.scenario.files import MISSED, Withheld
 
 MAX_DATA_FILES = 1_000_000
 
@@ -27,6 +27,9 @@ class AttachmentLocator:
         if any(each not in self.files for each in names):
             raise Withheld(name)
         return [self.files[each] for each in names]
+
+    def missed(self, name: str, folder: Path, pattern: str) -> list[str]:
+        return list(self.manifest.matches.get(name + MISSED, ()))
 
 
 @dataclass

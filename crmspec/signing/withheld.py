@@ -8,6 +8,7 @@ from crmspec.formatting import listing
 from crmspec.resolve.counting import Counted, Evidence
 from crmspec.results.caveats import caveat_from
 from crmspec.results.contract import ResultsRecord, Value, every_case
+from crmspec.results.tables import table_from
 from crmspec.signing.findings import Finding, caution, note
 
 _MOST_ENTRIES = 4
@@ -42,6 +43,7 @@ class OnTrust:
             assumptions=notes["assumptions"],
             evidence=[Evidence(each["text"], each["adequate"]) for each in notes["evidence"]],
             inputs=tuple(notes["inputs"]),
+            account=list(map(table_from, notes.get("tables", []))),
             trusted=True,
         )
 

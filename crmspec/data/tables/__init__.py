@@ -9,7 +9,8 @@ Importing this package imports polars, so import it where a table is about to be
 """
 
 from crmspec.data.tables.cells import UNKNOWN_MARKERS, Parsed, raise_problems
-from crmspec.data.tables.columns import Column, ColumnHeading, TableOptions
+from crmspec.data.tables.columns import Column, ColumnHeading
+from crmspec.data.tables.options import TableOptions
 from crmspec.data.tables.reader import read_batches, read_tables
 from crmspec.data.tables.table import Table
 from crmspec.data.tables.writer import csv_bytes

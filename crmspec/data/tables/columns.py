@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
@@ -20,19 +20,6 @@ _NOTES = frozenset({"utc", "z", "gmt", "zulu", "%"})
 _LONGEST_HEADING = 200
 # Full-width digits, letters and signs, as East Asian keyboards type them.
 NARROW = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
-
-
-@dataclass(frozen=True)
-class TableOptions:
-    """What a scenario may say about a table. `columns` maps a column's name to its heading in the file."""
-
-    columns: Mapping[str, str] = field(default_factory=dict)
-    sheet: str | None = None
-    date_order: DateOrder | None = None
-    decimal: Decimal | None = None
-
-    def __hash__(self) -> int:
-        return hash((tuple(sorted(self.columns.items())), self.sheet, self.date_order, self.decimal))
 
 
 @dataclass(frozen=True)

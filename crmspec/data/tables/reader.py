@@ -1,65 +1,101 @@
-"""From files to tables: the format, the sheet, the separator and the header row."""
+"""From files to tables: the format, the separator, and the account of what was not read."""
 
+import io
 import itertools
+import posixpath
 from collections.abc import Callable, Iterator, Sequence
-from functools import partial
 
 import polars as pl
 
+from crmspec.data.table_account import FileAccount
 from crmspec.data.tables import delimited, workbook
-from crmspec.data.tables.columns import Column, Header, TableOptions, match_header, unknown_names
-from crmspec.data.tables.headers import EMPTY, HEADER_ROWS, Start, check_header, find_header, listed
+from crmspec.data.tables.archive import ArchivedFile, archived_files
+from crmspec.data.tables.blocks import MOST_HEADERS, Block, blocks_of, first_header
+from crmspec.data.tables.columns import Column, unknown_names
+from crmspec.data.tables.grid import Grid, looks_like_data, numbered
+from crmspec.data.tables.headers import HEADER_ROWS, listed, start_at
+from crmspec.data.tables.options import TableOptions
+from crmspec.data.tables.sheets import IGNORED, NilReturn, open_workbook, says_nil
 from crmspec.data.tables.source import RowSource
 from crmspec.data.tables.table import Table
 from crmspec.errors import InputError, Position, Problem, suggestion
 from crmspec.inputs import InputFile
 
 BATCH_BYTES = 32 * 2**20
-_NO_OPTIONS = TableOptions()
-_BLANKS = " \t\r\n\u00a0\u2007\u2009\u202f\u200b\ufeff\u3000"
+_TABLE_ENDINGS = (".csv", ".tsv", ".gz", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet")
+_NO_TABLE = "holds no table, or only says NIL. Give a row of headings, even if no row follows it."
 
 Frames = Iterator[pl.DataFrame]
 
 
 def read_tables(
-    files: Sequence[InputFile], columns: Sequence[Column], options: TableOptions = _NO_OPTIONS
+    files: Sequence[InputFile], columns: Sequence[Column], options: TableOptions | None = None
 ) -> list[Table]:
-    """One table for each file, or for each sheet where `sheet` names several. A table may have no rows."""
-    return [Table(source, pl.concat(source.frames())) for source in _open_all(files, columns, options, BATCH_BYTES)]
+    """One table for each file, sheet or further header. A table may have no rows."""
+    tables: list[Table] = []
+    problems: list[Problem] = []
+    for block in _open_all(files, columns, options or TableOptions(), BATCH_BYTES):
+        try:
+            tables += [Table(source, pl.concat(_counted(source))) for source in _downwards(block)]
+        except InputError as error:
+            problems += error.problems
+    if problems:
+        raise InputError(*problems)
+    return tables
 
 
 def read_batches(
     files: Sequence[InputFile],
     columns: Sequence[Column],
-    options: TableOptions = _NO_OPTIONS,
+    options: TableOptions | None = None,
     batch_bytes: int = BATCH_BYTES,
 ) -> Iterator[Table]:
-    """The same rows in order, about `batch_bytes` of text at a time. A batch never spans two files.
+    """The same rows in order, about `batch_bytes` of text at a time. A batch never spans two tables.
 
-    Every header is checked before the first batch. Date order and decimal mark are still settled over a whole file.
+    Every first header is checked before the first batch. Date order and decimal mark are settled over a whole table.
     """
-    for source in _open_all(files, columns, options, batch_bytes):
-        for frame in source.frames():
-            yield Table(source, frame)
+    for block in _open_all(files, columns, options or TableOptions(), batch_bytes):
+        for source in _downwards(block):
+            for frame in _counted(source):
+                yield Table(source, frame)
 
 
-def _open_all(
-    files: Sequence[InputFile], columns: Sequence[Column], options: TableOptions, size: int
-) -> list[RowSource]:
+def _downwards(first: Block) -> Iterator[RowSource]:
+    """Each table must be read to its end before the next is asked for."""
+    block = first
+    for _ in range(MOST_HEADERS):
+        yield block.source
+        if (below := block.below()) is None:
+            return
+        block = below
+    message = f"changes its headings more than the limit of {MOST_HEADERS} times. Use one header."
+    raise block.source.file.error(message, block.source.header_row)
+
+
+def _counted(source: RowSource) -> Frames:
+    source.account.rows = 0
+    for frame in source.frames():
+        source.account.rows += frame.height
+        yield frame
+
+
+def _open_all(files: Sequence[InputFile], columns: Sequence[Column], options: TableOptions, size: int) -> list[Block]:
     if unknown := unknown_names(columns, options.columns):
         raise InputError(*(Problem(message, Position(files[0].name) if files else None) for message in unknown))
-    sources: list[RowSource] = []
+    blocks: list[Block] = []
     problems: list[Problem] = []
     for file in files:
         try:
-            sources += _open(file, columns, options, size)
+            blocks += _Opener(columns, options, size, options.account(file, columns)).open(file)
         except InputError as error:
             problems += error.problems
         except OSError as error:
             problems += file.error(f"cannot be read: {error.strerror}. Check the file and its permissions.").problems
-    if problems or (problems := _idle_options(sources, options)):
+    if not (blocks or problems or options.ignore_files):
+        problems = [Problem(_NO_TABLE, Position(file.name)) for file in files]
+    if problems or (problems := _idle_options([block.source for block in blocks], options)):
         raise InputError(*problems)
-    return sources
+    return blocks
 
 
 def _idle_options(sources: Sequence[RowSource], options: TableOptions) -> list[Problem]:
@@ -79,101 +115,130 @@ def _idle_options(sources: Sequence[RowSource], options: TableOptions) -> list[P
     return [Problem(message, Position(first.name)) for message in messages]
 
 
-def _open(file: InputFile, columns: Sequence[Column], options: TableOptions, size: int) -> list[RowSource]:
-    with file.path.open("rb") as stream:
-        mark = stream.read(4)
-    if mark in workbook.MARKS:
-        return _open_workbook(file, columns, options)
-    if mark == b"PAR1":
-        return [_open_parquet(file, columns, options, size)]
-    if mark == b"%PDF":
-        raise file.error("is a PDF, not a table. Ask for the table as a workbook or as CSV.")
-    return [_open_delimited(file, columns, options, size)]
+class _NoData(InputError):
+    """A file of text with no table in it."""
 
 
-def _open_delimited(file: InputFile, columns: Sequence[Column], options: TableOptions, size: int) -> RowSource:
-    head = b"".join(itertools.islice(delimited.blocks(file, 2**16), 2))
-    if head.lstrip().lower().startswith((b"<html", b"<!doctype", b"<?xml", b"<table")):
-        raise file.error("is a web page or XML, not a table. Open it in a spreadsheet and save it as xlsx or CSV.")
-    separators = [separator for separator in delimited.SEPARATORS if separator.encode() in head] or [","]
-    starts = {s: find_header(delimited.first_rows(head, s, HEADER_ROWS), columns, options) for s in separators}
-    separator = max(starts, key=lambda s: (starts[s].header.score, len(starts[s].header.headings)))
-    start = starts[separator]
-    check_header(file.name, start, columns, options)
+class _Opener:
+    """Opens one file of the scenario's, which may be an archive of many."""
 
-    def frames() -> Frames:
-        pieces = delimited.blocks(file, max(size, 2**17))
-        row = start.row + 1
-        for block in itertools.chain([delimited.after_rows(next(pieces, b""), separator, start.row)], pieces):
-            cells = delimited.parse(file, block, separator, len(start.header.headings), row)
-            yield _tidy(cells, start.header, row, trim=delimited.needs_trimming(block, separator))
-            row += cells.height
+    def __init__(self, columns: Sequence[Column], options: TableOptions, size: int, account: FileAccount) -> None:
+        self._columns, self._options, self._size, self._account = columns, options, size, account
 
-    native_point = separator == ","
-    return RowSource(file, file.name, None, start.header, start.row, columns, options, native_point, frames)
-
-
-def _open_workbook(file: InputFile, columns: Sequence[Column], options: TableOptions) -> list[RowSource]:
-    cells = dict(workbook.sheets(file, options.sheet))
-    starts = {name: find_header(sheet.head(HEADER_ROWS).rows(), columns, options) for name, sheet in cells.items()}
-    if not starts:
-        raise file.error(EMPTY)
-    best = max(starts, key=lambda name: starts[name].header.score)
-    chosen = list(starts) if options.sheet is not None else [best]
-    if options.sheet is None:
-        most = len(starts[best].header.found)
-        alike = [name for name, start in starts.items() if start.header.score >= (True, most // 2 + 1)]
-        chosen = [name for name in alike if cells[name].height > starts[name].row] or chosen
-        if len(chosen) > 1:
-            raise file.error(
-                f"has such a table on several sheets: {listed(chosen)}. Name one with `sheet`, "
-                'or read them all with `sheet: "*"`.'
-            )
-    sources = []
-    for sheet in chosen:
-        name, start = f"{file.name}[{sheet}]" if len(chosen) > 1 else file.name, starts[sheet]
-        check_header(name, start, columns, options)
-        frames = partial(_sheet_frames, cells[sheet], start)
-        sources.append(RowSource(file, name, sheet, start.header, start.row, columns, options, False, frames))
-    return sources
-
-
-def _sheet_frames(cells: pl.DataFrame, start: Start) -> Frames:
-    yield _tidy(cells.slice(start.row), start.header, start.row + 1, trim=True)
-
-
-def _open_parquet(file: InputFile, columns: Sequence[Column], options: TableOptions, size: int) -> RowSource:
-    def guarded(read: Callable[[], pl.DataFrame]) -> pl.DataFrame:
+    def open(self, file: InputFile, within: str = "") -> list[Block]:
+        if any(workbook.matching([file.name, posixpath.basename(file.name)], p) for p in self._options.ignore_files):
+            self._account.table(within).skipped = IGNORED
+            return []
+        with file.open() as stream:
+            mark = stream.read(4)
+        if mark == b"%PDF":
+            raise file.error("is a PDF, not a table. Ask for the table as a workbook or as CSV.")
+        if mark == b"PAR1":
+            return self._parquet(file, within)
+        if mark == workbook.ZIP_MARK and (members := archived_files(file)) is not None:
+            return self._archive(file, members)
         try:
-            return read()
-        except (pl.exceptions.PolarsError, pl.exceptions.PanicException):
-            raise file.error("is a damaged or incomplete Parquet file. Copy or write it again.") from None
+            if mark in (workbook.ZIP_MARK, workbook.XLS_MARK):
+                return open_workbook(file, within, self._columns, self._options, self._account)
+            return self._delimited(file, within)
+        except NilReturn:
+            self._account.table(within).skipped = "a NIL return"
+            return []
 
-    scan = pl.scan_parquet(file.path.absolute(), glob=False, hive_partitioning=False)
-    schema = guarded(scan.head(0).collect).schema
-    names = [name for name, kind in schema.items() if not kind.is_nested() and kind != pl.Binary]
-    start = Start(match_header(names, columns, options.columns), 0)
-    check_header(file.name, start, columns, options)
-    renamed = scan.select(pl.nth(schema.names().index(name)).alias(str(index)) for index, name in enumerate(names))
-    renamed = renamed.with_columns(pl.selectors.by_dtype(pl.Categorical).cast(pl.String))
+    def _archive(self, archive: InputFile, members: Sequence[ArchivedFile]) -> list[Block]:
+        """A fault in what is named like a table stops the run, as it would outside an archive."""
+        blocks: list[Block] = []
+        problems: list[Problem] = []
+        for member in members:
+            within = member.name.removeprefix(archive.name)
+            try:
+                blocks += self.open(member, within)
+            except InputError as error:
+                if member.name.lower().endswith(_TABLE_ENDINGS):
+                    problems += error.problems
+                    continue
+                (entry := self._account.table(within)).skipped = "not a table"
+                if not isinstance(error, _NoData):
+                    fix = f'Give its content as a table, or add `ignore_files: ["{posixpath.basename(member.name)}"]`.'
+                    entry.note("unread-file", "This file in the archive is not read.", fix, may_hide_risk=True)
+        if problems:
+            raise InputError(*problems)
+        return blocks
 
-    def frames() -> Frames:
-        step = max(size // (8 * len(names)), 1)
-        for first in range(0, max(guarded(scan.select(pl.len()).collect).item(), 1), step):
-            yield _tidy(guarded(renamed.slice(first, step).collect), start.header, first + 1, trim=True)
+    def _delimited(self, file: InputFile, within: str) -> list[Block]:
+        columns, options, advice = self._columns, self._options, list[str]()
+        head = b"".join(itertools.islice(delimited.blocks(file, 2**16, options.encoding, advice.append), 2))
+        _refuse_markup(file, head)
+        quote = delimited.quote_of(head)
 
-    return RowSource(file, file.name, None, start.header, 0, columns, options, True, frames)
+        def garbled(fix: str) -> None:
+            if not any(note.topic == "encoding" for note in blocks[0].source.account.notes):
+                message = "The file is not UTF-8, and its text is garbled when read as Windows-1252."
+                blocks[0].source.note("encoding", message, fix, may_hide_risk=True)
+
+        def frames(after: int) -> Frames:
+            pieces = delimited.blocks(file, max(self._size, 2**17), options.encoding, garbled, quote)
+            row = start.row + 1
+            for piece in itertools.chain([delimited.after_rows(next(pieces, b""), dialect, start.row)], pieces):
+                cells = delimited.parse(file, piece, dialect, len(start.cells), row)
+                if row + cells.height > after:
+                    frame = numbered(cells, row, trim=delimited.needs_trimming(piece, dialect))
+                    yield frame.slice(max(after + 1 - row, 0))
+                row += cells.height
+
+        separators = [separator for separator in delimited.SEPARATORS if separator.encode() in head] or [","]
+        heads = {s: delimited.first_rows(head, delimited.Dialect(s, quote), HEADER_ROWS) for s in separators}
+        grids = {s: Grid(file, file.name, within, rows, frames, s == ",", s) for s, rows in heads.items()}
+        starts = {s: first_header(grid, columns, options) for s, grid in grids.items()}
+        separator = max(starts, key=lambda s: (starts[s].header.score, len(starts[s].header.headings)))
+        start, dialect, is_short = (
+            starts[separator],
+            delimited.Dialect(separator, quote),
+            head.count(b"\n") < HEADER_ROWS,
+        )
+        if not start.header.score[0] and is_short and says_nil(heads[separator]):
+            raise NilReturn
+        try:
+            blocks = blocks_of(grids[separator], start, columns, options, self._account)
+        except InputError as error:
+            hints = [Problem(f"may have garbled headings. {fix}", Position(file.name)) for fix in advice[:1]]
+            is_prose = is_short and not looks_like_data(heads[separator])
+            raise (_NoData if is_prose else InputError)(*error.problems, *hints) from None
+        return blocks
+
+    def _parquet(self, file: InputFile, within: str) -> list[Block]:
+        def guarded(read: Callable[[], pl.DataFrame]) -> pl.DataFrame:
+            try:
+                return read()
+            except (pl.exceptions.PolarsError, pl.exceptions.PanicException):
+                raise file.error("is a damaged or incomplete Parquet file. Copy or write it again.") from None
+
+        content = io.BytesIO(file.read_bytes(workbook.LARGEST)) if within else file.path.absolute()
+        scan = pl.scan_parquet(content, glob=False, hive_partitioning=False)
+        schema = guarded(scan.head(0).collect).schema
+        names = [name for name, kind in schema.items() if not kind.is_nested() and kind != pl.Binary]
+        renamed = scan.select(pl.nth(schema.names().index(name)).alias(str(index)) for index, name in enumerate(names))
+        renamed = renamed.with_columns(pl.selectors.by_dtype(pl.Categorical).cast(pl.String))
+
+        def frames(after: int) -> Frames:
+            step = max(self._size // (8 * len(names)), 1)
+            for first in range(after, max(guarded(scan.select(pl.len()).collect).item(), 1), step):
+                yield numbered(guarded(renamed.slice(first, step).collect), first + 1, trim=True)
+
+        head = guarded(
+            renamed.head(HEADER_ROWS).select(pl.selectors.all().exclude(pl.Duration).cast(pl.String)).collect
+        )
+        grid = Grid(file, file.name, within, head.rows() if head.width == len(names) else [], frames, True)
+        start = start_at(names, 0, self._columns, self._options)
+        block = Block(grid, start, None, self._columns, self._options, self._account)
+        for name in sorted(set(schema) - set(names)):
+            block.source.account.leave_column("lists or bytes", f'"{name[:60]}"')
+        return [block]
 
 
-def _tidy(cells: pl.DataFrame, header: Header, first_row: int, *, trim: bool) -> pl.DataFrame:
-    """Number the rows, trim the cells, and leave out empty rows and repeats of the header."""
-    if trim:
-        trimmed = pl.col(pl.String).str.strip_chars(_BLANKS)
-        cells = cells.lazy().with_columns(pl.when(trimmed != "").then(trimmed).name.keep()).collect()
-    frame = cells.with_row_index("row", first_row)
-    if all(column.has_nulls() for column in cells):
-        frame = frame.filter(pl.any_horizontal(pl.exclude("row").is_not_null()))
-    known = [heading for heading in header.found.values() if cells.dtypes[heading.index] == pl.String]
-    if len(known) > 1 and (frame[str(known[0].index)] == known[0].text).any():
-        frame = frame.filter(~pl.all_horizontal(pl.col(str(h.index)).eq_missing(h.text) for h in known[:2]))
-    return frame
+def _refuse_markup(file: InputFile, head: bytes) -> None:
+    opening = b"".join(head[:200].lower().split())
+    if opening.startswith((b"<html", b"<!doctype", b"<?xml", b"<table")):
+        raise file.error("is a web page or XML, not a table. Open it in a spreadsheet and save it as xlsx or CSV.")
+    if opening.startswith((b'{"', b"[{", b"[[", b'["', b"{}", b"[]")):
+        raise file.error("is JSON, not a table. Export it as CSV, with a row of headings first.")

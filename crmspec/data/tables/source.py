@@ -5,9 +5,11 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
+from crmspec.data.table_account import TableAccount
 from crmspec.data.tables import clock, numbers
 from crmspec.data.tables.cells import by_distinct
-from crmspec.data.tables.columns import Column, ColumnHeading, DateOrder, Decimal, Header, TableOptions, named
+from crmspec.data.tables.columns import Column, ColumnHeading, DateOrder, Decimal, Header, named
+from crmspec.data.tables.options import TableOptions
 from crmspec.errors import InputError, Position, Problem
 from crmspec.inputs import InputFile
 
@@ -28,9 +30,17 @@ class RowSource:
     options: TableOptions
     native_point: bool
     frames: Callable[[], Iterator[pl.DataFrame]]
+    account: TableAccount
     _marks: dict[ColumnHeading | None, set[Decimal]] = field(default_factory=dict)
     _dates: dict[ColumnHeading, set[str]] = field(default_factory=dict)
     _scanned: set[ColumnHeading] = field(default_factory=set)
+
+    def note(self, topic: str, message: str, fix: str, *, row: int | None = None, may_hide_risk: bool) -> None:
+        """A caveat if it `may_hide_risk`, else a warning. Equal notes on many rows are gathered.
+
+        `message` and `fix` are whole sentences, and go into results.json after the table's name and the rows.
+        """
+        self.account.note(topic, message, fix, () if row is None else (row,), may_hide_risk=may_hide_risk)
 
     def is_mapped(self, name: str) -> bool:
         return self.header.found[name] in named(self.options.columns[name], self.header.headings)

@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from crmspec.data.tables.sums import TOTALS
 from crmspec.data.tables.table import Table
 
 _TOTAL = r"(?i)^(grand |sub-? ?)?(total(s|es|e)?|totais|totaux|sum|suma|soma|somme)( g[eé]n[eé]ral| geral)?\s*:?$"
@@ -12,4 +13,7 @@ def without_totals(table: Table, label: str | None = None) -> Table:
     cells = (
         table.text(label) if label else table.frame.select(pl.coalesce(pl.exclude("row").cast(pl.String))).to_series()
     )
-    return table.filter(~cells.str.contains(_TOTAL).fill_null(False))
+    is_total = cells.str.contains(_TOTAL).fill_null(False)
+    table.source.account.leave_rows(TOTALS, table.rows.filter(is_total))
+    table.source.account.rows -= int(is_total.sum())
+    return table.filter(~is_total)

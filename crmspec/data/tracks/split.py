@@ -32,6 +32,7 @@ class _Index(TypedDict):
     left_out: dict[str, int]
     findings: list[tuple[object, ...]]
     pieces: dict[int, dict[str, int]]
+    account: str
 
 
 @dataclass
@@ -75,6 +76,7 @@ def split_file(
         stored = json.dumps(_write_pieces(source, rules, folder, progress)).encode()
         cache.write_entry(index, stored)
     listed = json.loads(stored or b"")
+    source.options.account(source.file, COLUMNS).restore(listed["account"])
     findings = pl.DataFrame(listed["findings"], FINDINGS, orient="row").with_columns(file=pl.lit(source.file.name))
     pieces = {int(slice_number): Piece(**piece) for slice_number, piece in listed["pieces"].items()}
     return SplitFile(source, folder, listed["left_out"], findings, pieces, cached)
@@ -93,7 +95,8 @@ def _write_pieces(source: TrackFile, rules: TrackSettings, folder: Path, progres
             findings += batch.findings.head(MOST_LISTED - len(findings)).rows()
             progress.update(f"{source.file.name}, {rows:,} rows")
     listed = {slice_number: asdict(piece) for slice_number, piece in pieces.items()}
-    return {"left_out": left_out, "findings": findings, "pieces": listed}
+    account = source.options.account(source.file, COLUMNS).stored()
+    return {"left_out": left_out, "findings": findings, "pieces": listed, "account": account}
 
 
 @contextlib.contextmanager

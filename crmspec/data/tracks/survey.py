@@ -62,7 +62,7 @@ def survey(
         rows=rows,
         findings=pl.concat([*(file.findings for file in job.files), totals.findings]),
         totals=totals,
-        work=Work(sum(not file.cached for file in job.files), job.counted, len(job.slices)),
+        work=Work(sum(not file.cached for file in job.files), job.counted, len(job.slices) or 1),
     )
 
 

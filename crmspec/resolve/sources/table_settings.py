@@ -1,18 +1,45 @@
 """From a scenario's table settings to what the table reader takes."""
 
+import posixpath
+
 from crmspec.data.tables import TableOptions
+from crmspec.data.tables.workbook import matching
 from crmspec.inputs import InputFile
+from crmspec.resolve.accounts import Request, current_requests
 from crmspec.resolve.graph import Terms
 from crmspec.resolve.term import Name
 
+# No risk rests on it, so a doubt about it is a warning.
+_RISKLESS = ("traffic.approvals",)
+
 
 def table_at(t: Terms, name: str) -> tuple[tuple[InputFile, ...], TableOptions]:
-    """The files and options of a key that is either a path or a mapping with `table`."""
-    at = Name(name)
+    """The files and options of a key that is either a path or a mapping with `table`.
+
+    What is read with these options goes into the account of the source that asks.
+    """
+    at, requests = Name(name), current_requests()
     if at in t.graph.leaves:
-        return t.files(at), TableOptions()
-    # A column's name may hold a dot, at which `t.names` would cut it.
-    prefix = f"{at}.columns."
-    columns = {leaf.removeprefix(prefix): t[leaf] for leaf in t.graph.leaves if leaf.startswith(prefix)}
-    options = TableOptions(columns, t.get(at / "sheet"), t.get(at / "date_order"), t.get(at / "decimal"))
-    return t.files(at / "table"), options
+        path, options = at, TableOptions(ledger=requests.ledger)
+    else:
+        # A column's name may hold a dot, at which `t.names` would cut it.
+        prefix = f"{at}.columns."
+        columns = {leaf.removeprefix(prefix): t[leaf] for leaf in t.graph.leaves if leaf.startswith(prefix)}
+        choices = ("sheet", "date_order", "decimal", "encoding", "struck_rows", "hidden_rows")
+        stated = {key: t.get(at / key) for key in choices}
+        stated |= {key: tuple(t.get(at / key, ())) for key in ("ignore_files", "ignore_sheets", "ignore_columns")}
+        path, options = at / "table", TableOptions(columns, **stated, ledger=requests.ledger)
+    files = t.files(path)
+    stems = {_stem(file.name) for file in files} if t[path].missed else set()
+    missed = tuple((name, _stem(name) not in stems and not _is_ignored(name, options)) for name in t[path].missed)
+    requests.made[Request(files, options, missed, name not in _RISKLESS)] = None
+    return files, options
+
+
+def _stem(name: str) -> str:
+    """Two files that differ only in their endings are one table in two formats."""
+    return posixpath.splitext(name.lower().removesuffix(".gz"))[0]
+
+
+def _is_ignored(name: str, options: TableOptions) -> bool:
+    return any(matching([name, posixpath.basename(name)], pattern) for pattern in options.ignore_files)

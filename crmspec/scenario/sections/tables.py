@@ -1,9 +1,29 @@
 """What every source that reads a table may say about it."""
 
-from typing import Literal
+import codecs
+import re
+from typing import Annotated, Literal
 
-from crmspec.scenario.kinds import DataFile, File, Text
+from pydantic import AfterValidator
+
+from crmspec.scenario.kinds import DataFile, File, Names, Text
 from crmspec.scenario.section import Section, key
+
+
+def _encoding(name: str) -> str:
+    try:
+        # Rows are split before they are decoded, so the encoding must write commas and line ends as ASCII does.
+        if b"a,\n".decode(name) == "a,\n" and not re.search("escape|idna|puny|utf.7", codecs.lookup(name).name):
+            return codecs.lookup(name).name
+    except (LookupError, ValueError):
+        pass
+    raise ValueError(
+        f'"{name[:40]}" is not a code page. Write one such as gbk, shift-jis, windows-1251 or windows-1256. '
+        "UTF-8 and UTF-16 need no `encoding`."
+    )
+
+
+Encoding = Annotated[Text, AfterValidator(_encoding)]
 
 
 class TableSettings(Section):
@@ -11,6 +31,12 @@ class TableSettings(Section):
     sheet: Text = key("The sheet of a workbook to read")
     date_order: Literal["dmy", "mdy", "ymd"] = key("The order of day, month and year")
     decimal: Literal["point", "comma"] = key("The decimal mark")
+    encoding: Encoding = key("The code page of a CSV file that is not UTF-8, such as gbk or windows-1251")
+    ignore_files: Names = key("Files that do not count, by name or pattern")
+    ignore_sheets: Names = key("Sheets that do not count, by name or pattern")
+    ignore_columns: Names = key("The headings of columns that do not count")
+    struck_rows: Literal["read", "ignore"] = key("Whether rows that are struck through count")
+    hidden_rows: Literal["read", "ignore"] = key("Whether hidden rows count")
 
 
 class TableFile(TableSettings):

@@ -1,0 +1,93 @@
+"""Rows that people write among their data: notes, NIL returns and unused lines of a form; and ditto marks."""
+
+import re
+
+import polars as pl
+
+from crmspec.data.names import fold
+from crmspec.data.tables.grid import HAND_MADE_ROWS, Shapes, is_value, lists_events, shape
+from crmspec.data.tables.source import RowSource
+
+_NIL = (
+    "nil, nil return, nil report, nil lhd, no lhd, no lhds, no lhd reported, no reports, no events, no deviation, "
+    "no deviations, nothing to report, neant, ras, sin novedad, sin desviaciones, sin reportes, sem desvios, "
+    "sem ocorrencias, nada consta, 无, なし"
+)
+_NIL_WORDS = frozenset(map(fold, _NIL.split(",")))
+_DITTO = ('"', "''", "”", "“", "„", "″", "〃", '-"-', '- " -', "-do-", "do.", "ditto", "idem", "ídem", "id.", "同上")
+_DITTOS = [form for mark in (*_DITTO, "same as above", "as above") for form in {mark, mark.upper(), mark.capitalize()}]
+_OPENING = re.compile(
+    r"(?i)[*#†]+\s*[^\W\d]+\s|(notes?|notas?|n\.?b\.?|remarks?|remarques?|obs\w*|source|fuente|fonte)\s*\d?\s*:"
+    r"|(prepared|compiled|checked|approved|signed|elaborado|preparado|[ée]tabli) (by|por|par)\b"
+)
+# What an event or a change of unit would be told with.
+_TELLING = re.compile(
+    r"(?i)\bFL ?\d{3}\b|\d ?(s|secs?|mins?)\b|\b(minut[eo]s?|seconde?s?|segundos?)\b|^\W*(min|s|m)\W*$"
+)
+_SAMPLE = 500
+
+
+def is_nil(cell: str | None) -> bool:
+    return bool(cell) and fold(cell or "") in _NIL_WORDS
+
+
+def without_notes(frame: pl.DataFrame, suspects: pl.DataFrame, source: RowSource, merged: set[int]) -> pl.DataFrame:
+    """`suspects` are the rows to look at. `merged` rows have more cells than they seem to."""
+    found = {heading.index: name for name, heading in source.header.found.items()}
+    cells = [pl.col(str(index)) for index in found]
+    filled = pl.sum_horizontal(cell.is_not_null() for cell in cells)
+    sparse = suspects.filter(filled <= (3 if len(found) > 3 else 1))
+    if sparse.is_empty():
+        return frame
+    full = frame.head(_SAMPLE).filter(filled > min(1, len(found) - 1))
+    shapes, events, left = Shapes(full.drop("row").rows()), lists_events(source.columns), []
+    for row, *texts in sparse.head(HAND_MADE_ROWS).rows():
+        written = {index: text for index, text in enumerate(texts) if text}
+        read = {index: text for index, text in written.items() if index in found}
+        if row in merged and any(found[index] != "cause" for index in read):
+            continue
+        if reason := _reason(written, read, found, shapes, events):
+            left.append(row)
+            source.account.leave_rows(reason, [row])
+            if events and any(map(_TELLING.search, written.values())):
+                source.note(
+                    "note-row",
+                    "A row is taken for a note, but speaks of a level or a time: it may be an event or change a unit.",
+                    "Put what it says in the columns, or delete it.",
+                    row=row,
+                    may_hide_risk=True,
+                )
+    return frame.filter(~pl.col("row").is_in(left)) if left else frame
+
+
+def _reason(
+    written: dict[int, str], read: dict[int, str], found: dict[int, str], shapes: Shapes, events: bool
+) -> str | None:
+    if not read:
+        return "nothing in a column that is read"
+    (index, first), *others = read.items()
+    if any(map(is_nil, written.values())) and "return" not in found.values():
+        beside = {found[index] for index, text in read.items() if not is_nil(text)}
+        if not beside or (events and beside <= {"reference", "date", "location"} and len(beside) < 3):
+            return "a NIL return"
+    if _OPENING.match(first) and not any(is_value(text) and found[index] != "date" for index, text in others):
+        return "a note"
+    if others:
+        return None
+    if len(written) == 1 and found[index] == "reference" and re.fullmatch(r"[0-9]{1,3}", first):
+        return "a numbered line that is not filled in"
+    unlike = shape(first) not in shapes.by_column.get(index, ()) or found[index] == "cause"
+    if len(found) == 1:
+        return "a note" if unlike and first.count(" ") > 2 else None
+    is_words = re.search(r"[^\W\d]{2}", first) and (" " in first or (len(found) > 3 and not is_value(first)))
+    return "a note" if unlike and len(written) == 1 and (is_words or first.endswith(":")) else None
+
+
+def with_dittos_filled(frame: pl.DataFrame) -> pl.DataFrame:
+    """A ditto mark stands for the cell above it."""
+    marked = frame.head(HAND_MADE_ROWS).select(pl.exclude("row").is_in(_DITTOS).any())
+    if not (keys := [column.name for column in marked if column[0]]):
+        return frame
+    position = pl.int_range(pl.len())
+    origins = {key: pl.when(~pl.col(key).is_in(_DITTOS).fill_null(False)).then(position) for key in keys}
+    return frame.with_columns(pl.col(key).gather(origin.forward_fill().fill_null(0)) for key, origin in origins.items())

@@ -1,0 +1,185 @@
+"""Rows of totals, found by what they say or, in any language or none, by what they add up to."""
+
+import contextlib
+import re
+from collections import Counter, defaultdict
+from dataclasses import dataclass
+
+import polars as pl
+
+from crmspec.data.tables import clock, numbers
+from crmspec.data.tables.grid import HAND_MADE_ROWS, is_value, lists_events
+from crmspec.data.tables.source import RowSource
+
+TOTALS = "totals"
+_WORD = (
+    r"(?:(?:grand|gran|sub|sous)[- ]?)?(?:total(?:s|es|e)?|totais|totaux|totaal|sum|suma|soma|somme|summe|gesamt|"
+    r"toplam|jumlah|итого|всего|المجموع|الإجمالي|مجموع|รวม|Σ|∑)|合计|总计|小计|合計|總計|総計|小計|합계"
+)
+_EXACT = re.compile(rf"(?i)\W*(?:{_WORD})(?: g[eé]n[eé]ral| geral)?\W*")
+_LOOSE = rf"(?i)(?:^|[\s(])(?:{_WORD})(?:$|[\s:)])"
+# A waypoint or an operator may well be called TOTAL.
+_NAMES = re.compile(r"name|wrong|right|callsign|operator|waypoint|.*fix.*|.*route.*")
+_NOT_ADDITIVE = re.compile(
+    r"reference|(?!flight_).*time.*|.*(?:date|level|fix|route)(?: \d+)?|year|month|l(?:at|ong)itude|altitude|icao24|"
+    r"type|types|group|category|callsign|registration|from|until|ase|cross_track"
+)
+# Small numbers often add up by chance.
+_LEAST_TELLING = 100
+
+
+@dataclass(frozen=True)
+class _Row:
+    number: int
+    # By the column's name. `labels` are all cells but the `amounts`, which are the numbers that could be added up.
+    labels: dict[str, str]
+    amounts: dict[str, float]
+    # The first cell, whatever its column.
+    opening: str
+
+
+def without_total_rows(frame: pl.DataFrame, suspects: pl.DataFrame, source: RowSource) -> pl.DataFrame:
+    """Of a table too long to be made by hand, only the `suspects` are looked at, and only for what they say."""
+    found = {name: str(heading.index) for name, heading in source.header.found.items()}
+    additive = [name for name in found if not _NOT_ADDITIVE.fullmatch(name) and _has_amounts(frame[found[name]])]
+    says_total = pl.any_horizontal(pl.exclude("row").str.contains(_LOOSE)).fill_null(False)
+    whole = bool(additive) and frame.height <= HAND_MADE_ROWS
+    rows = _rows(frame if whole else suspects.filter(says_total).head(HAND_MADE_ROWS), found, additive)
+    if not rows:
+        return frame
+    sample = frame.head(1000)
+    usual = {name for name, key in found.items() if name not in additive and sample[key].count() > 0.6 * len(sample)}
+    totals = {row.number for row in rows if _is_called_total(row, usual)}
+    if whole:
+        totals |= _by_label([row for row in rows if row.number not in totals])
+        totals |= _by_sums(rows, totals, usual, source)
+    source.account.leave_rows(TOTALS, totals)
+    return frame.filter(~pl.col("row").is_in(list(totals))) if totals else frame
+
+
+def _amount(text: str | None) -> float | None:
+    with contextlib.suppress(ValueError, OverflowError):
+        if text and (hours := clock.span(text, lambda _: False)) is not None:
+            return hours * 3600
+        if text and len(text) < 30:
+            return numbers.split_number(text, lambda cell: "point" if "." in cell else numbers.grouped(cell))[0]
+    return None
+
+
+def _has_amounts(cells: pl.Series) -> bool:
+    sample = cells.head(200).drop_nulls().head(20)
+    return 2 * sum(_amount(cell) is not None for cell in sample) > len(sample)
+
+
+def _rows(frame: pl.DataFrame, found: dict[str, str], additive: list[str]) -> list[_Row]:
+    amounts = {text: _amount(text) for name in additive for text in frame[found[name]].unique()}
+    rows = []
+    for number, opening, *cells in frame.select(
+        "row", pl.coalesce(pl.exclude("row")).alias("opening"), *found.values()
+    ).iter_rows():
+        written = {name: cell for name, cell in zip(found, cells, strict=True) if cell}
+        added = {name: value for name in additive if (value := amounts[written.get(name)]) is not None}
+        rows.append(_Row(number, {name: written[name] for name in written if name not in added}, added, opening or ""))
+    return rows
+
+
+def _is_sparse(row: _Row, usual: set[str]) -> bool:
+    """Whether it lacks what names the other rows: their dates, references and so on."""
+    return bool(usual) and 2 * len(usual - row.labels.keys()) >= len(usual)
+
+
+def _is_called_total(row: _Row, usual: set[str]) -> bool:
+    names = {cell for name, cell in row.labels.items() if _NAMES.fullmatch(name)}
+    places = (row.labels.get(name, "") for name in ("location", "month", "year", "type", "group", "category", "phase"))
+    if any(_EXACT.fullmatch(cell) and cell not in names for cell in (row.opening, *places)):
+        return True
+    return _is_sparse(row, usual) and bool(re.search(_LOOSE, row.opening)) and row.opening != row.labels.get("cause")
+
+
+def _equal(amount: float, total: float) -> bool:
+    return abs(amount - total) <= 1e-9 * abs(total)
+
+
+def _by_label(rows: list[_Row]) -> set[int]:
+    """The rows of a label that always has the sum of its group, as "Both" has of the centres in each month."""
+    totals: set[int] = set()
+    names = {name for row in rows for name in row.labels}
+    for key in names:
+        sums: dict[tuple[str | None, str], float] = defaultdict(float)
+        sizes = Counter(row.labels.get(key) for row in rows if row.amounts)
+        for row in rows:
+            for name, amount in row.amounts.items():
+                sums[row.labels.get(key), name] += amount
+        halves = {
+            row.number: sizes[row.labels.get(key)]
+            for row in rows
+            if any(row.amounts.values())
+            and all(_equal(2 * amount, sums[row.labels.get(key), name]) for name, amount in row.amounts.items())
+        }
+        for name in names - {key} if halves else ():
+            by_label: dict[str | None, list[_Row]] = defaultdict(list)
+            for row in rows:
+                by_label[row.labels.get(name)].append(row)
+            for alike in by_label.values():
+                groups = [halves.get(row.number, 0) for row in alike if any(row.amounts.values())]
+                large = all(max(row.amounts.values(), default=_LEAST_TELLING) >= _LEAST_TELLING for row in alike)
+                if all(groups) and sum(size > 2 for size in groups) >= (2 if large else 4):
+                    totals.update(row.number for row in alike)
+    return totals
+
+
+class _Running:
+    """The sums of the rows of data so far."""
+
+    def __init__(self) -> None:
+        self.count = 0
+        self._sums: dict[str, float] = defaultdict(float)
+        # For each column, how many rows there were when it had each sum.
+        self._counts: dict[str, dict[float, int]] = defaultdict(lambda: {0.0: 0})
+
+    def add(self, row: _Row) -> None:
+        self.count += 1
+        for name, amount in row.amounts.items():
+            self._sums[name] += amount
+            self._counts[name].setdefault(round(self._sums[name], 5), self.count)
+
+    def addends(self, row: _Row) -> list[int]:
+        """For each of the row's amounts that is the sum of the last rows, how many rows those are."""
+        starts = (self._counts[n].get(round(self._sums[n] - value, 5)) for n, value in row.amounts.items() if value)
+        return [self.count - start for start in starts if start is not None]
+
+
+def _by_sums(rows: list[_Row], known: set[int], usual: set[str], source: RowSource) -> set[int]:
+    coded = {name for name in usual if sum(is_value(row.labels.get(name)) for row in rows) > 0.6 * len(rows)}
+    totals: set[int] = set()
+    doubtful: set[int] = set()
+    # Upwards too, for totals that stand above their rows.
+    for downwards in (True, False):
+        running, ordered = _Running(), rows if downwards else rows[::-1]
+        data = [row for row in ordered if row.number not in known and row.number not in totals]
+        for row in data:
+            addends = running.addends(row)
+            count, in_all = max(addends, default=0), len(addends) == sum(map(bool, row.amounts.values()))
+            of_all = row is data[-1] and count == running.count and count > 1
+            # A row of data has a date, a reference or a type, which a total leaves empty or fills with a word.
+            unnamed = not any(is_value(row.labels.get(name)) for name in coded) if coded else _is_sparse(row, usual)
+            called = any(re.search(_LOOSE, cell) for name, cell in row.labels.items() if name != "cause")
+            large = max(row.amounts.values(), default=0) >= _LEAST_TELLING
+            telling = count > 2 or len(addends) > 1 or (count > 1 and (large or of_all))
+            if (called and count > 0) or (
+                unnamed and ((_is_sparse(row, usual) and telling) or (of_all and large and in_all))
+            ):
+                totals.add(row.number)
+                continue
+            if (count > 1 and unnamed and _is_sparse(row, usual)) or (of_all and in_all and large and downwards) or (re.search(_LOOSE, row.labels.get("location", "")) and row.amounts):
+                doubtful.add(row.number)
+            running.add(row)
+    if doubtful := doubtful - totals:
+        source.account.note(
+            "possible-total",
+            "A row is read as data, but could be a total of other rows.",
+            'If it is one, write "Total" in its first cell or delete it.',
+            doubtful,
+            may_hide_risk=not lists_events(source.columns),
+        )
+    return totals
