@@ -1,4 +1,4 @@
-"""The table reader against a bare polars read of the same CSV as text, each as a whole process."""
+"""The table reader against a bare read of the same CSV by polars, or workbook by fastexcel, each as a whole process."""
 
 import sys
 import tempfile
@@ -6,10 +6,13 @@ from pathlib import Path
 
 import numpy as np
 import polars as pl
-from measure import best_of, judge
+import xlsxwriter
+from measure import best_of, judge, run
 
 ROWS = 1_000_000
 BARE = "import sys, polars; polars.read_csv(sys.argv[1], infer_schema=False)"
+WORKBOOK_ROWS = 100_000
+BARE_WORKBOOK = "import sys, fastexcel; fastexcel.read_excel(sys.argv[1]).load_sheet(0).to_polars()"
 READER = """
 import pathlib, sys
 from crmspec.data.tables import Column, read_batches
@@ -36,6 +39,35 @@ def invented_reports(rows):
     )
 
 
+def write_workbook(path, reports, *, stray=False):
+    """With what people add: formats for dates, times and a per cent, a merged title, and struck and hidden rows."""
+    with xlsxwriter.Workbook(path) as book:
+        sheet = book.add_worksheet()
+        date, time, percent = (book.add_format({"num_format": code}) for code in ("dd/mm/yyyy", "hh:mm", "0.0%"))
+        struck = book.add_format({"font_strikeout": True})
+        sheet.merge_range("A1:F1", "Invented reports")
+        sheet.write_row(1, 0, ["callsign", "waypoint", "date", "time", "level", "load (%)"])
+        for row, (callsign, waypoint, instant, level) in enumerate(reports.iter_rows(), 2):
+            sheet.write_row(row, 0, [callsign, waypoint], struck if row % 1000 == 0 else None)
+            sheet.write_datetime(row, 2, instant.date(), date)
+            sheet.write_datetime(row, 3, instant.time(), time)
+            sheet.write_number(row, 4, level)
+            sheet.write_number(row, 5, row % 100 / 100, percent)
+        sheet.set_row(5, options={"hidden": True})
+        if stray:
+            sheet.write("ZZ65536", "x")
+
+
+def workbooks(folder):
+    path = Path(folder, "reports.xlsx")
+    write_workbook(path, invented_reports(WORKBOOK_ROWS))
+    bare, reader = best_of(3, [sys.executable, "-c", BARE_WORKBOOK, path], [sys.executable, "-c", READER, path])
+    what = f"A workbook of {WORKBOOK_ROWS:,} rows with formats, over a bare read"
+    yield judge(what, reader.seconds / bare.seconds, at_most=3)
+    write_workbook(path, invented_reports(10), stray=True)
+    yield judge("MB for a workbook with one far cell", run([sys.executable, "-c", READER, path]).megabytes, at_most=300)
+
+
 def main():
     reports, time = invented_reports(ROWS), pl.col("time").dt
     forms = {
@@ -52,6 +84,7 @@ def main():
             verdicts.append(
                 judge(f"{ROWS:,} rows with {name}, over a bare read", reader.seconds / bare.seconds, at_most=4)
             )
+        verdicts += workbooks(folder)
     return all(verdicts)
 
 

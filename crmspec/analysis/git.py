@@ -51,4 +51,4 @@ def commit_of(folder: Path, revision: str) -> str:
 
 def may_match(path: str, pattern: str) -> bool:
     """True for every path that a scenario's pattern finds, and for some deeper ones."""
-    return path == pattern or fnmatchcase(path, pattern.replace("**/", "*"))
+    return path == pattern or fnmatchcase(path.lower(), pattern.lower().replace("**/", "*"))

@@ -12,7 +12,7 @@ from pathlib import Path
 from crmspec.analysis.git import GitError, commit_of, git, git_list, may_match, top_folder
 from crmspec.errors import InputError, suggestion
 from crmspec.inputs import InputFile
-from crmspec.scenario.files import DiskLocator
+from crmspec.scenario.files import DiskLocator, just_misses
 from crmspec.scenario.sections.analysis import Revision
 
 _LINK_MODE = "120000"
@@ -45,6 +45,18 @@ class RevisionLocator:
             # Behind a link, a file keeps the path by which the scenario knows it.
             self._write(path, self.copy / inside.removesuffix(target[len(fixed) :]) / path[len(fixed) + 1 :])
         return self._disk.find(name, self.copy, inside)
+
+    def missed(self, name: str, folder: Path, pattern: str) -> list[str]:
+        real = self.top / folder.relative_to(self.copy) if folder.is_relative_to(self.copy) else folder
+        wanted = Path(os.path.normpath(real / pattern))
+        if not wanted.is_relative_to(self.top):
+            return self._disk.missed(name, real, pattern)
+        inside = wanted.relative_to(self.top).as_posix()
+        parent, last = posixpath.split(inside)
+        for path in self._blobs if "*" in inside or "?" in inside else ():
+            if may_match(posixpath.dirname(path), parent) and just_misses(posixpath.basename(path), last):
+                self._write(path, self.copy / path)
+        return self._disk.missed(name, self.copy, inside)
 
     def holds(self, path: str) -> bool:
         return self._followed(path) in self._blobs

@@ -120,7 +120,11 @@ def with_data(graph: Graph, sources: list[Source], run: Run) -> Graph:
             except InputError as error:
                 failures.append(error)
     if failures:
-        raise _all_faults(failures, graph, run, inputs)
+        # Garbled names are a likely cause of the faults.
+        caveats = (caveat for requests in asked.values() for caveat in requests.account().caveats)
+        causes = [f"{caveat.reason} {caveat.remedy}" for caveat in caveats if caveat.id.startswith("encoding-")]
+        tables = failures[0].tables if isinstance(failures[0], DataError) else {}
+        raise DataError(*_all_faults(failures, graph, run, inputs), *causes, tables=tables)
     # Last, because a sheet that one source passed over may be the table of a later one.
     for source, requests in asked.items():
         graph = _with_account(graph, source, run.counted[source.name], requests)
@@ -132,7 +136,7 @@ def _file_names(trees: Mapping[str, Branch]) -> frozenset[str]:
     return frozenset(name for value in values if isinstance(value, FileRef) for name in value.names)
 
 
-def _all_faults(failures: list[InputError], graph: Graph, run: Run, inputs: frozenset[str]) -> DataError:
+def _all_faults(failures: list[InputError], graph: Graph, run: Run, inputs: frozenset[str]) -> list[Problem]:
     """The first failure, and the faults in every table. What else later sources lack may only follow from the first."""
     table_faults = import_module("crmspec.resolve.sources.table_faults").table_faults
     files = tuple(inputs)
@@ -141,8 +145,7 @@ def _all_faults(failures: list[InputError], graph: Graph, run: Run, inputs: froz
     named = tuple(reference.name for reference in references if isinstance(reference, FileRef))
     later += run.once(("table faults", named), lambda: table_faults(graph))
     in_tables = [problem for problem in later if problem.position and problem.position.file.startswith(files)]
-    tables = failures[0].tables if isinstance(failures[0], DataError) else {}
-    return DataError(*failures[0].problems, *in_tables, tables=tables)
+    return [*failures[0].problems, *in_tables]
 
 
 def _with_account(graph: Graph, source: Source, counted: Counted, requests: Requests) -> Graph:

@@ -45,15 +45,8 @@ class DiskLocator:
 
     def missed(self, name: str, folder: Path, pattern: str) -> list[str]:
         parent, last = posixpath.split(pattern)
-        if _fixed_part(pattern) == pattern or "[" in last:
-            return []
-        loose, matched = _bare(last), _globbed(name, folder, pattern, _any_case(pattern))
-        return [
-            found
-            for found, path in _globbed(name, folder, pattern, posixpath.join(parent, "*")).items()
-            if found not in matched and _ENDING.search(path.name) and not _NOT_DATA.match(path.name)
-            if fnmatchcase(_bare(path.name), loose)
-        ][:_MOST_MISSED]
+        beside = _globbed(name, folder, pattern, posixpath.join(parent, "*")) if _fixed_part(pattern) != pattern else {}
+        return [found for found, path in beside.items() if just_misses(path.name, last)][:_MOST_MISSED]
 
     def _file(self, name: str, path: Path) -> InputFile:
         """One object a file, so that it is hashed once."""
@@ -82,6 +75,13 @@ def _any_case(pattern: str) -> str:
 
     fixed = _fixed_part(pattern)
     return fixed + re.sub(r"\[[^\]]+\]|[A-Za-z]", either, pattern.removeprefix(fixed))
+
+
+def just_misses(file: str, pattern: str) -> bool:
+    """Whether a file is a table that the last part of a glob would match, but for its ending or its punctuation."""
+    if "[" in pattern or fnmatchcase(file.lower(), pattern.lower()) or _NOT_DATA.match(file):
+        return False
+    return bool(_ENDING.search(file)) and fnmatchcase(_bare(file), _bare(pattern))
 
 
 def _bare(name: str) -> str:

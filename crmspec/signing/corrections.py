@@ -22,6 +22,10 @@ FIRST_WITH_CAVEATS = 2
 CORRECTIONS: dict[int, list[Correction]] = {
     2: [
         Correction("a TLS is met only if it stays so with every open caveat at its worst"),
+        Correction(
+            "tables are read by their layout: totals, notes, second headers, merged cells, formats and file endings",
+            sources=("traffic", "tracks", "fleet", "fits", "groups", "deviations", "accidents", "track_overlaps"),
+        ),
     ],
 }
 _UNDESCRIBED = [Correction("its changes are not described", ("*",))]

@@ -157,14 +157,6 @@ def test_a_workbooks_true_numbers_are_never_taken_for_thousands(file):
         read_tables(book, [Column("x")])[0].numbers("x")
 
 
-def stray_cell():
-    with xlsxwriter.Workbook(buffer := io.BytesIO()) as book:
-        sheet = book.add_worksheet()
-        sheet.write("A1", "callsign")
-        sheet.write("XFD1048576", "x")
-    return buffer.getvalue()
-
-
 SWAPPED = [HEADER, ["A", (datetime.date(2024, 2, 12), "mm/dd/yy"), "0815"], ["B", "13/12/2024", "0815"]]
 REFUSED = {
     "is empty": ("", {}),
@@ -180,7 +172,7 @@ REFUSED = {
     "incomplete Parquet": (b"PAR1 and no more", {}),
     "web page": ("<html><table>", {}),
     "longer than the limit": ("callsign,time\n" + "x" * 2**21, {}),
-    "column XFD and row 1048576": (stray_cell(), {}),
+    "is JSON": ('[\n  {"callsign": "A", "time": "0815"}]', {}),
     '"#DIV/0!" is not a flight level': (xlsx(a=[HEADER, [*CELLS[0][:3], "#DIV/0!"]]), {}),
     ":3  date: .* day and month exchanged": (xlsx(a=SWAPPED), {}),
     'has no sheet "dta". Did you mean "data"': (SAVED["workbook"], {"sheet": "dta"}),

@@ -104,7 +104,10 @@ def _adds_meaning(
     both: Header, above: Sequence[str], below: Sequence[str], columns: Sequence[Column], options: TableOptions
 ) -> bool:
     """Whether two rows name a column that neither names alone, so that a first row of data is never taken in."""
-    alone = {name for row in (above, below) for name in match_header(row, columns, options.columns).found}
+    of_upper, of_lower = (match_header(row, columns, options.columns).found for row in (above, below))
+    if len(of_lower) > 1 and of_upper:
+        return True
+    alone = {*of_upper, *of_lower}
     stacked = [lower for upper, lower in zip(above, below, strict=False) if upper and lower]
     return bool(both.found.keys() - alone) or all(
         len(lower) > 1 and units.find_unit(lower.strip("()[]")) for lower in stacked

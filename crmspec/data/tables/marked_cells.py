@@ -84,10 +84,10 @@ class MarkedCells:
     def without_withdrawn(self, frame: pl.DataFrame) -> pl.DataFrame:
         """A struck or hidden row may or may not be meant to count. It does, unless the scenario says otherwise."""
         marks, options, source = self._marks, self._source.options, self._source
-        if hidden := [index for index in self._found if index + self._first in marks.hidden_columns]:
+        if hidden := sorted(marks.hidden_columns & {index + self._first for index in self._found}):
             source.note(
                 "hidden-columns",
-                f"These columns are hidden, and are read: {', '.join(column_letters(i + self._first) for i in hidden)}.",
+                f"These columns are hidden, and are read: {', '.join(map(column_letters, hidden))}.",
                 "Unhide them, or name them in `ignore_columns`.",
                 may_hide_risk=False,
             )

@@ -196,7 +196,7 @@ class _Opener:
             delimited.Dialect(separator, quote),
             head.count(b"\n") < HEADER_ROWS,
         )
-        if not start.header.score[0] and is_short and says_nil(heads[separator]):
+        if not start.header.found and is_short and says_nil(heads[separator]):
             raise NilReturn
         try:
             blocks = blocks_of(grids[separator], start, columns, options, self._account)

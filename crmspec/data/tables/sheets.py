@@ -34,7 +34,8 @@ class _Sheet:
 
     @property
     def has_rows(self) -> bool:
-        return self.cells.height > self.start.row and not says_nil(self.grid.head[self.start.row :])
+        is_nil_return = "return" not in self.header.found and says_nil(self.grid.head[self.start.row :])
+        return self.cells.height > self.start.row and not is_nil_return
 
     def filled_rows(self) -> list[Row]:
         return list(self.cells.filter(pl.any_horizontal(pl.all().is_not_null())).head(_ROWS_JUDGED).rows())
@@ -55,7 +56,7 @@ def open_workbook(
     if not sheets:
         raise file.error(EMPTY)
     best = max(sheets, key=lambda sheet: (sheet.header.score, not sheet.hidden))
-    if not best.header.score[0] and all(says_nil(sheet.filled_rows()) for sheet in sheets):
+    if not best.header.found and all(says_nil(sheet.filled_rows()) for sheet in sheets):
         raise NilReturn
     chosen = _only_table(file, sheets, best) if options.sheet is None else _all_tables(sheets, best, account)
     blocks = []

@@ -4,12 +4,15 @@ import contextlib
 import re
 from collections import Counter, defaultdict
 from dataclasses import dataclass
+from typing import Literal
 
 import polars as pl
 
 from crmspec.data.tables import clock, numbers
 from crmspec.data.tables.grid import HAND_MADE_ROWS, is_value, lists_events
 from crmspec.data.tables.source import RowSource
+
+_Finding = Literal["total", "subtotal", "doubtful"]
 
 TOTALS = "totals"
 _WORD = (
@@ -18,11 +21,12 @@ _WORD = (
 )
 _EXACT = re.compile(rf"(?i)\W*(?:{_WORD})(?: g[eé]n[eé]ral| geral)?\W*")
 _LOOSE = rf"(?i)(?:^|[\s(])(?:{_WORD})(?:$|[\s:)])"
+_LOOSE_PATTERN = re.compile(_LOOSE)
 # A waypoint or an operator may well be called TOTAL.
 _NAMES = re.compile(r"name|wrong|right|callsign|operator|waypoint|.*fix.*|.*route.*")
 _NOT_ADDITIVE = re.compile(
     r"reference|(?!flight_).*time.*|.*(?:date|level|fix|route)(?: \d+)?|year|month|l(?:at|ong)itude|altitude|icao24|"
-    r"type|types|group|category|callsign|registration|from|until|ase|cross_track"
+    r"type|types|group|category|callsign|registration|from|until|direction|ase|cross_track"
 )
 # Small numbers often add up by chance.
 _LEAST_TELLING = 100
@@ -48,7 +52,7 @@ def without_total_rows(frame: pl.DataFrame, suspects: pl.DataFrame, source: RowS
     if not rows:
         return frame
     sample = frame.head(1000)
-    usual = {name for name, key in found.items() if name not in additive and sample[key].count() > 0.6 * len(sample)}
+    usual = {name for name, key in found.items() if name not in additive and sample[key].count() > len(sample) / 2}
     totals = {row.number for row in rows if _is_called_total(row, usual)}
     if whole:
         totals |= _by_label([row for row in rows if row.number not in totals])
@@ -93,7 +97,9 @@ def _is_called_total(row: _Row, usual: set[str]) -> bool:
     places = (row.labels.get(name, "") for name in ("location", "month", "year", "type", "group", "category", "phase"))
     if any(_EXACT.fullmatch(cell) and cell not in names for cell in (row.opening, *places)):
         return True
-    return _is_sparse(row, usual) and bool(re.search(_LOOSE, row.opening)) and row.opening != row.labels.get("cause")
+    return (
+        _is_sparse(row, usual) and bool(_LOOSE_PATTERN.search(row.opening)) and row.opening != row.labels.get("cause")
+    )
 
 
 def _equal(amount: float, total: float) -> bool:
@@ -149,32 +155,53 @@ class _Running:
         return [self.count - start for start in starts if start is not None]
 
 
+class _Judge:
+    """Whether a row that has a sum is a total. A row of data may have one by chance."""
+
+    def __init__(self, rows: list[_Row], usual: set[str]) -> None:
+        self._usual = usual
+        self._coded = {name for name in usual if sum(is_value(row.labels.get(name)) for row in rows) > len(rows) / 2}
+        self._seen = Counter(label for row in rows for label in row.labels.items())
+
+    def __call__(self, row: _Row, addends: list[int], of_all: bool) -> _Finding | None:
+        """`of_all` says that it is the sum of all the other rows."""
+        count, large = max(addends, default=0), max(row.amounts.values(), default=0) >= _LEAST_TELLING
+        called = {name for name, cell in row.labels.items() if name != "cause" and _LOOSE_PATTERN.search(cell)}
+        if called and count > (0 if large else 1):
+            return "total"
+        if count < 2:
+            return "doubtful" if "location" in called and row.amounts else None
+        # A row of data has a date, a reference or a type, which a total leaves empty or fills with a word.
+        sparse = _is_sparse(row, self._usual)
+        unnamed = not any(is_value(row.labels.get(name)) for name in self._coded) if self._coded else sparse
+        familiar = sum(self._seen[label] > 1 for label in row.labels.items())
+        if of_all and len(addends) == sum(map(bool, row.amounts.values())) and (large or (unnamed and sparse)):
+            return "total" if unnamed and familiar < 2 else "doubtful"
+        if unnamed and sparse:
+            return "subtotal" if familiar < 2 and (count > 2 or len(addends) > 1 or large) else "doubtful"
+        return None
+
+
 def _by_sums(rows: list[_Row], known: set[int], usual: set[str], source: RowSource) -> set[int]:
-    coded = {name for name in usual if sum(is_value(row.labels.get(name)) for row in rows) > 0.6 * len(rows)}
-    totals: set[int] = set()
-    doubtful: set[int] = set()
+    judge = _Judge(rows, usual)
+    found: dict[_Finding, set[int]] = {"total": set(known), "subtotal": set(), "doubtful": set()}
     # Upwards too, for totals that stand above their rows.
-    for downwards in (True, False):
-        running, ordered = _Running(), rows if downwards else rows[::-1]
-        data = [row for row in ordered if row.number not in known and row.number not in totals]
+    for ordered in (rows, rows[::-1]):
+        running = _Running()
+        data = [row for row in ordered if row.number not in found["total"] and row.number not in found["subtotal"]]
         for row in data:
             addends = running.addends(row)
-            count, in_all = max(addends, default=0), len(addends) == sum(map(bool, row.amounts.values()))
-            of_all = row is data[-1] and count == running.count and count > 1
-            # A row of data has a date, a reference or a type, which a total leaves empty or fills with a word.
-            unnamed = not any(is_value(row.labels.get(name)) for name in coded) if coded else _is_sparse(row, usual)
-            called = any(re.search(_LOOSE, cell) for name, cell in row.labels.items() if name != "cause")
-            large = max(row.amounts.values(), default=0) >= _LEAST_TELLING
-            telling = count > 2 or len(addends) > 1 or (count > 1 and (large or of_all))
-            if (called and count > 0) or (
-                unnamed and ((_is_sparse(row, usual) and telling) or (of_all and large and in_all))
-            ):
-                totals.add(row.number)
-                continue
-            if (count > 1 and unnamed and _is_sparse(row, usual)) or (of_all and in_all and large and downwards) or (re.search(_LOOSE, row.labels.get("location", "")) and row.amounts):
-                doubtful.add(row.number)
-            running.add(row)
-    if doubtful := doubtful - totals:
+            finding = judge(row, addends, of_all=row is data[-1] and running.count in addends)
+            # The first of a list in falling order is often the sum of the rest.
+            if finding and (finding != "doubtful" or ordered is rows):
+                found[finding].add(row.number)
+            if finding in (None, "doubtful"):
+                running.add(row)
+    totals = found["total"] | found["subtotal"]
+    # Subtotals come in numbers, so one alone is as likely a row of data.
+    if len(totals) == 1 and found["subtotal"]:
+        totals, found["doubtful"] = set(), found["doubtful"] | totals
+    if doubtful := found["doubtful"] - totals:
         source.account.note(
             "possible-total",
             "A row is read as data, but could be a total of other rows.",
