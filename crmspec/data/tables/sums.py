@@ -201,6 +201,10 @@ def _by_sums(rows: list[_Row], known: set[int], usual: set[str], source: RowSour
     # Subtotals come in numbers, so one alone is as likely a row of data.
     if len(totals) == 1 and found["subtotal"]:
         totals, found["doubtful"] = set(), found["doubtful"] | totals
+    summed = totals - known
+    if full := [row.number for row in rows if row.number in summed and not _is_sparse(row, usual)]:
+        message = "A row has the sum of other rows, and is taken for a total."
+        source.account.note("taken-for-total", message, "If it is data, split it in two.", full, may_hide_risk=False)
     if doubtful := found["doubtful"] - totals:
         source.account.note(
             "possible-total",
