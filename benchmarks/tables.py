@@ -17,11 +17,13 @@ READER = """
 import pathlib, sys
 from crmspec.data.tables import Column, read_batches
 from crmspec.inputs import InputFile
-columns = [Column(name) for name in ("callsign", "waypoint", "date", "time", "level")]
+columns = [Column(name) for name in ("callsign", "waypoint", "date", "time", "level", "load")]
 for table in read_batches([InputFile("sample", pathlib.Path(sys.argv[1]))], columns):
     table.timestamps("time", table.dates("date").checked())[0].checked()
     table.levels("level").checked()
     table.codes("waypoint")
+    if table.has("load"):
+        table.shares("load").checked()
 """
 
 

@@ -118,7 +118,7 @@ def test_the_conditional_model_needs_no_duration(scenario):
         (",5,,,2000,,,normal", '"normal" is not clear'),
         (",5,,,,,,rapid", "no deviation or count"),
         (",5,350,370,,,,,Z", '"Z" is not one of A, B'),
-        ("Compiled by the agency", "holds no report"),
+        ("R17", "holds no report"),
     ],
 )
 def test_a_report_that_cannot_be_understood_stops_the_run(scenario, row, message):

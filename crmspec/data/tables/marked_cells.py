@@ -7,7 +7,7 @@ import polars as pl
 
 from crmspec.data.names import fold
 from crmspec.data.tables.grid import lists_events
-from crmspec.data.tables.marks import Cell, Marks, column_letters
+from crmspec.data.tables.marks import Format, Marks, column_letters
 from crmspec.data.tables.options import MarkedRows
 from crmspec.data.tables.source import RowSource
 
@@ -38,9 +38,9 @@ class MarkedCells:
         for heading in self._source.header.headings:
             key = str(heading.index)
             if _PERCENT.search(heading.text):
-                frame = self._replaced(frame, heading.index, self._marks.percents)
+                frame = self._replaced(frame, heading.index, "percent")
             elif fold(heading.note) in ("mmss", "mss", "minsec", "mins") and ":" in heading.note:
-                frame = self._replaced(frame, heading.index, self._marks.clocks)
+                frame = self._replaced(frame, heading.index, "clock")
                 if len(rows := frame["row"].filter(frame[key].str.contains(_HOUR_OR_MORE).fill_null(False))):
                     self._source.account.note(
                         "hours-for-minutes",
@@ -52,10 +52,8 @@ class MarkedCells:
                     )
         return frame
 
-    def _replaced(self, frame: pl.DataFrame, index: int, texts: dict[Cell, str]) -> pl.DataFrame:
-        return _with_cells(
-            frame, index, {row: t for (row, column), t in texts.items() if column == index + self._first}
-        )
+    def _replaced(self, frame: pl.DataFrame, index: int, kind: Format) -> pl.DataFrame:
+        return _with_cells(frame, index, self._marks.shown(index + self._first, kind))
 
     def unmerged(self, frame: pl.DataFrame, as_read: pl.DataFrame) -> pl.DataFrame:
         """A cell that is merged down holds for each of its rows. `as_read` still has the rows that are no data."""
@@ -93,7 +91,8 @@ class MarkedCells:
             )
         if not (marks.struck or marks.hidden_rows):
             return frame
-        filled = {(row, i) for i in self._found for row in frame["row"].filter(frame[str(i)].is_not_null())}
+        marked = frame.filter(pl.col("row").is_in([row for row, _ in marks.struck]))
+        filled = {(row, i) for i in self._found for row in marked["row"].filter(marked[str(i)].is_not_null())}
         struck = filled & {(row, column - self._first) for row, column in marks.struck}
         sizes, counts = Counter(row for row, _ in filled), Counter(row for row, _ in struck)
         # People strike a whole row, or only the cell that names it.
@@ -131,5 +130,6 @@ class MarkedCells:
 def _with_cells(frame: pl.DataFrame, index: int, by_row: dict[int, str]) -> pl.DataFrame:
     if not by_row:
         return frame
-    texts = pl.col("row").replace_strict(by_row, default=None, return_dtype=pl.String)
+    rows, cells = pl.Series(list(by_row), dtype=frame["row"].dtype), pl.Series(list(by_row.values()), dtype=pl.String)
+    texts = pl.col("row").replace_strict(rows, cells, default=None)
     return frame.with_columns(pl.coalesce(texts, str(index)).alias(str(index)))

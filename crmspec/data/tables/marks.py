@@ -1,6 +1,7 @@
 """What a workbook knows of a sheet beside its values. Rows count from 1 and columns from 0, which is column A."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Literal
@@ -23,25 +24,41 @@ class Marks:
     struck: set[Cell] = field(default_factory=set)
     # The first and last cell of each.
     merged: list[tuple[Cell, Cell]] = field(default_factory=list)
-    # Text that replaces a cell's value, and text that does so only under some headings.
+    # Text that replaces a cell's value.
     texts: dict[Cell, str] = field(default_factory=dict)
-    percents: dict[Cell, str] = field(default_factory=dict)
-    clocks: dict[Cell, str] = field(default_factory=dict)
+    # Text that does so only under some headings: by row, for a column and a format. It is sought only when asked for.
+    shown: Callable[[int, Format], dict[int, str]] = lambda column, kind: {}
     # Cells so far from the rest that they were cut off.
     strays: list[Cell] = field(default_factory=list)
 
-    def add_number(self, cell: Cell, formats: frozenset[Format], value: float) -> None:
-        if "percent" in formats:
-            # A fourth decimal keeps 1.234 from being taken for thousands.
-            self.percents[cell] = re.sub(r"(\.[0-9]{3})$", r"\g<1>0", f"{value * 100:.15g}") + " %"
-        elif 0 <= value < 20_000:
-            minutes, seconds = divmod(round(value * 86_400), 60)
-            shown = f"{minutes // 60}:{minutes % 60:02}"
-            # Under two days, the value reads rightly both as a duration and as a time past midnight.
-            if "elapsed" in formats and value >= 2:
-                self.texts[cell] = f"{shown}:{seconds:02}"
-            if "clock" in formats and not seconds:
-                self.clocks[cell] = shown
+
+class ShownCells:
+    """`Marks.shown`, for a format in which every cell is visited anyway."""
+
+    def __init__(self) -> None:
+        self._texts: dict[tuple[int, Format], dict[int, str]] = {}
+
+    def add(self, cell: Cell, kind: Format, text: str | None) -> None:
+        if text:
+            self._texts.setdefault((cell[1], kind), {})[cell[0]] = text
+
+    def __call__(self, column: int, kind: Format) -> dict[int, str]:
+        return self._texts.get((column, kind), {})
+
+
+def as_shown(value: float, kind: Format) -> str | None:
+    """None where the value reads rightly as it is."""
+    if kind == "percent":
+        text = f"{value * 100:.15g}"
+        # A fourth decimal keeps 1.234 from being taken for thousands.
+        return f"{text}0 %" if text[-4:-3] == "." else f"{text} %"
+    if not 0 <= value < 20_000:
+        return None
+    minutes, seconds = divmod(round(value * 86_400), 60)
+    if kind == "clock":
+        return None if seconds else f"{minutes // 60}:{minutes % 60:02}"
+    # Under two days, the value reads both as a duration and as a time past midnight.
+    return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}" if value >= 2 else None
 
 
 def formats_of(code: str) -> frozenset[Format]:

@@ -85,7 +85,8 @@ def _reason(
 
 def with_dittos_filled(frame: pl.DataFrame) -> pl.DataFrame:
     """A ditto mark stands for the cell above it."""
-    marked = frame.head(HAND_MADE_ROWS).select(pl.exclude("row").is_in(_DITTOS).any())
+    sample = frame if frame.height <= HAND_MADE_ROWS else frame.head(_SAMPLE)
+    marked = sample.select(pl.exclude("row").is_in(_DITTOS).any())
     if not (keys := [column.name for column in marked if column[0]]):
         return frame
     position = pl.int_range(pl.len())

@@ -5,7 +5,7 @@ import re
 import zipfile
 from xml.etree import ElementTree
 
-from crmspec.data.tables.marks import MOST_CELLS, Marks, column_letters
+from crmspec.data.tables.marks import MOST_CELLS, Marks, ShownCells, as_shown, column_letters
 from crmspec.inputs import InputFile
 
 _MOST_ROWS, _MOST_COLUMNS = 2**20, 2**14
@@ -45,7 +45,8 @@ class _Scan:
         self._start_sheet()
 
     def _start_sheet(self) -> None:
-        self._marks, self._row, self._widest = Marks(), 1, 0
+        self._shown = ShownCells()
+        self._marks, self._row, self._widest = Marks(shown=self._shown), 1, 0
         self._column_styles: list[str] = []
 
     def read(self, xml: bytes) -> None:
@@ -112,6 +113,6 @@ class _Scan:
             if down or across:
                 marks.merged.append(((row, column), (row + down, column + across)))
             if stated["value-type"] == "percentage":
-                marks.add_number((row, column), frozenset(["percent"]), float(stated["value"]))
+                self._shown.add((row, column), "percent", as_shown(float(stated["value"]), "percent"))
             elif stated["value-type"] == "time" and re.fullmatch(r"[0-9]+:[0-5][0-9]", shown):
-                marks.clocks[row, column] = shown
+                self._shown.add((row, column), "clock", shown)

@@ -44,6 +44,8 @@ class _Row:
 
 def without_total_rows(frame: pl.DataFrame, suspects: pl.DataFrame, source: RowSource) -> pl.DataFrame:
     """Of a table too long to be made by hand, only the `suspects` are looked at, and only for what they say."""
+    if suspects.is_empty():
+        return frame
     found = {name: str(heading.index) for name, heading in source.header.found.items()}
     additive = [name for name in found if not _NOT_ADDITIVE.fullmatch(name) and _has_amounts(frame[found[name]])]
     says_total = pl.any_horizontal(pl.exclude("row").str.contains(_LOOSE)).fill_null(False)

@@ -4,7 +4,7 @@ import io
 
 import xlrd
 
-from crmspec.data.tables.marks import Marks, formats_of
+from crmspec.data.tables.marks import Marks, ShownCells, as_shown, formats_of
 
 
 def examine(content: bytes) -> dict[str, Marks] | None:
@@ -20,7 +20,9 @@ def _marks(book: xlrd.Book, sheet: xlrd.sheet.Sheet) -> Marks:
     codes = {key: code.format_str or "" for key, code in book.format_map.items()}
     formats = [formats_of(codes.get(style.format_key, "")) for style in book.xf_list]
     struck_fonts = {number for number, font in enumerate(book.font_list) if font.struck_out}
+    shown = ShownCells()
     marks = Marks(
+        shown=shown,
         hidden=bool(sheet.visibility),
         hidden_rows={row + 1 for row, info in sheet.rowinfo_map.items() if info.hidden},
         hidden_columns={column for column, info in sheet.colinfo_map.items() if info.hidden},
@@ -36,6 +38,10 @@ def _marks(book: xlrd.Book, sheet: xlrd.sheet.Sheet) -> Marks:
                 marks.struck.add((row + 1, column))
             if cell.ctype == xlrd.XL_CELL_ERROR:
                 marks.texts[row + 1, column] = xlrd.error_text_from_code.get(int(cell.value), "#ERROR!")
-            elif cell.ctype in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE) and formats[style]:
-                marks.add_number((row + 1, column), formats[style], float(cell.value))
+            elif cell.ctype in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE):
+                for kind in formats[style]:
+                    if (text := as_shown(float(cell.value), kind)) and kind == "elapsed":
+                        marks.texts[row + 1, column] = text
+                    else:
+                        shown.add((row + 1, column), kind, text)
     return marks

@@ -8,9 +8,19 @@ import re
 import zipfile
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import cache, partial
 from xml.etree import ElementTree
 
-from crmspec.data.tables.marks import MOST_CELLS, Cell, Format, Marks, column_index, column_letters, formats_of
+from crmspec.data.tables.marks import (
+    MOST_CELLS,
+    Cell,
+    Format,
+    Marks,
+    as_shown,
+    column_index,
+    column_letters,
+    formats_of,
+)
 from crmspec.inputs import InputFile
 
 _BUILT_IN = {"9": "0%", "10": "0.00%", "20": "h:mm", "46": "[h]:mm:ss"}
@@ -20,12 +30,11 @@ _REFERENCE = rb'(?=[^<>]*?\br="([A-Z]{1,3})([0-9]{1,7})")'
 _FILLED_CELL = re.compile(rb"<c " + _REFERENCE + rb"[^<>]*(?<!/)>\s*<[vfi]")
 _UNCALCULATED = re.compile(rb'(<c r="\w+"(?: s="\d+")?)(?: t="n")?><f>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
 _VALUE = rb"\s*(?:<f[^<>]*/>|<f[^<>]*>[^<]*</f>)?\s*<v>([^<]+)</v>"
+_NUMBER_CELL = re.compile(rb"<c " + _REFERENCE + rb'(?![^<>]*\bt="[^n])[^<>]*>' + _VALUE)
 _MERGED = re.compile(rb'<mergeCell ref="([A-Z]{1,3})([0-9]{1,7}):([A-Z]{1,3})([0-9]{1,7})"')
 _STRIKE = re.compile(rb'<strike(?: val="(?:1|true)")? ?/>')
 # A sheet of fewer cells is held whole, however empty it is.
 _FEW_CELLS = 1_000_000
-# Durations typed as times of day come from people, whose sheets are small.
-_TYPED_BYTES = 2**23
 
 
 @dataclass(frozen=True)
@@ -33,6 +42,9 @@ class _Styles:
     formats: dict[bytes, frozenset[Format]]
     struck: list[bytes]
     struck_strings: list[bytes]
+
+    def having(self, kind: Format) -> list[bytes]:
+        return [style for style, formats in self.formats.items() if kind in formats]
 
 
 def examine(file: InputFile, archive: zipfile.ZipFile) -> tuple[dict[str, Marks], dict[str, bytes]]:
@@ -113,23 +125,41 @@ def _find_layout(sheet: bytes, marks: Marks) -> None:
         marks.hidden_rows = set(map(int, rows))
 
 
-def _styled(styles: Iterable[bytes]) -> bytes:
-    return rb'<c (?=[^<>]*?\bs="(' + b"|".join(styles) + rb')")' + _REFERENCE
+def _styled(sheet: bytes, styles: Iterable[bytes], cell: re.Pattern[bytes]) -> Iterator[re.Match[bytes]]:
+    """The cells in any of the styles. To look for the style first is many times as quick."""
+    if wanted := b"|".join(styles):
+        for style in re.finditer(rb' s="(?:%b)"' % wanted, sheet):
+            if found := cell.match(sheet, sheet.rfind(b"<", 0, style.start())):
+                yield found
+
+
+def _shown(sheet: bytes, styles: _Styles, column: int, kind: Format) -> dict[int, str]:
+    wanted, letters = b"|".join(styles.having(kind)), column_letters(column).encode()
+    if not wanted:
+        return {}
+
+    @cache
+    def text_of(value: bytes) -> str | None:
+        return as_shown(float(value), kind) if re.fullmatch(rb"-?[0-9]*\.?[0-9]+(?:[eE][-+]?[0-9]+)?", value) else None
+
+    # Excel and nearly every other program write the reference first, which allows a quicker search.
+    if sheet.startswith(b'<c r="', sheet.find(b"<c ")):
+        cells = re.findall(rb'<c r="%b([0-9]+)"[^<>]*? s="(?:%b)"(?: t="n")? ?>%b' % (letters, wanted, _VALUE), sheet)
+    else:
+        cells = [(cell[2], cell[3]) for cell in _styled(sheet, [wanted], _NUMBER_CELL) if cell[1] == letters]
+    return {int(row): text for row, value in cells if (text := text_of(value))}
 
 
 def _find_styled(sheet: bytes, styles: _Styles, marks: Marks) -> None:
-    wanted = {"percent", "elapsed", "clock"} if len(sheet) < _TYPED_BYTES else {"percent", "elapsed"}
-    if numbered := [style for style, formats in styles.formats.items() if formats & wanted]:
-        for style, letters, row, value in re.findall(
-            _styled(numbered) + rb'(?![^<>]*\bt="[^n])[^<>]*>' + _VALUE, sheet
-        ):
-            marks.add_number(_cell(letters, row), styles.formats[style], float(value))
-    if styles.struck:
-        marks.struck.update(_cell(letters, row) for _, letters, row in re.findall(_styled(styles.struck), sheet))
+    marks.shown = partial(_shown, sheet, styles)
+    for number in _styled(sheet, styles.having("elapsed"), _NUMBER_CELL):
+        if text := as_shown(float(number[3]), "elapsed"):
+            marks.texts[_cell(number[1], number[2])] = text
+    marks.struck.update(_cell(cell[1], cell[2]) for cell in _styled(sheet, styles.struck, _FILLED_CELL))
     if struck_strings := set(styles.struck_strings):
         shared = re.findall(rb'<c (?=[^<>]*\bt="s")' + _REFERENCE + rb"[^<>]*>" + _VALUE, sheet)
         marks.struck.update(_cell(letters, row) for letters, row, string in shared if string in struck_strings)
-    for strike in _STRIKE.finditer(sheet):
+    for strike in _STRIKE.finditer(sheet) if b"<strike" in sheet else ():
         if cell := _FILLED_CELL.match(sheet, max(sheet.rfind(b"<c ", 0, strike.start()), 0)):
             marks.struck.add(_cell(cell[1], cell[2]))
 
