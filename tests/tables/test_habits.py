@@ -58,7 +58,7 @@ def second_header_in_minutes(draft):
 
 @habit
 def totals(draft):
-    label = draft.chance.choice(["Total", "TOTAL 2024", "Yhteensä", "合计", "Итого:", ""])
+    label = draft.chance.choice(["Total", "TOTAL 2024", "Yhteensä 2024", "合计", "Итого:", ""])
     for block in draft.blocks:
         block.below.append([label, "", "", "", sum(row[DURATION] for row in block.rows), ""])
 

@@ -74,6 +74,8 @@ def _reason(
         return "a note"
     if others:
         return None
+    if len(written) == 1 and re.fullmatch(r"[-_=*~`]{3,}", first) and len(found) > 1:
+        return "a ruled line"
     if len(written) == 1 and found[index] == "reference" and re.fullmatch(r"[0-9]{1,3}", first):
         return "a numbered line that is not filled in"
     unlike = shape(first) not in shapes.by_column.get(index, ()) or found[index] == "cause"

@@ -9,7 +9,7 @@ from typing import Literal
 import polars as pl
 
 from crmspec.data.tables import clock, numbers
-from crmspec.data.tables.grid import HAND_MADE_ROWS, is_value, lists_events
+from crmspec.data.tables.grid import HAND_MADE_ROWS, is_value, lists_events, shape
 from crmspec.data.tables.source import RowSource
 
 _Finding = Literal["total", "subtotal", "doubtful"]
@@ -164,6 +164,13 @@ class _Judge:
         self._usual = usual
         self._coded = {name for name in usual if sum(is_value(row.labels.get(name)) for row in rows) > len(rows) / 2}
         self._seen = Counter(label for row in rows for label in row.labels.items())
+        self._shapes: Counter[tuple[str, str]] = Counter()
+        for (name, cell), count in self._seen.items():
+            self._shapes[name, shape(cell)] += count
+
+    def _is_code(self, name: str, cell: str) -> bool:
+        """A word and a year, in a column of references, is none."""
+        return is_value(cell) and (" " not in cell or self._shapes[name, shape(cell)] > 1)
 
     def __call__(self, row: _Row, addends: list[int], of_all: bool) -> _Finding | None:
         """`of_all` says that it is the sum of all the other rows."""
@@ -175,7 +182,8 @@ class _Judge:
             return "doubtful" if "location" in called and row.amounts else None
         # A row of data has a date, a reference or a type, which a total leaves empty or fills with a word.
         sparse = _is_sparse(row, self._usual)
-        unnamed = not any(is_value(row.labels.get(name)) for name in self._coded) if self._coded else sparse
+        coded = (self._is_code(name, row.labels.get(name, "")) for name in self._coded)
+        unnamed = not any(coded) if self._coded else sparse
         familiar = sum(self._seen[label] > 1 for label in row.labels.items())
         if of_all and len(addends) == sum(map(bool, row.amounts.values())) and (large or (unnamed and sparse)):
             return "total" if unnamed and familiar < 2 else "doubtful"
