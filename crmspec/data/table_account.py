@@ -52,6 +52,14 @@ class TableAccount:
         if title not in (titles := self.columns_left.setdefault(reason, [])):
             titles.append(title)
 
+    def use_column(self, heading: str) -> None:
+        """A column that this kind of table does not have, and that the scenario asks for by its heading."""
+        if heading not in self.columns:
+            self.columns.append(heading)
+        mark = f'("{heading[:60]}")'
+        left = {why: [title for title in titles if mark not in title] for why, titles in self.columns_left.items()}
+        self.columns_left = {why: titles for why, titles in left.items() if titles}
+
     def not_read(self) -> list[str]:
         if self.skipped:
             return [f"all of it: {self.skipped}"]

@@ -137,8 +137,10 @@ def test_an_ignored_column_is_absent_and_accounted_for(file):
     assert not table.has("location")
     assert account.read[0].not_read == (
         'column B ("FIR"): ignored, as the scenario says',
-        'column C ("Pilot"): no heading of this kind of table',
+        'column C ("Pilot"): not a known heading',
     )
+    table.find("pilot")
+    assert (table.source.account.columns, len(table.source.account.not_read())) == (["date", "Pilot"], 1)
 
 
 def check_marks(files):

@@ -157,9 +157,7 @@ class Block:
         account.columns = list(self.source.header.found)
         for index, cell in enumerate(start.cells):
             if cell and index not in read:
-                reason = (
-                    "ignored, as the scenario says" if index in start.ignored else "no heading of this kind of table"
-                )
+                reason = "ignored, as the scenario says" if index in start.ignored else "not a known heading"
                 account.leave_column(reason, _title(self._grid, index, cell))
         if date := self._date:
             self.source.note(

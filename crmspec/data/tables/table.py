@@ -64,7 +64,10 @@ class Table:
 
     def find(self, text: str) -> ColumnHeading | None:
         """The column that a user means by `text`: a declared name, or any heading however it is spelled."""
-        return self.heading(text) or next(iter(named(text, self.source.header.headings)), None)
+        found = self.heading(text) or next(iter(named(text, self.source.header.headings)), None)
+        if found and found in self.others:
+            self.source.account.use_column(found.text)
+        return found
 
     def numbered(self, name: str) -> dict[int, str]:
         """The names under which a `numbered` column's instances are read, by number: {1: "fix 1", 2: "fix 2"}."""
