@@ -60,24 +60,30 @@ def write_workbook(path, reports, *, stray=False):
             sheet.write("ZZ65536", "x")
 
 
-def workbooks(folder):
+def large_workbook(folder):
     path = Path(folder, "reports.xlsx")
     write_workbook(path, invented_reports(WORKBOOK_ROWS))
     bare, reader = best_of(3, [sys.executable, "-c", BARE_WORKBOOK, path], [sys.executable, "-c", READER, path])
     what = f"A workbook of {WORKBOOK_ROWS:,} rows with formats, over a bare read"
-    yield judge(what, reader.seconds / bare.seconds, at_most=3)
-    write_workbook(path, invented_reports(10), stray=True)
-    yield judge("MB for a workbook with one far cell", run([sys.executable, "-c", READER, path]).megabytes, at_most=300)
+    return judge(what, reader.seconds / bare.seconds, at_most=3)
+
+
+def far_cell():
+    with tempfile.TemporaryDirectory() as folder:
+        write_workbook(path := Path(folder, "stray.xlsx"), invented_reports(10), stray=True)
+        cost = run([sys.executable, "-c", READER, path])
+    return judge("MB for a workbook with one far cell", cost.megabytes, at_most=300)
 
 
 def main():
+    # First, because a child's peak memory starts from what this process holds.
+    verdicts = [far_cell()]
     reports, time = invented_reports(ROWS), pl.col("time").dt
     forms = {
         "ISO timestamps": reports.with_columns(time.strftime("%Y-%m-%dT%H:%M:%SZ")),
         "day-first timestamps": reports.with_columns(time.strftime("%d/%m/%Y %H:%M:%S")),
         "a date and a time": reports.with_columns(time.strftime("%H:%M:%S"), date=time.strftime("%d/%m/%Y")),
     }
-    verdicts = []
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "reports.csv")
         for name, frame in forms.items():
@@ -86,7 +92,7 @@ def main():
             verdicts.append(
                 judge(f"{ROWS:,} rows with {name}, over a bare read", reader.seconds / bare.seconds, at_most=4)
             )
-        verdicts += workbooks(folder)
+        verdicts.append(large_workbook(folder))
     return all(verdicts)
 
 

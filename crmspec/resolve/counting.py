@@ -119,6 +119,10 @@ def with_data(graph: Graph, sources: list[Source], run: Run) -> Graph:
                 graph = _joined(graph, source, counted)
             except InputError as error:
                 failures.append(error)
+            except Exception:
+                # A source may count on the checks of those before it, and must not hide the fault that they found.
+                if not failures:
+                    raise
     if failures:
         # Garbled names are a likely cause of the faults.
         caveats = (caveat for requests in asked.values() for caveat in requests.account().caveats)
