@@ -34,7 +34,7 @@ def with_caveats(table: Table, name: str, read: Callable[[str], Parsed], limits:
         table.note("unread-cells", f"The column for {name} is not read: {cause or fix}.", fix)
         return table.parse(name, lambda _: None, "").without_failures()
     why = f"is not {parsed.expected.partition('. ')[0]}, so it is not read"
-    table.doubt("unread-cells", parsed, parsed.failed, why, "Correct it, or list the column under `ignore`.")
+    table.doubt("unread-cells", parsed, parsed.failed, why, "Correct it, or list the column under `ignore_columns`.")
     if limits:
         outside = limits.excludes(parsed.values)
         table.doubt("implausible", parsed, outside, f"{limits.fault}, so it is not read", f"{_CHECK}.")

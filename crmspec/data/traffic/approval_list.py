@@ -184,7 +184,7 @@ def _note_unread(table: Table) -> None:
                 "unread-approved",
                 f'The column "{heading.text}" is not read, and may withhold an approval, as in this row.',
                 f'If it does, add `columns: {{{name}: "{heading.text}"}}`, or put a no in a column "approved". '
-                "If not, list it under `ignore`.",
+                "If not, list it under `ignore_columns`.",
                 table.rows.filter((table.text(heading) == refusals[0]).fill_null(False))[0],
             )
     unread.note_unread(table, _RISK_FIELDS)
