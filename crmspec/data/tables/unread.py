@@ -83,7 +83,8 @@ def note_zone_column(table: Table) -> None:
                 table.note(
                     "time-zone",
                     f'The column "{heading.text}" is not read, and names a time zone other than UTC.',
-                    'Put the offset in the heading of the times, as in "(UTC+8)", and list this column under `ignore_columns`.',
+                    'Put the offset in the heading of the times, as in "(UTC+8)". '
+                    "Then list this column under `ignore_columns`.",
                 )
 
 
