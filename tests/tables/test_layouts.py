@@ -6,9 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from crmspec.data.lhd.reports import COLUMNS
 from crmspec.data.tables import Column, TableOptions, read_batches
-from crmspec.data.tables.headers import find_header
 from crmspec.data.traffic.headings import COLUMNS as TRAFFIC
 from crmspec.errors import InputError
 from crmspec.inputs import InputFile
@@ -120,16 +118,16 @@ def test_what_may_be_data_and_is_not_read_is_a_caveat(file, rows, topic):
     assert topics(read([file(delimited(rows), "x")])[1]) == [f"{topic}-x"]
 
 
-@pytest.mark.parametrize(
-    ("upper", "lower", "headings"),
-    [
-        (["date", "Duration", None], [None, "min", "sec"], ["date", "Duration (min)", "Duration (sec)"]),
-        ([None, "Duration", None], ["date", "min", "sec"], ["date", "Duration (min)", "Duration (sec)"]),
-        (["date", "Level", None], [None, "Cleared", "Actual"], ["date", "Cleared Level", "Actual Level"]),
-    ],
-)
-def test_a_heading_over_several_columns(file, upper, lower, headings):
-    assert list(find_header([upper, lower, ["2024-08-14", "1", "30"]], COLUMNS, TableOptions()).cells) == headings
+@pytest.mark.parametrize("header", ["date,Duration,\n,min,sec", ",Duration,\ndate,min,sec"])
+def test_a_heading_over_two_units(file, header):
+    (table,), account = read([file(f"{header}\n2024-08-14,1,30\n")])
+    assert (table.quantities("duration").checked() * 3600).to_list() == [pytest.approx(90)]
+    assert topics(account) == []
+
+
+def test_a_heading_over_two_columns(file):
+    (table,), _ = read([file("date,Level,\n,Cleared,Actual\n2024-08-14,FL350,FL360\n")])
+    assert [table.levels(name).checked()[0] for name in ("cleared_level", "observed_level")] == [35000, 36000]
 
 
 def test_an_ignored_column_is_absent_and_accounted_for(file):
