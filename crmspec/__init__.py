@@ -32,7 +32,7 @@ def assess(scenario: "Scenario") -> "Results":
 
 
 def render(results: "Results", folder: str | os.PathLike[str], *, pdf: bool = True) -> list[Path]:
-    """Write results.json, report.html, report.pdf and any side tables, and return their paths.
+    """Write results.json, results.xlsx, report.html, report.pdf and any side tables, and return their paths.
 
     With `pdf=False` it writes results.json alone. Raises InputError, also where the PDF alone could not be made.
     """

@@ -2,10 +2,15 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import reduce
+from typing import Any
 
 import numpy as np
 
 from crmspec.model.number import Number
+
+# What stands for the location of a risk that is averaged over all of them.
+REGION = "the region"
 
 
 @dataclass(frozen=True)
@@ -24,6 +29,10 @@ class LocalRisk:
     @property
     def is_over(self) -> bool:
         return bool(self.risk > self.tls)
+
+
+def where(location: str) -> str:
+    return f"over {REGION}" if location == REGION else f"at {location}"
 
 
 def worst_first(risks: Iterable[LocalRisk]) -> list[LocalRisk]:
@@ -45,3 +54,11 @@ def worst_by_sample(risks: Iterable[tuple[Number, Number]]) -> tuple[Number, Num
             higher = other_risk / other_tls > risk / tls
             risk, tls = np.where(higher, other_risk, risk), np.where(higher, other_tls, tls)
     return risk, tls
+
+
+def mean_by_sample(risks: Iterable[tuple[Number, Number, Number]]) -> tuple[Any, Any]:
+    """From each location's risk, TLS and flight time: the mean risk by flight time, and the strictest TLS."""
+    every = list(risks)
+    mean = sum(risk * hours for risk, _, hours in every) / sum(hours for *_, hours in every)
+    tls = reduce(np.minimum, (tls for _, tls, _ in every))
+    return mean, tls if np.ndim(tls) else float(tls)

@@ -7,6 +7,7 @@ from crmspec.assessments import ASSESSMENTS
 from crmspec.local_risk import worst
 from crmspec.resolve.graph import Graph
 from crmspec.resolve.projection import applies, resolved_risks
+from crmspec.resolve.region import Region, followed_region
 
 
 @dataclass(frozen=True)
@@ -28,8 +29,12 @@ class Figure:
     def known_at(self, graphs: Mapping[str, Graph]) -> dict[str, Graph]:
         return {location: graph for location, graph in graphs.items() if self.is_known(graph)}
 
+    def region(self, graphs: Mapping[str, Graph]) -> Region | None:
+        """The region, where the verdict on this figure follows it."""
+        return followed_region(ASSESSMENTS[self.name], graphs) if self.name in ASSESSMENTS else None
+
     def worst_location(self, graphs: Mapping[str, Graph]) -> str:
-        """For a risk, as in a verdict. For a figure that has no target, where it is largest."""
+        """For a risk, against its TLS. For a figure that has no target, where it is largest."""
         if self.name in ASSESSMENTS:
             return worst(resolved_risks(ASSESSMENTS[self.name], graphs)).location
         return max(self.known_at(graphs), key=lambda location: graphs[location].value(self.term))

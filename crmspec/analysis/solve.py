@@ -21,7 +21,7 @@ from crmspec.results.contract import MET, Status
 
 
 class Standing(TypedDict):
-    """A risk against its TLS, at the worst location."""
+    """A risk against its TLS, at the worst location or over the region, as the verdict is."""
 
     risk: float
     tls: float
@@ -72,7 +72,7 @@ class NoSolution(Variation):
 
 
 def assessed(case: ResolvedCase, target: str) -> Figure:
-    """The risk of an assessment, which must be known at every location that has it."""
+    """The risk of an assessment, which must be known at every location that has it, or else over the region."""
     names = {**RISKS, **{figure.term: figure for figure in RISKS.values()}}
     figure = names.get(target.replace("-", "_"))
     if figure is None:
@@ -81,6 +81,8 @@ def assessed(case: ResolvedCase, target: str) -> Figure:
     if not graphs:
         section = ASSESSMENTS[figure.name].section
         raise InputError(f"{figure.title} is not assessed: the scenario has no {section} section. Choose another.")
+    if figure.region(case.graphs):
+        return figure
     for at, graph in graphs.items():
         for term in graph.closure([figure.term, str(figure.tls)]).values():
             if isinstance(term, Absent) and term.name in (figure.term, figure.tls):
@@ -92,11 +94,23 @@ def assessed(case: ResolvedCase, target: str) -> Figure:
 def results_of(figures: list[Figure], case: ResolvedCase, year: int | None) -> list[str]:
     """The terms that decide these risks against their targets in `year`."""
     grows = any(year != graph.value("growth.base_year") for graph in case.graphs.values())
-    return [name for figure in figures for name in (figure.term, str(figure.tls))] + ["growth.rate"] * grows
+    weights = [term for figure in figures if (region := figure.region(case.graphs)) for term in region.hours.values()]
+    return [name for figure in figures for name in (figure.term, str(figure.tls))] + weights + ["growth.rate"] * grows
 
 
-def _worst_risk(figure: Figure, graphs: Mapping[str, Graph], year: int | None) -> LocalRisk:
-    """Raises InputError if the risk or its TLS is unknown at any location."""
+def graphs_at(varied: VariedInput, value: float, figures: list[Figure]) -> dict[str, Graph]:
+    """Raises InputError if the value leaves a risk unknown where it was known, since that would lower the result."""
+    graphs = varied.at(value)
+    for figure in figures:
+        if lost := [at for at in figure.known_at(varied.case.graphs) if not figure.is_known(graphs[at])]:
+            raise InputError(f"{figure.title} can no longer be assessed at {lost[0]}.")
+    return graphs
+
+
+def _deciding_risk(figure: Figure, graphs: Mapping[str, Graph], year: int | None) -> LocalRisk:
+    """Raises InputError if the verdict follows the worst location, and the risk or its TLS is unknown at any."""
+    if region := figure.region(graphs):
+        return region.risk(year)
     for location, graph in graphs.items():
         if figure.applies(graph) and not figure.is_known(graph):
             raise InputError(f"{figure.title} can no longer be assessed at {location}.")
@@ -105,6 +119,9 @@ def _worst_risk(figure: Figure, graphs: Mapping[str, Graph], year: int | None) -
 
 def _upper_risk(figure: Figure, graphs: Mapping[str, Graph], year: int | None) -> LocalRisk | None:
     """With every open caveat at its worst. None where one has no factor."""
+    if region := figure.region(graphs):
+        by_location = {at: projected(graphs[at], weigh(graphs[at]).uppers[figure.name], year) for at in region.hours}
+        return region.upper(by_location, year)
     uppers = []
     for risk in resolved_risks(ASSESSMENTS[figure.name], graphs, year):
         graph = graphs[risk.location]
@@ -115,26 +132,28 @@ def _upper_risk(figure: Figure, graphs: Mapping[str, Graph], year: int | None) -
 
 
 def _open_caveats(figure: Figure, graphs: Mapping[str, Graph]) -> list[str]:
-    weighed = (each for graph in graphs.values() for each in weigh(graph).caveats)
-    return sorted({each.caveat.id for each in weighed if each.accepted is None and figure.name in each.uppers})
+    region = figure.region(graphs)
+    weighed = (each for at in (region.hours if region else graphs) for each in weigh(graphs[at]).caveats)
+    local = {each.caveat.id for each in weighed if each.accepted is None and figure.name in each.uppers}
+    return sorted(local | region.open_caveats() if region else local)
 
 
 def standing(figure: Figure, graphs: Mapping[str, Graph], year: int | None) -> Standing:
-    found, upper = _worst_risk(figure, graphs, year), _upper_risk(figure, graphs, year)
+    found, upper = _deciding_risk(figure, graphs, year), _upper_risk(figure, graphs, year)
     status: Status = "not met" if found.is_over else "met" if upper and not upper.is_over else "not shown"
     risk, tls = float(found.risk), float(found.tls)
     return {"risk": risk, "tls": tls, "met": MET[status], "status": status, "location": found.location}
 
 
 def _search(
-    varied: VariedInput, start: float, risk_at: Callable[[Mapping[str, Graph]], LocalRisk | None]
+    varied: VariedInput, figure: Figure, start: float, risk_at: Callable[[Mapping[str, Graph]], LocalRisk | None]
 ) -> tuple[Search, list[SolvedLimit]]:
     progress, risks = Progress(f"Solving for {varied.name}"), dict[float, LocalRisk]()
 
     def excess(value: float) -> float | None:
         progress.update(f"{len(risks)} values tried")
         try:
-            if (found := risks.get(value) or risk_at(varied.at(value))) is None:
+            if (found := risks.get(value) or risk_at(graphs_at(varied, value, [figure]))) is None:
                 return None
         except (InputError, ArithmeticError):
             return None
@@ -150,10 +169,10 @@ def _search(
 def solve(case: ResolvedCase, term: str, target: str, year: int | None = None) -> Solution | NoSolution:
     figure, year = assessed(case, target), case.checked_year(year)
     varied = VariedInput(case, term, results_of([figure], case, year), "solved for")
-    start = varied.now.get(_worst_risk(figure, case.graphs, year).location, max(varied.now.values()))
+    start = varied.now.get(_deciding_risk(figure, case.graphs, year).location, max(varied.now.values()))
     # A fault at the present value is the user's to see. At any other, it only ends the search on that side.
-    _worst_risk(figure, varied.at(start), year)
-    search, limits = _search(varied, start, lambda graphs: _worst_risk(figure, graphs, year))
+    _deciding_risk(figure, graphs_at(varied, start, [figure]), year)
+    search, limits = _search(varied, figure, start, lambda graphs: _deciding_risk(figure, graphs, year))
     if not limits:
         nearest = min(search.tried or [start], key=lambda value: abs(search.tried.get(value, 0)))
         graphs = varied.at(nearest)
@@ -171,7 +190,7 @@ def solve(case: ResolvedCase, term: str, target: str, year: int | None = None) -
     graphs, with_caveats = varied.at(limits[0]["value"]), list[SolvedLimit]()
     status = standing(figure, graphs, year)["status"]
     if status == "not shown" and _upper_risk(figure, graphs, year):
-        _, with_caveats = _search(varied, limits[0]["value"], lambda graphs: _upper_risk(figure, graphs, year))
+        _, with_caveats = _search(varied, figure, limits[0]["value"], lambda graphs: _upper_risk(figure, graphs, year))
     return Solution(
         {
             **varied.record(year),

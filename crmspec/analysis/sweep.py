@@ -5,7 +5,7 @@ from typing import TypedDict
 import numpy as np
 
 from crmspec.analysis.figures import RISKS, Figure
-from crmspec.analysis.solve import Standing, assessed, results_of, standing
+from crmspec.analysis.solve import Standing, assessed, graphs_at, results_of, standing
 from crmspec.analysis.what_if import ResolvedCase, Variation, VariedInput, warnings_of
 from crmspec.assessments import ASSESSMENTS
 from crmspec.errors import InputError
@@ -48,7 +48,7 @@ def sweep(
     for value in values:
         progress.update(f"{len(rows)} of {len(values)} values done")
         try:
-            graphs = varied.at(value)
+            graphs = graphs_at(varied, value, figures)
             rows.append(
                 {"value": value, "assessments": {figure.name: standing(figure, graphs, year) for figure in figures}}
             )
@@ -60,7 +60,11 @@ def sweep(
 
 def _all_assessed(case: ResolvedCase) -> list[Figure]:
     applying = {name: [g for g in case.graphs.values() if applies(ASSESSMENTS[name], g)] for name in RISKS}
-    whole = [RISKS[name] for name, graphs in applying.items() if graphs and all(map(RISKS[name].is_known, graphs))]
+    whole = [
+        figure
+        for name, figure in RISKS.items()
+        if figure.region(case.graphs) or (applying[name] and all(map(figure.is_known, applying[name])))
+    ]
     if not whole:
         raise InputError("No risk can be held against a TLS at every location. `crmspec check` says what is missing.")
     return whole

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 
+from crmspec import local_risk
 from crmspec.analysis.diff.records import Diff
 from crmspec.analysis.diff.wording import Block, Wording
 from crmspec.analysis.figures import FIGURES
@@ -55,7 +56,7 @@ def solution_text(found: Solution | NoSolution, locations: int) -> str:
         for limit, joint in ((found, ""), (found["other_limit"], _joint(found)))
         if limit
     )
-    where = f", at {found['location']}" if locations > 1 else ""
+    where = f", {local_risk.where(found['location'])}" if locations > 1 else ""
     figures = e_notation(found["risk"], 4, trim=True), e_notation(found["tls"], 4, trim=True)
     lines = [
         f"{found['term']}: {limits}",
@@ -85,7 +86,7 @@ def _no_solution(found: NoSolution, risk: str, locations: int) -> Iterator[str]:
     nearest, unit = found["nearest"], found["unit"]
     span = " to ".join(_quantity(float(f"{end:.3g}"), unit) for end in found["searched"])
     closest, tls = against(nearest["risk"], nearest["tls"], e_notation)
-    where = f" at {nearest['location']}" if locations > 1 else ""
+    where = f" {local_risk.where(nearest['location'])}" if locations > 1 else ""
     if nearest["status"] == "not shown":
         yield f"No solution: the risk is within the TLS at every value of {found['term']}."
         yield f"It is not shown to meet it, because of the open caveats: {listing(found['caveats'])}."

@@ -42,7 +42,7 @@ def run(
     scheduler: Scheduler = None,
     cache: Cache = None,
 ) -> None:
-    """Assess a scenario: print the verdicts, and write results.json, report.html and report.pdf."""
+    """Assess a scenario: print the verdicts, and write results.json, results.xlsx, report.html and report.pdf."""
     with bad_input_exits(scenario), ExitStack() as open_key:
         loaded = load_scenario(scenario, changes or ())
         check_writable(out)
@@ -102,6 +102,7 @@ def check(
 ) -> None:
     """Validate a scenario and its data, and give the findings without a verdict."""
     from crmspec.report.earlier import previous_of
+    from crmspec.report.history import history_warnings, trend_of
 
     with bad_input_exits(scenario):
         loaded = load_scenario(scenario, changes or ())
@@ -118,11 +119,13 @@ def check(
             say(finding)
         _write_tables(resolution.tables(), out)
         previous = previous_of(loaded)
-    for warning in (*data["warnings"], *(previous.warnings if previous else ())):
+        trend_of(loaded, data)
+    for warning in (*data["warnings"], *(previous.warnings if previous else ()), *history_warnings(loaded)):
         tell(f"Warning: {warning}")
     for line in caveat_lines(data):
         say(line)
     for name, verdict in data["assessments"].items():
         if verdict["missing"]:
-            say(f"{ASSESSMENTS[name].title} risk will not be assessed. Missing: {listing(verdict['missing'])}.")
+            scope = " everywhere" if "follows" in verdict else ""
+            say(f"{ASSESSMENTS[name].title} risk will not be assessed{scope}. Missing: {listing(verdict['missing'])}.")
     say(f"{scenario} is valid.")

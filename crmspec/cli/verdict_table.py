@@ -7,10 +7,11 @@ from crmspec.cli.target_table import derived_targets
 from crmspec.cli.terminal import table
 from crmspec.cli.uncertainty_table import uncertainty_table
 from crmspec.formatting import against, e_notation, listing, margin, number
+from crmspec.local_risk import REGION, where, worst
 from crmspec.results.caveats import open_caveats
 from crmspec.results.contract import ComparisonRecord, ResultsRecord, Verdict
 from crmspec.results.partial_totals import least_allowance, operational_risk_alone
-from crmspec.results.verdicts import STATUS_WORDS, first_over, upper_risk
+from crmspec.results.verdicts import STATUS_WORDS, first_over, recorded_risks, upper_risk
 
 _HEADER = ["Assessment", "Verdict", "Risk", "TLS", "Margin", "Worst location", "First year over"]
 
@@ -24,6 +25,7 @@ def run_summary(results: ResultsRecord) -> str:
         _cases(results),
         uncertainty_table(results),
         "\n".join(caveat_lines(results)),
+        _other_view(results),
         _verdicts(results),
     ]
     return "\n\n".join(block for block in blocks if block)
@@ -43,13 +45,26 @@ def _verdict_cells(name: str, verdict: Verdict) -> list[str]:
     return [ASSESSMENTS[name].title, *cells, first_over(verdict) or last_year]
 
 
+def _other_view(results: ResultsRecord) -> str:
+    """What the verdict does not follow: the region, or else the worst location."""
+    rows = []
+    for name, verdict in results["assessments"].items():
+        if "region" in verdict:
+            at = worst(recorded_risks(verdict)).location if "follows" in verdict else REGION
+            other = verdict["by_location"][at] if "follows" in verdict else verdict["region"]
+            assert other["risk"] is not None and other["tls"] is not None
+            figures = against(other["risk"], other["tls"], e_notation)
+            rows.append([ASSESSMENTS[name].title, where(at), *figures, STATUS_WORDS[other["status"]]])
+    return table(["For comparison", "Where", "Risk", "TLS", "Status"], rows) if rows else ""
+
+
 def caveat_lines(results: ResultsRecord) -> Iterator[str]:
     for caveat in results["caveats"]:
-        where = f" ({listing(caveat['locations'], 4)})" if len(caveat["locations"]) < len(results["locations"]) else ""
+        scope = f" ({listing(caveat['locations'], 4)})" if len(caveat["locations"]) < len(results["locations"]) else ""
         if caveat["accepted"] is None:
-            yield f"Caveat {caveat['id']}{where}: {caveat['message']}"
+            yield f"Caveat {caveat['id']}{scope}: {caveat['message']}"
         else:
-            yield f"Accepted caveat {caveat['id']}{where}: {caveat['reason']} Reason: {caveat['accepted']}"
+            yield f"Accepted caveat {caveat['id']}{scope}: {caveat['reason']} Reason: {caveat['accepted']}"
 
 
 def _doubts(results: ResultsRecord) -> Iterator[str]:
@@ -57,9 +72,9 @@ def _doubts(results: ResultsRecord) -> Iterator[str]:
     for name, verdict in doubted.items():
         why = "an open caveat has no factor"
         if upper := upper_risk(verdict):
-            where = f" at {upper.location}" if len(verdict["by_location"]) > 1 else ""
+            scope = f" {where(upper.location)}" if len(verdict["by_location"]) > 1 else ""
             risk, tls = against(upper.risk, upper.tls, e_notation)
-            why = f"with the open caveats at their worst it could be {risk}{where}, against a TLS of {tls}"
+            why = f"with the open caveats at their worst it could be {risk}{scope}, against a TLS of {tls}"
         yield f"{ASSESSMENTS[name].title} risk is not shown to meet its TLS: {why}."
     if doubted:
         example = open_caveats(results, next(iter(doubted)))[0]["id"]
@@ -79,8 +94,8 @@ def _gaps(results: ResultsRecord) -> Iterator[str]:
     for name, verdict in results["assessments"].items():
         if verdict["missing"]:
             gaps = [location for location, local in verdict["by_location"].items() if local["missing"]]
-            where = f" at {listing(gaps)}" if len(results["locations"]) > 1 else ""
-            yield f"{ASSESSMENTS[name].title} risk is not assessed{where}. Missing: {listing(verdict['missing'])}."
+            scope = f" at {listing(gaps)}" if len(results["locations"]) > 1 else ""
+            yield f"{ASSESSMENTS[name].title} risk is not assessed{scope}. Missing: {listing(verdict['missing'])}."
         if outside := [location for location in results["locations"] if location not in verdict["by_location"]]:
             yield f"{ASSESSMENTS[name].title} risk is not asked for at {listing(outside)}."
     for case, record in results["cases"].items():

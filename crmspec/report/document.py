@@ -30,6 +30,7 @@ def report_html(results: Results) -> str:
         chapters += [("own_section", section) for section in analyst_sections(scenario, after=group)]
     jinja = sandbox.environment(overrides)
     jinja.globals |= {"outline": outline, "theme": theme, "document": front}
+    jinja.globals["follows_region"] = any("follows" in verdict for verdict in results.data["assessments"].values())
     with sandbox.template_faults(overrides):
         # The chapters come first, since the contents page needs their headings.
         body = [

@@ -76,8 +76,8 @@ def _results(path: Path, name: str, options: Options | None, locator: Locator | 
             return _attached_results(path)
         if suffix == ".json" and not _is_scenario(content := InputFile(name, path).read_bytes(MAX_RESULTS_BYTES)):
             return read_results(content, name)
-        # What a scenario itself calls previous plays no part, and need not be there.
-        return results_data(resolve_scenario(load_scenario(path, ["previous=null"], locator), options))
+        # What a scenario itself calls previous or history plays no part, and need not be there.
+        return results_data(resolve_scenario(load_scenario(path, ["previous=null", "history=null"], locator), options))
     except InputError as error:
         raise InputError(*(_named(problem, path, name) for problem in error.problems)) from None
 

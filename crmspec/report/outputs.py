@@ -9,7 +9,7 @@ from crmspec.atomic import Content, replace_files
 from crmspec.errors import InputError
 from crmspec.results.results import Results
 
-RESULTS, HTML, PDF = "results.json", "report.html", "report.pdf"
+RESULTS, WORKBOOK, HTML, PDF = "results.json", "results.xlsx", "report.html", "report.pdf"
 
 
 @dataclass
@@ -23,7 +23,7 @@ class Written:
 def write_outputs(
     results: Results, folder: Path, *, report: bool, sign: Callable[[bytes], bytes] | None = None
 ) -> Written:
-    """Everything is made before anything is replaced. Side tables come with a report."""
+    """Everything is made before anything is replaced. The workbook and side tables come with a report."""
     written = Written()
     files: dict[str, Content] = dict(results.resolution.tables()) if report else {}
     if report:
@@ -39,16 +39,20 @@ def write_outputs(
 def _report_files(results: Results, written: Written, sign: Callable[[bytes], bytes] | None) -> dict[str, Content]:
     from crmspec.report.attachments import attachments_for
     from crmspec.report.document import issue_date, report_html
+    from crmspec.report.history import history_warnings
     from crmspec.report.pdf import PdfUnavailable, html_to_pdf
+    from crmspec.report.workbook import results_workbook
 
     html = report_html(results)
+    files: dict[str, Content] = {WORKBOOK: results_workbook(results.data, html), HTML: html.encode()}
+    written.notes += history_warnings(results.resolution.scenario)
     try:
         pdf = html_to_pdf(html, attachments_for(results), issue_date(results))
     except PdfUnavailable as error:
         written.pdf_failure = str(error)
-        return {HTML: html.encode()}
+        return files
     written.notes += pdf.warnings
-    return {HTML: html.encode(), PDF: sign(pdf.content) if sign else pdf.content}
+    return files | {PDF: sign(pdf.content) if sign else pdf.content}
 
 
 def _protect_inputs(results: Results, folder: Path, names: list[str]) -> None:
@@ -78,7 +82,7 @@ def _set_aside(folder: Path, files: dict[str, Content], written: Written) -> lis
     """A signed report is never overwritten, and an outdated one never stays beside new results."""
     moves = []
     current = _unchanged(folder, files)
-    for name in (HTML, PDF):
+    for name in (WORKBOOK, HTML, PDF):
         if not (folder / name).is_file() or (current and name not in files):
             continue
         if name == PDF and is_signed(folder / name):

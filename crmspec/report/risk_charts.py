@@ -102,6 +102,11 @@ def by_year(theme: Theme, verdict: Verdict) -> str | None:
     years = [int(year) for year in verdict["by_year"]]
     locations = {location: local for location, local in worst_locations(verdict, years).items() if local.risk}
     projected = {location: list(verdict["by_location"][location]["by_year"].values()) for location in locations}
+    if "follows" in verdict and (mean := deciding_risk(verdict)) and mean.risk:
+        locations, projected = (
+            {mean.location: mean} | locations,
+            {mean.location: list(verdict["by_year"].values())} | projected,
+        )
     if not locations:
         return None
 

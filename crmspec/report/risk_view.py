@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from crmspec.assessments import ASSESSMENTS
 from crmspec.formatting import against, listing
-from crmspec.local_risk import LocalRisk
+from crmspec.local_risk import REGION, LocalRisk, worst
 from crmspec.report.risk_charts import MOST_LOCATIONS, by_contribution
 from crmspec.report.summary.headlines import verdict_row
 from crmspec.report.theme import Theme
@@ -18,7 +18,10 @@ from crmspec.scenario.scenario import ONLY_LOCATION
 def risk_view(results: Results, name: str, theme: Theme) -> dict[str, object]:
     verdict = results.data["assessments"][name]
     rows = []
-    for location, local in verdict["by_location"].items():
+    for location, local in [
+        *verdict["by_location"].items(),
+        *([(REGION, verdict["region"])] if "follows" in verdict else []),
+    ]:
         _, _, risk, tls, margin, _, first_year = verdict_row(name, local, location)
         rows.append({"location": location, "status": local["status"], "cells": (risk, tls, margin, first_year)})
     return {
@@ -33,7 +36,7 @@ def risk_view(results: Results, name: str, theme: Theme) -> dict[str, object]:
 def worst_graph(results: Results, name: str) -> tuple[str, Graph]:
     """The graph that a chapter draws its distributions from, and words that say where that is."""
     verdict = results.data["assessments"][name]
-    location = verdict["location"] or next(iter(verdict["by_location"]))
+    location = worst(recorded_risks(verdict)).location if verdict["location"] else next(iter(verdict["by_location"]))
     return f" at {location}" if len(results.resolution.base) > 1 else "", results.resolution.base[location].graph
 
 

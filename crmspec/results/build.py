@@ -9,6 +9,8 @@ from crmspec.results import notes
 from crmspec.results.caveats import caveat_records, caveat_warnings
 from crmspec.results.comparisons import compare
 from crmspec.results.contract import CaseRecord, ComparisonRecord, ResultsRecord, UnusedRecord
+from crmspec.results.region import region_warnings, weights_used
+from crmspec.results.regional_tables.build import tables
 from crmspec.results.terms import location_record
 from crmspec.results.verdicts import verdicts
 from crmspec.version import FORMAT, METHOD_REVISION, __version__
@@ -21,7 +23,7 @@ def results_data(resolution: Resolution) -> ResultsRecord:
     _require_a_finding(resolution)
     scenario = resolution.scenario
     comparisons = compare(resolution)
-    unused = notes.unused(resolution, comparisons.used)
+    unused = notes.unused(resolution, [*comparisons.used, *weights_used(resolution)])
     base = _case_data(resolution.base)
     return {
         "format": FORMAT,
@@ -43,10 +45,12 @@ def results_data(resolution: Resolution) -> ResultsRecord:
             *dict.fromkeys(map(str, scenario.warnings)),
             *notes.messages(resolution, "warnings"),
             *caveat_warnings(resolution),
+            *region_warnings(resolution),
             *(_unused_warning(entry) for entry in unused),
             *notes.idle_changes(resolution),
             *(_disagreement(row) for row in comparisons.rows if not row["agrees"]),
         ],
+        "tables": tables(resolution.base, base),
     }
 
 

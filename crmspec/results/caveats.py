@@ -11,6 +11,7 @@ from crmspec.resolve.caveat import Caveat, Worst
 from crmspec.resolve.resolution import Resolution, ResolvedLocation
 from crmspec.resolve.weighing import WeighedCaveat
 from crmspec.results.contract import CaseRecord, CaveatEffect, CaveatRecord, CountedCaveat
+from crmspec.results.region import region_caveats
 
 _Found = tuple[ResolvedLocation, WeighedCaveat]
 
@@ -22,7 +23,7 @@ def caveat_records(locations: Mapping[str, ResolvedLocation]) -> list[CaveatReco
         for weighed in resolved.weighing.caveats:
             if weighed.uppers:
                 alike[weighed.caveat.id, weighed.accepted].append((resolved, weighed))
-    records = [_record(found) for found in alike.values()]
+    records = [*map(_record, alike.values()), *region_caveats(locations)]
     return sorted(records, key=lambda record: (record["accepted"] is not None, -(record["factor"] or math.inf)))
 
 
@@ -102,6 +103,7 @@ def caveat_warnings(resolution: Resolution) -> Iterator[str]:
     """Of a caveat with no factor that bears on no verdict, and of an `accept` that names no caveat."""
     weighed = [each for resolved in resolution.everywhere() for each in resolved.weighing.caveats]
     listed = {each.caveat.id for each in weighed if each.uppers}
+    listed |= {caveat["id"] for locations in resolution.cases.values() for caveat in region_caveats(locations)}
     idle = (each.caveat for each in weighed if each.caveat.id not in listed and not each.caveat.worst)
     yield from dict.fromkeys(f"{caveat.reason} {caveat.remedy}" for caveat in idle)
     graphs = (resolved.graph for resolved in resolution.everywhere())

@@ -8,6 +8,8 @@ from typing import Literal, NotRequired, TypeAlias
 # pydantic reads the standard library's TypedDict only from Python 3.12.
 from typing_extensions import TypedDict
 
+from crmspec.results.regional_rows import Tables
+
 Plain: TypeAlias = bool | int | float | str
 Value: TypeAlias = Plain | list[Plain] | list[list[Plain]]
 Origin: TypeAlias = Literal["given", "default", "data", "derived"]
@@ -120,14 +122,39 @@ class WorstOfYear(TypedDict):
     location: str
 
 
+class RegionWeight(TypedDict):
+    """A location's flight time in hours, the term that holds it, and its share of the region's."""
+
+    flight_time: float
+    term: str
+    share: float
+
+
+class RegionVerdict(LocalVerdict):
+    """The mean risk of the locations in `weights`, against the strictest of their targets.
+
+    `basis` says whether the hours are those of the period assessed, or of the traffic samples.
+    """
+
+    basis: Literal["period", "sample"]
+    flight_time: float
+    weights: dict[str, RegionWeight]
+    sent_nothing: list[str]
+
+
 class Verdict(LocalVerdict):
-    """The verdict of the worst location. Hold a year's risk against the TLS in `worst_by_year`, which may differ."""
+    """The verdict of the worst location, or of the region where it `follows` that. `location` is then "the region".
+
+    Hold a year's risk against the TLS in `worst_by_year`, which may differ from year to year.
+    """
 
     location: str | None
     upper_location: NotRequired[str | None]
     worst_by_year: NotRequired[dict[str, WorstOfYear]]
     requested: bool
     by_location: dict[str, LocalVerdict]
+    region: NotRequired[RegionVerdict]
+    follows: NotRequired[Literal["region"]]
 
 
 class CaveatEffect(TypedDict):
@@ -264,6 +291,7 @@ class ResultsRecord(CaseRecord):
     assumptions: list[str]
     warnings: list[str]
     uncertainty: NotRequired[UncertaintyRecord]
+    tables: NotRequired[Tables]
 
 
 def status_of(verdict: LocalVerdict) -> Status:

@@ -8,6 +8,7 @@ from crmspec.assessments import ASSESSMENTS, SECTIONS
 from crmspec.errors import Problem
 from crmspec.formatting import listing
 from crmspec.resolve.meanings import meaning
+from crmspec.resolve.region import VERDICT
 from crmspec.resolve.resolution import Resolution, ResolvedLocation
 from crmspec.resolve.term import Absent, Term
 from crmspec.results.contract import DefaultRecord, UnusedRecord
@@ -98,7 +99,7 @@ def idle_changes(resolution: Resolution) -> Iterator[str]:
             t.given: t.name
             for t in _terms(resolved.used.values())
             if t.given and (t.given not in in_base or t.given.position.file == "--set")
-            if t.name.startswith(_RISK_INPUTS) and not t.name.startswith(_DATA_SETTINGS)
+            if t.name.startswith(_RISK_INPUTS) and not t.name.startswith((*_DATA_SETTINGS, VERDICT))
         }
         if own:
             changed |= own

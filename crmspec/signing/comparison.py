@@ -9,7 +9,8 @@ from typing import Any
 from crmspec.analysis.terms import is_number
 from crmspec.local_risk import worst
 from crmspec.results.contract import CaveatRecord, Quantiles, ResultsRecord, every_case
-from crmspec.results.verdicts import recorded_risks
+from crmspec.results.regional_rows import FROM_REPORTS
+from crmspec.results.verdicts import judged_risks
 from crmspec.scenario.scenario import ONLY_LOCATION
 from crmspec.signing.corrections import FIRST_WITH_CAVEATS
 
@@ -36,6 +37,7 @@ _TELLING = {
     "assessment",
     "assessments",
     "locations",
+    *("follows", "basis", "sent_nothing", "name", "kind", "month", "category", "report_names"),
 }
 # A mean error of 1e-17 ft is zero, whereas a risk of 1e-17 is not.
 _LEAST_BY_UNIT = {"ft": 1e-9, "NM": 1e-9, "deg": 1e-9, "kt": 1e-9}
@@ -95,6 +97,8 @@ def compare(recorded: ResultsRecord, recomputed: ResultsRecord) -> Comparison:
     ours, theirs = (
         {key: value for key, value in each.items() if key not in _WORDING_AT_TOP} for each in (recomputed, recorded)
     )
+    if "tables" in recorded:
+        theirs["tables"] = _recomputable_tables(recorded, recomputed)
     has_caveats = recorded.get("method_revision", 0) >= FIRST_WITH_CAVEATS
     for keys, old, new, least in _pairs((), theirs, ours, 0.0):
         case, within = (keys[1], keys[2:]) if keys[0] == "cases" and len(keys) > 2 else (None, keys)
@@ -110,6 +114,13 @@ def compare(recorded: ResultsRecord, recomputed: ResultsRecord) -> Comparison:
             found.differences.append(difference)
     found.differences.sort(key=_telling_first)
     return found
+
+
+def _recomputable_tables(recorded: ResultsRecord, recomputed: ResultsRecord) -> dict[str, object]:
+    """What is tabulated from withheld reports is taken on trust, like the terms that were counted from them."""
+    has_reports = any("deviations" in location.get("data", {}) for location in recomputed["locations"].values())
+    on_trust = FROM_REPORTS if has_reports and "deviations" not in recomputed.get("tables", {}) else ()
+    return {name: rows for name, rows in recorded["tables"].items() if name not in on_trust}
 
 
 def _telling_first(difference: Difference) -> tuple[bool, bool, bool]:
@@ -143,7 +154,9 @@ def _by_id(caveats: list[CaveatRecord]) -> dict[str, CaveatRecord]:
 
 
 def _is_of_caveats(keys: Keys) -> bool:
-    return (keys[0] == "caveats" and len(keys) < 3) or (keys[0] == "assessments" and keys[-1] in ("status", "upper"))
+    """The region came with them."""
+    of_verdicts = keys[0] == "assessments" and keys[-1] in ("status", "upper", "region")
+    return of_verdicts or (keys[0] == "caveats" and len(keys) < 3)
 
 
 def _is_wording(parents: Keys, key: str) -> bool:
@@ -161,6 +174,8 @@ def _must_be_in_both(keys: Keys) -> bool:
         case ("uncertainty",) | ("uncertainty", "assessments") | ("uncertainty", "assessments", _):
             return True
         case ("assessments", _, "by_year" | "by_location", _) | ("locations", _, "terms"):
+            return True
+        case ("assessments", _, "follows") | ("assessments", _, "region", "weights" | "by_year", _) | ("tables", _, _):
             return True
         case ("assessments", *_, "risk" | "tls" | "met" | "by_year" | "first_year_over" | "location"):
             return True
@@ -182,7 +197,7 @@ def _is_tie(difference: Difference, recomputed: ResultsRecord) -> bool:
             year = int(written_year)
         case _:
             return False
-    risks = recorded_risks(every_case(recomputed)[difference.case]["assessments"][name], year)
+    risks = judged_risks(every_case(recomputed)[difference.case]["assessments"][name], year)
     named = next((risk for risk in risks if risk.location == difference.recorded), None)
     return named is not None and _agree(named.risk, worst(risks).risk, 0.0) and _agree(named.tls, worst(risks).tls, 0.0)
 

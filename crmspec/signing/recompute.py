@@ -23,8 +23,8 @@ from crmspec.signing.withheld import OnTrust
 def check_results(report: ReportPdf, data_folder: Path | None) -> list[Finding]:
     manifest, recorded = report.manifest, report.results
     withheld = [name for name, attachment in manifest.inputs.items() if attachment is None]
-    # A previous report is withheld too, but nothing is counted from it, and it often has this report's name.
-    earlier = [name for name in withheld if name.lower().endswith(".pdf")]
+    # Earlier results are withheld too, but nothing is counted from them, and they often have the names of these.
+    earlier = [name for name in withheld if name.lower().endswith((".pdf", "results.json"))]
     with report.reading():
         hashes = {name: recorded["inputs"][name]["sha256"] for name in withheld if name not in earlier}
     data = find_data(data_folder, hashes) if data_folder else FoundData()

@@ -23,6 +23,8 @@ from crmspec.results.contract import CaseRecord, ResultsRecord, TermRecord, stat
 
 # The part of a change that no input accounts for.
 METHOD = "the method"
+# The same, where the two sides do not average their locations alike.
+AVERAGING = "the averaging over the region"
 
 _TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet")
 _NOWHERE = RecordedLocation({})
@@ -63,7 +65,7 @@ def _compare_case(old: CaseRecord, new: CaseRecord) -> CaseDiff:
     steps, inputs = steps_of(shared), _changed_inputs(shared, len(after))
     assessments = {}
     for figure, sides in _verdicts(old, new):
-        assessments[figure.name] = _assessment(figure, sides, pairs, steps)
+        assessments[figure.name] = _assessment(figure, sides, pairs, steps, _weights(figure, old, new, names))
     locations, caveats = _added_and_removed(before, after), _changed_caveats(old, new)
     return {
         "changed": bool(inputs or caveats)
@@ -75,6 +77,18 @@ def _compare_case(old: CaseRecord, new: CaseRecord) -> CaseDiff:
         "assessments": assessments,
         "caveats": caveats,
     }
+
+
+def _weights(figure: Figure, old: CaseRecord, new: CaseRecord, names: Mapping[str, str]) -> dict[str, str] | None:
+    """The term that weights each location: none for the worst location, and None where the two sides differ in it."""
+
+    def terms(case: CaseRecord) -> dict[str, str]:
+        verdict = case["assessments"].get(figure.name)
+        weights = verdict["region"]["weights"] if verdict and "follows" in verdict and "region" in verdict else {}
+        return {at: weight["term"] for at, weight in weights.items()}
+
+    before, after = {names.get(at, at): term for at, term in terms(old).items()}, terms(new)
+    return before | after if bool(before) == bool(after) and before | after == after | before else None
 
 
 def _changed_caveats(old: CaseRecord, new: CaseRecord) -> list[ChangedCaveat]:
@@ -165,7 +179,11 @@ def _verdict(figure: Figure, case: CaseRecord) -> ComparedVerdict | None:
 
 
 def _assessment(
-    figure: Figure, sides: list[ComparedVerdict | None], pairs: Mapping[str, LocationPair], steps: list[Step]
+    figure: Figure,
+    sides: list[ComparedVerdict | None],
+    pairs: Mapping[str, LocationPair],
+    steps: list[Step],
+    weights: Mapping[str, str] | None,
 ) -> AssessmentDiff:
     old, new = sides
     differs = not (
@@ -182,7 +200,7 @@ def _assessment(
     }
     if old is None or new is None or old["risk"] is None or new["risk"] is None:
         return found
-    outcome, size = split(figure, pairs, steps), max(old["risk"], new["risk"])
+    outcome, size = split(figure, pairs, steps, weights or {}), max(old["risk"], new["risk"])
     effects = [
         InputEffect(input=step.label, change=change, terms=sorted(step.terms))
         for step, change in outcome.effects
@@ -190,7 +208,7 @@ def _assessment(
     ]
     change = new["risk"] - old["risk"]
     if abs(rest := change - sum(effect["change"] for effect in effects)) > 100 * TOLERANCE * size:
-        effects.append(InputEffect(input=METHOD, change=rest, terms=[]))
+        effects.append(InputEffect(input=AVERAGING if weights is None else METHOD, change=rest, terms=[]))
     effects.sort(key=lambda effect: (-float(f"{abs(effect['change']):.9g}"), effect["input"]))
     return found | {"change": change if effects or differs else 0.0, "parts": effects, "exact": outcome.exact}
 

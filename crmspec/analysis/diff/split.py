@@ -14,7 +14,7 @@ from crmspec.analysis.diff.steps import Step, joined
 from crmspec.analysis.figures import Figure
 from crmspec.analysis.terms import behind, is_number, one_at_a_time
 from crmspec.errors import InputError
-from crmspec.local_risk import worst_by_sample
+from crmspec.local_risk import mean_by_sample, worst_by_sample
 from crmspec.progress import Progress
 from crmspec.resolve.term import Term
 
@@ -35,13 +35,16 @@ class _Unassessable(Exception):
     """Some mixture of old and new inputs has no risk."""
 
 
-def split(figure: Figure, pairs: Mapping[str, LocationPair], steps: list[Step]) -> Split:
-    """No effects at all where this release refuses the old or the new inputs. Any other error is a fault of ours."""
+def split(figure: Figure, pairs: Mapping[str, LocationPair], steps: list[Step], weights: Mapping[str, str]) -> Split:
+    """No effects at all where this release refuses the old or the new inputs. Any other error is a fault of ours.
+
+    With `weights`, which name each location's flight time, the risk is the region's.
+    """
     nothing = Split([], exact=True)
     if not all(side.is_recomputable for pair in pairs.values() for side in (pair.old, pair.new)):
         return nothing
     try:
-        attribution = _Attribution(figure, pairs)
+        attribution = _Attribution(figure, pairs, weights)
     except InputError:
         return nothing
     for attempt in attribution.ever_coarser(attribution.relevant(steps)):
@@ -51,21 +54,25 @@ def split(figure: Figure, pairs: Mapping[str, LocationPair], steps: list[Step]) 
 
 
 class _Attribution:
-    def __init__(self, figure: Figure, pairs: Mapping[str, LocationPair]) -> None:
+    def __init__(self, figure: Figure, pairs: Mapping[str, LocationPair], weights: Mapping[str, str]) -> None:
+        self.is_region = bool(weights)
         self.results = [name for name in (figure.term, figure.tls) if name]
         self.progress = Progress(f"Splitting the change in {figure.term}")
         self.locations: list[_MixedLocation] = []
         # A location that is assessed on one side only: its figures, and whether that side is the new one.
         self.one_sided: dict[str, tuple[list[float], bool]] = {}
         for location, pair in pairs.items():
-            old, new = (self._recorded(side) for side in (pair.old, pair.new))
+            if weights and location not in weights:
+                continue
+            results = [*self.results, weights[location]] if weights else self.results
+            old, new = (self._recorded(side, results) for side in (pair.old, pair.new))
             if old and new:
-                self.locations.append(_MixedLocation(pair, self.results, self.progress))
+                self.locations.append(_MixedLocation(pair, results, self.progress))
             elif old or new:
                 self.one_sided[f"locations.{location}"] = old or new, bool(new)
 
-    def _recorded(self, side: RecordedLocation) -> list[float]:
-        values = [side.value(name) for name in self.results]
+    def _recorded(self, side: RecordedLocation, results: list[str]) -> list[float]:
+        values = [side.value(name) for name in results]
         numbers = [value for value in values if is_number(value)]
         return numbers if numbers == values else []
 
@@ -111,7 +118,7 @@ class _Attribution:
         return Split(list(zip(steps, map(float, effects), strict=True)), exact)
 
     def _risks(self, steps: list[Step], states: States) -> Values:
-        """In each state, the risk at the location that is then the worst; NaN where there is none."""
+        """In each state, the region's risk, or that at the location that is then the worst; NaN where there is none."""
         figures = [mixed.figures(steps, states) for mixed in self.locations]
         for name, (values, is_new) in self.one_sided.items():
             column = next(index for index, step in enumerate(steps) if name in step.terms)
@@ -119,7 +126,13 @@ class _Attribution:
             figures[-1][0, states[:, column] != is_new] = -np.inf
         if not figures:
             return np.full(len(states), np.nan)
-        risk, _ = worst_by_sample((rows[0], rows[1] if self.results[1:] else 1.0) for rows in figures)
+        if self.is_region:
+            for rows in figures:
+                rows[:, np.isneginf(rows[0])] = 0
+            with np.errstate(invalid="ignore"):
+                risk, _ = mean_by_sample((rows[0], rows[1], rows[2]) for rows in figures)
+        else:
+            risk, _ = worst_by_sample((rows[0], rows[1] if self.results[1:] else 1.0) for rows in figures)
         # An unknown risk is never passed over.
         return np.where(np.isnan(figures).any(axis=(0, 1)) | np.isneginf(risk), np.nan, risk)
 
@@ -147,7 +160,7 @@ class _MixedLocation:
         return slow, quick
 
     def figures(self, steps: list[Step], states: States) -> Values:
-        """A row for the risk and one for its target."""
+        """A row for each result: the risk, its target and any weight."""
         slow, quick = self.columns(steps)
         alike = defaultdict(list)
         for row, pattern in enumerate(np.packbits(states[:, list(slow)], axis=1)):

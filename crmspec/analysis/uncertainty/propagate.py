@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Hashable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import cast
 
 import numpy as np
 from numpy.typing import NDArray
 
-from crmspec.analysis.figures import DERIVED_TARGET, Figure, figures_of
+from crmspec.analysis.figures import DERIVED_TARGET, RISKS, Figure, figures_of
 from crmspec.analysis.terms import behind, counted_with, with_weights_balanced
 from crmspec.analysis.uncertainty.held_fixed import held_fixed
 from crmspec.analysis.uncertainty.inputs import UncertainInput, uncertain_inputs, with_exposure_kept, with_unseen_events
@@ -21,6 +21,7 @@ from crmspec.model.number import Number
 from crmspec.progress import Progress
 from crmspec.resolve.graph import Graph
 from crmspec.resolve.projection import in_year, resolved_risks, years
+from crmspec.resolve.region import Region
 from crmspec.resolve.resolution import Resolution
 from crmspec.resolve.term import Term
 from crmspec.results.contract import (
@@ -91,6 +92,7 @@ class _CaseSampler:
     def case(
         self, graphs: Mapping[str, Graph], *, is_base: bool
     ) -> tuple[dict[str, SampledAssessment], list[DrawnInput]]:
+        regions = {figure.name: region for figure in RISKS.values() if (region := figure.region(graphs))}
         graphs = {at: with_exposure_kept(graph) for at, graph in graphs.items()}
         graphs = {at: with_unseen_events(graph) if self.counts else graph for at, graph in graphs.items()}
         figures = figures_of(graphs)
@@ -103,6 +105,8 @@ class _CaseSampler:
                 name for figure in figures if figure.is_known(graph) for name in (figure.term, figure.tls) if name
             ]
             results += ["growth.rate"] * graph.has("growth")
+            # An uncertain flight time moves a location's weight as well as its risk.
+            results += dict.fromkeys(each.hours[location] for each in regions.values() if location in each.hours)
             drawn = drawn_at[location] = {}
             for uncertain in uncertain_inputs(graph, results, counts=self.counts):
                 label = uncertain.term, first.setdefault(uncertain.identity, location)
@@ -120,15 +124,26 @@ class _CaseSampler:
             sampled[location] = self._sampled(graph, results, drawn, keep=is_base)
         count = self.size * REPLICATES
         summaries = {
-            figure.name: _summary(figure, {at: sampled[at] for at in figure.known_at(graphs)}, years(graphs), count)
+            figure.name: _summary(
+                figure,
+                {at: sampled[at] for at in figure.known_at(graphs)},
+                regions.get(figure.name),
+                years(graphs),
+                count,
+            )
             for figure in figures
         }
         for figure in figures:
-            if unknown := [at for at, graph in graphs.items() if figure.applies(graph) and not figure.is_known(graph)]:
+            unknown = [at for at, graph in graphs.items() if figure.applies(graph) and not figure.is_known(graph)]
+            if unknown := regions[figure.name].silent if figure.name in regions else unknown:
                 summaries[figure.name]["not_assessed_at"] = unknown
         for name, assessment in ASSESSMENTS.items():
             if name in summaries and (risks := resolved_risks(assessment, graphs)):
                 at = worst(risks).location
+                if region := regions.get(name):
+                    at = max(
+                        (hours * graphs[at].value(assessment.risk), at) for at, hours in region.flight_times.items()
+                    )[1]
                 if fixed := held_fixed(assessment, at, graphs[at], drawn_at[at].values()):
                     summaries[name]["held_fixed"] = fixed
         # A target is held fixed under sampling error, so it has a spread only from the ranges stated for it.
@@ -182,12 +197,26 @@ def _signature(terms: Mapping[str, Term], drawn: Mapping[int, UncertainInput]) -
     )
 
 
-def _summary(figure: Figure, graphs: Mapping[str, Graph], span: range, count: int) -> SampledAssessment:
+def _summary(
+    figure: Figure, graphs: Mapping[str, Graph], region: Region | None, span: range, count: int
+) -> SampledAssessment:
+    """`region` is there where the verdict follows it."""
+
+    def deciding(year: int | None) -> SampledRisk:
+        if region is None:
+            return over(graphs, year)
+        mean = replace(region, graphs=graphs).risk(year)
+        return against_tls([(mean.risk, mean.tls)])
+
     def over(locations: Mapping[str, Graph], year: int | None) -> SampledRisk:
-        risks = [
-            (in_year(graph, figure.term, year), graph.value(figure.tls) if figure.tls else 1.0)
-            for graph in locations.values()
-        ]
+        return against_tls(
+            [
+                (in_year(graph, figure.term, year), graph.value(figure.tls) if figure.tls else 1.0)
+                for graph in locations.values()
+            ]
+        )
+
+    def against_tls(risks: list[tuple[Number, Number]]) -> SampledRisk:
         risk, tls = worst_by_sample(risks)
         found = cast(SampledRisk, _quantiles(risk, count))
         # Risks that answer to different targets can be held against no one of them.
@@ -198,9 +227,9 @@ def _summary(figure: Figure, graphs: Mapping[str, Graph], span: range, count: in
         return found
 
     projected = span if figure.term.endswith("risk") else ()
-    summary = cast(SampledAssessment, over(graphs, None))
+    summary = cast(SampledAssessment, deciding(None))
     return summary | {
-        "by_year": {str(year): over(graphs, year) for year in projected},
+        "by_year": {str(year): deciding(year) for year in projected},
         "by_location": {location: over({location: graph}, None) for location, graph in graphs.items()},
     }
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from crmspec.data.lhd.categories import LhdCategory, category_codes
 from crmspec.data.lhd.directions import Allocation, direction_at_level, direction_when_between, direction_when_crossing
-from crmspec.data.lhd.reports import LhdReport
+from crmspec.data.lhd.reports import HOT_SPOT_FIELDS, LhdReport
 from crmspec.data.names import fold
 from crmspec.data.tables import ranges
 from crmspec.errors import InputError
@@ -78,7 +78,9 @@ def _refusal(report: LhdReport, message: str) -> InputError:
 def _implausible(report: LhdReport) -> list[str]:
     size = abs(report.deviation or 0)
     filled = [
-        name for name, value in vars(report).items() if value not in (None, {}) and name not in ("name", "position")
+        name
+        for name, value in vars(report).items()
+        if value not in (None, {}) and name not in ("name", "position", *HOT_SPOT_FIELDS)
     ]
     faults = {
         "holds no report. If it is a note, remove it.": set(filled) <= {"reference", "location", "route", "cause"}

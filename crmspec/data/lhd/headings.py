@@ -4,6 +4,7 @@ from crmspec.data.tables import Column, unread
 from crmspec.data.tables.unread import RiskField
 
 _OF_THE_EVENT = "event, large height deviation, vertical"
+_UNIT = "unit, atc, ats, acc, fir, uir, centre, center, dependencia, orgao, organisme, involved"
 
 LOCATION = Column(
     "location",
@@ -103,6 +104,24 @@ COLUMNS = (
         "number of events, no of events, numero eventos, nombre evenements, event count, number of occurrences, "
         "no of occurrences, number of incidents, number of lhds, no of lhds, number of deviations",
         vague="count",
+    ),
+    # These only rank the hot spots. They are found by their words, so that two that fit never stop a run.
+    Column(
+        "geographical_position",
+        worded="position, geographical location, geographic location, waypoint, place, posicion, posicao, "
+        "ubicacion geografica, localizacao geografica, position geographique",
+        about=f"{_OF_THE_EVENT}, geographic, geografica, reporting, nearest, aircraft, fix, position, coordinates",
+    ),
+    Column(
+        "transferring_unit",
+        worded="transferring, transfering, from unit, from acc, from fir, transferidora, transferidor, transfereur",
+        about=_UNIT,
+    ),
+    Column(
+        "accepting_unit",
+        worded="accepting, receiving, to unit, to acc, to fir, adjacent, other unit, other acc, other fir, aceptante, "
+        "receptora, aceitante, receptor, accepteur",
+        about=_UNIT,
     ),
 )
 RISK_FIELDS = (

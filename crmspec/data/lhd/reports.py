@@ -24,6 +24,8 @@ from crmspec.inputs import InputFile
 _Meaning = TypeVar("_Meaning")
 
 MOST_REPORTS = 20_000
+HOT_SPOT_FIELDS = ("geographical_position", "transferring_unit", "accepting_unit")
+_LONGEST_PLACE = 40
 
 _DIRECTIONS = {
     "same": "same, same direction, mismo, misma, mismo sentido, mesmo, mesma, mesmo sentido, meme, meme sens",
@@ -57,6 +59,9 @@ class LhdReport:
     cause: str | None = None
     found_on_entry: bool | None = None
     events: float | None = None
+    geographical_position: str | None = None
+    transferring_unit: str | None = None
+    accepting_unit: str | None = None
     faults: Mapping[str, Problem] = field(default_factory=dict)
 
     @property
@@ -68,6 +73,14 @@ class LhdReport:
         return replace(
             self, **values, faults={name: fault for name, fault in self.faults.items() if name not in values}
         )
+
+    def without_callsign(self, text: str | None) -> str:
+        """A cell that names a place, made fit for the results, which name no flight."""
+        signs = re.findall(r"[^\W_]", self.callsign or "")
+        if len(signs) > 3:
+            text = re.sub(r"(?i)" + r"[\W_]?".join(signs), " ", text or "")
+        name = " ".join((text or "").split())[:_LONGEST_PLACE]
+        return name if fold(name) else ""
 
     def problem(self, message: str) -> Problem:
         return Problem(message, self.position)
@@ -145,6 +158,7 @@ def _rows(table: Table, heights: Mapping[str, Parsed]) -> list[LhdReport]:
     implausible(table, parsed["events"], ranges.EVENTS_IN_A_REPORT)
     columns = {name: column.values.to_list() for name, column in parsed.items()}
     columns |= {name: table.known(name).to_list() for name in ("reference", "location", "route", "category", "cause")}
+    columns |= {name: table.known(name).to_list() for name in HOT_SPOT_FIELDS}
     if "category" in table.source.header.by_words:
         lettered = leniently(table, "category", lambda key: table.parse(key, _lettered, "a category", pl.String))
         columns["category"] = lettered.values.to_list()

@@ -11,7 +11,7 @@ PARTS = {
     "argument": ["argument"],
     "airspace": ["airspace"],
     "data": ["traffic", "tracks", "fleet", "fits"],
-    "risk": [*SECTIONS, "deviations", "tls_derivation"],
-    "projections": ["projections", "cases", "sensitivity", "uncertainty", "changes", "comparison"],
+    "risk": [*SECTIONS, "deviations", "region", "tls_derivation"],
+    "projections": ["projections", "cases", "sensitivity", "uncertainty", "trend", "changes", "comparison"],
     "appendices": ["terms", "notes", "inputs", "glossary"],
 }

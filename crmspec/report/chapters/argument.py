@@ -5,7 +5,7 @@ from typing import TypedDict
 
 from crmspec.assessments import ASSESSMENTS
 from crmspec.formatting import against, listing, margin, scientific
-from crmspec.local_risk import LocalRisk
+from crmspec.local_risk import LocalRisk, where
 from crmspec.report.summary.caveats import doubt, effect
 from crmspec.report.theme import Theme
 from crmspec.resolve.rules.height_keeping import LIMITS
@@ -76,13 +76,13 @@ def _risk_claims(name: str, verdict: Verdict) -> Iterator[Claim]:
         }
         return
 
-    def where(risk: LocalRisk) -> str:
-        return f" at {risk.location}" if len(verdict["by_location"]) > 1 else ""
+    def scope(risk: LocalRisk) -> str:
+        return f" {where(risk.location)}" if len(verdict["by_location"]) > 1 else ""
 
     risk, tls = against(deciding.risk, deciding.tls)
     yield {
         "text": f"{title} is within its TLS{f' in {years[0]}' if years else ''}.",
-        "evidence": f"{risk}{where(deciding)}, against {tls}: {margin(deciding.risk, deciding.tls)}."
+        "evidence": f"{risk}{scope(deciding)}, against {tls}: {margin(deciding.risk, deciding.tls)}."
         + (f" {doubt(verdict)}" if verdict["status"] == "not shown" else ""),
         "holds": verdict["met"],
     }
@@ -90,10 +90,10 @@ def _risk_claims(name: str, verdict: Verdict) -> Iterator[Claim]:
         first, last = next((risk for risk in projected if risk.is_over), None), projected[-1]
         risk, tls = against(last.risk, last.tls)
         doubted = verdict["first_year_not_shown"]
-        over = f"First over in {first.year}{where(first)}. " if first else ""
+        over = f"First over in {first.year}{scope(first)}. " if first else ""
         yield {
             "text": f"{title} stays within its TLS up to {last.year}.",
-            "evidence": f"{over}Projected to {risk} in {last.year}{where(last)}, against {tls}."
+            "evidence": f"{over}Projected to {risk} in {last.year}{scope(last)}, against {tls}."
             + (f" Open caveats could take it over from {doubted}." if doubted else ""),
             "holds": False if first else None if doubted else True,
         }
@@ -157,9 +157,9 @@ def data_findings(data: ResultsRecord) -> Iterator[DataFinding]:
 
 
 def _caveat_row(caveat: CaveatRecord, locations: int) -> dict[str, object]:
-    where = f", at {listing(caveat['locations'], 4)}" if len(caveat["locations"]) < locations else ""
+    scope = f", at {listing(caveat['locations'], 4)}" if len(caveat["locations"]) < locations else ""
     risks = listing(ASSESSMENTS[name].title.lower() for name in caveat["assessments"])
-    return {**caveat, "bears_on": f"{risks.capitalize()} risk{where}", "effect": effect(caveat)}
+    return {**caveat, "bears_on": f"{risks.capitalize()} risk{scope}", "effect": effect(caveat)}
 
 
 def _data_claim(findings: list[DataFinding], still_open: int) -> Claim:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from crmspec.assessments import ASSESSMENTS
 from crmspec.formatting import against, listing, scientific
+from crmspec.local_risk import where
 from crmspec.results.caveats import factor_in_words, open_caveats
 from crmspec.results.contract import CaveatRecord, ResultsRecord, Verdict, status_of
 from crmspec.results.verdicts import upper_risk
@@ -16,8 +17,8 @@ def doubt(verdict: Verdict) -> str:
     if (upper := upper_risk(verdict)) is None:
         return "An open caveat has no factor, so the risk is not shown to meet its TLS."
     risk, tls = against(upper.risk, upper.tls)
-    where = f" at {upper.location}" if len(verdict["by_location"]) > 1 else ""
-    return f"With the open caveats at their worst it could be {risk}{where}, which is over the TLS of {tls}."
+    scope = f" {where(upper.location)}" if len(verdict["by_location"]) > 1 else ""
+    return f"With the open caveats at their worst it could be {risk}{scope}, which is over the TLS of {tls}."
 
 
 def effect(caveat: CaveatRecord) -> str:

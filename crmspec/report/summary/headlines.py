@@ -100,19 +100,38 @@ def _paragraph(name: str, verdict: Verdict, results: ResultsRecord) -> str:
     lacking = f"{f' at {listing(gaps, 4)}' if several else ''}, because it lacks {wanted}."
     deciding = deciding_risk(verdict)
     if deciding is None:
-        return f"{title} is not assessed{lacking}{_worst_known(verdict)}{_what_is_known(name, results)}"
+        return (
+            f"{title} is not assessed{lacking}{_worst_known(verdict)}{_what_is_known(name, results)}{_region(verdict)}"
+        )
     risk, tls = against(deciding.risk, deciding.tls)
     where = f" at {deciding.location}, the worst location{' assessed' if gaps else ''}" if several else ""
+    if "follows" in verdict:
+        where = " over the region, as the mean of its locations by flight time"
     sentences = [
         f"{title} is {risk}{where}, against a TLS of {tls}.",
         _driver(name, deciding, results),
         _outlook(verdict, deciding),
+        _region(verdict).strip(),
     ]
     if gaps:
         sentences.append(f"It is not assessed{lacking}")
     if outside := [location for location in results["locations"] if location not in verdict["by_location"]]:
         sentences.append(f"The scenario does not ask for this assessment at {listing(outside, 4)}.")
     return " ".join(filter(None, sentences))
+
+
+def _region(verdict: Verdict) -> str:
+    """What the verdict does not follow: the region, or else the worst location."""
+    if "follows" in verdict:
+        highest = worst(recorded_risks(verdict))
+        risk, tls = against(highest.risk, highest.tls)
+        side = "which is over" if highest.is_over else "against"
+        return f" At {highest.location}, the worst location, it is {risk}, {side} a TLS of {tls}."
+    if not (region := verdict.get("region")) or region["risk"] is None or region["tls"] is None:
+        return ""
+    risk, tls = against(region["risk"], region["tls"])
+    without = f" without {listing(region['sent_nothing'], 4)}" if region["sent_nothing"] else ""
+    return f" The region's mean{without} is {risk}" + f", against {tls}" * (region["tls"] != verdict["tls"]) + "."
 
 
 def _worst_known(verdict: Verdict) -> str:
@@ -129,8 +148,12 @@ def _wanted(term: str) -> str:
 
 
 def _driver(name: str, deciding: LocalRisk, results: ResultsRecord) -> str:
-    parts = contributions(name, results["locations"][deciding.location]["terms"])
-    if not deciding.risk or not parts or "equivalent" in next(iter(parts)):
+    verdict, parts = results["assessments"][name], dict[str, float]()
+    weights = verdict["region"]["weights"] if "follows" in verdict else {}
+    for location, share in ({at: each["share"] for at, each in weights.items()} or {deciding.location: 1.0}).items():
+        for cause, risk in contributions(name, results["locations"][location]["terms"]).items():
+            parts[cause] = parts.get(cause, 0.0) + share * risk
+    if not deciding.risk or not parts or any("equivalent" in cause for cause in parts):
         return ""
     largest = max(parts, key=parts.__getitem__)
     share = parts[largest] / deciding.risk

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import PlainValidator, WithJsonSchema
 
@@ -79,6 +79,9 @@ class Airspace(Section):
     boundary: kinds.File | Boundary = key("The outline within which tracks are counted: a GeoJSON file, or corners")
     waypoints: kinds.File | TableFile = key("The table of waypoints: name, latitude, longitude")
     routes: dict[str, Route] = key("Routes")
+    verdict: Literal["worst_location", "region"] = key(
+        "What the verdict follows: the worst location, or the mean of all by flight time", default="worst_location"
+    )
 
 
 def unknown_route(route: str, whole: Branch, position: Position, at: str) -> Problem:

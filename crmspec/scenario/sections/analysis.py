@@ -1,7 +1,7 @@
 """The analyses that a scenario can ask for."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated
 
@@ -49,6 +49,22 @@ def _previous(value: object, info: ValidationInfo) -> FileRef | Revision:
 
 
 Previous = Annotated[FileRef | Revision, PlainValidator(_previous), WithJsonSchema({"type": "string"})]
+
+
+def _history(value: object, info: ValidationInfo) -> FileRef:
+    assert info.context is not None
+    patterns = value if isinstance(value, list) else [value]
+    if not all(isinstance(each, str) and len(each) <= kinds.MAX_TEXT for each in patterns):
+        raise ValueError("names earlier results.json files or reports. Write a path, a glob or a list of them.")
+    # They are attached by hash alone: each may be as large as this report, and may hold confidential data.
+    reference: FileRef = info.context.refer(patterns, True)
+    # In its first year, an agency's folder of earlier results is empty.
+    return replace(reference, unmatched=tuple(path for path in reference.unmatched if "*" not in path))
+
+
+History = Annotated[
+    FileRef, PlainValidator(_history), WithJsonSchema({"type": ["string", "array"], "items": {"type": "string"}})
+]
 
 
 class Uncertainty(Section):

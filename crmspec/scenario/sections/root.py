@@ -11,7 +11,7 @@ from crmspec.scenario import kinds
 from crmspec.scenario.section import Section, Slot, key
 from crmspec.scenario.sections.aircraft import Aircraft, HeightKeeping
 from crmspec.scenario.sections.airspace import Airspace
-from crmspec.scenario.sections.analysis import Previous, Uncertainty
+from crmspec.scenario.sections.analysis import History, Previous, Uncertainty
 from crmspec.scenario.sections.compare import ComparedCase
 from crmspec.scenario.sections.document import Document, ReportSettings
 from crmspec.scenario.sections.targets import Growth, Targets
@@ -66,6 +66,7 @@ class Root(Case):
     compare: dict[str, ComparedCase] = key("Figures from elsewhere, to show beside the computed ones")
     uncertainty: Uncertainty = key("Propagate the uncertainty of the inputs to the risks")
     previous: Previous = key("The previous assessment, for a chapter on what changed")
+    history: History = key("Earlier results.json files or reports, for the trend over the years")
     document: Document = key("Document control")
     report: ReportSettings = key("The report's look and the analyst's own sections")
 

@@ -53,6 +53,8 @@ def _add_coverage(t: Terms, account: Account, counted: Counted) -> None:
         if t.states(at / "flight_time"):
             raise t.error(at / "flight_time", "is also in the table of returns. Remove one of the two.")
         counted.terms[at / "covered_time"] = coverage.hours
+        if len(account.returns_serve) > 1:
+            counted.terms[at / "locations_served"] = len(account.returns_serve)
 
 
 def _add_events(t: Terms, account: Account, entry: Entry, counted: Counted) -> None:

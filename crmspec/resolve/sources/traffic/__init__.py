@@ -13,6 +13,7 @@ from crmspec.data.traffic.approval_list import read_approvals
 from crmspec.data.traffic.approvals import Approved, check_approvals
 from crmspec.data.traffic.exposure import Exposure, count_exposure
 from crmspec.data.traffic.periods import Coverage, find_coverage
+from crmspec.data.traffic.profile import profile_terms
 from crmspec.data.traffic.sample import TrafficSample, read_sample
 from crmspec.data.traffic.settings import SpacingChange
 from crmspec.data.traffic.uncounted import uncounted_crossings
@@ -93,6 +94,7 @@ class _TrafficCounter:
             whole = self._with_coverage(_VERTICAL, list(self.sources), exposure)
             details.coverage = whole.coverage
             counted.terms |= breakdown_terms(sample, exposure)
+            counted.terms |= self.run.once(("traffic profile", id(exposure)), lambda: profile_terms(sample, flights))
             self._review(sample, exposure)
         else:
             counted.unknown += ["aircraft.speed", "lateral.flights"]
