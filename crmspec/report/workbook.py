@@ -108,7 +108,10 @@ def _regional(results: ResultsRecord) -> Iterator[Sheet]:
             cut = tables.get("left_out", {}).get(name)
             notes = [note, *([f"CUT: {cut:,} more rows passed the limit of results.json."] if cut else [])]
             yield Sheet(
-                _heading(name), list(map(_heading, rows[0])), [list(map(_cell, row.values())) for row in rows], notes
+                name.replace("_", " ").capitalize(),
+                list(map(_heading, rows[0])),
+                [list(map(_cell, row.values())) for row in rows],
+                notes,
             )
 
 

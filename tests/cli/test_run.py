@@ -87,7 +87,7 @@ def test_without_pango_the_rest_is_still_written(tmp_path):
     write(tmp_path, "earlier", "out/report.pdf")
     environment = os.environ | {"PYTHONPATH": str(tmp_path / "broken")}
     result = cli_process("run", write(tmp_path, SIMPLE), cwd=tmp_path, env=environment)
-    assert set(contents(tmp_path / "out")) == {"results.json", "report.html", "report.outdated.pdf"}
+    assert set(contents(tmp_path / "out")) == {"results.json", "results.xlsx", "report.html", "report.outdated.pdf"}
     assert all(system in result.stderr for system in ("Linux", "macOS", "Windows"))
     assert result.returncode == 2
 

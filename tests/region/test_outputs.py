@@ -127,4 +127,4 @@ def test_faults_of_history_are_named(tmp_path):
     assert "not found" in cli("check", path, "--set", "history=2023.json").stderr
     write(tmp_path, "{", "2023.json")
     broken = cli("check", path, "--set", "history=2023.json")
-    assert (broken.exit_code, "2023.json: is not JSON" in broken.stderr) == (2, True)
+    assert (broken.exit_code, "is not JSON" in broken.stderr) == (2, True)

@@ -13,7 +13,7 @@ import polars as pl
 from crmspec.data.lhd.categories import SCHEMES, category_codes
 from crmspec.data.lhd.headings import COLUMNS, RISK_FIELDS
 from crmspec.data.lhd.levels import read_heights
-from crmspec.data.names import fold, term_segment
+from crmspec.data.names import fold, identifier, term_segment
 from crmspec.data.tables import Parsed, Table, TableOptions, instants, raise_problems, ranges, read_tables
 from crmspec.data.tables.checks import implausible, leniently
 from crmspec.data.tables.totals import without_totals
@@ -77,7 +77,7 @@ class LhdReport:
     def without_callsign(self, text: str | None) -> str:
         """A cell that names a place, made fit for the results, which name no flight."""
         signs = re.findall(r"[^\W_]", self.callsign or "")
-        if len(signs) > 3:
+        if len(signs) > 3 and identifier("".join(signs)) in identifier(text or ""):
             text = re.sub(r"(?i)" + r"[\W_]?".join(signs), " ", text or "")
         name = " ".join((text or "").split())[:_LONGEST_PLACE]
         return name if fold(name) else ""

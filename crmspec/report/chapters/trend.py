@@ -19,13 +19,18 @@ def context(results: Results, theme: Theme) -> dict[str, object] | None:
         each.title: [point for point in points if point.assessment == name] for name, each in ASSESSMENTS.items()
     }
     trends = {title: trend for title, trend in by_title.items() if trend}
-    drawn = {title: dated for title, trend in trends.items() if (dated := [p for p in trend if p.year and p.deciding])}
+    drawn = {title: dated for title, trend in trends.items() if (dated := [p for p in trend if p.year and _tls(p)])}
     return {
         "trends": {title: list(map(_row, trend)) for title, trend in trends.items()},
         "undated": list(dict.fromkeys(point.file for point in points if point.year is None)),
         "revisions_differ": len({point.method_revision for point in points}) > 1,
         "chart": (lambda labels: _chart(theme, drawn, labels)) if drawn else None,
     }
+
+
+def _tls(point: TrendPoint) -> float:
+    """0 where nothing is assessed. The region may have a risk where the verdict has none."""
+    return point.deciding.tls if point.deciding else point.region_tls or 0.0
 
 
 def _row(point: TrendPoint) -> dict[str, object]:
@@ -42,12 +47,12 @@ def _chart(theme: Theme, trends: dict[str, list[TrendPoint]], labels: dict[str, 
                 "worst": ("o", [(year, each.risk) for year, each in judged if each.location != REGION]),
                 "region": ("s", [(p.year or 0, p.region_risk) for p in points if p.region_risk is not None]),
             }
-            targets = [each.tls for _, each in judged]
+            targets = list(map(_tls, points))
             values = [risk for _, curve in curves.values() for _, risk in curve if risk] + targets
             for (name, (marker, curve)), colour in zip(curves.items(), theme.series, strict=False):
                 if curve:
                     axes.plot(*zip(*curve, strict=True), marker=marker, color=colour, label=labels[name])
-            years = [year for year, _ in judged]
+            years = [point.year or 0 for point in points]
             edges = [years[0] - 0.4, *years, years[-1] + 0.4]
             axes.step(edges, [targets[0], *targets, targets[-1]], "--", where="mid", color=ALARM, label=labels["tls"])
             charts.log_axis(axes, "y", min(values) / 1.5, max(values) * 1.5)

@@ -57,7 +57,7 @@ def _counted_at(resolved: ResolvedLocation, accounts: Sequence["Account"]) -> It
         for entry in (entry for entry in account.entries if entry.locations):
             treatment, duration = entry.treatment, entry.treatment.duration
             hours = resolved.graph.value(account.at / duration) if isinstance(duration, str) else duration
-            events = [event for kind in EVENT_KINDS if resolved.graph.has(event := account.event(entry, kind))]
+            events = [event for kind in EVENT_KINDS if (event := account.event(entry, kind)) in resolved.graph.children]
             risks = [term.value for event in events if isinstance(term := resolved.used.get(event / "risk"), Term)]
             name = f"{account.at.last}-{entry.report.name}" if len(accounts) > 1 else entry.report.name
             risk = float(sum(risks)) if len(risks) == len(events) else None
