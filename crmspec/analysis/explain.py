@@ -27,6 +27,8 @@ class TermNode(TypedDict):
     line: NotRequired[int | None]
     written: NotRequired[str | None]
     source: NotRequired[str | None]
+    basis: NotRequired[str | None]
+    preset: NotRequired[str | None]
     equation: NotRequired[str]
     reference: NotRequired[str]
     notes: NotRequired[list[str]]
@@ -107,7 +109,7 @@ def _described(term: Term | Absent) -> TermNode:
     node |= {"value": plain_value(term.value), "origin": term.origin}
     if given := term.given:
         node |= {"file": given.position.file, "line": given.position.line}
-        node |= {"written": given.written, "source": given.source}
+        node |= {"written": given.written, "source": given.source, "basis": given.basis, "preset": given.preset}
     if term.rule:
         node |= {"equation": term.rule.equation, "reference": term.rule.reference}
         node["notes"] = [*term.assumptions, *term.warnings]

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from crmspec.analysis.git import GitError, commit_of, git_list, may_match, top_folder
+from crmspec.bundle import PRESETS
 from crmspec.scenario.scenario import Scenario
 
 
@@ -34,7 +35,7 @@ def _differs(scenario: Scenario, folder: Path, top: Path, commit: str) -> bool:
     changed = set(git_list(top, "diff", "--name-only", "--no-renames", "--no-ext-diff", commit, "--"))
     # Any other mark than H is a file that git has been told not to look at.
     watched = {entry[2:] for entry in git_list(top, "ls-files", "-v") if entry.startswith("H")}
-    paths = [file.path for file in scenario.files.values()]
+    paths = [file.path for file in scenario.files.values() if file.path.parent != PRESETS]
     # A link and the file that it leads to must both be as committed.
     inputs = {within(found) for path in paths for found in (path.resolve(), path.parent.resolve() / path.name)}
     names = [name for _, _, reference in scenario.references for name, _ in reference.matches]

@@ -14,6 +14,7 @@ from crmspec.formatting import listing
 from crmspec.local_risk import LocalRisk, worst
 from crmspec.progress import Progress
 from crmspec.resolve.graph import Graph
+from crmspec.resolve.parameters import missing_help
 from crmspec.resolve.projection import applies, projected, resolved_risks
 from crmspec.resolve.term import Absent
 from crmspec.resolve.weighing import weigh
@@ -85,7 +86,9 @@ def assessed(case: ResolvedCase, target: str) -> Figure:
         for term in graph.closure([figure.term, str(figure.tls)]).values():
             if isinstance(term, Absent) and term.name in (figure.term, figure.tls):
                 where = f" at {at}" if len(case.graphs) > 1 else ""
-                raise InputError(f"{figure.title} is not assessed{where}. Add {listing(term.missing)}.")
+                raise InputError(
+                    f"{figure.title} is not assessed{where}. Add {listing(term.missing)}.", *missing_help(term.missing)
+                )
     return figure
 
 

@@ -204,7 +204,9 @@ class VariedInput:
         }
         again = replace(run, counted={name: count for name, count in run.counted.items() if name not in redone})
         return with_data(
-            Graph(leaves, graph.sections, graph.caveats), [source for source in SOURCES if source.name in redone], again
+            Graph(leaves, graph.sections, graph.caveats, graph.preset),
+            [source for source in SOURCES if source.name in redone],
+            again,
         )
 
 

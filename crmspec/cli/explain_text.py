@@ -8,6 +8,7 @@ from pathlib import Path
 from crmspec.analysis.explain import Explanation, TermNode
 from crmspec.analysis.terms import is_number
 from crmspec.formatting import e_notation, listing, number
+from crmspec.resolve.parameters import missing_help
 
 _SIGNS = {"leq": "<=", "geq": ">=", "neq": "!=", "pm": "+/-", "quad": "", "left": "", "right": "", "cdot": "*"}
 _SIGNS |= {"times": "*", "iint": "integral", "int": "integral", "sim": "~", "infty": "infinity", "prod": "product"}
@@ -70,6 +71,8 @@ def _value(node: TermNode) -> str:
 def _origin(node: TermNode, folder: Path) -> Iterator[str]:
     if node["origin"] == "missing":
         yield "missing" if node["missing"] == [node["term"]] else f"not assessed. Missing: {listing(node['missing'])}"
+        if node["missing"] == [node["term"]]:
+            yield from missing_help(node["missing"])[:1]
     elif node["origin"] == "default":
         yield "default"
     elif node["origin"] == "data":
@@ -77,7 +80,11 @@ def _origin(node: TermNode, folder: Path) -> Iterator[str]:
     elif node["origin"] == "given":
         where = f"at {os.path.normpath(folder / node['file'])}:{node['line']}" if node["line"] else f"by {node['file']}"
         written = f" as {node['written']}" if node["written"] and f" = {node['written']}" != _value(node) else ""
-        yield f"given {where}{written}" + (f". Source: {node['source']}" if node["source"] else "")
+        marked = f", {node['basis']}" if node["basis"] else ""
+        how = (
+            f"taken from the preset {node['preset']}{written}" if node["preset"] else f"given {where}{written}{marked}"
+        )
+        yield how + (f". Source: {node['source']}" if node["source"] else "")
     elif node.get("repeated"):
         yield "derived above"
     else:

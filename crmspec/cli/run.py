@@ -12,7 +12,7 @@ from crmspec.cli.keys import Certificates, Key, KeyLabel, KeyOptions, Module, To
 from crmspec.cli.options import AsJson, Cache, Changes, ScenarioPath, Scheduler, work_options
 from crmspec.cli.signing import Role, Timestamp, signing_step
 from crmspec.cli.terminal import BAD_INPUT, CHECK_FAILED, bad_input_exits, say, say_exactly, tell
-from crmspec.cli.verdict_table import caveat_lines, run_summary
+from crmspec.cli.verdict_table import caveat_lines, parameter_lines, run_summary
 from crmspec.formatting import listing
 from crmspec.pipeline import assess_scenario
 from crmspec.report.outputs import write_outputs
@@ -117,7 +117,7 @@ def check(
         previous = previous_of(loaded)
     for warning in (*data["warnings"], *(previous.warnings if previous else ())):
         tell(f"Warning: {warning}")
-    for line in caveat_lines(data):
+    for line in (*caveat_lines(data), *parameter_lines(data)):
         say(line)
     for name, verdict in data["assessments"].items():
         if verdict["missing"]:

@@ -7,8 +7,10 @@ from crmspec.cli.target_table import derived_targets
 from crmspec.cli.terminal import table
 from crmspec.cli.uncertainty_table import uncertainty_table
 from crmspec.formatting import against, e_notation, listing, margin, number
+from crmspec.resolve.parameters import missing_help
 from crmspec.results.caveats import open_caveats
 from crmspec.results.contract import ComparisonRecord, ResultsRecord, Verdict
+from crmspec.results.notes import not_own
 from crmspec.results.partial_totals import least_allowance, operational_risk_alone
 from crmspec.results.verdicts import STATUS_WORDS, first_over, upper_risk
 
@@ -23,6 +25,7 @@ def run_summary(results: ResultsRecord) -> str:
         derived_targets(results),
         _cases(results),
         uncertainty_table(results),
+        "\n".join(parameter_lines(results)),
         "\n".join(caveat_lines(results)),
         _verdicts(results),
     ]
@@ -41,6 +44,13 @@ def _verdict_cells(name: str, verdict: Verdict) -> list[str]:
         verdict["location"] or "-",
     ]
     return [ASSESSMENTS[name].title, *cells, first_over(verdict) or last_year]
+
+
+def parameter_lines(results: ResultsRecord) -> list[str]:
+    """What is not the airspace's own, and help with what an assessment that was asked for lacks."""
+    asked = (verdict for verdict in results["assessments"].values() if verdict["requested"])
+    missing = missing_help(name for verdict in asked for name in verdict["missing"])
+    return [*not_own(results["locations"].values(), most=6), *(["Missing inputs:", *missing] if missing else [])]
 
 
 def caveat_lines(results: ResultsRecord) -> Iterator[str]:

@@ -12,6 +12,7 @@ from crmspec.report.manifest import MANIFEST, MAX_ATTACHED_BYTES, MAX_ATTACHMENT
 from crmspec.report.pdf import Attachment
 from crmspec.report.summary.headlines import wording_digest
 from crmspec.results.results import Results
+from crmspec.scenario.presets import COPIES
 from crmspec.scenario.prose import Prose
 from crmspec.scenario.scenario import Scenario
 from crmspec.scenario.tree import Given
@@ -37,7 +38,8 @@ def attachments_for(results: Results) -> list[Attachment]:
     attached = [Attachment(RESULTS, results.to_json().encode(), "The results, with every term")]
     _check_size([files[name] for name in places], len(attached[0].content))
     for name, place in places.items():
-        description = "The scenario" if name == scenario.path.name else "An input of the scenario"
+        other = "A preset, as it was for this report" if name.startswith(f"{COPIES}/") else "An input of the scenario"
+        description = "The scenario" if name == scenario.path.name else other
         attached.append(Attachment(place, _content(files[name]), description))
     manifest = Manifest(
         scenario=scenario.path.name,

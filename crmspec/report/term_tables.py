@@ -11,6 +11,7 @@ from crmspec.resolve.meanings import meaning, pattern_of
 from crmspec.resolve.resolution import ResolvedLocation
 from crmspec.resolve.term import Term
 from crmspec.results.terms import plain_value
+from crmspec.scenario.tree import Given
 
 _MOST_LOCATIONS, _MOST_FIELDS, _FEWEST_RECORDS = 6, 9, 4
 _MOST_CHARACTERS = 44
@@ -97,14 +98,24 @@ def _qualified(name: str, title: str) -> str:
     return ": ".join(filter(None, [", ".join([*owners, *entries]), title]))
 
 
+def _origin(term: Term) -> str:
+    basis = term.given.basis if term.given else None
+    return basis if basis and basis != "own" else term.origin
+
+
+def _source(given: Given) -> str:
+    mark = {"borrowed": "Taken from elsewhere", "invented": "Invented"}.get(given.basis or "", "")
+    return ": ".join(filter(None, [mark + (f" (preset {given.preset})" if given.preset else ""), given.source]))
+
+
 def _line(name: str, terms: list[Term | None], cells: list[str]) -> Line:
     present = [term for term in terms if term]
-    origins = list(dict.fromkeys(term.origin for term in present))
+    origins = list(dict.fromkeys(map(_origin, present)))
     if len(origins) > 1:
-        marks = {"given": "ᵍ", "default": "ᶠ", "data": "ᶜ", "derived": "ᵈ"}
-        cells = [cell + (f" {marks[term.origin]}" if term else "") for term, cell in zip(terms, cells, strict=True)]
+        marks = {"given": "ᵍ", "default": "ᶠ", "data": "ᶜ", "derived": "ᵈ", "borrowed": "ᵇ", "invented": "ⁱ"}
+        cells = [cell + (f" {marks[_origin(term)]}" if term else "") for term, cell in zip(terms, cells, strict=True)]
     givens = [term.given for term in present if term.given]
-    sources = listing(dict.fromkeys(given.source for given in givens if given.source), 6)
+    sources = listing(dict.fromkeys(filter(None, map(_source, givens))), 6)
     positions = list(
         dict.fromkeys(f"{given.position.file}:{given.position.line or ''}".rstrip(":") for given in givens)
     )
@@ -129,7 +140,7 @@ def matrices(names: Sequence[str], found: Found, resolved_at: dict[str, Resolved
             terms = [found[location].get(name) for location in locations]
             cells = [shown(term, resolved_at[at]) if term else "–" for at, term in zip(locations, terms, strict=True)]
             if any(terms):
-                alike = len({(cell, term and term.origin) for cell, term in zip(cells, terms, strict=True)}) == 1
+                alike = len({(cell, term and _origin(term)) for cell, term in zip(cells, terms, strict=True)}) == 1
                 lines.append(_line(name, terms, cells[:1] if alike else cells))
         if lines:
             tables.append(Matrix(locations, lines))

@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 from crmspec.errors import InputError, Problem
 from crmspec.resolve.caveat import Caveat
 from crmspec.resolve.graph import Graph, Terms
+from crmspec.resolve.parameters import missing_help
 from crmspec.resolve.term import Absent, Missing, Term
 from crmspec.scenario.files import Withheld
 from crmspec.scenario.sections.root import slot_at
@@ -122,7 +123,8 @@ def _count(source: Source, graph: Graph, run: Run) -> Counted:
         return run.options.trust(run.case, run.location, source.name)
     except Missing as missing:
         message = "is needed to read the data, and is missing. Add it."
-        raise InputError(*(Problem(message, graph.position(name), name) for name in missing.names)) from None
+        problems = (Problem(message, graph.position(name), name) for name in missing.names)
+        raise InputError(*problems, *missing_help(missing.names)) from None
     warnings, assumptions = counted.warnings + terms.warnings, counted.assumptions + terms.assumptions
     return replace(counted, warnings=warnings, assumptions=assumptions, inputs=tuple(terms.read))
 
@@ -137,10 +139,10 @@ def _joined(graph: Graph, origin: Source, counted: Counted) -> Graph:
         if not _overruled(graph, name):
             leaves[str(name)] = Term(str(name), value, "data", counted.inputs, counted_by=source)
     for name in counted.unknown:
-        if name not in leaves and not _overruled(graph, name):
+        if name not in leaves and name not in graph.preset and not _overruled(graph, name):
             leaves[str(name)] = Absent(str(name), (str(name),), counted.inputs)
     caveats = list(_in_force(graph, counted.caveats, (*counted.terms, *counted.unknown, *origin.feeds)))
-    return Graph(leaves, graph.sections, {**graph.caveats, source: caveats})
+    return Graph(leaves, graph.sections, {**graph.caveats, source: caveats}, graph.preset)
 
 
 def _in_force(graph: Graph, caveats: list[Caveat], counted: tuple[str, ...]) -> Iterator[Caveat]:

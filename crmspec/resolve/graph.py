@@ -17,14 +17,15 @@ from crmspec.resolve.rulebook import GOALS, rules_for
 from crmspec.resolve.term import Absent, Missing, Name, Rule, Term
 from crmspec.scenario.files import Withheld
 from crmspec.scenario.sections.root import slot_at
-from crmspec.scenario.tree import Branch
+from crmspec.scenario.tree import Branch, Given
 from crmspec.scenario.validate import typed_value
 
 
 class Graph:
     """`leaves` are the given and counted terms; `sections` the mappings that the scenario states, empty ones too.
 
-    `caveats` are those of the data, by source.
+    `caveats` are those of the data, by source. `preset` holds values for terms that nothing else gives: they are no
+    leaves, so `has` does not see them, and they start no assessment.
     """
 
     def __init__(
@@ -32,7 +33,9 @@ class Graph:
         leaves: Mapping[str, Term | Absent],
         sections: Mapping[str, Position],
         caveats: Mapping[str, Sequence[Caveat]] | None = None,
+        preset: Mapping[str, Given] | None = None,
     ) -> None:
+        self.preset = preset or {}
         self.leaves = leaves
         self.sections = sections
         self.caveats = caveats or {}
@@ -47,7 +50,7 @@ class Graph:
                 sections[name] = entry.position
             else:
                 leaves[name] = Term(name, entry.value, "given", given=entry)
-        return cls(leaves, sections)
+        return cls(leaves, sections, preset=inputs.beneath)
 
     @cached_property
     def children(self) -> dict[str, dict[str, None]]:
@@ -108,7 +111,7 @@ class Graph:
             else Term(name, values[name], "given")
             for name, term in before.items()
         }
-        graph = Graph({**self.leaves, **changed}, self.sections, self.caveats)
+        graph = Graph({**self.leaves, **changed}, self.sections, self.caveats, self.preset)
         # A name that was not there can change which rule applies anywhere, so then nothing is kept.
         if all(self.has(name) or getattr(term, "origin", None) == "default" for name, term in before.items()):
             stale = self._resting_on(values)
@@ -118,13 +121,16 @@ class Graph:
 
     def with_entry(self, leaves: Mapping[str, Term], summed_in: str) -> "Graph":
         """The graph with one more entry in a collection. Only `summed_in`, and what rests on it, is recomputed."""
-        graph, stale = Graph({**self.leaves, **leaves}, self.sections, self.caveats), self._resting_on([summed_in])
+        graph, stale = (
+            Graph({**self.leaves, **leaves}, self.sections, self.caveats, self.preset),
+            self._resting_on([summed_in]),
+        )
         graph._resolved |= {name: term for name, term in self._resolved.items() if name not in stale}
         return graph
 
     def at_worst(self, changes: Iterable[Worst]) -> "Graph":
         """The graph with these terms at their worst. A derived one is first derived from its inputs at theirs."""
-        graph = Graph(self.leaves, self.sections)
+        graph = Graph(self.leaves, self.sections, preset=self.preset)
         for change in changes:
             require_declared(change.term)
             graph._worst.setdefault(change.term, []).append(change)
@@ -165,6 +171,8 @@ class Graph:
 
     def _derive(self, name: str) -> Term | Absent:
         require_declared(name)
+        if given := self.preset.get(name):
+            return Term(name, given.value, "given", given=given)
         terms, at = Terms(self, name), Name(name).parent
         try:
             for rule in rules_for(name):

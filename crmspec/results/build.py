@@ -3,6 +3,7 @@
 from crmspec.assessments import ASSESSMENTS, SECTIONS
 from crmspec.errors import InputError, Position, Problem
 from crmspec.formatting import listing
+from crmspec.resolve.parameters import missing_help
 from crmspec.resolve.resolution import Resolution, ResolvedLocation
 from crmspec.resolve.term import Absent, Term
 from crmspec.results import notes
@@ -38,7 +39,7 @@ def results_data(resolution: Resolution) -> ResultsRecord:
         "compare": comparisons.rows,
         "defaults": notes.defaults(resolution),
         "unused": unused,
-        "assumptions": notes.messages(resolution, "assumptions"),
+        "assumptions": [*notes.not_own(base["locations"].values()), *notes.messages(resolution, "assumptions")],
         "warnings": [
             *dict.fromkeys(map(str, scenario.warnings)),
             *notes.messages(resolution, "warnings"),
@@ -79,19 +80,24 @@ def _require_a_finding(resolution: Resolution) -> None:
     if any(isinstance(outcome, Term) for _, outcome in outcomes):
         return
     top = Position(resolution.scenario.path.name, 1, 1)
+    lacking = [
+        (resolved, outcome)
+        for resolved, outcome in outcomes
+        if isinstance(outcome, Absent) and resolved.case is None and outcome.name != "vertical.total_risk"
+        if resolved.graph.has(outcome.name.partition(".")[0])
+    ]
     problems = [
         Problem(
             f"cannot be assessed, nor can anything else. Add {listing(outcome.missing, most=20)}.",
             resolved.graph.position(outcome.name) or top,
             outcome.name,
         )
-        for resolved, outcome in outcomes
-        if isinstance(outcome, Absent) and resolved.case is None and outcome.name != "vertical.total_risk"
-        if resolved.graph.has(outcome.name.partition(".")[0])
+        for resolved, outcome in lacking
     ]
     empty = Problem(f"there is nothing to assess. Add a {', '.join(SECTIONS)} or tls_derivation section.", top)
     # An empty sample is a likely cause, and only its source can say so.
     causes = [
         message for resolved in locations for counted in resolved.counted.values() for message in counted.warnings
     ]
-    raise InputError(*(problems or [empty]), *causes)
+    missing = (name for _, outcome in lacking for name in outcome.missing)
+    raise InputError(*(problems or [empty]), *missing_help(missing), *causes)

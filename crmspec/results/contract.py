@@ -25,7 +25,10 @@ class SpreadRecord(TypedDict):
 
 
 class TermRecord(TypedDict):
-    """A term. A given one has its file and line, a derived one its equation, and a counted one its data source."""
+    """A term. A given one has its file and line, a derived one its equation, and a counted one its data source.
+
+    `basis` marks a value that is not the airspace's own, and `preset` names the preset that it is borrowed from.
+    """
 
     value: Value
     unit: str
@@ -34,6 +37,8 @@ class TermRecord(TypedDict):
     file: NotRequired[str]
     line: NotRequired[int | None]
     source: NotRequired[str]
+    basis: NotRequired[Literal["borrowed", "invented"]]
+    preset: NotRequired[str]
     spread: NotRequired[SpreadRecord]
     equation: NotRequired[str]
     counted_by: NotRequired[str]

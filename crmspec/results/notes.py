@@ -8,9 +8,10 @@ from crmspec.assessments import ASSESSMENTS, SECTIONS
 from crmspec.errors import Problem
 from crmspec.formatting import listing
 from crmspec.resolve.meanings import meaning
+from crmspec.resolve.parameters import low_py_warnings
 from crmspec.resolve.resolution import Resolution, ResolvedLocation
 from crmspec.resolve.term import Absent, Term
-from crmspec.results.contract import DefaultRecord, UnusedRecord
+from crmspec.results.contract import DefaultRecord, LocationRecord, UnusedRecord
 from crmspec.results.terms import plain_value
 from crmspec.scenario.scenario import TERM_SECTIONS
 from crmspec.scenario.tree import Given
@@ -35,6 +36,9 @@ def messages(resolution: Resolution, kind: Literal["warnings", "assumptions"]) -
         holders = [*resolved.counted.values(), *_terms(resolved.used.values())]
         for message in dict.fromkeys(message for holder in holders for message in getattr(holder, kind)):
             where[message].append(resolved)
+        if kind == "warnings":
+            for message in low_py_warnings(resolved.used):
+                where[message].append(resolved)
     return [message + _scope(locations, resolution) for message, locations in where.items()]
 
 
@@ -45,6 +49,16 @@ def _scope(locations: list[ResolvedLocation], resolution: Resolution) -> str:
     if not in_base:
         parts.append(f"in the case {listing(dict.fromkeys(str(resolved.case) for resolved in locations))}")
     return f" ({', '.join(parts)})" if parts else ""
+
+
+def not_own(locations: Iterable[LocationRecord], most: int = 20) -> list[str]:
+    """A sentence on the numbers from each preset, one on the other borrowed ones, and one on the invented ones."""
+    names: dict[str, dict[str, None]] = defaultdict(dict)
+    for name, term in (entry for location in locations for entry in location["terms"].items()):
+        if "basis" in term and not name.endswith(".family"):
+            origin = "Invented, and so no evidence" if term["basis"] == "invented" else "Taken from elsewhere"
+            names[origin + (f" (the preset {term['preset']})" if "preset" in term else "")][name] = None
+    return [f"{origin}: {listing(terms, most)}." for origin, terms in names.items()]
 
 
 def defaults(resolution: Resolution) -> list[DefaultRecord]:
@@ -75,7 +89,7 @@ def unused(resolution: Resolution, also_used: Iterable[Term | Absent]) -> list[U
     return [
         {"term": name, "file": given.position.file, "line": given.position.line}
         for given, name in stated.items()
-        if given not in used and not name.startswith("accept.")
+        if given not in used and not given.preset and not name.startswith("accept.")
     ]
 
 
@@ -97,7 +111,7 @@ def idle_changes(resolution: Resolution) -> Iterator[str]:
         own = {
             t.given: t.name
             for t in _terms(resolved.used.values())
-            if t.given and (t.given not in in_base or t.given.position.file == "--set")
+            if t.given and not t.given.preset and (t.given not in in_base or t.given.position.file == "--set")
             if t.name.startswith(_RISK_INPUTS) and not t.name.startswith(_DATA_SETTINGS)
         }
         if own:

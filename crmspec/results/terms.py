@@ -26,7 +26,8 @@ _FAMILIES = {
 
 
 def recorded_terms(resolved: ResolvedLocation) -> dict[str, Term]:
-    found = resolved.used | resolved.graph.closure(_ALWAYS) | dict(resolved.graph.leaves)
+    always = (name for name in _ALWAYS if name in resolved.graph.leaves or name not in resolved.graph.preset)
+    found = resolved.used | resolved.graph.closure(always) | dict(resolved.graph.leaves)
     return {name: term for name, term in sorted(found.items()) if isinstance(term, Term)}
 
 
@@ -65,6 +66,10 @@ def _term_data(term: Term, recorded: dict[str, Term]) -> TermRecord:
         data["file"], data["line"] = given.position.file, given.position.line
         if given.source:
             data["source"] = given.source
+        if given.basis in ("borrowed", "invented"):
+            data["basis"] = given.basis
+        if given.preset:
+            data["preset"] = given.preset
         if spread := given.spread:
             data["spread"] = {"family": spread.family, "low": spread.low, "high": spread.high, "sd": spread.sd}
     if term.rule:

@@ -1,11 +1,12 @@
 """The JSON Schema of a scenario file, for editors. Every key is optional, since a file may be a partial layer."""
 
 import json
-from typing import Any
+from typing import Any, get_args
 
 from crmspec.scenario import spread
 from crmspec.scenario.section import Section, Slot, slots
 from crmspec.scenario.sections.root import Root
+from crmspec.scenario.tree import Basis
 
 Schema = dict[str, Any]
 
@@ -60,6 +61,7 @@ def _value(slot: Slot, definitions: Schema) -> Schema:
 
 def _sourced(value: Schema, uncertain: bool) -> Schema:
     properties: Schema = {"value": value, "source": {"type": ["string", "number"]}}
+    properties["basis"] = {"enum": list(get_args(Basis))}
     if uncertain:
         ends = {"type": "array", "items": value, "minItems": 2, "maxItems": 2}
         properties |= {"range": ends, "sd": value, "distribution": {"enum": list(spread.FAMILIES)}}

@@ -11,6 +11,7 @@ from crmspec.inputs import InputFile
 from crmspec.scenario.files import DiskLocator, FileRef, Folder, Locator
 from crmspec.scenario.layer_warnings import layer_warnings
 from crmspec.scenario.layers import LayerReader
+from crmspec.scenario.presets import with_presets
 from crmspec.scenario.prose import Prose
 from crmspec.scenario.section import slots
 from crmspec.scenario.sections.root import Inputs, Root, slot_at
@@ -35,6 +36,7 @@ class Scenario:
     change_layers: tuple[Branch, ...] = field(repr=False)
     scenario_files: tuple[InputFile, ...] = field(repr=False)
     warnings: list[Problem] = field(repr=False)
+    presets: tuple[Branch, ...] = field(default=(), repr=False)
     # The inputs of each comparison that has changes of its own, by location.
     compared: dict[str, dict[str, Branch]] = field(default_factory=dict, repr=False)
 
@@ -74,12 +76,13 @@ class Scenario:
         changes = [*self.change_layers, *_within(self.change_layers, "cases", case), *extra]
         stages = [list(self.file_layers), _within(self.file_layers, "cases", case), *([layer] for layer in changes)]
         by_location = _merge_all(layer.only(frozenset({"locations"})) for stage in stages for layer in stage)
-        return {
-            name: _merge_all(
-                layer.only(TERM_SECTIONS) for stage in stages for layer in (*stage, *_within(stage, "locations", name))
-            )
+        layers = {
+            name: [
+                each.only(TERM_SECTIONS) for stage in stages for each in (*stage, *_within(stage, "locations", name))
+            ]
             for name in by_location.children("locations") or [ONLY_LOCATION]
         }
+        return {name: with_presets(_merge_all(stack), self.presets, stack) for name, stack in layers.items()}
 
     def trees(self) -> Iterator[Branch]:
         yield self.settings
@@ -140,7 +143,9 @@ def load_scenario(path: Path, changes: Sequence[str] = (), locator: Locator | No
         layers = reader.file_layers(found[0])
         change_layers = [reader.change_layer(change, Position("--set")) for change in changes]
         files = tuple(reader.files)
-        scenario = Scenario(path, tuple(changes), tuple(layers), tuple(change_layers), files, reader.warnings)
+        scenario = Scenario(
+            path, tuple(changes), tuple(layers), tuple(change_layers), files, reader.warnings, tuple(reader.presets)
+        )
         _check_size(scenario)
         _read_compared(scenario, reader)
         reader.problems.extend(_faults(scenario))

@@ -1,12 +1,15 @@
 """A validated layer of a scenario, and how one layer is laid over another."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, ClassVar, Protocol
+from typing import Any, ClassVar, Literal, Protocol, TypeVar
 
 from crmspec.errors import Position, Problem
 from crmspec.scenario.spread import Spread
+
+# Whether a value is this airspace's own, is taken from elsewhere, or is made up.
+Basis = Literal["own", "borrowed", "invented"]
 
 
 class SectionRules(Protocol):
@@ -30,6 +33,8 @@ class Given:
     written: str = ""
     source: str | None = None
     spread: Spread | None = None
+    basis: Basis | None = None
+    preset: str | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +45,8 @@ class Branch:
     position: Position
     section: type[SectionRules] | None = None
     whole: bool = False
+    # At the top of a merged scenario: the values of its presets, by term name.
+    beneath: Mapping[str, Given] = field(default_factory=dict)
 
     @cached_property
     def removes(self) -> bool:
@@ -77,6 +84,18 @@ class Branch:
 
     def only(self, keys: "frozenset[str]") -> "Branch":
         return Branch({k: entry for k, entry in self.entries.items() if k in keys}, self.position, self.section)
+
+
+_Entry = TypeVar("_Entry", bound=Given | Branch | None)
+
+
+def marked(entry: _Entry, basis: Basis, preset: str | None = None) -> _Entry:
+    """With this basis for every value that states none. A preset's values cannot state another."""
+    if isinstance(entry, Branch):
+        return replace(entry, entries={key: marked(below, basis, preset) for key, below in entry.entries.items()})
+    if isinstance(entry, Given) and (preset or not entry.basis):
+        return replace(entry, basis=basis, preset=preset)
+    return entry
 
 
 def merge(earlier: Given | Branch | None, later: Branch) -> Branch:

@@ -10,10 +10,11 @@ from crmspec.errors import InputError, Position, Problem, suggestion
 from crmspec.scenario import spread
 from crmspec.scenario.files import Folder
 from crmspec.scenario.section import Section, Slot, slots
-from crmspec.scenario.tree import Branch, Given
+from crmspec.scenario.tree import Basis, Branch, Given, marked
 from crmspec.scenario.yaml_reader import Node
 
 MAX_NAME = 100
+_BASIS = Slot(Basis)
 
 _THOUSANDS = re.compile(r"[1-9][0-9]{0,2}\.[0-9]{3}")
 
@@ -30,7 +31,8 @@ class Validator:
     warnings: list[Problem] = field(default_factory=list)
 
     def layer(self, node: Node, section: type[Section]) -> Branch:
-        return self._branch(node, Slot(section=section), "", None)
+        layer = self._branch(node, Slot(section=section), "", None)
+        return marked(layer, basis) if (basis := layer.value("basis")) else layer
 
     def _entry(self, node: Node, slot: Slot, name: str, source: str | None) -> Given | Branch | None:
         content = node.content
@@ -42,7 +44,10 @@ class Validator:
             )
             return self._fault(f"is empty. Write {empty}, or null to remove it.", node.key_at, name)
         if isinstance(content, dict) and self._is_sourced(content, slot):
-            return self._sourced(node, content, slot, name, source)
+            entry = self._sourced(node, content, slot, name, source)
+            stated = "basis" in content and content["basis"].content is not None
+            basis = self._value(content["basis"], _BASIS, f"{name}.basis", None).value if stated else None
+            return marked(entry, basis) if basis else entry
         if isinstance(content, list) and name == "compare":
             node = Node({f"{item.position}#{n}": item for n, item in enumerate(content)}, node.position)
         if slot.kind is None or (slot.section and isinstance(content, dict)):
@@ -53,7 +58,7 @@ class Validator:
     def _is_sourced(content: dict[str, Node], slot: Slot) -> bool:
         if slot.section:
             return "value" in content and "value" not in slots(slot.section)
-        return set(content) == {"value", "source"} if slot.item else True
+        return {"value"} < set(content) <= {"value", "source", "basis"} if slot.item else True
 
     def _branch(self, node: Node, slot: Slot, name: str, source: str | None, whole: bool = False) -> Branch:
         if not isinstance(node.content, dict):
@@ -84,7 +89,7 @@ class Validator:
     def _sourced(
         self, node: Node, content: dict[str, Node], slot: Slot, name: str, source: str | None
     ) -> Given | Branch:
-        allowed = ["value", "source", *spread.KEYS]
+        allowed = ["value", "source", "basis", *spread.KEYS]
         for key in [key for key in content if key not in allowed]:
             self._fault(_unknown_key(key, allowed), content[key].key_at, f"{name}.{key}")
         if "value" not in content or content["value"].content in (None, ""):

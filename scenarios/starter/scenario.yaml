@@ -4,6 +4,11 @@
 # Assess it with:  crmspec run scenario.yaml
 # A quantity needs its unit. Any value may cite its source: {value: 480 kt, source: "..."}.
 format: 1
+# The report marks every value below as invented, and none can support its claim on height keeping. Remove this line when
+# they are all your own. Until then, mark each that is: {value: 480 kt, basis: own}.
+basis: invented
+# For parameters that you do not have, remove them below and borrow published ones:
+# extends: preset:cautious
 title: An invented airspace with two parallel routes
 
 document:
@@ -29,7 +34,7 @@ aircraft:
   length: 58 m
   wingspan: 54 m
   height: 16 m
-  speed: {value: 475 kt, source: "invented; the mean ground speed of your traffic sample"}
+  speed: {value: 475 kt, source: "the mean ground speed of your traffic sample"}
 
 # The chances of vertical overlap follow from these. If you have them from another tool,
 # give pz_adjacent and pz_same here in their place.
@@ -50,11 +55,13 @@ lateral:
   route_pairs:
     WEST/EAST:
       # A flow is a count of pairs or passings, an occupancy or a frequency. One left out means there is none.
+      # A frequency counts each passing once. Halve one that counts it for both aircraft.
       same: {pairs: 60}
       opposite: {pairs: 8}
 
 vertical:
-  track_keeping: {family: gaussian, sd: 0.2 NM}
+  # Better track keeping gives more risk. This sd is about what GNSS gives.
+  track_keeping: {family: gaussian, sd: 0.06 NM}
   relative_speed: {along: 20 kt, across: 20 kt, vertical: 1.5 kt}
   flights: 1800
   same: {pairs: 30}

@@ -10,7 +10,8 @@ from crmspec.report.summary.caveats import doubt, effect
 from crmspec.report.theme import Theme
 from crmspec.resolve.rules.height_keeping import LIMITS
 from crmspec.results.caveats import open_caveats
-from crmspec.results.contract import CaveatRecord, ResultsRecord, Verdict, number_in
+from crmspec.results.contract import CaveatRecord, ResultsRecord, TermRecord, Verdict, number_in
+from crmspec.results.notes import not_own
 from crmspec.results.results import Results
 from crmspec.results.verdicts import deciding_risk, projected_risks
 
@@ -27,6 +28,9 @@ class Claim(Check):
 
 
 class LimitRow(Check):
+    """`rests_on` says which of "borrowed" and "invented" values the figure rests on."""
+
+    rests_on: list[str]
     title: str
     value: str
     limit: str
@@ -100,17 +104,37 @@ def _risk_claims(name: str, verdict: Verdict) -> Iterator[Claim]:
 
 
 def limit_rows(data: ResultsRecord) -> list[LimitRow]:
-    """Each height-keeping limit at its worst location. It is not met while it is unknown at any."""
+    """Each height-keeping limit at its worst location. It is met only on every location's own values."""
     rows: list[LimitRow] = []
     for key, limit in LIMITS.items():
         name = f"height_keeping.limits.{key}"
         values = [number_in(record["terms"], name) for record in data["locations"].values() if name in record["terms"]]
         unknown = any(name in record["not_assessed"] for record in data["locations"].values())
         if values or unknown:
-            holds = False if values and max(values) > limit.most else None if unknown else True
+            rests_on = sorted(
+                {basis for record in data["locations"].values() for basis in _bases(name, record["terms"])}
+            )
+            holds = False if values and max(values) > limit.most else None if unknown or rests_on else True
             value = against(max(values), limit.most)[0] if values else "–"
-            rows.append({"title": limit.title, "value": value, "limit": scientific(limit.most, 2), "holds": holds})
+            rows.append(
+                {
+                    "title": limit.title,
+                    "value": value,
+                    "limit": scientific(limit.most, 2),
+                    "holds": holds,
+                    "rests_on": rests_on,
+                }
+            )
     return rows
+
+
+def _bases(name: str, terms: dict[str, TermRecord]) -> set[str]:
+    """The marks of a term and of all that it rests on."""
+    seen, waiting = set(), {name} & terms.keys()
+    while waiting:
+        seen |= waiting
+        waiting = {below for each in waiting for below in terms[each]["inputs"]} - seen
+    return {terms[each]["basis"] for each in seen if "basis" in terms[each]}
 
 
 def _tally(rows: Sequence[Check], words: tuple[str, str, str]) -> str:
@@ -120,7 +144,9 @@ def _tally(rows: Sequence[Check], words: tuple[str, str, str]) -> str:
 
 def _limits_claim(limits: list[LimitRow]) -> Claim:
     evidence = f"Of {len(limits)} limits, {_tally(limits, ('met', 'exceeded', 'not assessed'))}."
-    if any(row["holds"] is None for row in limits):
+    if rests_on := sorted({basis for row in limits for basis in row["rests_on"]}):
+        evidence += f" The figures rest on {listing(rests_on)} values, which are no evidence about this fleet."
+    if any(row["value"] == "–" or (row["holds"] is None and not row["rests_on"]) for row in limits):
         evidence += " The shares of TVE need the distributions of ASE and AAD."
     return {
         "text": "Height keeping is within the limits of ICAO Doc 9574.",
@@ -146,11 +172,13 @@ def data_findings(data: ResultsRecord) -> Iterator[DataFinding]:
             else "Every assessment that the scenario asks for has all its inputs."
         )
         yield {"text": text, "holds": None if missing else True, "measured": False}
+    for text in not_own(data["locations"].values()):
+        yield {"text": text, "holds": None, "measured": False}
     given = {
         (term["file"], term["line"], name): "source" in term
         for record in data["locations"].values()
         for name, term in record["terms"].items()
-        if term["origin"] == "given" and isinstance(term["value"], int | float)
+        if term["origin"] == "given" and "preset" not in term and isinstance(term["value"], int | float)
     }
     text = f"Of the {len(given)} numbers that the scenario gives, {sum(given.values())} cite a source of their own."
     yield {"text": text, "holds": None, "measured": False}

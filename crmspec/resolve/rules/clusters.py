@@ -10,7 +10,10 @@ from crmspec.resolve.rules.references import AFI, unpublished
 from crmspec.resolve.term import Name
 
 describe(
-    "vertical.clusters.*.equivalent_frequency", title="Equivalent frequency of a cluster", symbol="n_{eq,C}", unit="/h"
+    "vertical.clusters.*.equivalent_frequency",
+    title="Equivalent frequency of a cluster, with each passing counted once",
+    symbol="n_{eq,C}",
+    unit="/h",
 )
 describe("vertical.centres.*.weight", title="Share of the busiest cluster's flight time", symbol="w")
 

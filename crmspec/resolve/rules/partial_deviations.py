@@ -47,7 +47,7 @@ def error_from_pz(t: Terms, at: Name) -> Distribution:
 )
 def overlap_of_a_deviation(t: Terms, at: Name) -> Number:
     errors = ("height_keeping.ase", "height_keeping.aad")
-    if all(map(t.has, errors)) or not t.has("height_keeping.pz_same"):
+    if all(map(t.has, errors)) or not (t.has("height_keeping.pz_same") or "height_keeping.pz_same" in t.graph.preset):
         size, ase, aad, separation, height = t.all(at / "size", *errors, *_GEOMETRY)
     else:
         aad, (size, ase, separation, height) = None, t.all(at / "size", _ERROR, *_GEOMETRY)

@@ -17,10 +17,10 @@ class Flow(Section):
 
     forms = ("frequency", "occupancy", "pairs", "passings")
 
-    frequency: kinds.Frequency = key("Passing frequency", "n")
+    frequency: kinds.Frequency = key("Passing frequency, with each passing counted once", "n")
     occupancy: kinds.Ratio = key("Occupancy", "E")
     pairs: kinds.Tally = key("Proximate pairs", "N_{pairs}")
-    passings: kinds.Tally = key("Passings", "N_{pass}")
+    passings: kinds.Tally = key("Passings, each counted once", "N_{pass}")
 
 
 class RelativeSpeed(Section):

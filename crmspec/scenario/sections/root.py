@@ -17,6 +17,7 @@ from crmspec.scenario.sections.document import Document, ReportSettings
 from crmspec.scenario.sections.targets import Growth, Targets
 from crmspec.scenario.sections.tls_derivation import TlsDerivation
 from crmspec.scenario.sections.traffic import Traffic
+from crmspec.scenario.tree import Basis
 
 
 class _SharedInputs(Section):
@@ -61,7 +62,8 @@ class Case(Location):
 
 class Root(Case):
     format: kinds.Whole = key("The version of the scenario language")
-    extends: kinds.Names = key("The scenario file that this one builds on")
+    extends: kinds.Names = key("The scenario file that this one builds on, or a preset such as preset:cautious")
+    basis: Basis = key("Whether the values in this file are your own, borrowed or invented, where a value does not say")
     cases: dict[str, Case] = key("Variations, each a partial scenario")
     compare: dict[str, ComparedCase] = key("Figures from elsewhere, to show beside the computed ones")
     uncertainty: Uncertainty = key("Propagate the uncertainty of the inputs to the risks")

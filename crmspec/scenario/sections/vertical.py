@@ -16,7 +16,7 @@ class CrossingFlow(Section):
 
     angle: kinds.Angle = key("Angle between the tracks", r"\theta")
     speed: kinds.GroundSpeed = key("Ground speed on the crossing route", "V_2")
-    frequency: kinds.Frequency = key("Frequency of horizontal overlap", r"n(\theta)")
+    frequency: kinds.Frequency = key("Frequency of horizontal overlap, with each counted once", r"n(\theta)")
     occupancy: kinds.Ratio = key("Crossing occupancy", r"E(\theta)")
     pairs: kinds.Tally = key("Crossing pairs", "N_{pairs}")
     proximities: kinds.Tally = key("Crossing proximities", "N_{prox}")
@@ -45,7 +45,9 @@ class Sample(Section):
     flight_time: kinds.Time = key("Flight time in the sample", "T_s")
     same: Flow = key("Same-direction traffic")
     opposite: Flow = key("Opposite-direction traffic")
-    equivalent_frequency: kinds.Frequency = key("Equivalent opposite-direction passing frequency", "n_{eq}")
+    equivalent_frequency: kinds.Frequency = key(
+        "Equivalent opposite-direction passing frequency, with each passing counted once", "n_{eq}"
+    )
 
     @classmethod
     def check(cls, branch: Branch, at: str, whole: Branch) -> Iterator[Problem]:
