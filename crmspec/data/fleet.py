@@ -117,7 +117,7 @@ def _dispensed_with(tables: Sequence[Table], basis: str) -> bool:
         problems += error.problems
     if problems:
         message = f"The column for {basis} is not read, so the other one weighs the types. {problems[0].message}"
-        tables[0].note("unread-cells", message, "Correct it, or list the column under `ignore`.")
+        tables[0].note("unread-cells", message, "Correct it, or list the column under `ignore_columns`.")
     return bool(problems)
 
 

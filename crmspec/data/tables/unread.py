@@ -62,7 +62,7 @@ def note_unread(table: Table, fields: Sequence[RiskField]) -> None:
             table.note(
                 f"unread-{field.name.replace('_', '-').replace(' ', '-')}",
                 f'The column "{heading.text}" is not read, and looks like {field.name}. Without it, {field.outcome}.',
-                f'If it is, add `columns: {{{field.name}: "{heading.text}"}}`. If not, list it under `ignore`.',
+                f'If it is, add `columns: {{{field.name}: "{heading.text}"}}`. If not, list it under `ignore_columns`.',
             )
 
 
@@ -83,7 +83,8 @@ def note_zone_column(table: Table) -> None:
                 table.note(
                     "time-zone",
                     f'The column "{heading.text}" is not read, and names a time zone other than UTC.',
-                    'Put the offset in the heading of the times, as in "(UTC+8)", and list this column under `ignore`.',
+                    'Put the offset in the heading of the times, as in "(UTC+8)". '
+                    "Then list this column under `ignore_columns`.",
                 )
 
 

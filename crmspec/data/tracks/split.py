@@ -34,6 +34,7 @@ class _Index(TypedDict):
     hours: list[int]
     findings: list[tuple[object, ...]]
     pieces: dict[int, dict[str, int]]
+    account: str
 
 
 @dataclass
@@ -83,6 +84,7 @@ def split_file(
         stored = json.dumps(_write_pieces(source, rules, folder, progress)).encode()
         cache.write_entry(index, stored)
     listed = json.loads(stored or b"")
+    source.options.account(source.file, COLUMNS).restore(listed["account"])
     findings = pl.DataFrame(listed["findings"], FINDINGS, orient="row").with_columns(file=pl.lit(source.file.name))
     pieces = {int(slice_number): Piece(**piece) for slice_number, piece in listed["pieces"].items()}
     return SplitFile(source, folder, listed["left_out"], listed["unplaced"], listed["hours"], findings, pieces, cached)
@@ -105,7 +107,14 @@ def _write_pieces(source: TrackFile, rules: TrackSettings, folder: Path, progres
             findings += batch.findings.head(MOST_LISTED - len(findings)).rows()
             progress.update(f"{source.file.name}, {rows:,} rows")
     listed = {slice_number: asdict(piece) for slice_number, piece in pieces.items()}
-    return {"left_out": left_out, "unplaced": unplaced, "hours": sorted(hours), "findings": findings, "pieces": listed}
+    return {
+        "left_out": left_out,
+        "unplaced": unplaced,
+        "hours": sorted(hours),
+        "findings": findings,
+        "pieces": listed,
+        "account": source.options.account(source.file, COLUMNS).stored(),
+    }
 
 
 @contextlib.contextmanager
