@@ -78,10 +78,11 @@ def diff(
     new: Annotated[str, typer.Argument(metavar="NEW", help="Likewise.")],
     as_json: AsJson = False,
     markdown: Annotated[bool, typer.Option("--markdown", help="Print Markdown, for a pull request.")] = False,
+    terms: Annotated[bool, typer.Option("--terms", help="List every changed term, and what it did.")] = False,
     scheduler: Scheduler = None,
     cache: Cache = None,
 ) -> None:
-    """List the changed inputs and verdicts, and split each change in risk among the inputs."""
+    """Say what changed between two assessments: the reports, the verdicts and the main causes."""
     from crmspec.analysis.diff.compare import compare
     from crmspec.cli.analysis_text import diff_markdown, diff_text
 
@@ -89,14 +90,14 @@ def diff(
         if as_json and markdown:
             raise InputError("--json and --markdown are two forms of output. Choose one.")
         sides = [_side(named, Options(scheduler, cache)) for named in (old, new)]
-        found = compare(sides[0].data, sides[1].data)
+        found = compare(sides[0].data, sides[1].data, by_term=terms or as_json)
     _warn([warning for side in sides for warning in side.warnings])
     if as_json:
         _say_json(found)
     elif markdown:
-        say_exactly(diff_markdown(found))
+        say_exactly(diff_markdown(found, terms=terms))
     else:
-        say(diff_text(found))
+        say(diff_text(found, terms=terms))
 
 
 def _side(named: str, options: Options) -> "EarlierAssessment":

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 
+from crmspec.analysis.diff.meeting import meeting_blocks
 from crmspec.analysis.diff.records import Diff
 from crmspec.analysis.diff.wording import Block, Wording
 from crmspec.analysis.figures import FIGURES
@@ -129,15 +130,21 @@ def sensitivity_text(found: dict[str, Sensitivity]) -> str:
     return "\n\n".join([*tables, "An elasticity is the change in per cent when the input grows by one per cent."])
 
 
-def diff_text(found: Diff) -> str:
-    blocks = _WORDING.blocks(found)
+def _diff_blocks(found: Diff, terms: bool) -> list[Block]:
+    if terms:
+        return list(_WORDING.blocks(found))
+    return [*meeting_blocks(found, _WORDING), *[Block("For every changed input, add --terms.")] * found["changed"]]
+
+
+def diff_text(found: Diff, *, terms: bool) -> str:
+    blocks = _diff_blocks(found, terms)
     return "\n\n".join(
         f"{block.title}\n{table(block.header, block.rows)}" if block.rows else block.title for block in blocks
     )
 
 
-def diff_markdown(found: Diff) -> str:
-    return "\n\n".join(map(_markdown, _WORDING.blocks(found))) + "\n"
+def diff_markdown(found: Diff, *, terms: bool) -> str:
+    return "\n\n".join(map(_markdown, _diff_blocks(found, terms))) + "\n"
 
 
 def _markdown(block: Block) -> str:

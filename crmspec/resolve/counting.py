@@ -161,7 +161,7 @@ def _with_account(graph: Graph, source: Source, counted: Counted, requests: Requ
     counted.warnings, counted.caveats = counted.warnings + account.warnings, counted.caveats + account.caveats
     added = _in_force(graph, account.caveats, _resting_on(source, counted))
     caveats = {**graph.caveats, source.name: [*graph.caveats[source.name], *added]}
-    return Graph(graph.leaves, graph.sections, caveats) if account.caveats else graph
+    return Graph(graph.leaves, graph.sections, caveats, graph.preset) if account.caveats else graph
 
 
 def _resting_on(source: Source, counted: Counted) -> tuple[str, ...]:

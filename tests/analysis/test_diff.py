@@ -213,7 +213,7 @@ def test_a_choice_of_weighting_and_a_value_that_is_now_derived():
 def test_markdown_keeps_names_as_text(tmp_path):
     name = "a|b <img> @all [x](y) *z*"
     new = write(tmp_path, EVENTS + f'    "{name}": {{duration: 1 h}}\n', "new.yaml")
-    text = cli("diff", write(tmp_path, EVENTS), new, "--markdown").stdout
+    text = cli("diff", write(tmp_path, EVENTS), new, "--markdown", "--terms").stdout
     assert r"a\|b \<img\> @&#8203;all \[x\](y) \*z\*" in text
     assert "| Assessment | Old | New | Change in the base year |" in text
 

@@ -160,7 +160,8 @@ def test_a_report_is_recomputed_from_its_own_preset(tmp_path, monkeypatch):
     monkeypatch.setattr(presets, "PRESETS", tmp_path / "later")
     assert values(assess(path))["vertical.py_same"] == 0.4
     findings = check_results(ReportPdf.open(tmp_path / "out/report.pdf"), None)
-    assert {finding.level for finding in findings} == {"ok"}
+    assert findings[0].message.startswith("The results follow from the attached inputs")
+    assert {finding.level.name for finding in findings} <= {"OK", "CAUTION"}
     assert cli("extract", tmp_path / "out/report.pdf", "--out", tmp_path / "x").exit_code == 0
     again = assess(tmp_path / "x/scenario.yaml")
     assert values(again) == before

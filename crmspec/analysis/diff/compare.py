@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Literal
 
+from crmspec.analysis.diff.causes import METHOD, summarise
 from crmspec.analysis.diff.locations import TOLERANCE, Change, LocationPair, RecordedLocation, matched, same
 from crmspec.analysis.diff.records import (
     AddedAndRemoved,
@@ -21,23 +22,23 @@ from crmspec.analysis.figures import FIGURES, OPERATIONAL, RISKS, Figure
 from crmspec.analysis.terms import is_number
 from crmspec.results.contract import CaseRecord, ResultsRecord, TermRecord, status_of
 
-# The part of a change that no input accounts for.
-METHOD = "the method"
-
 _TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet")
 _NOWHERE = RecordedLocation({})
 
 
-def compare(old: ResultsRecord, new: ResultsRecord) -> Diff:
-    """What `crmspec diff --json` prints."""
-    base = _compare_case(old, new)
+def compare(old: ResultsRecord, new: ResultsRecord, *, by_term: bool = True) -> Diff:
+    """What `crmspec diff --json` prints. Without `by_term`, no change is split among the terms, which takes longest."""
+    base, shared = _compare_case(old, new, by_term)
     cases = {
-        name: _compare_case(old["cases"][name], case) for name, case in new["cases"].items() if name in old["cases"]
+        name: _compare_case(old["cases"][name], case, by_term)[0]
+        for name, case in new["cases"].items()
+        if name in old["cases"]
     }
     case_names = _added_and_removed(old["cases"], new["cases"])
     return {
         **base,
         "changed": any(case["changed"] for case in (base, *cases.values())) or any(case_names.values()),
+        "summary": summarise(old, new, shared, base["assessments"]),
         "cases": cases,
         "cases_added": case_names["added"],
         "cases_removed": case_names["removed"],
@@ -51,16 +52,18 @@ def _added_and_removed(old: Mapping[str, object], new: Mapping[str, object]) -> 
     return {"added": [name for name in new if name not in old], "removed": [name for name in old if name not in new]}
 
 
-def _compare_case(old: CaseRecord, new: CaseRecord) -> CaseDiff:
+def _compare_case(old: CaseRecord, new: CaseRecord, by_term: bool) -> tuple[CaseDiff, dict[str, LocationPair]]:
+    """With the locations that both sides have."""
     before, after = (
-        {at: RecordedLocation(location["terms"]) for at, location in side["locations"].items()} for side in (old, new)
+        {at: RecordedLocation(location["terms"], at) for at, location in side["locations"].items()}
+        for side in (old, new)
     )
     names = _later_names(before, after)
     paired = {at: later for at, later in names.items() if at != later and later in after}
     before = {names[at]: location.renamed_like(after.get(names[at], _NOWHERE)) for at, location in before.items()}
     pairs = {at: LocationPair(before.get(at, _NOWHERE), after.get(at, _NOWHERE)) for at in after | before}
     shared = {at: pair for at, pair in pairs.items() if at in before and at in after}
-    steps, inputs = steps_of(shared), _changed_inputs(shared, len(after))
+    steps, inputs = steps_of(shared) if by_term else None, _changed_inputs(shared, len(after))
     assessments = {}
     for figure, sides in _verdicts(old, new):
         assessments[figure.name] = _assessment(figure, sides, pairs, steps)
@@ -74,7 +77,7 @@ def _compare_case(old: CaseRecord, new: CaseRecord) -> CaseDiff:
         "compared_with": paired,
         "assessments": assessments,
         "caveats": caveats,
-    }
+    }, shared
 
 
 def _changed_caveats(old: CaseRecord, new: CaseRecord) -> list[ChangedCaveat]:
@@ -165,7 +168,7 @@ def _verdict(figure: Figure, case: CaseRecord) -> ComparedVerdict | None:
 
 
 def _assessment(
-    figure: Figure, sides: list[ComparedVerdict | None], pairs: Mapping[str, LocationPair], steps: list[Step]
+    figure: Figure, sides: list[ComparedVerdict | None], pairs: Mapping[str, LocationPair], steps: list[Step] | None
 ) -> AssessmentDiff:
     old, new = sides
     differs = not (
@@ -182,6 +185,8 @@ def _assessment(
     }
     if old is None or new is None or old["risk"] is None or new["risk"] is None:
         return found
+    if steps is None:
+        return found | {"change": 0.0 if same(old["risk"], new["risk"]) else new["risk"] - old["risk"]}
     outcome, size = split(figure, pairs, steps), max(old["risk"], new["risk"])
     effects = [
         InputEffect(input=step.label, change=change, terms=sorted(step.terms))

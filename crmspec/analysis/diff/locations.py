@@ -81,6 +81,7 @@ def prefixes(name: str) -> list[str]:
 @dataclass(frozen=True)
 class RecordedLocation:
     terms: Mapping[str, TermRecord]
+    name: str = ""
 
     @cached_property
     def inputs(self) -> dict[str, TermRecord]:
@@ -126,7 +127,7 @@ class RecordedLocation:
     def renamed_like(self, later: "RecordedLocation") -> "RecordedLocation":
         """Sorting a table renumbers its events, and a pair of routes can be spelled either way round."""
         terms = _renamed(self.terms, _RENAMABLE, _entries(self, _RENAMABLE), _entries(later, _RENAMABLE))
-        return RecordedLocation(_renamed(terms, _ROUTE_PAIR, _route_pairs(self), _route_pairs(later)))
+        return RecordedLocation(_renamed(terms, _ROUTE_PAIR, _route_pairs(self), _route_pairs(later)), self.name)
 
     @cached_property
     def content(self) -> frozenset[tuple[str, str]]:

@@ -89,7 +89,45 @@ class CaseDiff(TypedDict):
     caveats: list[ChangedCaveat]
 
 
+class Fact(TypedDict):
+    """A figure before and after. `name` is a term's, or that of a count, such as `reports` or `wrong_level_minutes`."""
+
+    name: str
+    old: float
+    new: float
+
+
+class CauseEffect(TypedDict):
+    """What one cause did to a risk at one location, with the figures that show it."""
+
+    cause: str
+    change: float
+    facts: list[Fact]
+
+
+class LocalChange(TypedDict):
+    """A risk or verdict that changed at one location. `causes` is None where they were not worked out."""
+
+    location: str
+    old: float | None
+    new: float | None
+    old_status: Status | None
+    new_status: Status | None
+    causes: list[CauseEffect] | None
+
+
+class Summary(TypedDict):
+    """The base case for a meeting. `facts_cover` are the locations whose counts are added up in `facts`."""
+
+    facts: list[Fact]
+    facts_cover: list[str]
+    facts_by_location: dict[str, list[Fact]]
+    risks: dict[str, list[LocalChange]]
+    changed: list[str]
+
+
 class Diff(CaseDiff):
+    summary: Summary
     cases: dict[str, CaseDiff]
     cases_added: list[str]
     cases_removed: list[str]

@@ -21,6 +21,8 @@ from crmspec.resolve.term import Term
 # Up to these many steps, every order is taken. A slow step needs a new graph; the others are columns of one array.
 _MOST_STEPS, _MOST_SLOW = 14, 7
 _ORDERS, _FEWEST_ORDERS = 256, 16
+# The inputs of all the graphs that one split may build, which take a few seconds. A large region gets fewer orders.
+_MOST_WORK = 400_000
 
 
 @dataclass(frozen=True)
@@ -101,13 +103,14 @@ class _Attribution:
         slow = max((len(mixed.columns(steps)[0]) for mixed in self.locations), default=0)
         if not steps:
             return Split([], exact=True)
-        if exact := len(steps) <= _MOST_STEPS and slow <= _MOST_SLOW:
+        graphs = _MOST_WORK // max(sum(len(mixed.pair.new.leaves) for mixed in self.locations), 1)
+        if exact := len(steps) <= _MOST_STEPS and slow <= _MOST_SLOW and 2**slow <= max(graphs, 2 * slow):
             effects = shapley.over_all_orders(len(steps), value)
         else:
             orders = min(_ORDERS, 1024 // max(slow, 1) if slow > _MOST_SLOW else _ORDERS, 2**25 // len(steps) ** 2)
-            effects = shapley.over_some_orders(
-                [min(step.terms) for step in steps], max(orders // 2 * 2, _FEWEST_ORDERS), value
-            )
+            orders = max(orders, _FEWEST_ORDERS)
+            orders = orders if 2**slow <= graphs else min(orders, max(graphs // max(slow, 1), 2))
+            effects = shapley.over_some_orders([min(step.terms) for step in steps], orders // 2 * 2, value)
         return Split(list(zip(steps, map(float, effects), strict=True)), exact)
 
     def _risks(self, steps: list[Step], states: States) -> Values:

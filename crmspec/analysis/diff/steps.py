@@ -9,7 +9,7 @@ from crmspec.formatting import listing
 from crmspec.resolve.term import Name
 from crmspec.scenario.sections.root import slot_at
 
-# With more changed entries than this, a collection changes as a whole.
+# With more changed entries than this, a collection changes as a whole. Counted ones add up over the locations.
 _MOST_COUNTED, _MOST_GIVEN = 6, 24
 
 
@@ -34,14 +34,16 @@ def joined(steps: Iterable[Step]) -> Step:
 def steps_of(pairs: Mapping[str, LocationPair]) -> list[Step]:
     """A term is in one step, however many locations it changes at."""
     step_of: dict[str, Step] = {}
-    for step in (step for pair in pairs.values() for step in _steps_at(pair)):
-        whole = joined({step, *(step_of[term] for term in step.terms if term in step_of)})
-        step_of |= dict.fromkeys(whole.terms, whole)
+    crowded = _crowded(change for pair in pairs.values() for change in pair.changes.values() if change.is_data)
+    for step in (
+        step for pair in pairs.values() for step in _steps_at(pair, crowded | _crowded(pair.changes.values()))
+    ):
+        whole = joined({step, *(step_of[term] for term in step.terms | (step.heads & crowded) if term in step_of)})
+        step_of |= dict.fromkeys(whole.terms | (whole.heads & crowded), whole)
     return sorted(set(step_of.values()), key=lambda step: sorted(step.terms))
 
 
-def _steps_at(pair: LocationPair) -> Iterator[Step]:
-    crowded = _crowded(pair.changes.values())
+def _steps_at(pair: LocationPair, crowded: set[str]) -> Iterator[Step]:
     families = {
         Name(name).parent
         for name, change in pair.changes.items()

@@ -1,11 +1,11 @@
-"""A comparison as headed tables and sentences, for the terminal, a pull request and the report alike."""
+"""A comparison term by term, as headed tables and sentences, for the terminal or a pull request."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import Final
 
-from crmspec.analysis.diff.compare import METHOD
+from crmspec.analysis.diff.causes import METHOD
 from crmspec.analysis.diff.locations import entry_of
 from crmspec.analysis.diff.records import AssessmentDiff, CaseDiff, ChangedInput, ComparedVerdict, Diff, InputValue
 from crmspec.analysis.figures import FIGURES
@@ -32,6 +32,9 @@ class Block:
     numbers_from: int = 1
 
 
+NO_CHANGE = Block("No change: the inputs and the verdicts are the same.")
+
+
 @dataclass(frozen=True)
 class Wording:
     """`small` writes powers of ten. A table is cut to about `most_inputs` or `most_effects` rows."""
@@ -40,22 +43,32 @@ class Wording:
     most_inputs: int
     most_effects: int
 
-    def blocks(self, diff: Diff, *, cases: bool = True) -> Iterator[Block]:
-        if not diff["changed"]:
-            yield Block("No change: the inputs and the verdicts are the same.")
-        if diff["changed"]:
-            yield from self._case(diff, "", [])
-        turned = []
-        for name, case in diff["cases"].items():
-            if cases and (self._further_inputs(case, diff["inputs"]) or case["locations"] != diff["locations"]):
-                yield from self._case(case, f" in the case {name}", diff["inputs"])
-            else:
-                turned += [[name, *self._verdict(*item)] for item in case["assessments"].items() if _turned(item[1])]
-        if turned:
-            yield Block("Changed verdicts of the cases", ["Case", *_VERDICT_HEADER], turned, 4)
-        yield from map(Block, _notes(diff))
+    def blocks(self, diff: Diff) -> Iterator[Block]:
+        yield from self._case(diff, "", []) if diff["changed"] else [NO_CHANGE]
+        apart = self.cases_with_own_changes(diff)
+        for name in apart:
+            yield from self._case(diff["cases"][name], f" in the case {name}", diff["inputs"])
+        yield from self.turned_cases({name: case for name, case in diff["cases"].items() if name not in apart})
+        yield from map(Block, notes(diff))
 
-    def _case(self, diff: CaseDiff, scope: str, told: list[ChangedInput]) -> Iterator[Block]:
+    def cases_with_own_changes(self, diff: Diff) -> list[str]:
+        return [
+            name
+            for name, case in diff["cases"].items()
+            if self._further_inputs(case, diff["inputs"]) or case["locations"] != diff["locations"]
+        ]
+
+    def turned_cases(self, cases: dict[str, CaseDiff]) -> Iterator[Block]:
+        if turned := [
+            [name, *self._verdict(*item)]
+            for name, case in cases.items()
+            for item in case["assessments"].items()
+            if _turned(item[1])
+        ]:
+            yield Block("Changed verdicts of the cases", ["Case", *_VERDICT_HEADER], turned, 4)
+
+    def verdicts(self, diff: CaseDiff, scope: str = "") -> Iterator[Block]:
+        """With the caveats and the locations that came or went."""
         if verdicts := [self._verdict(*item) for item in diff["assessments"].items()]:
             yield Block(f"Verdicts{scope}", _VERDICT_HEADER, verdicts, 3)
         if caveats := [
@@ -67,11 +80,17 @@ class Wording:
                 yield Block(f"Locations {what}{scope}: {listing(names)}.")
         if paired := [f'"{old}" with "{new}"' for old, new in diff["compared_with"].items()]:
             yield Block(f"Locations compared under another name{scope}: {listing(paired)}.")
-        if inputs := self._further_inputs(diff, told):
+
+    def input_table(self, inputs: list[ChangedInput], scope: str = "") -> Iterator[Block]:
+        if inputs:
             rows = list(self._inputs(inputs))
             if (more := len(rows) - self.most_inputs) > 1:
                 rows[self.most_inputs :] = [[f"and {more:,} more", "", "", ""]]
             yield Block(f"Changed inputs{scope}", ["Input", "Where", "Old", "New"], rows, 4)
+
+    def _case(self, diff: CaseDiff, scope: str, told: list[ChangedInput]) -> Iterator[Block]:
+        yield from self.verdicts(diff, scope)
+        yield from self.input_table(self._further_inputs(diff, told), scope)
         for name, assessment in diff["assessments"].items():
             if assessment["parts"]:
                 title = f"{FIGURES[name].title}{scope}: what each change did"
@@ -146,9 +165,9 @@ class Wording:
     def _value(self, record: InputValue | None, unit: str, digits: int) -> str:
         if record is None:
             return "none"
-        notes: list[str] = [] if record["origin"] == "given" else [record["origin"]]
-        notes += [_spread(record["spread"], unit)] if record.get("spread") else []
-        return self._quantity(record, unit, digits) + (f" ({'; '.join(notes)})" if notes else "")
+        remarks: list[str] = [] if record["origin"] == "given" else [record["origin"]]
+        remarks += [_spread(record["spread"], unit)] if record.get("spread") else []
+        return self._quantity(record, unit, digits) + (f" ({'; '.join(remarks)})" if remarks else "")
 
     def _quantity(self, record: InputValue, unit: str, digits: int) -> str:
         items = record["value"] if isinstance(record["value"], list) else [record["value"]]
@@ -177,17 +196,19 @@ def _spread(recorded: SpreadRecord, unit: str) -> str:
 
 
 def _relative(change: float | None, old: ComparedVerdict | None) -> str:
-    if change is None or old is None:
-        return "-"
+    return "-" if change is None or old is None else relative_change(change, old["risk"])
+
+
+def relative_change(change: float, old: float | None) -> str:
     if not change:
         return "none"
-    if not old["risk"]:
+    if not old:
         return "-"
-    share = change / old["risk"] * 100
+    share = change / old * 100
     return f"{share:+,.0f} %" if abs(share) >= 1000 else f"{share:+.3g} %" if abs(share) >= 0.01 else "under 0.01 %"
 
 
-def _notes(diff: Diff) -> Iterator[str]:
+def notes(diff: Diff) -> Iterator[str]:
     for what, names in (("added", diff["cases_added"]), ("removed", diff["cases_removed"])):
         if names:
             yield f"Cases {what}: {listing(names)}."
@@ -198,6 +219,8 @@ def _notes(diff: Diff) -> Iterator[str]:
     ]
     if not all(assessment["exact"] for assessment in assessments):
         yield "With so many changes, the parts are averaged over a fixed sample of orders. They still add up."
-    if any(effect["input"] == METHOD for assessment in assessments for effect in assessment["parts"]):
+    causes = [each["causes"] or [] for changes in diff["summary"]["risks"].values() for each in changes]
+    named = [effect["input"] for assessment in assessments for effect in assessment["parts"]]
+    if METHOD in (*named, *(effect["cause"] for effects in causes for effect in effects)):
         old, new = (f"{diff['version'][side]} (method revision {diff['method_revision'][side]})" for side in _SIDES)
         yield f'What the inputs do not account for is put down to "{METHOD}": crmspec {old}, then {new}.'

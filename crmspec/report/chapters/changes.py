@@ -3,6 +3,7 @@
 from dataclasses import asdict
 
 from crmspec.analysis.diff.compare import compare
+from crmspec.analysis.diff.meeting import meeting_blocks
 from crmspec.analysis.diff.wording import Wording
 from crmspec.formatting import scientific
 from crmspec.report import earlier
@@ -16,12 +17,19 @@ def context(results: Results, theme: Theme) -> dict[str, object] | None:
     previous = earlier.previous_of(results.resolution.scenario)
     if previous is None:
         return None
-    diff = compare(previous.data, results.data)
+    diff = compare(previous.data, results.data, by_term=False)
+    # What was counted from data is told in words. A reviewer must also see what the analyst changed.
+    stated = [
+        entry
+        for entry in diff["inputs"]
+        if any(side and side["origin"] == "given" for side in (entry["old"], entry["new"]))
+    ]
+    blocks = [*meeting_blocks(diff, _WORDING), *_WORDING.input_table(stated, " that the scenario states")]
     return {
         "name": previous.name,
         "title": previous.data["title"],
         "commit": previous.commit,
-        "has_parts": any(assessment["parts"] for assessment in diff["assessments"].values()),
-        "blocks": [asdict(block) for block in _WORDING.blocks(diff, cases=False)],
+        "has_causes": any(each["causes"] for changes in diff["summary"]["risks"].values() for each in changes),
+        "blocks": [asdict(block) for block in blocks],
         "warnings": previous.warnings,
     }
