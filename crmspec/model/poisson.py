@@ -1,15 +1,8 @@
 """What a small count of passings allows."""
 
-from collections.abc import Iterable
-
 
 def upper_count(count: float) -> float:
     """The one-sided upper 95 % limit on the mean of a Poisson count k: χ²(0.95; 2k + 2) / 2. It is 3.0 for k = 0."""
     from scipy.special import gammaincinv
 
     return float(gammaincinv(count + 1, 0.95))
-
-
-def density_of_passings(flows: Iterable[tuple[float, float]]) -> float:
-    """Aircraft per NM, ρ = Σ n / u, from each flow's passings per flight hour and its closing speed in knots."""
-    return sum(frequency / closing_speed for frequency, closing_speed in flows)

@@ -85,5 +85,43 @@ def test_returns_with_no_period_may_cover_part_of_a_year(scenario):
 
 
 def test_a_location_with_no_report_and_no_return(scenario):
-    results = assess(scenario("fir,duration (s)\nA,1\n", rest="locations: {A: {}, B: {}}\n"))
-    assert caveats(results)["no-reports-at-location"]["locations"] == ["B"]
+    locations = "locations: {A: {operational: {flight_time: 1e6 h}}, B: {}}\n"
+    results = assess(scenario("fir,duration (s)\nA,1\n", rest=locations))
+    assert total(results)["status"] == "met"
+    assert any("No deviation report counts here" in warning for warning in results["warnings"])
+    results = assess(scenario("fir,duration (s)\nC,1\n", "areas: {C: []}", rest=locations))
+    assert caveats(results)["no-reports-at-location"]["locations"] == ["A", "B"]
+
+
+@pytest.mark.parametrize("date", ["2023-12-30", "2025-01-04", "2025-03-31"])
+def test_a_table_that_runs_a_little_past_its_period_has_only_a_warning(scenario, date):
+    results = assess(scenario(f"{DATED}{date},600\n", YEAR))
+    assert not caveats(results)
+    assert "outside the period are left out: row-3" in results["warnings"][0]
+
+
+def test_events_that_are_alike_but_written_in_each_location_are_its_own(tmp_path):
+    event, hours = "wrong_level: {E: {duration: 1 s}}", "flight_time: 1e6 h"
+    section = f"{{operational: {{{event}}}}}"
+    apart = f"operational: {{{hours}}}\nlocations: {{A: {section}, B: {section}}}"
+    assert total(assess(write(tmp_path, SIMPLE + apart)))["status"] == "not shown"
+    pooled = f"operational: {{{hours}, {event}}}\nlocations: {{A: {{}}, B: {{}}}}"
+    assert total(assess(write(tmp_path, SIMPLE + pooled)))["status"] == "met"
+
+
+def test_small_reports_that_narrow_a_fitted_tail_do_not_give_met(scenario):
+    path = scenario("deviation (ft),duration (s),events\n900,110,1\n300,300,20\n")
+    errors = "height_keeping={ase: {family: gaussian, sd: 60 ft}, aad: {family: laplace, sd: 39.8 ft}}"
+    changes = (errors, "height_keeping.pz_adjacent=null", "operational.flight_time=100000 h")
+    each, fitted = (
+        total(assess(path, *changes, f"operational.partial_deviations={way}")) for way in ("each", "fitted")
+    )
+    assert (each["status"], fitted["status"]) == ("not met", "not shown")
+    assert fitted["upper"] == close(each["risk"])
+
+
+@pytest.mark.parametrize("stated", [[], ["vertical.technical_risk=1e-10"]])
+def test_events_that_meet_no_traffic_have_a_caveat_and_no_warning_of_it(scenario, stated):
+    results = assess(scenario(DATED), "vertical.same.frequency=0 /h", "vertical.opposite.frequency=0 /h", *stated)
+    assert total(results)["status"] == "not shown"
+    assert all("is unused" in warning for warning in results["warnings"])

@@ -58,7 +58,8 @@ def test_returns_that_contradict_the_reports(scenario):
 def test_a_report_outside_the_period_is_left_out_aloud(scenario):
     results = assess(scenario(ONE + "2023-01-25,60\n", QUARTER))
     assert values(results)["operational.wrong_level_time"] == close(0.1)
-    assert "outside the period are left out: row-3" in results["warnings"][0]
+    assert "outside the period, and are left out: row-3" in caveats(results)["outside-period-lhd"]["message"]
+    assert not results["warnings"]
 
 
 @pytest.mark.parametrize(

@@ -124,7 +124,6 @@ def test_asking_again_with_samples_equals_asking_one_by_one(tmp_path):
     [
         ("", "airspace.vertical_separation=500 ft", "airspace.vertical_separation: changes no risk"),
         ("", "vertical.total_risk=1e-20", "less than the technical risk"),
-        ("", "vertical.opposite.frequency=0 /h", "every vertical risk comes out as 0"),
         ("  flights: 9000\n", "vertical.opposite.pairs=1.450", "If the dot marks thousands, write 1450"),
         (
             "operational: {flight_time: 1 h, wrong_level: {late: {duration: 1 s}}}",

@@ -103,7 +103,7 @@ def test_measured_aad(scenario):
         (["vertical.py_same=0.02"], "2 of 10 opposite-direction passings in the tracks overlap"),
         (["traffic.surveillance.py_same=measured"], "the measured Py(0) is not used"),
         (["vertical.flight_time=800 h"], "counted in 8 h of tracks"),
-        (["vertical.crossing.proximity=0.1 NM"], "too few to rely on"),
+        (["vertical.crossing.proximity=0.1 NM"], "fewer than 10 passings and crossings"),
     ],
 )
 def test_settings_that_could_understate_are_warned_of(scenario, changes, words):
@@ -140,10 +140,10 @@ def test_poor_data_is_warned_of(scenario, tmp_path, positions, words):
     assert words in warnings(assess(scenario, *MEASURED))
 
 
-def test_no_encounter_is_warned_of_and_fails_the_check_on_the_data(scenario, tmp_path):
+def test_no_encounter_is_a_caveat_and_fails_the_check_on_the_data(scenario, tmp_path):
     save(tmp_path, flight("a"), name="tracks.csv")
     results = assess(scenario)
-    assert "every vertical risk comes out as 0" in warnings(results)
+    assert ([caveat["id"] for caveat in results["caveats"]], results["warnings"]) == (["few-passings-vertical"], [])
     assert False in [entry["adequate"] for entry in results["locations"]["all"]["data"]["tracks"]["evidence"]]
 
 
@@ -269,7 +269,7 @@ def test_a_report_can_be_made_of_no_encounter_and_of_no_flight(tmp_path):
     assert values(results, "single")["vertical.opposite.passings"] == 0
     page = report_html(results)
     assert "The tracks hold no flight in the airspace" in page
-    assert "too few to rely on" in page
+    assert "fewer than 10 passings and crossings" in page
 
 
 def test_a_band_may_start_at_the_ground(tmp_path):

@@ -138,3 +138,23 @@ def test_one_flight_less_never_moves_the_risk_or_the_density_by_a_jump(whole, tm
         for name, step in (("technical_risk", 0.02), ("speed_difference", 0.02), ("density", 0.1)):
             assert fewer[f"vertical.{name}"] == close(values(results)[f"vertical.{name}"], step)
     assert overtakings
+
+
+def test_a_busy_route_that_one_file_holds_for_one_day_only(tmp_path):
+    sky = invented_sky(12, 800, 4, routes={name: ROUTES[name] for name in ("A1", "B2")})
+    sky = sky.only(lambda flight: flight.route == "A1" or flight.number % 5 == 0)
+    short = sky.only(lambda flight: flight.route == "B2" or flight.day == 1)
+    whole, lossy = (judged(tmp_path, each.tracks(60), boundary="") for each in (sky, short))
+    assert not whole["caveats"]
+    true, found = (each["assessments"]["vertical_technical"] for each in (whole, lossy))
+    assert found["risk"] < 0.8 * true["risk"]
+    that_day = judged(tmp_path, sky.only(lambda flight: flight.day == 1).tracks(60), boundary="")
+    assert found["upper"] == close(that_day["assessments"]["vertical_technical"]["risk"], 0.05)
+
+
+@pytest.mark.parametrize(("sd", "expected"), [(0, []), (0.05, ["tracks-py-opposite"])])
+def test_only_measured_positions_are_a_check_on_a_stated_py(tmp_path, sd, expected):
+    tracks = invented_sky(5, 100, 1, routes={"A1": ROUTES["A1"]}).tracks(60)
+    beside = pl.lit(pl.Series(np.random.default_rng(5).normal(0, sd / 60, 100))).gather(NUMBER)
+    results = judged(tmp_path, tracks.with_columns(pl.col("latitude") + beside), "vertical.py_same=0.1")
+    assert [caveat["id"] for caveat in results["caveats"]] == expected

@@ -4,12 +4,14 @@ from collections.abc import Iterator, Sequence
 
 from crmspec.assessments import ASSESSMENTS
 from crmspec.formatting import number
-from crmspec.model.poisson import density_of_passings, upper_count
+from crmspec.model import density
+from crmspec.model.poisson import upper_count
 from crmspec.resolve.caveat import Caveat, Worst, caveat_id
 from crmspec.resolve.graph import Graph, Terms
 from crmspec.resolve.projection import applies
 from crmspec.resolve.registry import caveats
-from crmspec.resolve.rules.flows import DIRECTIONS, closing_speed, from_clusters
+from crmspec.resolve.rules.density import passing_speed
+from crmspec.resolve.rules.flows import DIRECTIONS, from_clusters
 from crmspec.resolve.rules.vertical import VERTICAL
 from crmspec.resolve.term import Name, Term
 
@@ -37,9 +39,11 @@ def few_vertical_passings(t: Terms) -> Iterator[Caveat]:
     elif counts := _few_counts(graph, "vertical.exposure"):
         worst = _at_the_limit(graph, counts, risks)
         reason = _reason("The vertical exposure", "passings and crossings", counts)
-        found.append(Caveat("few-passings-vertical", reason, _REMEDY, (*worst, *_density_at(graph, worst))))
+        found.append(Caveat("few-passings-vertical", reason, _REMEDY, (*worst, *_density_at(t, worst))))
     yield from found
     yield from _unproven_zero(graph, _TECHNICAL, "technical vertical", found)
+    if t.states(_TECHNICAL) and graph.value("vertical.exposure") == 0:
+        yield from _unproven_zero(graph, "operational.risk", "operational", found)
 
 
 @caveats
@@ -89,13 +93,12 @@ def _at_the_limit(graph: Graph, counts: dict[str, float], harmed: Sequence[str])
     return tuple(Worst(name, at_least=limit) for name in dict.fromkeys(most_harmful))
 
 
-def _density_at(graph: Graph, worst: Sequence[Worst]) -> Iterator[Worst]:
+def _density_at(t: Terms, worst: Sequence[Worst]) -> Iterator[Worst]:
     """Tracks give the density from their passings. A traffic sample measures it, and a derived one follows anyway."""
-    if getattr(graph.leaves.get(_DENSITY), "counted_by", None) == "tracks":
-        at_worst = graph.at_worst(worst)
-        flows = (VERTICAL / direction for direction in DIRECTIONS)
-        passing = [(at_worst.value(flow / "frequency"), at_worst.value(closing_speed(flow))) for flow in flows]
-        yield Worst(_DENSITY, at_least=density_of_passings((n, u) for n, u in passing if n and u))
+    if getattr(t.graph.leaves.get(_DENSITY), "counted_by", None) == "tracks":
+        value = t.graph.at_worst(worst).value
+        flows = [(value(VERTICAL / each / "frequency"), value(passing_speed(t, each))) for each in DIRECTIONS]
+        yield Worst(_DENSITY, at_least=float(density.from_frequencies((n, u) for n, u in flows if n and u)))
 
 
 def _unproven_zero(graph: Graph, risk: str, title: str, limits: Sequence[Caveat]) -> Iterator[Caveat]:

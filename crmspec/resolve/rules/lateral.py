@@ -12,7 +12,7 @@ from crmspec.resolve.rules.factors import derived_by, unrecorded
 from crmspec.resolve.rules.flows import DIRECTIONS, closing_speed, frequency_from_occupancy, has_flow
 from crmspec.resolve.rules.references import EUR_SAM, PASSED_ON, unpublished
 from crmspec.resolve.rules.steady_flow import flowing_route_pairs, routes_of
-from crmspec.resolve.rules.vertical import BOX_FACTOR, ZERO_PROVES_LITTLE
+from crmspec.resolve.rules.vertical import BOX_FACTOR
 from crmspec.resolve.term import Missing, Name
 
 _PAIRS = Name("lateral.route_pairs")
@@ -120,8 +120,6 @@ def lateral_risk(t: Terms, at: Name) -> Number:
     if not flows:
         raise Missing(_PAIRS)
     risk: Number = t.sum(flow / "risk" for flow in flows)
-    if np.all(risk == 0):
-        t.warn(f"No lateral passing is counted, so the lateral risk comes out as 0. {ZERO_PROVES_LITTLE}")
     if left_out := [flow.removeprefix(f"{_PAIRS}.") for flow in possible if flow not in flows]:
         t.assume(f"These lateral flows are left out, so there is taken to be none: {', '.join(left_out)}.")
     routes = len(t.names("airspace.routes"))

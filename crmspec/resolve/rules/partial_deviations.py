@@ -126,6 +126,18 @@ def fitted_tail(t: Terms) -> Iterator[Caveat]:
 
 
 @caveats
+def tail_below_the_reports(t: Terms) -> Iterator[Caveat]:
+    if t.names(PART_LEVEL) and not each_has_a_risk(t) and not states_large_deviations(t):
+        yield Caveat(
+            "partial-deviations-fitted",
+            "One tail is fitted to all partial deviations, and gives less than their own risks. Small deviations "
+            "narrow it, and it gives too little for one that is near another level.",
+            "Set operational.partial_deviations to each.",
+            (Worst("operational.partial_deviations", choice="each"),),
+        )
+
+
+@caveats
 def stated_below_the_reports(t: Terms) -> Iterator[Caveat]:
     if t.names(PART_LEVEL) and states_large_deviations(t):
         yield Caveat(

@@ -2,8 +2,6 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
 from crmspec.model import aircraft_overlap, reich
 from crmspec.model.distributions import is_centred
 from crmspec.model.number import Number
@@ -16,7 +14,6 @@ from crmspec.resolve.term import Missing, Name
 
 VERTICAL = Name("vertical")
 FLOWS = (*DIRECTIONS, "crossing")
-ZERO_PROVES_LITTLE = "That does not show that there is none: use a larger sample, or a steady flow."
 LEVEL_FLIGHT = "vertical.relative_speed.vertical"
 BOX_FACTOR = r"K = 1 + \frac{\lambda_x}{\lambda_y} \frac{\dot{y}}{u} + \frac{\lambda_x}{\lambda_z} \frac{\dot{z}}{u}"
 _TRAFFIC = {"same": "same-direction", "opposite": "opposite-direction", "crossing": "crossing"}
@@ -180,8 +177,6 @@ def flows_of(t: Terms, sample: Name) -> list[Name]:
 def total_exposure(t: Terms, at: Name) -> Number:
     flows = flows_of(t, at)
     total: Number = t.sum(flow / "exposure" for flow in flows)
-    if at == VERTICAL and np.all(total == 0):
-        t.warn(f"No vertical passing is counted, so every vertical risk comes out as 0. {ZERO_PROVES_LITTLE}")
     for flow in FLOWS:
         if at / flow not in flows and not t.has(at / "equivalent_frequency"):
             t.assume(f"{at / flow} holds no traffic, so there is taken to be no {_TRAFFIC[flow]} traffic.")

@@ -30,7 +30,9 @@ def stated_hours(tree: Branch, at: str) -> object:
 
 def _events(tree: Branch) -> dict[str, object]:
     return {
-        f"operational.{kind}.{name}": [(key, given.value) for key, given in event.walk() if isinstance(given, Given)]
+        f"operational.{kind}.{name}": [
+            (key, given.position, given.value) for key, given in event.walk() if isinstance(given, Given)
+        ]
         for kind in EVENT_KINDS
         for name, event in tree.children(f"operational.{kind}").items()
     }
@@ -44,7 +46,7 @@ def count(t: Terms, run: Run) -> Counted:
         for event in events[run.location]
         for location, other in run.trees.items()
         if stated_hours(other, event) == stated_hours(tree, event)
-        # An event that both have is the whole airspace's, like the hours.
+        # An event that is written once for both is the whole airspace's, like the hours.
         if events[location].get(event) != events[run.location][event] and stated_hours(tree, event)
     }
     touched = sorted({f"{event}.flight_time" for event, _ in sharing})

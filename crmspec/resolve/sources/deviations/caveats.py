@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import product
 
-from crmspec.data.lhd.returns import Coverage
+from crmspec.data.lhd.returns import Coverage, months_from
 from crmspec.data.names import fold
 from crmspec.formatting import listing
 from crmspec.resolve.caveat import Caveat, Worst, caveat_id
@@ -18,6 +18,7 @@ from crmspec.scenario.tree import Branch
 
 _RISK = ("operational.risk",)
 # A table with reports in this many months of another year is a longer log, and those dates are no typing errors.
+# Nor are dates up to this many months from the period: a table is often taken some weeks after its period ends.
 _MONTHS_OF_A_LOG = 3
 
 
@@ -31,12 +32,13 @@ def caveats_of(t: Terms, run: Run, accounts: Sequence[Account]) -> Iterator[Cave
                 yield from _lost_reports(account, account.coverage)
                 yield from _unknown_period(account, account.coverage)
     if not any(a.is_blank or a.coverage or any(e.locations or e.decision for e in a.entries) for a in accounts):
-        yield Caveat(
-            "no-reports-at-location",
-            "No deviation report counts here, and no monthly returns say that there was none.",
-            "Check that none is lost, and add `returns` with nil for those months.",
-            touches=_RISK,
-        )
+        reason = "No deviation report counts here, and no monthly returns say that there was none."
+        remedy = "Check that none is lost, and add `returns` with nil for those months."
+        # The verdict follows the worst location, and a quiet one is usual in a table with reports of the others.
+        if any(account.reports_serve for account in accounts):
+            t.warn(f"{reason} {remedy}")
+        else:
+            yield Caveat("no-reports-at-location", reason, remedy, touches=_RISK)
 
 
 def _names(entries: Sequence[Entry]) -> str:
@@ -65,18 +67,29 @@ def _no_duration(t: Terms, account: Account) -> Iterator[Caveat]:
     )
 
 
-def _outside_the_period(account: Account) -> Iterator[Caveat]:
+def stray_reports(account: Account) -> list[Entry]:
+    """The reports that would bear risk, and whose date outside the period may be a typing error."""
+    if account.is_blank or not account.has_period:
+        return []
     months: dict[str, set[str]] = defaultdict(set)
     for month in filter(None, (report.month for report in account.table.reports)):
         if month not in account.months:
             months[month[:4]].add(month)
-    strays = [
+
+    def adjoins(month: str) -> bool:
+        between = (month, account.months[0]) if month < account.months[0] else (account.months[-1], month)
+        return len(months_from(*between)) - 1 <= _MONTHS_OF_A_LOG
+
+    return [
         entry
         for entry in account.entries
         if entry.could_count and not entry.decision and (month := entry.report.month or "")
-        if month not in account.returned_months and len(months[month[:4]]) < _MONTHS_OF_A_LOG
+        if month not in account.returned_months and len(months[month[:4]]) < _MONTHS_OF_A_LOG and not adjoins(month)
     ]
-    if strays:
+
+
+def _outside_the_period(account: Account) -> Iterator[Caveat]:
+    if strays := stray_reports(account):
         yield Caveat(
             caveat_id("outside-period", account.at.last),
             f"Reports of {account.at.last} are dated outside the period, and are left out: {_names(strays)}.",

@@ -13,6 +13,7 @@ from crmspec.formatting import listing, number
 from crmspec.model.fitting.aad import AadBins
 from crmspec.resolve.counting import Counted, Evidence, Run
 from crmspec.resolve.sources.deviations.account import OUTSIDE_PERIOD, Account, Entry
+from crmspec.resolve.sources.deviations.caveats import stray_reports
 
 _Row = Mapping[str, str | float | None]
 
@@ -91,7 +92,9 @@ def _warnings(account: Account) -> Iterator[str]:
     counted = [entry for entry in account.entries if entry.locations]
     if pairs := _duplicates(account, decided=False):
         yield _counted_twice(pairs)
-    if outside := [entry for entry in account.entries if entry.treatment.no_risk == OUTSIDE_PERIOD]:
+    in_a_caveat = {entry.report.name for entry in stray_reports(account)}
+    outside = [entry for entry in account.entries if entry.treatment.no_risk == OUTSIDE_PERIOD]
+    if outside := [entry for entry in outside if entry.report.name not in in_a_caveat]:
         yield f"reports dated outside the period are left out: {_names(outside)}. Check their dates."
     if small := [entry for entry in counted if (entry.treatment.no_risk or "").startswith("under")]:
         yield f"deviations under 300 ft are typical height keeping, and add no risk: {_names(small)}."

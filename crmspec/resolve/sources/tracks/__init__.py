@@ -62,7 +62,7 @@ def count(t: Terms, run: Run) -> Counted:
     _withhold(t, totals, counted)
     for holds, text, advice in _checks(totals):
         counted.evidence.append(Evidence(text, holds))
-        if not holds:
+        if advice and not holds:
             t.warn(f"{text} {advice}")
     _warn(t, details)
     counted.evidence.append(coverage.evidence())
@@ -170,7 +170,7 @@ def _checks(totals: Totals) -> Iterator[tuple[bool, str, str]]:
     yield (
         encounters >= FEW_ENCOUNTERS,
         f"The tracks hold {encounters:,} encounter{'s' * (encounters != 1)} in {number(hours)} flight hours.",
-        "That is too few to rely on, and the risk may be far higher than computed. Use a longer sample.",
+        "",  # The caveat on few passings says so.
     )
     level = aad.hours / hours if aad else 0
     yield (

@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
+import polars as pl
+
 from crmspec.data.tracks import measures, recording
 from crmspec.data.tracks.positions import NO_ADDRESS, NO_TIME
 from crmspec.data.tracks.reasons import Reason
@@ -22,6 +24,8 @@ from crmspec.resolve.term import Name
 NEGLIGIBLE = 0.01
 # Beyond this share, a loss of unknown extent or pattern has no factor.
 MOST_WITH_A_FACTOR = 0.1
+# A day with under this share of the busiest day's flight time lacks a feed: no weekend or season is so quiet.
+_THIN_DAY = 1 / 3
 _DECLARED = "declared_flight_time"
 
 
@@ -160,12 +164,32 @@ def _of_outages(found: Survey) -> Loss:
 def _of_different_days(found: Survey, sources: list[tuple[TrackFile, ...]], so_far: float) -> Loss:
     """As many hours as give the frequency of the time that all the feeds cover."""
     by_source = [{hour for file in files for hour in found.hours[file]} for files in sources]
-    shared = (recording.hours_shared_by_sources(by_source), recording.hours_shared_by_files(found.hours.values()))
+    shared = (
+        recording.hours_shared_by_sources(by_source),
+        recording.hours_shared_by_files(found.hours.values()),
+        _hours_of_full_days(found),
+    )
     ratio = max((measures.frequency_ratio(found.totals, hours) for hours in shared if hours), default=1)
     return Loss(
         "tracks-different-days",
-        f"Sources or files of tracks that cover different days or hours (encounters are {number(ratio, 3)} times as "
-        "frequent in the time that they share)",
+        f"Sources, files or areas of tracks that cover different days or hours (encounters are {number(ratio, 3)} "
+        "times as frequent in the time that they share)",
         so_far * (round(ratio, 9) - 1),
         "Give each of them for the same period.",
     )
+
+
+def _hours_of_full_days(found: Survey) -> set[int]:
+    """The hours of the busy days, if others are far too thin for chance, as when one file joins unequal feeds."""
+    minute, hours = pl.col("minute"), pl.col("hours")
+    days = found.totals.minutes.group_by(day=minute // (24 * 60)).agg(
+        hours=pl.col("weight").sum() / HOUR, span=minute.max() - minute.min()
+    )
+    a_flight = measures.flight_time(found.totals) / max(int(found.totals.aircraft["flights"].sum()), 1)
+    is_thin = hours < _THIN_DAY * hours.max()
+    beyond_chance = hours.max() - hours > 4 * ((hours.max() + hours) * a_flight).sqrt()
+    # The first and last days of a period may be thin only because they are short.
+    is_whole = pl.col("span") >= 0.75 * pl.col("span").max()
+    if days.filter(is_thin, beyond_chance, is_whole).is_empty():
+        return set()
+    return {24 * day + hour for day in days.filter(~is_thin)["day"] for hour in range(24)}

@@ -16,6 +16,8 @@ TERMS = {"same": "vertical.py_same", "opposite": "vertical.opposite.py"}
 _CHOICE = SETTINGS / "py_same"
 # Two sensors' errors of this share of a wingspan move 16 % of exact overlaps out of it.
 _MOST_NOISE = 0.5
+# ADS-B gives positions in steps of about this many feet, so real passings cannot nearly all miss by less.
+_POSITION_STEP, _NEARLY_ALL = 17, 0.9
 
 
 @dataclass(frozen=True)
@@ -44,9 +46,18 @@ def count(t: Terms, run: Run) -> Counted:
         counted.evidence = list(map(_evidence, shares, shares.values()))
         counted.caveats += _limits(t, measures.position_noise(totals), wingspan)
         t.assume(f"A measured Py(0) is the upper end of its {percent(confidence)} confidence range.")
+    elif _is_drawn_on_routes(measures.overlap_share(totals.misses, _POSITION_STEP, confidence)):
+        t.assume(
+            f"Nearly all passings in the tracks miss by under {_POSITION_STEP} ft, so the positions are taken to be "
+            "drawn along the routes, and not measured. They are no check on Py(0)."
+        )
     else:
         counted.caveats += _compare(t, shares)
     return counted
+
+
+def _is_drawn_on_routes(exact: Share) -> bool:
+    return exact.overlaps > _NEARLY_ALL * exact.passings
 
 
 def _upper_ends(shares: dict[str, Share]) -> dict[str, float]:
