@@ -63,4 +63,4 @@ def _note_counts(table: Table) -> None:
             and (table.sample(heading, MOST_REPORTS) != "1").any()
         ):
             message = f'The column "{heading.text}" is not read, and may count events. Each row is taken as one.'
-            table.note("unread-events", message, "Give each event a row, or list the column under `ignore`.")
+            table.note("unread-events", message, "Give each event a row, or list the column under `ignore_columns`.")
