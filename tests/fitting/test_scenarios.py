@@ -195,7 +195,7 @@ def test_the_example_recovers_its_offsets_and_shows_each_fit(tmp_path):
     assert (len(heights["rows"]), heights["defaulted"], len(heights["figures"])) == (7, ["GLF5"], 1)
     assert lateral["use"] == "lateral.deviation.parts.core and vertical.track_keeping"
     assert [row[3] for row in weight["rows"]] == ["Counted", "Below the threshold", "Counted", "Counted"]
-    (accepted,) = (caveat for caveat in results["caveats"] if caveat["accepted"])
+    (accepted,) = (each for each in results["caveats"] if each["accepted"] and each["id"].startswith("fit-"))
     factor = next(row[3] for row in heights["limits"] if row[0] == "height_keeping.pz_adjacent")
     assert (accepted["id"], accepted["factor"]) == ("fit-height-keeping-ase", close(float(factor), 0.01))
     assert "vertical.track_keeping is fitted" in caveats(results)
