@@ -16,8 +16,12 @@ EVENT = "operational={flight_time: 50000 h, wrong_level: {first: {duration: 10 m
 
 
 def written(folder, sky, form):
-    getattr(sky, form)(60 if form == "tracks" else 1).write_csv(folder / "sky.csv")
-    traffic = f"traffic: {{{'tracks' if form == 'tracks' else 'reports'}: {{sky: {{table: sky.csv}}}}}}\n"
+    if form == "tracks":
+        sky.tracks(60).write_parquet(folder / "sky.parquet")
+        traffic = "traffic: {tracks: {sky: {table: sky.parquet}}, surveillance: {part: 96 h}}\n"
+    else:
+        getattr(sky, form)().write_csv(folder / "sky.csv")
+        traffic = "traffic: {reports: {sky: {table: sky.csv}}}\n"
     return write(folder, SETTINGS + sky.write_airspace(folder) + traffic)
 
 
