@@ -8,8 +8,10 @@ from crmspec.cli.terminal import table
 from crmspec.cli.uncertainty_table import uncertainty_table
 from crmspec.formatting import against, e_notation, listing, margin, number
 from crmspec.local_risk import REGION, where, worst
+from crmspec.resolve.parameters import missing_help
 from crmspec.results.caveats import open_caveats
 from crmspec.results.contract import ComparisonRecord, ResultsRecord, Verdict
+from crmspec.results.notes import not_own
 from crmspec.results.partial_totals import least_allowance, operational_risk_alone
 from crmspec.results.verdicts import STATUS_WORDS, first_over, recorded_risks, upper_risk
 
@@ -24,6 +26,7 @@ def run_summary(results: ResultsRecord) -> str:
         derived_targets(results),
         _cases(results),
         uncertainty_table(results),
+        "\n".join(parameter_lines(results)),
         "\n".join(caveat_lines(results)),
         _other_view(results),
         _verdicts(results),
@@ -56,6 +59,13 @@ def _other_view(results: ResultsRecord) -> str:
             figures = against(other["risk"], other["tls"], e_notation)
             rows.append([ASSESSMENTS[name].title, where(at), *figures, STATUS_WORDS[other["status"]]])
     return table(["For comparison", "Where", "Risk", "TLS", "Status"], rows) if rows else ""
+
+
+def parameter_lines(results: ResultsRecord) -> list[str]:
+    """What is not the airspace's own, and help with what an assessment that was asked for lacks."""
+    asked = (verdict for verdict in results["assessments"].values() if verdict["requested"])
+    missing = missing_help(name for verdict in asked for name in verdict["missing"])
+    return [*not_own(results["locations"].values(), most=6), *(["Missing inputs:", *missing] if missing else [])]
 
 
 def caveat_lines(results: ResultsRecord) -> Iterator[str]:

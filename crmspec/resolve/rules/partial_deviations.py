@@ -47,7 +47,7 @@ def error_from_pz(t: Terms, at: Name) -> Distribution:
 )
 def overlap_of_a_deviation(t: Terms, at: Name) -> Number:
     errors = ("height_keeping.ase", "height_keeping.aad")
-    if all(map(t.has, errors)) or not t.has("height_keeping.pz_same"):
+    if all(map(t.has, errors)) or not (t.has("height_keeping.pz_same") or "height_keeping.pz_same" in t.graph.preset):
         size, ase, aad, separation, height = t.all(at / "size", *errors, *_GEOMETRY)
     else:
         aad, (size, ase, separation, height) = None, t.all(at / "size", _ERROR, *_GEOMETRY)
@@ -122,6 +122,18 @@ def fitted_tail(t: Terms) -> Iterator[Caveat]:
             "Each partial deviation has its own risk, and one tail fitted to them all gives more.",
             "Set operational.partial_deviations to fitted, or accept this if the reports have different causes.",
             (Worst("operational.partial_deviations", choice="fitted"),),
+        )
+
+
+@caveats
+def tail_below_the_reports(t: Terms) -> Iterator[Caveat]:
+    if t.names(PART_LEVEL) and not each_has_a_risk(t) and not states_large_deviations(t):
+        yield Caveat(
+            "partial-deviations-fitted",
+            "One tail is fitted to all partial deviations, and gives less than their own risks. Small deviations "
+            "narrow it, and it gives too little for one that is near another level.",
+            "Set operational.partial_deviations to each.",
+            (Worst("operational.partial_deviations", choice="each"),),
         )
 
 
