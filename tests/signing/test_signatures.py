@@ -10,7 +10,7 @@ from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
 from pyhanko.sign import signers
 
 from crmspec.report.reader import ReportPdf
-from crmspec.signing.identity import load_identity
+from crmspec.signing.key_files import load_identity
 from crmspec.signing.sign import sign
 from tests.signing.authority import PASSWORD, Holder, authority
 from tests.signing.reports import findings, updated
@@ -149,7 +149,7 @@ def test_an_incremental_update_after_the_last_signature(desk, signed, edit, what
 )
 def test_an_incremental_update_that_a_later_signature_covers(desk, stages, keys, edit, what):
     edited = ReportPdf(updated(stages["reviewer"], edit), "report.pdf")
-    assert what in desk.failures(sign(edited, load_identity(keys / "approver.p12", lambda: PASSWORD), "approver"))
+    assert what in desk.failures(sign(edited, load_identity(keys / "approver.p12", [], lambda: PASSWORD), "approver"))
 
 
 @pytest.mark.parametrize("key", ["/Metadata", "/Info"])
