@@ -33,7 +33,7 @@ CORRECTIONS: dict[int, list[Correction]] = {
         ),
         Correction(
             "tables are read more fully: longer headings, split columns, metric levels, time zones, other calendars "
-            "and withdrawn approvals",
+            "and withdrawn approvals; totals, notes, second headers, merged cells, formats and file endings",
             sources=("traffic", "tracks", "track_overlaps", "fleet", "fits", "groups", "deviations", "accidents"),
         ),
         Correction(

@@ -93,7 +93,7 @@ def _note_unread(table: Table) -> None:
         table.note(
             "unread-exit-time",
             f'The column "{heading.text}" is not used, because no column gives the entry time or the exit fix.',
-            "Name those in `columns`, or list this one under `ignore`.",
+            "Name those in `columns`, or list this one under `ignore_columns`.",
         )
 
 
