@@ -94,14 +94,14 @@ def idle_changes(resolution: Resolution) -> Iterator[str]:
     changed: dict[Given, str] = {}
     telling: set[Given | None] = set()
     for resolved in resolution.everywhere():
-        own = {
+        changed_here = {
             t.given: t.name
             for t in _terms(resolved.used.values())
             if t.given and (t.given not in in_base or t.given.position.file == "--set")
             if t.name.startswith(_RISK_INPUTS) and not t.name.startswith(_DATA_SETTINGS)
         }
-        if own:
-            changed |= own
+        if changed_here:
+            changed |= changed_here
             ends = [assessment.risk for assessment in ASSESSMENTS.values() if assessment.risk in resolved.used]
             telling |= {t.given for t in _terms(resolved.graph.closure(ends).values())}
     for given, name in changed.items():

@@ -2,14 +2,15 @@
 
 import json
 import math
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Final
 
 from crmspec.analysis.terms import is_number
 from crmspec.local_risk import worst
 from crmspec.results.contract import CaveatRecord, Quantiles, ResultsRecord, every_case
-from crmspec.results.verdicts import recorded_risks
+from crmspec.results.verdicts import recorded_risks, upper_risk
 from crmspec.scenario.scenario import ONLY_LOCATION
 from crmspec.signing.corrections import FIRST_WITH_CAVEATS
 
@@ -31,12 +32,14 @@ _TELLING = {
     "unit",
     "term",
     "location",
+    "upper_location",
     "status",
     "accepted",
     "assessment",
     "assessments",
     "locations",
 }
+_CAVEAT_TEXTS: Final = ("message", "reason", "remedy")
 # A mean error of 1e-17 ft is zero, whereas a risk of 1e-17 is not.
 _LEAST_BY_UNIT = {"ft": 1e-9, "NM": 1e-9, "deg": 1e-9, "kt": 1e-9}
 # Relative changes, which are differences of nearly equal figures when they are small.
@@ -138,12 +141,32 @@ def _pairs(keys: Keys, old: Any, new: Any, least: float) -> Iterator[tuple[Keys,
 
 
 def _by_id(caveats: list[CaveatRecord]) -> dict[str, CaveatRecord]:
-    """Their order follows their factors, in which rounding may break a tie."""
-    return {caveat["id"] + " (accepted)" * (caveat["accepted"] is not None): caveat for caveat in caveats}
+    """Their order follows their factors, in which rounding may break a tie. An id comes once for each acceptance."""
+    found, seen = {}, Counter[str]()
+    for caveat in sorted(caveats, key=lambda caveat: caveat["locations"]):
+        name = caveat["id"] + " (accepted)" * (caveat["accepted"] is not None)
+        seen[name] += 1
+        found[name + f" ({seen[name]})" * (seen[name] > 1)] = caveat
+    return found
 
 
 def _is_of_caveats(keys: Keys) -> bool:
-    return (keys[0] == "caveats" and len(keys) < 3) or (keys[0] == "assessments" and keys[-1] in ("status", "upper"))
+    """What every release with caveats writes."""
+    match keys:
+        case ("caveats",) | ("caveats", _) | ("caveats", _, "effects", _):
+            return True
+        case ("assessments", *_, "status" | "upper" | "upper_location" | "first_year_not_shown" | "worst_by_year"):
+            return True
+    return False
+
+
+def reworded_caveats(recorded: ResultsRecord, recomputed: ResultsRecord) -> Iterator[CaveatRecord]:
+    """The recomputed caveats that the report has in other words."""
+    for name, case in every_case(recomputed).items():
+        stated = _by_id(every_case(recorded).get(name, case).get("caveats", []))
+        for key, caveat in _by_id(case.get("caveats", [])).items():
+            if any(stated.get(key, caveat)[text] != caveat[text] for text in _CAVEAT_TEXTS):
+                yield caveat
 
 
 def _is_wording(parents: Keys, key: str) -> bool:
@@ -160,7 +183,7 @@ def _must_be_in_both(keys: Keys) -> bool:
             return True
         case ("uncertainty",) | ("uncertainty", "assessments") | ("uncertainty", "assessments", _):
             return True
-        case ("assessments", _, "by_year" | "by_location", _) | ("locations", _, "terms"):
+        case ("assessments", *_, "by_year" | "worst_by_year" | "by_location", _) | ("locations", _, "terms"):
             return True
         case ("assessments", *_, "risk" | "tls" | "met" | "by_year" | "first_year_over" | "location"):
             return True
@@ -180,6 +203,10 @@ def _is_tie(difference: Difference, recomputed: ResultsRecord) -> bool:
             year = None
         case ("assessments", name, "worst_by_year", written_year, "location"):
             year = int(written_year)
+        case ("assessments", name, "upper_location"):
+            verdict = every_case(recomputed)[difference.case]["assessments"][name]
+            local, upper = verdict["by_location"].get(difference.recorded), upper_risk(verdict)
+            return bool(local and upper and _agree(local["upper"], upper.risk, 0.0) and local["tls"] == upper.tls)
         case _:
             return False
     risks = recorded_risks(every_case(recomputed)[difference.case]["assessments"][name], year)

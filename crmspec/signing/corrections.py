@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from fnmatch import fnmatchcase
 
 from crmspec import version
-from crmspec.results.contract import TermRecord
+from crmspec.results.contract import TermRecord, Value
 
 
 @dataclass(frozen=True)
@@ -55,18 +55,28 @@ def corrections_since(revision: int) -> list[tuple[int, Correction]]:
     return [(number, correction) for number in later for correction in CORRECTIONS.get(number, _UNDESCRIBED)]
 
 
-def corrected_terms(terms: dict[str, TermRecord], corrections: list[Correction]) -> set[str]:
-    """Which of one location's terms, as results.json records them, the corrections can have changed."""
+def corrected_terms(
+    recorded: dict[str, TermRecord], recomputed: dict[str, TermRecord], corrections: list[Correction]
+) -> set[str]:
+    """Which of one location's terms the corrections can have changed, those that they took away included."""
     patterns = [pattern for correction in corrections for pattern in correction.terms]
     sources = {source for correction in corrections for source in correction.sources}
-    found = {
-        name
-        for name, term in terms.items()
+    # A source that counts just what it did, as one taken on trust does, explains nothing.
+    sources = {source for source in sources if _counts(recorded, source) != _counts(recomputed, source)}
+    terms, lost = recorded | recomputed, recorded.keys() - recomputed.keys()
+    found, inputs = set(), {}
+    for name, term in terms.items():
+        earlier = recorded.get(name, term)
         # A value that the scenario gives is the analyst's, unless a correction names it.
-        if name in patterns
-        or term.get("counted_by") in sources
-        or (term["origin"] != "given" and any(fnmatchcase(name, each) for each in patterns))
-    }
-    while more := {name for name, term in terms.items() if name not in found and found.intersection(term["inputs"])}:
+        is_given = term["origin"] == "given"
+        is_counted = not sources.isdisjoint((term.get("counted_by"), earlier.get("counted_by")))
+        if name in patterns or (not is_given and (is_counted or any(fnmatchcase(name, each) for each in patterns))):
+            found.add(name)
+        inputs[name] = {*term["inputs"], *(() if is_given else lost.intersection(earlier["inputs"]))}
+    while more := {name for name in terms if name not in found and not found.isdisjoint(inputs[name])}:
         found |= more
     return found
+
+
+def _counts(terms: dict[str, TermRecord], source: str) -> dict[str, Value]:
+    return {name: term["value"] for name, term in terms.items() if term.get("counted_by") == source}

@@ -6,8 +6,8 @@ from crmspec import version
 from crmspec.assessments import ASSESSMENTS
 from crmspec.formatting import e_notation
 from crmspec.results.caveats import open_caveats
-from crmspec.results.contract import ResultsRecord, every_case, status_of
-from crmspec.signing.comparison import SAMPLED_TOLERANCE, TOLERANCE, Comparison, Difference, compare
+from crmspec.results.contract import ResultsRecord, TermRecord, every_case, status_of
+from crmspec.signing.comparison import SAMPLED_TOLERANCE, TOLERANCE, Comparison, Difference, compare, reworded_caveats
 from crmspec.signing.corrections import FIRST_WITH_CAVEATS, corrected_terms, corrections_since
 from crmspec.signing.findings import Finding, Level, caution, failed, first_few, ok
 
@@ -27,10 +27,12 @@ def judge(recorded: ResultsRecord, recomputed: ResultsRecord, *, on_trust: bool)
         comparison.unconfirmed.append(difference)
     revision = recorded["method_revision"]
     corrections = corrections_since(revision)
-    excused = _excused(comparison.differences, recomputed, revision)
+    excused = _excused(comparison.differences, recorded, recomputed)
     findings = []
     if revision < 1:
         findings.append(failed(f"results.json names method revision {revision}, which there never was."))
+    elif revision < FIRST_WITH_CAVEATS and any("caveats" in case for case in every_case(recorded).values()):
+        findings.append(failed(f"results.json has caveats, and names method revision {revision}, which had none."))
     if unexplained := [each for each in comparison.differences if each not in excused]:
         why = upgrade_hint(recorded) or " They were edited before signing, or come from other inputs."
         findings.append(failed(f"The results do not follow from the attached inputs.{why}", *first_few(unexplained)))
@@ -53,15 +55,13 @@ def judge(recorded: ResultsRecord, recomputed: ResultsRecord, *, on_trust: bool)
     return findings + _remarks(comparison, recorded, recomputed)
 
 
-def _excused(differences: list[Difference], recomputed: ResultsRecord, revision: int) -> list[Difference]:
+def _excused(differences: list[Difference], recorded: ResultsRecord, recomputed: ResultsRecord) -> list[Difference]:
     """The differences that lie downstream of a correction."""
+    revision = recorded["method_revision"]
     if not (corrections := [correction for _, correction in corrections_since(revision)]):
         return []
-    reach = {
-        (case, location): corrected_terms(location_record["terms"], corrections)
-        for case, case_record in every_case(recomputed).items()
-        for location, location_record in case_record["locations"].items()
-    }
+    before, after = _terms_by_location(recorded), _terms_by_location(recomputed)
+    reach = {where: corrected_terms(before.get(where, {}), terms, corrections) for where, terms in after.items()}
 
     def is_excused(difference: Difference) -> bool:
         match difference.keys:
@@ -79,6 +79,14 @@ def _excused(differences: list[Difference], recomputed: ResultsRecord, revision:
     return list(filter(is_excused, differences))
 
 
+def _terms_by_location(results: ResultsRecord) -> dict[tuple[str | None, str], dict[str, TermRecord]]:
+    return {
+        (case, location): location_record["terms"]
+        for case, case_record in every_case(results).items()
+        for location, location_record in case_record["locations"].items()
+    }
+
+
 def _is_now_in_doubt(difference: Difference) -> bool:
     """A risk that is no longer known at all differs too, and that is judged by itself."""
     return difference.keys[-1] == "met" and difference.recorded is True and difference.recomputed is None
@@ -94,11 +102,11 @@ def _superseded(revision: int, changed: list[Difference]) -> Finding:
 
 
 def _changed_verdicts(recorded: ResultsRecord, recomputed: ResultsRecord) -> Iterator[Finding]:
-    """A verdict that is overturned fails the report. One that is now in doubt, or was not given, is a caution."""
+    """A verdict that is overturned or lost fails the report. One that is now in doubt, or is new, is a caution."""
     for name, verdict in recomputed["assessments"].items():
         was, now = status_of(recorded["assessments"][name]), status_of(verdict)
         change = f'{ASSESSMENTS[name].title} risk was "{was}", and is "{now}" by today\'s method.'
-        if was != now and (now == "not met" or (was, now) == ("not met", "met")):
+        if was != now and (now in ("not met", "not assessed") or (was, now) == ("not met", "met")):
             yield failed(
                 "The correction changes a verdict, so the report no longer holds. Have it issued again.", change
             )
@@ -112,6 +120,9 @@ def _remarks(comparison: Comparison, recorded: ResultsRecord, recomputed: Result
     if comparison.unconfirmed:
         message = f"These figures of results.json could not be recomputed here.{upgrade_hint(recorded)}"
         findings.append(caution(message, *first_few(each.name for each in comparison.unconfirmed)))
+    if reworded := {f"{each['id']}: {each['message']}": None for each in reworded_caveats(recorded, recomputed)}:
+        message = "The report has these caveats in other words. Recomputed, they say:"
+        findings.append(caution(message, *first_few(reworded)))
     if unsaid := [warning for warning in recomputed["warnings"] if warning not in recorded["warnings"]]:
         findings.append(caution("Recomputing gives warnings that the report lacks.", *first_few(unsaid)))
     return findings

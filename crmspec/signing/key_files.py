@@ -28,10 +28,10 @@ def load_identity(path: Path, more: Sequence[x509.Certificate], ask_password: Ca
     content = file.read_bytes(MAX_KEY_FILE_BYTES)
     unlock = _from_pkcs12 if _is_pkcs12(content) else _from_pem
     try:
-        key, own = unlock(file, content, lambda: ask_password().encode(errors="surrogateescape"))
+        key, in_file = unlock(file, content, lambda: ask_password().encode(errors="surrogateescape"))
     except UnsupportedAlgorithm:
         raise file.error("holds a kind of key or encryption that crmspec cannot read. Export it again.") from None
-    known = [*more, *map(_as_asn1, own)]
+    known = [*more, *map(_as_asn1, in_file)]
     if not known:
         raise file.error("holds a private key and no certificate. Give the key's certificate with --cert FILE.")
     certificate = best_of([each for each in known if _certifies(each, key)])

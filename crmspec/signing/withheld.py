@@ -52,7 +52,7 @@ class OnTrust:
             return [note(f"Attached by hash alone, and needed for no figure: {listing(absent)}.")] if absent else []
         message = (
             f"Terms taken on trust, since their data is attached by hash alone: {listing(absent)}. "
-            "To recompute them too, add --data DIR."
+            "So are the caveats on that data. To recompute them too, add --data DIR."
         )
         return [caution(message, *(_gathered(list(self.terms)) or ["(the data gave no terms)"]))]
 

@@ -7,6 +7,7 @@ import pytest
 
 from crmspec.analysis.diff.compare import compare
 from tests.analysis.cases import EVENTS, EXPOSURE, REPORTS, TWO_PLACES, answer, refused, reports
+from tests.stored.release import RELEASE
 from tests.support import EXAMPLES, SIMPLE, assess, cli, close, write
 
 
@@ -186,6 +187,13 @@ def test_what_the_inputs_do_not_explain_is_put_down_to_the_method(tmp_path):
     found = compare(old, assess(path, "vertical.py_same=0.2").data)["assessments"]["vertical_technical"]["parts"]
     risk = 1e-8 * EXPOSURE
     assert {own["input"]: own["change"] for own in found} == close({"vertical.py_same": risk, "the method": risk / 10})
+
+
+def test_a_change_of_method_is_named_where_it_shows_only_as_changed_inputs():
+    stored = RELEASE / "partial-deviations"
+    said = " ".join(cli("diff", stored / "report.pdf", stored / "inputs/scenario.yaml").stdout.split())
+    assert "operational.part_level.lhd-A" in said
+    assert "The method changed between crmspec 0.1.0 (method revision 1) and" in said
 
 
 @pytest.mark.parametrize("example", sorted(path.parent.name for path in EXAMPLES.glob("*/scenario.yaml")))

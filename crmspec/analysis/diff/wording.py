@@ -198,6 +198,11 @@ def _notes(diff: Diff) -> Iterator[str]:
     ]
     if not all(assessment["exact"] for assessment in assessments):
         yield "With so many changes, the parts are averaged over a fixed sample of orders. They still add up."
+    old, new = (f"{diff['version'][side]} (method revision {diff['method_revision'][side]})" for side in _SIDES)
     if any(effect["input"] == METHOD for assessment in assessments for effect in assessment["parts"]):
-        old, new = (f"{diff['version'][side]} (method revision {diff['method_revision'][side]})" for side in _SIDES)
         yield f'What the inputs do not account for is put down to "{METHOD}": crmspec {old}, then {new}.'
+    if diff["changed"] and diff["method_revision"]["old"] != diff["method_revision"]["new"]:
+        yield (
+            f"The method changed between crmspec {old} and {new}. "
+            "Caveats, and inputs that are counted from data, may differ for that reason alone."
+        )
