@@ -24,7 +24,7 @@ _NODES = 12
 
 
 @dataclass(frozen=True)
-class HeightKeeping:
+class VerticalEncounter:
     """With no `aad`, `ase` stands for the whole error."""
 
     ase: Distribution
@@ -44,7 +44,7 @@ def error_from_pz(pz_same: Number, height: Number) -> Gaussian:
     return Gaussian(height / ndtri((1 + np.clip(pz_same, 1e-9, 1 - 1e-9)) / 2) / math.sqrt(2))
 
 
-def overlap_of_deviation(size: Number, keeping: HeightKeeping) -> Number:
+def overlap_of_deviation(size: Number, keeping: VerticalEncounter) -> Number:
     """max(P_direct, P_tail) for a deviation of `size` d.
 
     P_direct = Σ P(|d − L + TVE1 − TVE2| ≤ λz) over the other levels L is what happened.
@@ -74,7 +74,7 @@ def equivalent_pz(pz_technical: Number, risk: Number, exposure: Number) -> Numbe
 class _ErrorTable:
     """The shares of TVE1 − TVE2 and of ASE1 − TVE2 in each cell, for plain numbers."""
 
-    def __init__(self, keeping: HeightKeeping) -> None:
+    def __init__(self, keeping: VerticalEncounter) -> None:
         self._separation, self._height = float(keeping.separation), float(keeping.height)
         cell, half = float(sd_of(keeping.tve)) / _CELLS_PER_SD, _CELLS_PER_SD * _REACH_IN_SDS
         edges = np.concatenate(([-np.inf], (np.arange(-half, half) + 0.5) * cell, [np.inf]))
@@ -110,7 +110,7 @@ _table = lru_cache(maxsize=64)(_ErrorTable)
 class _ByIdentity:
     """A key for the cache. Arrays cannot be hashed, and a fleet's mixture is slow to hash for every report."""
 
-    def __init__(self, keeping: HeightKeeping) -> None:
+    def __init__(self, keeping: VerticalEncounter) -> None:
         self.keeping = keeping
         self._ids = tuple(map(id, vars(keeping).values()))
 
@@ -161,7 +161,7 @@ def _interpolation(traits: Array) -> tuple[list[int], Array]:
     return nodes, RBFInterpolator(points[nodes], np.eye(len(nodes)), kernel="cubic")(points)
 
 
-def _sample(keeping: HeightKeeping, index: int) -> HeightKeeping:
+def _sample(keeping: VerticalEncounter, index: int) -> VerticalEncounter:
     def number(value: Number) -> float:
         return float(np.asarray(value)[index] if np.ndim(value) else value)
 
@@ -173,4 +173,4 @@ def _sample(keeping: HeightKeeping, index: int) -> HeightKeeping:
         return type(d)(**{name: number(value) for name, value in vars(d).items()})
 
     aad = None if keeping.aad is None else error(keeping.aad)
-    return HeightKeeping(error(keeping.ase), aad, number(keeping.separation), number(keeping.height))
+    return VerticalEncounter(error(keeping.ase), aad, number(keeping.separation), number(keeping.height))

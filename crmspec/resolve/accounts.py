@@ -32,7 +32,7 @@ class Request:
 
 
 @dataclass
-class Account:
+class TablesAccount:
     read: list[TableRead] = field(default_factory=list)
     caveats: list[Caveat] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
@@ -67,8 +67,8 @@ class Requests:
         finally:
             _REQUESTS.reset(token)
 
-    def account(self) -> Account:
-        account = Account()
+    def account(self) -> TablesAccount:
+        account = TablesAccount()
         notes: dict[tuple[str, bool], list[Note]] = {}
         for request in self.made:
             for file in request.files:
@@ -84,7 +84,7 @@ class Requests:
                     notes.setdefault((name, request.bears_risk), []).extend([_MISSED] * may_hold_more)
         for (name, bears_risk), of_table in notes.items():
             account.add(name, of_table, bears_risk)
-        return Account(list(dict.fromkeys(account.read)), account.caveats, list(dict.fromkeys(account.warnings)))
+        return TablesAccount(list(dict.fromkeys(account.read)), account.caveats, list(dict.fromkeys(account.warnings)))
 
 
 _MISSED = Note(

@@ -17,7 +17,7 @@ from pyhanko.sign.validation.generic_cms import validate_sig_integrity
 from crmspec.report.reader import ReportPdf
 from crmspec.signing.findings import Finding, Level, failed, first_few, unclear
 from crmspec.signing.layout import end_of_first_save, end_of_update
-from crmspec.signing.revisions import Refused, Revision, count_references, read_revisions
+from crmspec.signing.revisions import PdfRevision, Refused, count_references, read_revisions
 from crmspec.signing.updates import History, Update
 from crmspec.signing.validation_data import ValidationData
 
@@ -143,7 +143,7 @@ def _envelope_is_sound(embedded: EmbeddedPdfSignature) -> bool:
 
 
 def _check_revisions(
-    report: ReportPdf, revisions: list[Revision], role_fields: list[str], inspection: Inspection
+    report: ReportPdf, revisions: list[PdfRevision], role_fields: list[str], inspection: Inspection
 ) -> Iterator[Finding]:
     content, signatures = report.content, inspection.signatures
     first, *updates = revisions

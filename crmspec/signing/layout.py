@@ -6,7 +6,7 @@ import re
 from pyhanko.pdf_utils import generic
 from pyhanko.pdf_utils.xref import XRefEntry, XRefType, parse_xref_stream, parse_xref_table
 
-from crmspec.signing.revisions import Entries, Reference, Refused, Revision, Stream, plain
+from crmspec.signing.revisions import Entries, PdfRevision, Reference, Refused, Stream, plain
 
 # A reader that repairs a file looks for these words even in comments.
 _BLANK = re.compile(rb"(?:\s|%(?![^\r\n]{0,200}(?:obj|xref|trailer|%EOF))[^\r\n]{0,200}+[\r\n])*+")
@@ -18,7 +18,7 @@ _IN_TABLE_STREAM = {"/Type", "/W", "/Index", "/Length", "/Filter", "/DecodeParms
 _STRAY = "holds bytes that belong to none of its objects"
 
 
-def end_of_first_save(first: Revision, content: bytes) -> int:
+def end_of_first_save(first: PdfRevision, content: bytes) -> int:
     """Just after its "%%EOF"."""
     sections = [first, first.previous] if first.previous else [first]
     for revision in sections:
@@ -28,7 +28,7 @@ def end_of_first_save(first: Revision, content: bytes) -> int:
     return end.end()
 
 
-def end_of_update(revision: Revision, content: bytes, start: int) -> int:
+def end_of_update(revision: PdfRevision, content: bytes, start: int) -> int:
     """Just after its "%%EOF". Refuses an update that is anything but its objects, their table and its trailer."""
     entries, trailer, table_end = _read_table(revision, content)
     _check_trailer(revision, trailer)
@@ -61,7 +61,7 @@ def _skip_blank(content: bytes, position: int) -> int:
     return blank.end()
 
 
-def _read_object(revision: Revision, content: bytes, offset: int) -> tuple[generic.PdfObject, int]:
+def _read_object(revision: PdfRevision, content: bytes, offset: int) -> tuple[generic.PdfObject, int]:
     if not (header := _OBJECT_START.match(content, offset)):
         raise Refused("lists an object that is not there")
     stream = io.BytesIO(content)
@@ -72,7 +72,7 @@ def _read_object(revision: Revision, content: bytes, offset: int) -> tuple[gener
     return value, end.end()
 
 
-def _read_table(revision: Revision, content: bytes) -> tuple[list[XRefEntry], Entries, int]:
+def _read_table(revision: PdfRevision, content: bytes) -> tuple[list[XRefEntry], Entries, int]:
     """The cross-reference entries, the trailer, and where they end."""
     if revision.section.stream_ref is None:
         stream = io.BytesIO(content)
@@ -98,7 +98,7 @@ def _read_table(revision: Revision, content: bytes) -> tuple[list[XRefEntry], En
     return entries, trailer, end
 
 
-def _check_trailer(revision: Revision, trailer: Entries) -> None:
+def _check_trailer(revision: PdfRevision, trailer: Entries) -> None:
     assert revision.previous
     earlier = revision.previous.trailer
     if unknown := trailer.keys() - _IN_TRAILER:
@@ -114,7 +114,7 @@ def _check_trailer(revision: Revision, trailer: Entries) -> None:
         raise Refused(f"replaces object {table.idnum} with its cross-reference table")
 
 
-def _check_object_streams(revision: Revision) -> None:
+def _check_object_streams(revision: PdfRevision) -> None:
     """Each is the update's own, and holds just the objects that the table says it does."""
     listed: dict[int, dict[int, int]] = {}
     for number, location in revision.table.xrefs_in_objstm.items():

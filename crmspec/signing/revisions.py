@@ -85,8 +85,8 @@ def changed_keys(before: Entries, after: Entries) -> set[str]:
     return {key for key in before.keys() | after.keys() if before.get(key) != after.get(key)}
 
 
-class Revision:
-    def __init__(self, reader: PdfFileReader, index: int, previous: "Revision | None") -> None:
+class PdfRevision:
+    def __init__(self, reader: PdfFileReader, index: int, previous: "PdfRevision | None") -> None:
         self.reader, self.index, self.previous = reader, index, previous
         self.section: XRefSectionMetaInfo = reader.xrefs.get_xref_container_info(index)
         self.table: XRefSectionData = reader.xrefs.get_xref_data(index)
@@ -95,9 +95,9 @@ class Revision:
         self.written |= {number: generation for number, (generation, _) in self.table.standard_xrefs.items()}
         self._objects: dict[int, Value] = {}
 
-    def writer_of(self, number: int) -> "Revision | None":
+    def writer_of(self, number: int) -> "PdfRevision | None":
         """The latest revision, up to this one, that wrote the object."""
-        revision: Revision | None = self
+        revision: PdfRevision | None = self
         while revision and number not in revision.written:
             revision = revision.previous
         return revision
@@ -151,22 +151,22 @@ class Revision:
         return self.dictionary(self.trailer.get("/Root"))
 
 
-def read_revisions(content: bytes) -> list[Revision]:
+def read_revisions(content: bytes) -> list[PdfRevision]:
     """The file as it was first saved, and then each update."""
     try:
         reader = PdfFileReader(io.BytesIO(content))
     except PdfStrictReadError:
         # Such a file never verifies, but it can still be told from one that was changed.
         reader = PdfFileReader(io.BytesIO(content), strict=False)
-    revisions: list[Revision] = []
+    revisions: list[PdfRevision] = []
     for index in range(reader.xrefs.total_revisions):
-        revisions.append(Revision(reader, index, revisions[-1] if revisions else None))
+        revisions.append(PdfRevision(reader, index, revisions[-1] if revisions else None))
     # A file saved for fast web view has two sections from the start, the later one at its head.
     is_linearised = len(revisions) > 1 and revisions[1].section.start_location < revisions[0].section.start_location
     return revisions[is_linearised:]
 
 
-def count_references(first: Revision, content: bytes) -> Counter[int]:
+def count_references(first: PdfRevision, content: bytes) -> Counter[int]:
     """How often the file as first saved refers to each object. Parsing every object would take seconds."""
     packs = first.table.obj_streams_used | (first.previous.table.obj_streams_used if first.previous else set())
     texts = [content, *(pack.data for number in packs if isinstance(pack := first.object(number), Stream))]

@@ -11,7 +11,7 @@ from collections.abc import Collection, Set
 from dataclasses import dataclass, field
 
 from crmspec.signing import xmp
-from crmspec.signing.revisions import Entries, Reference, Refused, Revision, Stream, Value, changed_keys, references
+from crmspec.signing.revisions import Entries, PdfRevision, Reference, Refused, Stream, Value, changed_keys, references
 from crmspec.signing.validation_data import ValidationData, store_parts
 
 # The entries that a signing program may set, in each object that it may replace.
@@ -42,7 +42,7 @@ class History:
 
 
 class Update:
-    def __init__(self, revision: Revision, history: History, *, follows_signature: bool) -> None:
+    def __init__(self, revision: PdfRevision, history: History, *, follows_signature: bool) -> None:
         assert revision.previous
         self.old, self.new, self.history = revision.previous, revision, history
         self.follows_signature = follows_signature
@@ -261,7 +261,7 @@ def _is_blank(drawing: Value) -> bool:
     return isinstance(drawing, Stream) and drawing.entries.get("/Subtype") == "/Form" and not drawing.data.strip()
 
 
-def _keeps_to_its_box(revision: Revision, entries: Entries) -> bool:
+def _keeps_to_its_box(revision: PdfRevision, entries: Entries) -> bool:
     """A reader fits the drawing's own box into the field's, which is not defined where either has no size."""
     drawing = revision.resolve(revision.dictionary(entries.get("/AP")).get("/N"))
     if drawing is None or _is_blank(drawing):

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from asn1crypto import cms, core, crl, ocsp, x509
 from cryptography.x509 import CertificateRevocationList, load_der_x509_crl
 
-from crmspec.signing.revisions import Entries, Refused, Revision, Stream, Value
+from crmspec.signing.revisions import Entries, PdfRevision, Refused, Stream, Value
 
 # The keys of the document security store (DSS), and those of its entry for one signature (VRI).
 _LISTS = {"/Certs": "/Cert", "/CRLs": "/CRL", "/OCSPs": "/OCSP"}
@@ -71,7 +71,7 @@ class ValidationData:
         if response["tbs_response_data"].native:
             self.responses[encoded] = response
 
-    def add_store(self, revision: Revision, *, strict: bool) -> None:
+    def add_store(self, revision: PdfRevision, *, strict: bool) -> None:
         """Strictly, anything else in the store is refused. Otherwise it is passed over."""
         for kind, value in _stored(revision, strict):
             stream = revision.resolve(value)
@@ -90,13 +90,13 @@ class ValidationData:
                 self.add(kind, encoded)
 
 
-def store_parts(revision: Revision) -> dict[str, Value]:
+def store_parts(revision: PdfRevision) -> dict[str, Value]:
     """The containers of the store, which grow as data is added."""
     store = revision.catalogue.get("/DSS")
     return {"/DSS": store} | {key: revision.dictionary(store).get(key) for key in ("/VRI", *_LISTS)}
 
 
-def _stored(revision: Revision, strict: bool) -> Iterator[tuple[str, Value]]:
+def _stored(revision: PdfRevision, strict: bool) -> Iterator[tuple[str, Value]]:
     def checked(holder: Value, allowed: Iterable[str]) -> Entries:
         entries = revision.dictionary(holder)
         labels = (entries.get("/Type", ""), entries.get("/TU", ""))

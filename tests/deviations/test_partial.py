@@ -9,7 +9,7 @@ import crmspec
 from crmspec.analysis.what_if import ResolvedCase
 from crmspec.cli.uncertainty_table import uncertainty_table
 from crmspec.model.distributions import Gaussian, Laplace
-from crmspec.model.partial_deviations import HeightKeeping, overlap_of_deviation
+from crmspec.model.partial_deviations import VerticalEncounter, overlap_of_deviation
 from crmspec.report.document import report_html
 from tests.deviations.conftest import caveats
 from tests.support import EXAMPLES, assess, close, values
@@ -26,7 +26,7 @@ def test_the_overlap_against_simulated_heights(size):
     direct = sum(np.abs(size - level + apart + draw.laplace(0, AAD.scale, count)) <= 50 for level in (1000, 2000, 3000))
     tail = np.abs(250 + draw.exponential(size - 250, count) - 1000 + apart) <= 50
     expected = max(direct.mean(), tail.mean())
-    found = overlap_of_deviation(size, HeightKeeping(Gaussian(60.0), AAD, 1000.0, 50.0))
+    found = overlap_of_deviation(size, VerticalEncounter(Gaussian(60.0), AAD, 1000.0, 50.0))
     assert found == close(expected, 3.5 / np.sqrt(expected * count))
 
 
@@ -34,9 +34,9 @@ def test_the_overlap_against_simulated_heights(size):
 def test_samples_agree_with_their_own_values(size):
     draw = np.random.default_rng(2)
     sds, heights, sizes = draw.uniform(40, 90, 500), draw.uniform(40, 60, 500), size + draw.choice([0, 5, 9], 500)
-    found = overlap_of_deviation(sizes, HeightKeeping(Gaussian(sds), AAD, 1000.0, heights))
+    found = overlap_of_deviation(sizes, VerticalEncounter(Gaussian(sds), AAD, 1000.0, heights))
     for n in range(5):
-        alone = overlap_of_deviation(sizes[n], HeightKeeping(Gaussian(sds[n]), AAD, 1000.0, heights[n]))
+        alone = overlap_of_deviation(sizes[n], VerticalEncounter(Gaussian(sds[n]), AAD, 1000.0, heights[n]))
         assert found[n] == close(alone, 0.03)
 
 

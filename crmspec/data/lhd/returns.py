@@ -82,7 +82,7 @@ class Return:
 
 
 @dataclass(frozen=True)
-class Coverage:
+class ReturnsCoverage:
     """`grid` is by location, then month. `shares` divides the covered time among the months of the period.
 
     `hours` is the covered time where the returns give it. Otherwise `share` of the period's flight time is covered.
@@ -105,7 +105,7 @@ def months_from(first: str, last: str) -> list[str]:
     return [f"{index // 12}-{index % 12 + 1:02}" for index in range(start, end + 1)]
 
 
-def coverage(returns: Sequence[Return], months: Sequence[str]) -> Coverage:
+def coverage(returns: Sequence[Return], months: Sequence[str]) -> ReturnsCoverage:
     """A month of the period that has no row is missing."""
     grid: dict[str, dict[str, str]] = {}
     names: dict[str, str] = {}
@@ -120,7 +120,7 @@ def coverage(returns: Sequence[Return], months: Sequence[str]) -> Coverage:
     total, cells = sum(covered.values()), [state for row in grid.values() for state in row.values()]
     share = sum(state != "missing" for state in cells) / len(cells) if cells else 0.0
     shares = {month: time / total if total else 0.0 for month, time in covered.items()}
-    return Coverage(grid, shares, share, total if timed else None)
+    return ReturnsCoverage(grid, shares, share, total if timed else None)
 
 
 def read_returns(files: Sequence[InputFile], options: TableOptions) -> list[Return]:

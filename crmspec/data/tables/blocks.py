@@ -49,16 +49,16 @@ def header_with_date(grid: Grid, start: Start, columns: Sequence[Column], option
 
 def blocks_of(
     grid: Grid, start: Start, columns: Sequence[Column], options: TableOptions, account: FileAccount
-) -> list["Block"]:
+) -> list["TableBlock"]:
     """The tables that the first header heads: one, or several side by side."""
     halves = [(span, _within(start, span, columns, options)) for span in _spans(start)] if start.header.clashes else []
     model = max((half.header for _, half in halves), key=lambda header: header.score, default=start.header)
     readable = [(span, half) for span, half in halves if is_same_kind(half.header, model)]
     # A lone column that has the heading of another is a rival, and no table.
     if not readable or any(len(span) < 2 and half.header.found for span, half in halves):
-        blocks = [Block(grid, start, None, columns, options, account)]
+        blocks = [TableBlock(grid, start, None, columns, options, account)]
     else:
-        blocks = [Block(grid, half, span, columns, options, account) for span, half in readable]
+        blocks = [TableBlock(grid, half, span, columns, options, account) for span, half in readable]
     beside = [span for span, half in halves if blocks[0].span and (span, half) not in readable]
     _account_for_surroundings(grid, start, beside, blocks[0].source.account)
     return blocks
@@ -110,7 +110,7 @@ def _title(grid: Grid, index: int, heading: str) -> str:
     return f'{letters} ("{" ".join(heading.split())[:60]}")' if heading and not private else letters
 
 
-class Block:
+class TableBlock:
     """One table. Once its rows have been read, `following` is the header that ended them, if any."""
 
     def __init__(
@@ -145,11 +145,11 @@ class Block:
         self._marked = MarkedCells(self._as_written, grid.marks, grid.first_column) if grid.marks else None
         self._account_for_columns()
 
-    def below(self) -> "Block | None":
+    def below(self) -> "TableBlock | None":
         if self.following is None:
             return None
         source = self.source
-        return Block(self._grid, self.following, self.span, source.columns, source.options, self._file_account)
+        return TableBlock(self._grid, self.following, self.span, source.columns, source.options, self._file_account)
 
     def _account_for_columns(self) -> None:
         account, start = self.source.account, self._start

@@ -10,7 +10,7 @@ import polars as pl
 from crmspec.data.table_account import FileAccount
 from crmspec.data.tables import delimited, workbook
 from crmspec.data.tables.archive import ArchivedFile, archived_files
-from crmspec.data.tables.blocks import MOST_HEADERS, Block, blocks_of, first_header
+from crmspec.data.tables.blocks import MOST_HEADERS, TableBlock, blocks_of, first_header
 from crmspec.data.tables.columns import Column, unknown_names
 from crmspec.data.tables.grid import Grid, looks_like_data, numbered
 from crmspec.data.tables.headers import HEADER_ROWS, listed, start_at
@@ -60,7 +60,7 @@ def read_batches(
                 yield Table(source, frame)
 
 
-def _downwards(first: Block) -> Iterator[RowSource]:
+def _downwards(first: TableBlock) -> Iterator[RowSource]:
     """Each table must be read to its end before the next is asked for."""
     block = first
     for _ in range(MOST_HEADERS):
@@ -79,10 +79,12 @@ def _counted(source: RowSource) -> Frames:
         yield frame
 
 
-def _open_all(files: Sequence[InputFile], columns: Sequence[Column], options: TableOptions, size: int) -> list[Block]:
+def _open_all(
+    files: Sequence[InputFile], columns: Sequence[Column], options: TableOptions, size: int
+) -> list[TableBlock]:
     if unknown := unknown_names(columns, options.columns):
         raise InputError(*(Problem(message, Position(files[0].name) if files else None) for message in unknown))
-    blocks: list[Block] = []
+    blocks: list[TableBlock] = []
     problems: list[Problem] = []
     for file in files:
         try:
@@ -125,7 +127,7 @@ class _Opener:
     def __init__(self, columns: Sequence[Column], options: TableOptions, size: int, account: FileAccount) -> None:
         self._columns, self._options, self._size, self._account = columns, options, size, account
 
-    def open(self, file: InputFile, within: str = "") -> list[Block]:
+    def open(self, file: InputFile, within: str = "") -> list[TableBlock]:
         if any(workbook.matching([file.name, posixpath.basename(file.name)], p) for p in self._options.ignore_files):
             self._account.table(within).skipped = IGNORED
             return []
@@ -145,9 +147,9 @@ class _Opener:
             self._account.table(within).skipped = "a NIL return"
             return []
 
-    def _archive(self, archive: InputFile, members: Sequence[ArchivedFile]) -> list[Block]:
+    def _archive(self, archive: InputFile, members: Sequence[ArchivedFile]) -> list[TableBlock]:
         """A fault in what is named like a table stops the run, as it would outside an archive."""
-        blocks: list[Block] = []
+        blocks: list[TableBlock] = []
         problems: list[Problem] = []
         for member in members:
             within = member.name.removeprefix(archive.name)
@@ -165,7 +167,7 @@ class _Opener:
             raise InputError(*problems)
         return blocks
 
-    def _delimited(self, file: InputFile, within: str) -> list[Block]:
+    def _delimited(self, file: InputFile, within: str) -> list[TableBlock]:
         columns, options, advice = self._columns, self._options, list[str]()
         head = b"".join(itertools.islice(delimited.blocks(file, 2**16, options.encoding, advice.append), 2))
         _refuse_markup(file, head)
@@ -206,7 +208,7 @@ class _Opener:
             raise (_NoData if is_prose else InputError)(*error.problems, *hints) from None
         return blocks
 
-    def _parquet(self, file: InputFile, within: str) -> list[Block]:
+    def _parquet(self, file: InputFile, within: str) -> list[TableBlock]:
         def guarded(read: Callable[[], pl.DataFrame]) -> pl.DataFrame:
             try:
                 return read()
@@ -230,7 +232,7 @@ class _Opener:
         )
         grid = Grid(file, file.name, within, head.rows() if head.width == len(names) else [], frames, True)
         start = start_at(names, 0, self._columns, self._options)
-        block = Block(grid, start, None, self._columns, self._options, self._account)
+        block = TableBlock(grid, start, None, self._columns, self._options, self._account)
         for name in sorted(set(schema) - set(names)):
             block.source.account.leave_column("lists or bytes", f'"{name[:60]}"')
         return [block]

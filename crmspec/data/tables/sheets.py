@@ -7,7 +7,7 @@ from functools import partial
 import polars as pl
 
 from crmspec.data.table_account import FileAccount, TableAccount
-from crmspec.data.tables.blocks import Block, blocks_of, first_header, header_with_date
+from crmspec.data.tables.blocks import TableBlock, blocks_of, first_header, header_with_date
 from crmspec.data.tables.columns import Column, Header, match_header
 from crmspec.data.tables.grid import Grid, Shapes, is_value, looks_like_data, numbered
 from crmspec.data.tables.headers import EMPTY, HEADER_ROWS, Row, Start, listed
@@ -51,7 +51,7 @@ def says_nil(rows: Sequence[Row]) -> bool:
 
 def open_workbook(
     file: InputFile, within: str, columns: Sequence[Column], options: TableOptions, account: FileAccount
-) -> list[Block]:
+) -> list[TableBlock]:
     sheets = list(_sheets(file, within, columns, options, account))
     if not sheets:
         raise file.error(EMPTY)

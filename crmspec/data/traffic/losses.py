@@ -9,7 +9,7 @@ import numpy as np
 
 from crmspec.data.traffic.exposure import Exposure
 from crmspec.data.traffic.network import Network
-from crmspec.data.traffic.periods import Coverage
+from crmspec.data.traffic.periods import SampleCoverage
 from crmspec.data.traffic.silences import LEAST_FLIGHTS
 from crmspec.model.pairing import Floats, Ints, Pairs
 
@@ -25,7 +25,7 @@ class Loss:
     meetings: Callable[[Ints, Ints], Floats]
 
 
-def flights_unseen(coverage: Coverage, share_seen: list[float]) -> Loss:
+def flights_unseen(coverage: SampleCoverage, share_seen: list[float]) -> Loss:
     """Each source has only a share of its flights, so meetings go as the product of two shares."""
     lost = 1 / np.array(share_seen) - 1
     # A flight that two sources report is in both columns, and is lost no more often than in the worse one.
@@ -35,7 +35,7 @@ def flights_unseen(coverage: Coverage, share_seen: list[float]) -> Loss:
     return Loss(flights, lambda path, other: flights[path] * flights[other])
 
 
-def time_unseen(coverage: Coverage) -> Loss:
+def time_unseen(coverage: SampleCoverage) -> Loss:
     """Some files or paths cover only a part of the period, and are taken to go on as they did in that part."""
     together = coverage.series_together
     rates = coverage.by_series / np.maximum(together.diagonal(), _LEAST_TIME_TOGETHER)
@@ -54,7 +54,7 @@ class Weights:
     """Where one location's counts lie among the paths."""
 
     network: Network
-    coverage: Coverage
+    coverage: SampleCoverage
     exposure: Exposure
 
     def hours_factor(self, loss: Loss) -> float:

@@ -18,7 +18,7 @@ _LEAST_LIKENESS = 0.3
 
 
 @dataclass(frozen=True)
-class Period:
+class SamplePeriod:
     """The whole sample. Arrays have a row a day from `first_day`, and a column an hour."""
 
     first_day: int
@@ -56,13 +56,13 @@ class Period:
 
 
 @dataclass(frozen=True)
-class Coverage:
+class SampleCoverage:
     """A series is files that carry on from one another in time, on like routes, such as a State's daily files.
 
     The shares of time here are of the hours in which the sample as a whole has data.
     """
 
-    period: Period
+    period: SamplePeriod
     series: list[list[int]]  # the files of each
     series_hours: Mask  # by series, day of the period and hour: whether it is covered
     series_together: Floats  # by series and series: the share of time that both cover
@@ -85,7 +85,7 @@ class Coverage:
         return np.asarray((self.path_days[path] & self.path_days[other]) @ self.day_share / self.day_share.sum())
 
 
-def find_coverage(sample: TrafficSample) -> Coverage:
+def find_coverage(sample: TrafficSample) -> SampleCoverage:
     """The sample must have a flight."""
     hour = sample.flights["start"] // 3600
     east = np.radians(sample.network.longitude)
@@ -107,7 +107,7 @@ def find_coverage(sample: TrafficSample) -> Coverage:
     inside = open_hours.ravel()[slot[legs.flight]]
     series_hours = np.zeros((len(series), *period.flights.shape), bool)
     series_hours[:, flown] = covered.reshape(len(series), -1, 24)
-    return Coverage(
+    return SampleCoverage(
         period,
         series,
         series_hours,
@@ -119,7 +119,7 @@ def find_coverage(sample: TrafficSample) -> Coverage:
     )
 
 
-def _period(hour: Ints, longitude: float) -> Period:
+def _period(hour: Ints, longitude: float) -> SamplePeriod:
     first_day = int(hour.min()) // 24
     days = int(hour.max()) // 24 - first_day + 1
     flights = np.bincount(hour - first_day * 24, minlength=days * 24).reshape(days, 24)
@@ -132,7 +132,7 @@ def _period(hour: Ints, longitude: float) -> Period:
         night[:, hours] = True
     never = within.any(axis=0) & ~covered.any(axis=0)
     lacks_daytime = bool(np.mean(never, where=silences.daytime(longitude)) > 0.5)
-    return Period(first_day, flights, within, within & ~covered, night, lacks_daytime)
+    return SamplePeriod(first_day, flights, within, within & ~covered, night, lacks_daytime)
 
 
 def _covered(flights: Ints, open_hours: Mask, longitude: float, thin_day: float, longest_night: int) -> Mask:

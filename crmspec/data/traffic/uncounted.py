@@ -6,7 +6,7 @@ import numpy as np
 
 from crmspec.data.names import identifier
 from crmspec.data.traffic.gate import Gate
-from crmspec.data.traffic.periods import Coverage
+from crmspec.data.traffic.periods import SampleCoverage
 from crmspec.data.traffic.sample import TrafficSample
 from crmspec.data.traffic.settings import CountingSettings
 from crmspec.model.counting import SAME_TRACK, angle_between, crossing_window, is_crossing
@@ -18,7 +18,7 @@ class Uncounted(NamedTuple):
 
 
 def uncounted_crossings(
-    sample: TrafficSample, coverage: Coverage, gate: Gate | None, rules: CountingSettings
+    sample: TrafficSample, coverage: SampleCoverage, gate: Gate | None, rules: CountingSettings
 ) -> Uncounted:
     """Routes with traffic that cross between waypoints or, for the routes of a gate, at a waypoint that is not listed.
 

@@ -50,19 +50,19 @@ class Member:
 
 
 @dataclass(frozen=True)
-class Limit:
+class OverlapLimit:
     """The upper limit of a probability, and the distribution that comes nearest to it."""
 
     probability: float
     distribution: Distribution
 
 
-def upper_limit(probability: Probability, members: Sequence[Member], fixed: Fixed = ()) -> Limit:
+def upper_limit(probability: Probability, members: Sequence[Member], fixed: Fixed = ()) -> OverlapLimit:
     """One joint limit for all members. `fixed` is the rest of the distribution; all the weights sum to 1."""
     points, multiplier = [member.profile.best for member in members], 2.0
     whole = _whole(members, points, fixed)
     value = float(probability(whole))
-    found = [Limit(value, whole)]
+    found = [OverlapLimit(value, whole)]
     for done in range(_MOST_ROUNDS):
         effects = _effects(probability, members, whole, value)
         if sum(effect.span for effect in effects) <= _NEGLIGIBLE * value:
@@ -72,7 +72,7 @@ def upper_limit(probability: Probability, members: Sequence[Member], fixed: Fixe
         before, value = value, float(probability(whole))
         # The sum of the effects goes as the square root of the probability, hence the 2.
         rest = np.clip(2 * (ALLOWED_LOSS - loss) / multiplier, -_MOST_MADE_UP, _MOST_MADE_UP)
-        found.append(Limit(min(value * math.exp(rest), 1.0), whole))
+        found.append(OverlapLimit(min(value * math.exp(rest), 1.0), whole))
         if abs(math.log(value / before)) < _SETTLED and loss > (1 - _NEAR) * ALLOWED_LOSS:
             break
     return max(found, key=lambda limit: limit.probability)

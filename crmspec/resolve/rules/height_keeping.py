@@ -15,7 +15,7 @@ from crmspec.resolve.term import Name
 
 
 @dataclass(frozen=True)
-class Limit:
+class ShareLimit:
     """The most that a share may be. For a band of total vertical error, `band` is its ends in feet."""
 
     title: str
@@ -24,11 +24,11 @@ class Limit:
 
 
 LIMITS = {
-    "beyond_300ft": Limit("Share of TVE of 300 ft or more", 2.0e-3, (300, math.inf)),
-    "beyond_500ft": Limit("Share of TVE of 500 ft or more", 3.5e-6, (500, math.inf)),
-    "beyond_650ft": Limit("Share of TVE of 650 ft or more", 1.6e-7, (650, math.inf)),
-    "950_to_1050ft": Limit("Share of TVE from 950 to 1050 ft", 1.7e-8, (950, 1050)),
-    "pz_1000ft": Limit("Probability of vertical overlap at 1000 ft", 1.7e-8),
+    "beyond_300ft": ShareLimit("Share of TVE of 300 ft or more", 2.0e-3, (300, math.inf)),
+    "beyond_500ft": ShareLimit("Share of TVE of 500 ft or more", 3.5e-6, (500, math.inf)),
+    "beyond_650ft": ShareLimit("Share of TVE of 650 ft or more", 1.6e-7, (650, math.inf)),
+    "950_to_1050ft": ShareLimit("Share of TVE from 950 to 1050 ft", 1.7e-8, (950, 1050)),
+    "pz_1000ft": ShareLimit("Probability of vertical overlap at 1000 ft", 1.7e-8),
 }
 _BANDS = "|".join(name for name, limit in LIMITS.items() if limit.band)
 

@@ -51,7 +51,9 @@ def overlap_of_a_deviation(t: Terms, at: Name) -> Number:
         size, ase, aad, separation, height = t.all(at / "size", *errors, *_GEOMETRY)
     else:
         aad, (size, ase, separation, height) = None, t.all(at / "size", _ERROR, *_GEOMETRY)
-    return partial_deviations.overlap_of_deviation(size, partial_deviations.HeightKeeping(ase, aad, separation, height))
+    return partial_deviations.overlap_of_deviation(
+        size, partial_deviations.VerticalEncounter(ase, aad, separation, height)
+    )
 
 
 @rule(

@@ -12,7 +12,7 @@ from functools import partial
 from crmspec.assessments import ASSESSMENTS
 from crmspec.errors import InputError
 from crmspec.model.distributions import Distribution
-from crmspec.model.fitting.limit import Limit, Member, upper_limit
+from crmspec.model.fitting.limit import Member, OverlapLimit, upper_limit
 from crmspec.model.fitting.profile import Profile
 from crmspec.model.mixtures import Weighted
 from crmspec.resolve.caveat import Caveat, Worst, caveat_id
@@ -141,12 +141,12 @@ class _Search:
         # Overlaps of much the same size have much the same worst distribution.
         return [most] if self.graph.value(most) < 2 * self.graph.value(least) else [least, most]
 
-    def _limit(self, name: str, times_as_many: int) -> Limit:
+    def _limit(self, name: str, times_as_many: int) -> OverlapLimit:
         def probability(distribution: Distribution) -> float:
             value: float = self.graph.with_values({self.at: distribution}).value(name)
             return value
 
-        def work() -> Limit:
+        def work() -> OverlapLimit:
             members = [replace(each, profile=self._profile(each.profile, times_as_many)) for each in self.members]
             return upper_limit(probability, members, self.fixed)
 

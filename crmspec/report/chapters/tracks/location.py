@@ -18,7 +18,7 @@ from crmspec.report.theme import Theme
 from crmspec.resolve.resolution import ResolvedLocation
 from crmspec.resolve.sources import tracks
 from crmspec.resolve.sources.tracks import overlaps
-from crmspec.resolve.sources.tracks.coverage import NEGLIGIBLE, Coverage
+from crmspec.resolve.sources.tracks.coverage import NEGLIGIBLE, TrackCoverage
 from crmspec.units import FEET_PER_NM
 
 KINDS = {"same": "Same direction", "opposite": "Opposite direction", "crossing": "Crossing"}
@@ -57,7 +57,7 @@ def _share(share: float) -> str:
     return f"{share * 100:.2f}\u00a0%" if share >= 1e-4 else "under 0.01\u00a0%"
 
 
-def _coverage(coverage: Coverage) -> dict[str, object]:
+def _coverage(coverage: TrackCoverage) -> dict[str, object]:
     hours = [("Seen in the tracks", coverage.seen), *((loss.title, loss.hours) for loss in coverage.losses)]
     rows = [(title, number(time), _share(time / coverage.whole)) for title, time in hours]
     factor = None if any(loss.why_no_factor for loss in coverage.losses) else number(coverage.whole / coverage.seen, 3)

@@ -11,7 +11,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from crmspec.data.traffic import summary
 from crmspec.data.traffic.exposure import Exposure
 from crmspec.data.traffic.network import Network
-from crmspec.data.traffic.periods import Period
+from crmspec.data.traffic.periods import SamplePeriod
 from crmspec.data.traffic.sample import TrafficSample
 from crmspec.model.pairing import Floats, Mask
 from crmspec.report import charts
@@ -50,7 +50,7 @@ def traffic_panels(theme: Theme, sample: TrafficSample, exposure: Exposure) -> s
     return charts.draw_panels(theme, paint, 2, 2, height=4.0)
 
 
-def coverage_bars(theme: Theme, period: Period, covered: dict[str, Mask]) -> str:
+def coverage_bars(theme: Theme, period: SamplePeriod, covered: dict[str, Mask]) -> str:
     """A bar for each part of a sample, over the hours that it covers. A night without flights is covered."""
     shown = list(covered.items())[:_MOST_BARS]
 

@@ -7,7 +7,7 @@ from crmspec.data.lhd.categories import LhdCategory
 from crmspec.data.lhd.duplicates import likely_duplicates
 from crmspec.data.lhd.events import Treatment, TreatmentSettings, treat
 from crmspec.data.lhd.reports import LhdReport, LhdReports, read_reports
-from crmspec.data.lhd.returns import Coverage, Return, coverage, months_from, read_returns
+from crmspec.data.lhd.returns import Return, ReturnsCoverage, coverage, months_from, read_returns
 from crmspec.data.tables import raise_problems
 from crmspec.errors import InputError, Problem
 from crmspec.resolve.counting import Run
@@ -47,7 +47,7 @@ class Account:
     decisions: Mapping[str, AppliedDecision]
     entries: Sequence[Entry]
     months: Sequence[str]
-    coverage: Coverage | None
+    coverage: ReturnsCoverage | None
     has_period: bool
     # The months that have a row in the returns, within the period or not.
     returned_months: Set[str]

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import product
 
-from crmspec.data.lhd.returns import Coverage
+from crmspec.data.lhd.returns import ReturnsCoverage
 from crmspec.data.names import fold
 from crmspec.formatting import listing
 from crmspec.resolve.caveat import Caveat, Worst, caveat_id
@@ -111,7 +111,7 @@ def _shared_hours(run: Run, account: Account) -> Iterator[Caveat]:
         yield shared_hours(run.location, others, _RISK)
 
 
-def _lost_reports(account: Account, coverage: Coverage) -> Iterator[Caveat]:
+def _lost_reports(account: Account, coverage: ReturnsCoverage) -> Iterator[Caveat]:
     """A report from a place that the returns do not name may belong to any of them."""
     areas = {fold(area) for area in coverage.grid}
     area_months = ((fold(entry.report.location or ""), entry.report.month) for entry in account.entries)
@@ -133,7 +133,7 @@ def _lost_reports(account: Account, coverage: Coverage) -> Iterator[Caveat]:
         )
 
 
-def _unknown_period(account: Account, coverage: Coverage) -> Iterator[Caveat]:
+def _unknown_period(account: Account, coverage: ReturnsCoverage) -> Iterator[Caveat]:
     months = len(account.months)
     if coverage.hours is None and not account.has_period and months % 12:
         whole_years = 12 * math.ceil(months / 12)

@@ -22,7 +22,7 @@ from crmspec.resolve.counting import Counted, DataError, Evidence, Run
 from crmspec.resolve.graph import Terms
 from crmspec.resolve.sources.table_settings import table_at
 from crmspec.resolve.sources.tracks import doubts
-from crmspec.resolve.sources.tracks.coverage import Coverage, coverage_of
+from crmspec.resolve.sources.tracks.coverage import TrackCoverage, coverage_of
 from crmspec.resolve.sources.tracks.survey import SETTINGS, surveyed
 
 # Below this many, the 90 % range of a count is wider than the count itself.
@@ -38,7 +38,7 @@ _EXPOSURE = ["vertical.flights", "vertical.flight_time", "vertical.opposite.pass
 class TrackDetails:
     survey: Survey
     rules: TrackSettings
-    coverage: Coverage
+    coverage: TrackCoverage
     encounters_table: str
     findings_table: str
 
@@ -78,7 +78,7 @@ def _table(stem: str, run: Run) -> str:
     return f"{stem}-{plain}{'' if distinct else '-' + hashlib.sha256(run.location.encode()).hexdigest()[:6]}.csv"
 
 
-def _accounts(found: Survey, coverage: Coverage) -> Iterator[str]:
+def _accounts(found: Survey, coverage: TrackCoverage) -> Iterator[str]:
     yield f"Tracks: {sum(found.rows.values()):,} rows"
     yield from (f"  {rows:,} {reason}" for reason, rows in found.rows.items() if rows)
     yield f"Tracks: {number(coverage.seen)} flight hours seen"

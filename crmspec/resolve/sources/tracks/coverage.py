@@ -26,7 +26,7 @@ _DECLARED = "declared_flight_time"
 
 
 @dataclass(frozen=True)
-class Loss:
+class UnseenTime:
     """Flight hours that are not seen for one cause. `why_no_factor` says why they do not limit the risk, if so."""
 
     id: str
@@ -37,11 +37,11 @@ class Loss:
 
 
 @dataclass(frozen=True)
-class Coverage:
+class TrackCoverage:
     """In flight hours. No two losses hold the same time."""
 
     seen: float
-    losses: tuple[Loss, ...]
+    losses: tuple[UnseenTime, ...]
 
     @property
     def whole(self) -> float:
@@ -68,7 +68,7 @@ class Coverage:
             so_far += loss.hours
 
 
-def coverage_of(t: Terms, run: Run) -> Coverage:
+def coverage_of(t: Terms, run: Run) -> TrackCoverage:
     sources = t.names("traffic.tracks")
     shown = _shown_by_the_data(t, run, sources)
     declaring = [source for source in sources if t.has(source / _DECLARED)]
@@ -77,33 +77,33 @@ def coverage_of(t: Terms, run: Run) -> Coverage:
     declared = t.sum(source / _DECLARED for source in declaring)
     # The hours of a source that declares nothing must not fill the shortfall of one that does.
     known = shown.whole if len(declaring) == len(sources) else _shown_by_the_data(t, run, declaring).whole
-    short = Loss(
+    short = UnseenTime(
         "tracks-short-of-declared",
         f"Hours short of the {number(declared)} h declared for the tracks, with no other known cause",
         declared - known,
         f"Add the missing tracks, or correct `{_DECLARED}`: it is for this location's airspace, band and period.",
     )
-    return Coverage(shown.seen, (*shown.losses, short)) if short.hours > 0 else shown
+    return TrackCoverage(shown.seen, (*shown.losses, short)) if short.hours > 0 else shown
 
 
-def _shown_by_the_data(t: Terms, run: Run, sources: list[Name]) -> Coverage:
+def _shown_by_the_data(t: Terms, run: Run, sources: list[Name]) -> TrackCoverage:
     found, rules = surveyed(t, run, sources)
     seen = measures.flight_time(found.totals)
     losses = [*_of_aircraft(found, bounded=rules.region is not None), _of_outages(found)]
     if seen:
-        so_far = Coverage(seen, tuple(losses)).whole
+        so_far = TrackCoverage(seen, tuple(losses)).whole
         losses.append(_of_different_days(found, [files_of(t, [source]) for source in sources], so_far))
-    return Coverage(seen, tuple(loss for loss in losses if loss.hours > 0))
+    return TrackCoverage(seen, tuple(loss for loss in losses if loss.hours > 0))
 
 
-def _of_aircraft(found: Survey, *, bounded: bool) -> Iterator[Loss]:
+def _of_aircraft(found: Survey, *, bounded: bool) -> Iterator[UnseenTime]:
     seen = measures.flight_time(found.totals)
     hours = {cause: time / HOUR for cause, time in found.totals.unseen.items()}
 
     def is_large(cause: Cause) -> bool:
         return hours[cause] > MOST_WITH_A_FACTOR * (seen + hours[cause])
 
-    yield Loss(
+    yield UnseenTime(
         "tracks-gaps",
         "Gaps in the tracks",
         hours[Cause.GAPS],
@@ -113,19 +113,19 @@ def _of_aircraft(found: Survey, *, bounded: bool) -> Iterator[Loss]:
         if is_large(Cause.GAPS) and not bounded
         else "",
     )
-    yield Loss(
+    yield UnseenTime(
         "tracks-end-inside",
         "Tracks that begin or end in cruise, well inside the boundary",
         hours[Cause.ENDS],
         "Add tracks that reach the boundary, or draw it round the area that they cover.",
     )
-    yield Loss(
+    yield UnseenTime(
         "tracks-without-positions",
         "Aircraft whose rows have no position or altitude, or only a stale position",
         hours[Cause.NO_POSITION],
         "Add their positions from another source, such as radar, or remove the rows of those outside the airspace.",
     )
-    yield Loss(
+    yield UnseenTime(
         "tracks-altitude-unit",
         "Altitudes that seem to be metres or flight levels among feet, and so lie far below the band",
         hours[Cause.WRONG_UNIT],
@@ -139,7 +139,7 @@ def _of_aircraft(found: Survey, *, bounded: bool) -> Iterator[Loss]:
     # only their time have left the gaps and ends above.
     a_row = seen / max(found.rows[Reason.USED] + found.rows[Reason.OUTSIDE], 1)
     untimed = max(found.unplaced[NO_TIME] * a_row - hours[Cause.GAPS] - hours[Cause.ENDS], 0)
-    yield Loss(
+    yield UnseenTime(
         "tracks-rejected-rows",
         "Rejected rows of the tracks",
         hours[Cause.REJECTED] + untimed + found.unplaced[NO_ADDRESS] * a_row,
@@ -147,9 +147,9 @@ def _of_aircraft(found: Survey, *, bounded: bool) -> Iterator[Loss]:
     )
 
 
-def _of_outages(found: Survey) -> Loss:
+def _of_outages(found: Survey) -> UnseenTime:
     recorded = found.totals.recording
-    return Loss(
+    return UnseenTime(
         "tracks-hours-without-data",
         f"No data at all for {number(recorded.outage / HOUR, 3)} hours within the period of the tracks",
         recorded.missed / HOUR,
@@ -157,12 +157,12 @@ def _of_outages(found: Survey) -> Loss:
     )
 
 
-def _of_different_days(found: Survey, sources: list[tuple[TrackFile, ...]], so_far: float) -> Loss:
+def _of_different_days(found: Survey, sources: list[tuple[TrackFile, ...]], so_far: float) -> UnseenTime:
     """As many hours as give the frequency of the time that all the feeds cover."""
     by_source = [{hour for file in files for hour in found.hours[file]} for files in sources]
     shared = (recording.hours_shared_by_sources(by_source), recording.hours_shared_by_files(found.hours.values()))
     ratio = max((measures.frequency_ratio(found.totals, hours) for hours in shared if hours), default=1)
-    return Loss(
+    return UnseenTime(
         "tracks-different-days",
         f"Sources or files of tracks that cover different days or hours (encounters are {number(ratio, 3)} times as "
         "frequent in the time that they share)",

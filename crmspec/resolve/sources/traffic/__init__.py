@@ -12,7 +12,7 @@ from crmspec.data.traffic import summary
 from crmspec.data.traffic.approval_list import read_approvals
 from crmspec.data.traffic.approvals import Approved, check_approvals
 from crmspec.data.traffic.exposure import Exposure, count_exposure
-from crmspec.data.traffic.periods import Coverage, find_coverage
+from crmspec.data.traffic.periods import SampleCoverage, find_coverage
 from crmspec.data.traffic.sample import TrafficSample, read_sample
 from crmspec.data.traffic.settings import SpacingChange
 from crmspec.data.traffic.uncounted import uncounted_crossings
@@ -49,7 +49,7 @@ class TrafficDetails:
     limit: float
     # By sample: the hours declared and counted, and whether they agree.
     declared: dict[str, tuple[float, float, bool]] = field(default_factory=dict)
-    coverage: Coverage | None = None
+    coverage: SampleCoverage | None = None
     approved: Approved | None = None
     minimum_approved: float = 0
     # The names of the side tables, by what they hold.

@@ -6,7 +6,7 @@ from functools import cached_property
 
 from crmspec.data.traffic.exposure import Exposure
 from crmspec.data.traffic.losses import Loss, Weights
-from crmspec.data.traffic.periods import Coverage
+from crmspec.data.traffic.periods import SampleCoverage
 from crmspec.data.traffic.sample import TrafficSample
 from crmspec.resolve.caveat import Worst
 from crmspec.resolve.sources.coverage import exposure_times
@@ -21,7 +21,7 @@ class CountedSample:
     sources: list[str]
     sample: TrafficSample
     exposure: Exposure
-    coverage: Coverage
+    coverage: SampleCoverage
     terms: Mapping[str, float]
 
     @property
