@@ -37,7 +37,9 @@ def run(command: list[object]) -> Cost:
 def best_of(rounds: int, *commands: list[object]) -> list[Cost]:
     """The least time and the most memory of each command. They take turns, so that noise falls on all alike."""
     costs = [[run(command) for command in commands] for _ in range(rounds)]
-    return [Cost(min(c.seconds for c in own), max(c.megabytes for c in own)) for own in zip(*costs, strict=True)]
+    return [
+        Cost(min(c.seconds for c in repeats), max(c.megabytes for c in repeats)) for repeats in zip(*costs, strict=True)
+    ]
 
 
 def judge(what: str, value: float, *, at_most: float | None = None, at_least: float | None = None) -> bool:

@@ -17,10 +17,10 @@ def changed(path, *changes):
 
 def parts(diff, name="vertical_technical"):
     """They must add up, and the inputs must account for all of it."""
-    own = diff["assessments"][name]
-    found = {part["input"]: part["change"] for part in own["parts"]}
+    assessment = diff["assessments"][name]
+    found = {part["input"]: part["change"] for part in assessment["parts"]}
     assert math.fsum(found.values()) == pytest.approx(
-        own["new"]["risk"] - own["old"]["risk"], rel=1e-9, abs=1e-12 * own["old"]["risk"]
+        assessment["new"]["risk"] - assessment["old"]["risk"], rel=1e-9, abs=1e-12 * assessment["old"]["risk"]
     )
     assert "the method" not in found
     return found
@@ -28,8 +28,8 @@ def parts(diff, name="vertical_technical"):
 
 def by_every_order(path, changes, name):
     """Shapley values from whole runs, one for each set of changes."""
-    subsets = (own for size in range(len(changes) + 1) for own in itertools.combinations(changes, size))
-    risks = {frozenset(own): assess(path, *own)["assessments"][name]["risk"] for own in subsets}
+    subsets = (subset for size in range(len(changes) + 1) for subset in itertools.combinations(changes, size))
+    risks = {frozenset(subset): assess(path, *subset)["assessments"][name]["risk"] for subset in subsets}
     orders = list(itertools.permutations(changes))
 
     def effect(order, change):
@@ -45,7 +45,7 @@ def test_two_factors_share_their_product(tmp_path):
     assert parts(diff) == close({"height_keeping.pz_adjacent": 2 * risk, "vertical.py_same": 3 * risk})
     verdict = diff["assessments"]["vertical_technical"]
     assert (verdict["old"]["met"], verdict["new"]["met"]) == (True, False)
-    assert [(own["term"], own["old"]["value"], own["new"]["value"]) for own in diff["inputs"]] == [
+    assert [(entry["term"], entry["old"]["value"], entry["new"]["value"]) for entry in diff["inputs"]] == [
         ("height_keeping.pz_adjacent", 1e-8, 2e-8),
         ("vertical.py_same", 0.1, 0.3),
     ]
@@ -117,7 +117,9 @@ def test_many_changes_at_once_add_up_whatever_their_order():
         if term["origin"] == "given" and name.endswith(("pairs", "flights", "speed", "occupancy", "length", "_time"))
     ]
     assert len(changes) > 100
-    runs = [assess(path, "uncertainty=null", "cases=null", "compare=null", *own) for own in (changes, changes[::-1])]
+    runs = [
+        assess(path, "uncertainty=null", "cases=null", "compare=null", *ordered) for ordered in (changes, changes[::-1])
+    ]
     forwards, backwards = (compare(old, run.data) for run in runs)
     assert not forwards["assessments"]["vertical_total"]["exact"]
     for name in ("lateral", "vertical_technical", "vertical_total"):
@@ -176,8 +178,8 @@ def test_a_change_in_a_case_or_a_target_is_shown(tmp_path):
 
 
 def test_a_risk_that_is_no_longer_assessed(tmp_path):
-    own = changed(write(tmp_path, EVENTS), "height_keeping.pz_same=null")["assessments"]["vertical_total"]
-    assert (own["changed"], own["new"]["met"], own["change"], own["parts"]) == (True, None, None, [])
+    total = changed(write(tmp_path, EVENTS), "height_keeping.pz_same=null")["assessments"]["vertical_total"]
+    assert (total["changed"], total["new"]["met"], total["change"], total["parts"]) == (True, None, None, [])
 
 
 def test_what_the_inputs_do_not_explain_is_put_down_to_the_method(tmp_path):
@@ -186,7 +188,9 @@ def test_what_the_inputs_do_not_explain_is_put_down_to_the_method(tmp_path):
     old["assessments"]["vertical_technical"]["risk"] *= 0.9
     found = compare(old, assess(path, "vertical.py_same=0.2").data)["assessments"]["vertical_technical"]["parts"]
     risk = 1e-8 * EXPOSURE
-    assert {own["input"]: own["change"] for own in found} == close({"vertical.py_same": risk, "the method": risk / 10})
+    assert {effect["input"]: effect["change"] for effect in found} == close(
+        {"vertical.py_same": risk, "the method": risk / 10}
+    )
 
 
 def test_a_change_of_method_is_named_where_it_shows_only_as_changed_inputs():
@@ -205,7 +209,7 @@ def test_every_example_can_be_recomputed_from_its_results(example):
         "tls_derivation.traffic_growth=1 %" if example.startswith("ecac") else "vertical.relative_speed.across=33 kt"
     )
     diff = compare(old, assess(EXAMPLES / example / "scenario.yaml", "cases=null", "compare=null", change).data)
-    moved = [name for name, own in diff["assessments"].items() if own["change"]]
+    moved = [name for name, assessment in diff["assessments"].items() if assessment["change"]]
     assert moved
     for name in moved:
         assert list(parts(diff, name)) == [change.partition("=")[0]]
@@ -246,7 +250,7 @@ def test_splitting_an_airspace_does_not_hide_the_changed_inputs(tmp_path):
     old, new = write(tmp_path, SIMPLE), write(tmp_path, TWO_PLACES.replace("py_same: 0.1", "py_same: 0.3"), "new.yaml")
     diff = answer("diff", old, new)
     assert (diff["compared_with"], diff["locations"]) == ({"all": "North"}, {"added": ["South"], "removed": []})
-    assert [(own["term"], own["everywhere"]) for own in diff["inputs"]] == [("vertical.py_same", False)]
+    assert [(entry["term"], entry["everywhere"]) for entry in diff["inputs"]] == [("vertical.py_same", False)]
     # South alone would raise the risk by half, and after the other change it adds nothing.
     risk = 1e-8 * EXPOSURE
     assert parts(diff) == close({"vertical.py_same": 1.75 * risk, "locations.South": 0.25 * risk})

@@ -24,7 +24,7 @@ def test_a_converted_value_shows_how_it_was_written(tmp_path):
 
 def test_depth_limits_the_tree(tmp_path):
     tree = answer("explain", write(tmp_path, SIMPLE), "vertical.technical_risk", "--depth", 1)
-    assert [own["term"] for own in tree["inputs"]] == ["height_keeping.pz_adjacent", "vertical.exposure"]
+    assert [node["term"] for node in tree["inputs"]] == ["height_keeping.pz_adjacent", "vertical.exposure"]
     assert "inputs" not in tree["inputs"][1]
     assert tree["inputs"][1]["inputs_left_out"] == 1
 

@@ -253,7 +253,7 @@ def test_a_window_is_no_lever_on_a_count_that_is_given(tmp_path):
     for command in (("solve", path), ("sweep", path, "--out", tmp_path)):
         assert "not a real one" in answer(*command, *window)["warnings"][0]
     inputs = answer("sensitivity", path)["assessments"]["vertical_technical"]["inputs"]
-    assert [own["term"] for own in inputs if own["data_held"]] == ["airspace.occupancy_window"]
+    assert [entry["term"] for entry in inputs if entry["data_held"]] == ["airspace.occupancy_window"]
 
 
 def test_a_total_says_that_its_parts_were_scaled(tmp_path):

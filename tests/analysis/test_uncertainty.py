@@ -45,11 +45,11 @@ def test_a_single_poisson_count_has_its_exact_quantiles(tmp_path, count):
 def test_the_chance_by_year_and_the_verdict_on_the_point_estimate(tmp_path):
     results = assess(write(tmp_path, counted(110) + "growth: {base_year: 2020, rate: 2 %, until: 2024}\n"))
     assert results["assessments"]["vertical_technical"]["risk"] == close(110 * PER_PASSING)
-    for year, own in results["uncertainty"]["assessments"]["vertical_technical"]["by_year"].items():
+    for year, in_year in results["uncertainty"]["assessments"]["vertical_technical"]["by_year"].items():
         growth = 1.02 ** (int(year) - 2020)
         exact = stats.gamma(111).sf(2.5e-9 / PER_PASSING / growth)
-        assert abs(own["chance_over"] - exact) < 4 * own["chance_error"] < 0.005
-        assert own["p95"] == close(stats.gamma(111).ppf(0.95) * PER_PASSING * growth, rel=2e-3)
+        assert abs(in_year["chance_over"] - exact) < 4 * in_year["chance_error"] < 0.005
+        assert in_year["p95"] == close(stats.gamma(111).ppf(0.95) * PER_PASSING * growth, rel=2e-3)
 
 
 def test_the_sampling_error_of_the_chance_is_honest(tmp_path):
@@ -143,7 +143,7 @@ def test_the_seed_decides_the_samples_and_a_case_does_not_disturb_them(tmp_path)
     assert (first["uncertainty"]["seed"], first.to_json()) == (1, assess(path).to_json())
     assert sampled(path, "vertical_technical", "uncertainty.seed=2") != sampled(path)
     with_case = assess(write(tmp_path, counted(7) + "cases: {twice: {vertical: {py_same: 0.2}}}\n"))["uncertainty"]
-    base, twice = (own["assessments"]["vertical_technical"] for own in (with_case, with_case["cases"]["twice"]))
+    base, twice = (case["assessments"]["vertical_technical"] for case in (with_case, with_case["cases"]["twice"]))
     assert base == first["uncertainty"]["assessments"]["vertical_technical"]
     assert interval(twice) == close([2 * risk for risk in interval(base)])
     assert assess(path, "uncertainty.cases=false")["uncertainty"] == first["uncertainty"]
@@ -191,7 +191,7 @@ def test_the_eur_sam_example_reports_its_chance_in_each_year(tmp_path):
     path = EXAMPLES / "eur-sam-2016/scenario.yaml"
     by_year = sampled(path, "lateral")["by_year"]
     assert list(by_year) == [str(year) for year in range(2016, 2027)]
-    chances = [own["chance_over"] for own in by_year.values()]
+    chances = [in_year["chance_over"] for in_year in by_year.values()]
     assert chances == sorted(chances)
     # The point estimate has the weight at its 95 % bound and is just under the TLS in 2026. The counts add to that 5 %.
     assert 0 < chances[0] < 0.05 < chances[-1] < 0.15

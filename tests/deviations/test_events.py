@@ -93,9 +93,9 @@ def test_schemes(scenario):
     row = HEADER + ",,350,370,,,,,1J,yes"
     assert events(assess(scenario(row, "scheme: nam"))) == wrong(5)
     assert events(assess(scenario(row, "categories: {J: {bears_risk: true, coordination: true}}"))) == wrong(5)
-    own = ("scheme: own", "categories: {Late handover: {coordination: true}}")
-    assert events(assess(scenario(row.replace("1J", "late handover"), *own))) == wrong(5)
-    assert "is not one of Late handover" in refusal(scenario(row, *own))
+    local_scheme = ("scheme: own", "categories: {Late handover: {coordination: true}}")
+    assert events(assess(scenario(row.replace("1J", "late handover"), *local_scheme))) == wrong(5)
+    assert "is not one of Late handover" in refusal(scenario(row, *local_scheme))
 
 
 def test_the_conditional_model_needs_no_duration(scenario):

@@ -37,7 +37,9 @@ def test_eur_sam_risks(location):
 
 def test_eur_sam_verdicts_and_projection():
     verdicts = example("eur-sam-2016")["assessments"]
-    summary = {name: (own["met"], own["location"], own["first_year_over"]) for name, own in verdicts.items()}
+    summary = {
+        name: (verdict["met"], verdict["location"], verdict["first_year_over"]) for name, verdict in verdicts.items()
+    }
     assert summary == {
         "lateral": (True, "Dakar1", None),
         "vertical_technical": (True, "Canaries", None),
@@ -113,7 +115,7 @@ def test_every_comparison_of_an_example_agrees(name):
 
 def test_what_an_example_lacks_is_not_assessed():
     nam, kabul = example("nam-levels-crossed")["assessments"], example("kabul-2011")
-    assert [(own["met"], own["risk"], own["missing"]) for own in nam.values()] == [
+    assert [(verdict["met"], verdict["risk"], verdict["missing"]) for verdict in nam.values()] == [
         (None, None, ["height_keeping.pz_adjacent"])
     ] * 2
     assert kabul["assessments"]["vertical_total"]["met"] is None

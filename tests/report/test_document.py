@@ -32,7 +32,7 @@ report:
 
 
 @pytest.fixture(scope="module")
-def own(tmp_path_factory):
+def customised(tmp_path_factory):
     folder = tmp_path_factory.mktemp("own")
     write(
         folder,
@@ -45,25 +45,25 @@ def own(tmp_path_factory):
     return folder
 
 
-def test_two_runs_give_the_same_bytes(own, tmp_path):
-    copy = shutil.copytree(own, tmp_path / "elsewhere", ignore=shutil.ignore_patterns("out"))
+def test_two_runs_give_the_same_bytes(customised, tmp_path):
+    copy = shutil.copytree(customised, tmp_path / "elsewhere", ignore=shutil.ignore_patterns("out"))
     for path in crmspec.render(assess(copy / "scenario.yaml"), tmp_path / "again"):
-        assert path.read_bytes() == (own / "out" / path.name).read_bytes()
+        assert path.read_bytes() == (customised / "out" / path.name).read_bytes()
 
 
-def test_users_text_stays_text_and_the_page_is_self_contained(own):
-    html = (own / "out" / "report.html").read_text(encoding="utf-8")
+def test_users_text_stays_text_and_the_page_is_self_contained(customised):
+    html = (customised / "out" / "report.html").read_text(encoding="utf-8")
     assert "<script" not in html
     assert "<em>words</em>" in html
     assert {address[:5] for address in re.findall(r'(?:src|href)="([^#"][^"]*)"', html)} == {"data:"}
-    assert "".join(HOSTILE.split()) in "".join(pdf_text(own / "out" / "report.pdf").split())
+    assert "".join(HOSTILE.split()) in "".join(pdf_text(customised / "out" / "report.pdf").split())
 
 
-def test_document_control_paper_and_own_sections(own):
-    text = " ".join(pdf_text(own / "out" / "report.pdf").split())
+def test_document_control_paper_and_own_sections(customised):
+    text = " ".join(pdf_text(customised / "out" / "report.pdf").split())
     for expected in ("REF-7 · Revision B · 2026-03-31", "An agency", "The analyst", "An invented hazard", "A sketch"):
         assert expected in text
-    with pikepdf.open(own / "out" / "report.pdf") as pdf, pdf.open_outline() as outline:
+    with pikepdf.open(customised / "out" / "report.pdf") as pdf, pdf.open_outline() as outline:
         assert [float(side) for side in pdf.pages[0].mediabox[2:]] == [612, 792]
         titles = [item.title.split(" ", 1)[-1] for item in outline.root]
     assert (
@@ -72,7 +72,7 @@ def test_document_control_paper_and_own_sections(own):
         < titles.index("Projections")
         < titles.index("Our method")
     )
-    assert "words/a sketch.png" in (own / "out" / "results.json").read_text(encoding="utf-8")
+    assert "words/a sketch.png" in (customised / "out" / "results.json").read_text(encoding="utf-8")
 
 
 @pytest.fixture(scope="module")

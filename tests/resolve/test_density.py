@@ -16,8 +16,8 @@ SPEED, SPEED_SD, SPAN, HEIGHT, LATERAL_SD, VERTICAL_SD = 470.0, 25.0, 160.0, 50.
 def test_simulated_collisions_at_or_near_a_wrong_level(tmp_path, direction, hours, size):
     """Each aircraft holds its errors, so a passing is a collision if the two overlap across and vertically."""
     random, shape = np.random.default_rng(size), (ERRING, PER_LEVEL)
-    own, others = random.normal(SPEED, SPEED_SD, (ERRING, 1)), random.normal(SPEED, SPEED_SD, shape)
-    gained = (own - others if direction == "same" else own + others) * hours
+    erring_speed, others = random.normal(SPEED, SPEED_SD, (ERRING, 1)), random.normal(SPEED, SPEED_SD, shape)
+    gained = (erring_speed - others if direction == "same" else erring_speed + others) * hours
     passings = int(np.abs(np.floor((random.uniform(0, RING_NM, shape) + gained) / RING_NM)).sum())
     across, up = (np.subtract(*random.normal(0, sd, (2, passings))) for sd in (LATERAL_SD, VERTICAL_SD))
     collisions = int(((np.abs(across) <= SPAN) & (np.abs(size - 1000 + up) <= HEIGHT)).sum())

@@ -34,7 +34,7 @@ def crowd(seed, count=30, at=(47, 8), seconds=1500):
     flights = []
     for number in range(count):
         when = random.uniform(-seconds / 3, seconds / 3)
-        own = flight(
+        track = flight(
             f"{number + 1:06x}",
             random.choice([80, 80, 260, 260, random.uniform(0, 360)]) + random.normal(0, 1),
             random.choice([340, 350, 360]),
@@ -48,12 +48,12 @@ def crowd(seed, count=30, at=(47, 8), seconds=1500):
         time = pl.col("timestamp") - NOON - when
         climb = ((time - random.uniform(-200, 200)) * 15).clip(0, 1000) * random.choice([0, 0, 1, -1])
         hole = random.uniform(-300, 300)
-        own = own.with_columns(
+        track = track.with_columns(
             (pl.col("altitude") + climb).round(),
             pl.col("latitude") + (time / random.uniform(100, 300)).sin() * random.choice([0, 0.01]),
             pl.col("timestamp").round(3),
         )
-        flights.append(own.filter(~time.is_between(hole, hole + random.choice([0, 30, 100]))))
+        flights.append(track.filter(~time.is_between(hole, hole + random.choice([0, 30, 100]))))
     return pl.concat(flights).sample(fraction=1, shuffle=True, seed=seed)
 
 
@@ -90,7 +90,7 @@ def contents(found):
 def brute_force(positions, tick=0.1):
     """(address, address, kind, time, miss distance) of each encounter, by looking at every pair ten times a second."""
     clock = np.arange(positions["timestamp"].min(), positions["timestamp"].max(), tick)
-    flights = {key[0]: _resampled(own.sort("timestamp"), clock) for key, own in positions.group_by("icao24")}
+    flights = {key[0]: _resampled(track.sort("timestamp"), clock) for key, track in positions.group_by("icao24")}
     found = []
     for (name_a, a), (name_b, b) in combinations(sorted(flights.items()), 2):
         near = np.flatnonzero(np.abs(a[0] - b[0]) < 0.1)
@@ -109,9 +109,9 @@ def brute_force(positions, tick=0.1):
     return sorted(found, key=lambda row: (row[0], row[1], row[3]))
 
 
-def _resampled(own, clock):
-    time = own["timestamp"].to_numpy()
-    values = own["latitude"], np.unwrap(own["longitude"], period=360), own["altitude"]
+def _resampled(track, clock):
+    time = track["timestamp"].to_numpy()
+    values = track["latitude"], np.unwrap(track["longitude"], period=360), track["altitude"]
     states = np.array([np.interp(clock, time, value, left=np.nan, right=np.nan) for value in values])
     for before in np.flatnonzero(np.diff(time) > 60.0005):
         states[:, (clock > time[before]) & (clock < time[before + 1])] = np.nan

@@ -29,8 +29,8 @@ def polygon(*rings):
     return {"type": "Polygon", "coordinates": rings}
 
 
-def holds(own, *longitudes, latitude=0.0):
-    return own.contains(np.full(len(longitudes), latitude), np.array(longitudes, float)).tolist()
+def holds(boundary, *longitudes, latitude=0.0):
+    return boundary.contains(np.full(len(longitudes), latitude), np.array(longitudes, float)).tolist()
 
 
 @pytest.mark.parametrize(
@@ -59,8 +59,10 @@ def test_random_outlines_agree_with_matplotlib(seed):
     turn, reach = np.sort(random.uniform(0, 2 * np.pi, 40)), random.uniform(2, 20, 40)
     corners = np.column_stack([reach * np.sin(turn), 175 + reach * np.cos(turn)])
     points = random.uniform([-20, 155], [20, 195], (2000, 2))
-    own = Polygons(((ring_of([(north, (east + 180) % 360 - 180) for north, east in corners]),),))
-    assert (own.contains(points[:, 0], (points[:, 1] + 180) % 360 - 180) == Path(corners).contains_points(points)).all()
+    boundary = Polygons(((ring_of([(north, (east + 180) % 360 - 180) for north, east in corners]),),))
+    assert (
+        boundary.contains(points[:, 0], (points[:, 1] + 180) % 360 - 180) == Path(corners).contains_points(points)
+    ).all()
 
 
 def test_a_feature_is_chosen_by_name(tmp_path):
@@ -98,8 +100,8 @@ def test_a_bad_outline_is_refused(tmp_path, document, message):
 
 
 def test_flight_time_is_cut_at_the_border_between_samples(tmp_path):
-    own = region(tmp_path, polygon(box(179.8, -179.7)))
-    found = count(tmp_path, flight("a", at=(0, 180), step=60), region=own)
+    boundary = region(tmp_path, polygon(box(179.8, -179.7)))
+    found = count(tmp_path, flight("a", at=(0, 180), step=60), region=boundary)
     assert measures.flight_time(found.totals) == pytest.approx(GEOD.inv(0, 0, 0.5, 0)[2] / 1852 / 480, rel=2e-4)
     assert measures.mean_speed(found.totals) == pytest.approx(480, rel=1e-5)
     assert (found.rows[Reason.USED], found.rows[Reason.OUTSIDE]) == (4, 7)
@@ -108,7 +110,7 @@ def test_flight_time_is_cut_at_the_border_between_samples(tmp_path):
 def test_neighbouring_airspaces_share_out_the_traffic_exactly(tmp_path):
     positions = crowd(11)
     halves = [region(tmp_path, polygon(box(west, west + 20, 30, 60))) for west in (-12, 8)]
-    whole, *parts = (count(tmp_path, positions, region=own) for own in (None, *halves))
+    whole, *parts = (count(tmp_path, positions, region=boundary) for boundary in (None, *halves))
     assert all(counted(part).height for part in parts)
     assert sorted(row for part in parts for row in counted(part).rows()) == sorted(counted(whole).rows())
     assert sum(part.totals.aircraft["time"].sum() for part in parts) == whole.totals.aircraft["time"].sum()

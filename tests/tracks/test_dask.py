@@ -86,10 +86,10 @@ def test_the_counts_are_identical_after_a_worker_is_killed_at_work(client, files
 
 def test_an_address_without_a_scheduler_is_refused(files, monkeypatch):
     monkeypatch.setattr(runner, "CONNECT_SECONDS", 0.3)
-    with socket.socket() as own:
-        own.bind(("127.0.0.1", 0))
+    with socket.socket() as reserved:
+        reserved.bind(("127.0.0.1", 0))
         with pytest.raises(InputError, match="No Dask scheduler answers"):
-            survey(files, RULES, scheduler=f"tcp://127.0.0.1:{own.getsockname()[1]}")
+            survey(files, RULES, scheduler=f"tcp://127.0.0.1:{reserved.getsockname()[1]}")
 
 
 def test_dask_is_needed_only_with_a_scheduler(client, files, monkeypatch):

@@ -35,7 +35,7 @@ def test_the_overtaking_speed_keeps_the_mean_of_its_inverse(tmp_path):
 
 def test_crossing_flows_keep_the_mean_of_the_inverse_relative_speed(tmp_path):
     pairs = [(flight(f"a{n}", 0, at=(n, 8)), flight(f"b{n}", n, 360, at=(n, 8))) for n in (6, 14, 70)]
-    shallow, steep = measures.crossing_flows(count(tmp_path, *(own for pair in pairs for own in pair)).totals)
+    shallow, steep = measures.crossing_flows(count(tmp_path, *(track for pair in pairs for track in pair)).totals)
     assert (shallow.low, shallow.high, shallow.proximities, steep.low, steep.proximities) == (5, 15, 2, 65, 1)
     assert (steep.angle, steep.speed) == pytest.approx((70, 480), rel=1e-4)
 
@@ -60,7 +60,7 @@ def test_altitudes_that_all_read_as_the_level_do_not_give_an_aad_of_zero(tmp_pat
 
 
 def test_position_noise_is_recovered(tmp_path):
-    own = flight("a", 90, at=(0, 8), span=(0, 28_000), step=4)
-    noise = np.random.default_rng(1).normal(0, 200 * 0.3048 / 110_574, own.height)
-    found = count(tmp_path, own.with_columns(pl.col("latitude") + noise))
+    track = flight("a", 90, at=(0, 8), span=(0, 28_000), step=4)
+    noise = np.random.default_rng(1).normal(0, 200 * 0.3048 / 110_574, track.height)
+    found = count(tmp_path, track.with_columns(pl.col("latitude") + noise))
     assert measures.position_noise(found.totals) == pytest.approx(200, rel=0.1)

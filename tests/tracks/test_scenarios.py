@@ -37,7 +37,7 @@ def pair(number, heading, beside=0.0, speeds=(480, 480)):
 
 # Ten opposite passings of which two overlap, one overtaking that does not, and one crossing at 90°, in 8 hours.
 TRAFFIC = pl.concat(
-    [own for number in range(10) for own in pair(number, 270, 0.01 if number < 2 else 0.5)]
+    [track for number in range(10) for track in pair(number, 270, 0.01 if number < 2 else 0.5)]
     + pair(10, 90, 1, (460, 500))
     + pair(11, 180)
 )
@@ -80,7 +80,7 @@ def test_a_measured_py_is_the_upper_bound_of_each_direction(scenario):
 
 
 def test_no_overlap_seen_is_not_no_risk(scenario, tmp_path):
-    save(tmp_path, *(own for number in range(12) for own in pair(number, 270, 2)), name="tracks.csv")
+    save(tmp_path, *(track for number in range(12) for track in pair(number, 270, 2)), name="tracks.csv")
     terms = values(assess(scenario, *MEASURED))
     assert terms["vertical.py_same"] == terms["vertical.opposite.py"] == close(1 - 0.025 ** (1 / 12))
     assert terms["vertical.technical_risk"] > 0

@@ -39,7 +39,7 @@ def at(minutes):
 def flight(callsign, level=350, route="A1", kind="B738", **minutes):
     """Rows of the long layout, from waypoint=minutes or waypoint=(minutes, level)."""
     stops = {name: value if isinstance(value, tuple) else (value, level) for name, value in minutes.items()}
-    return [f"{callsign},{kind},{route},{name},{at(time)},{own}" for name, (time, own) in stops.items()]
+    return [f"{callsign},{kind},{route},{name},{at(time)},{stop_level}" for name, (time, stop_level) in stops.items()]
 
 
 def southbound(callsign, start=0, level=350, **more):
@@ -71,6 +71,9 @@ def paths(sample):
     links, names, flights = sample.network.links, sample.network.names, []
     for first, count in zip(sample.flights["first"], sample.flights["count"], strict=True):
         link, time = (sample.points[column][first : first + count] for column in ("link", "time"))
-        stops = [names[links.start[own] if own >= 0 else links.end[link[k - 1]]] for k, own in enumerate(link)]
+        stops = [
+            names[links.start[link_index] if link_index >= 0 else links.end[link[k - 1]]]
+            for k, link_index in enumerate(link)
+        ]
         flights.append([(name, round((when - origin) / 60)) for name, when in zip(stops, time.tolist(), strict=True)])
     return sorted(flights, key=lambda stops: (stops[0][1], stops))

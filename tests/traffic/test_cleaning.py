@@ -303,5 +303,7 @@ def test_every_row_is_accounted_for(tmp_path, seed):
 )
 def test_a_mistyped_level_is_a_loss_and_a_low_flight_is_none(tmp_path, levels, rule):
     sample = read(tmp_path, [LONG, *southbound("A"), *flight("B", DELTA=(0, levels[0]), ALPHA=(69, levels[1]))])
-    assert {(own, status) for _, own, status in found(sample) if own != "no_level"} == {(rule, REJECTED)}
+    assert {(broken_rule, status) for _, broken_rule, status in found(sample) if broken_rule != "no_level"} == {
+        (rule, REJECTED)
+    }
     assert sample.total.rejected_share == (0.5 if rule == "doubtful_level" else 0)

@@ -146,7 +146,7 @@ class Flown:
             time += rng.choice([20, 25, 30])
             level = rng.choice([280, 290, 300, 310, 320]) if rng.random() < 0.2 and level > 280 else max(level, 290)
         self.time = {stop: minutes * 60 for stop, (minutes, _) in self.reports.items()}
-        self.levels = {stop: {own} - {280} for stop, (_, own) in self.reports.items()}
+        self.levels = {stop: {flown_level} - {280} for stop, (_, flown_level) in self.reports.items()}
         self.legs = {}
         for a, b in pairwise(self.reports):
             i, j = self.stops.index(a), self.stops.index(b)
@@ -217,8 +217,8 @@ def test_agrees_with_a_brute_force_counter(tmp_path, monkeypatch, seed):
         monkeypatch.setattr(exposure, "POINTS_AT_ONCE", 4)
         monkeypatch.setattr(sample, "REPORTS_AT_ONCE", 90)
         monkeypatch.setattr(pairing, "PAIRS_AT_ONCE", 50)
-    flights = [own for own in (Flown(rng) for _ in range(110)) if all(own.legs.values())]
-    rows = [row for k, own in enumerate(flights) for row in flight(f"TST{k}", route=own.route, **own.reports)]
+    flights = [flown for flown in (Flown(rng) for _ in range(110)) if all(flown.legs.values())]
+    rows = [row for k, flown in enumerate(flights) for row in flight(f"TST{k}", route=flown.route, **flown.reports)]
     rng.shuffle(rows)
     cleaned = read(tmp_path, [LONG, *rows])
     whole, gate = (
