@@ -119,6 +119,7 @@ def _remarks(comparison: Comparison, recorded: ResultsRecord, recomputed: Result
     findings = []
     if comparison.unconfirmed:
         message = f"These figures of results.json could not be recomputed here.{upgrade_hint(recorded)}"
+        message += " A later correction may have removed them." * bool(corrections_since(recorded["method_revision"]))
         findings.append(caution(message, *first_few(each.name for each in comparison.unconfirmed)))
     if reworded := {f"{each['id']}: {each['message']}": None for each in reworded_caveats(recorded, recomputed)}:
         message = "The report has these caveats in other words. Recomputed, they say:"

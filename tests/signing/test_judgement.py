@@ -97,6 +97,17 @@ def test_a_correction_reaches_what_followed_from_a_term_that_it_took_away(tmp_pa
     recorded, recomputed = as_of_revision_1(counted("FL370", "FL373")), counted("FL370", "FL380")
     assert not said(Level.FAILED, recorded, recomputed)
     assert "assessments.vertical_total.risk" in said(Level.CORRECTED, recorded, recomputed)
+    assert "A later correction may have removed them" in said(Level.CAUTION, recorded, recomputed)
+
+
+def test_a_verdict_that_can_no_longer_be_given_must_be_issued_again(tmp_path):
+    write(tmp_path, "date,cleared level,observed level,duration (s)\n2024-08-14,FL370,FL380,90\n", "lhd.csv")
+    path = write(tmp_path, WITH_REPORTS)
+    recorded, recomputed = as_of_revision_1(assess(path).data), copied(assess(path, "operational=null").data)
+    recomputed["set"] = []
+    failure = said(Level.FAILED, recorded, recomputed)
+    assert 'Total vertical risk was "met", and is "not assessed"' in failure
+    assert "edited" not in failure
 
 
 def test_data_that_counts_as_it_did_excuses_no_edit():
