@@ -10,6 +10,7 @@ from crmspec.model.trajectories import Flags, Floats
 
 # Corners as (latitude, longitude), in degrees.
 Ring: TypeAlias = tuple[tuple[float, float], ...]
+_METRES_A_DEGREE = 111_320
 
 
 @dataclass(frozen=True)
@@ -46,10 +47,49 @@ def unwrapped(ring: Ring) -> Floats:
     return np.vstack([corners, [pole, corners[-1, 1]], [pole, corners[0, 1]], corners[0]])
 
 
-def area(ring: Ring) -> float:
-    """In square degrees."""
+def the_long_way(ring: Ring) -> Ring:
+    """With more corners on each edge of over 180°, so that it keeps to its longitudes as they are written."""
+    corners = []
+    for start, end in pairwise((*ring, ring[0])):
+        corners.append(start)
+        if abs(end[1] - start[1]) > 180:
+            corners += [
+                (start[0] + (end[0] - start[0]) * k / 3, start[1] + (end[1] - start[1]) * k / 3) for k in (1, 2)
+            ]
+    return tuple(corners)
+
+
+def signed_area(ring: Ring) -> float:
+    """In square degrees, and negative for a clockwise ring."""
     latitude, longitude = unwrapped(ring).T
-    return float(abs(np.sum(np.diff(longitude) * (latitude[1:] + latitude[:-1]))) / 2)
+    return float(-np.sum(np.diff(longitude) * (latitude[1:] + latitude[:-1])) / 2)
+
+
+@dataclass(frozen=True)
+class Overlap:
+    """Where a ring crosses itself, and the width in metres of what it then encloses twice or backwards."""
+
+    latitude: float
+    longitude: float
+    width: float
+
+
+def widest_overlap(ring: Ring) -> Overlap | None:
+    import shapely
+
+    corners = unwrapped(ring)[:, ::-1]
+    edges = shapely.node(shapely.LineString(corners))
+    faces = shapely.get_parts(shapely.polygonize(shapely.get_parts(edges)))
+    sense, points = np.sign(signed_area(ring)) or 1, corners @ np.array([1, 1j])
+    for face in sorted(faces, key=lambda face: -face.area / face.length):
+        seen = points - complex(*face.representative_point().coords[0])
+        if round(np.angle(seen[1:] * seen[:-1].conjugate()).sum() / (2 * np.pi)) not in (0, sense):
+            outline = face.exterior.coords
+            given = set(map(tuple, corners.tolist()))
+            east, north = next((corner for corner in outline if corner not in given), outline[0])
+            # A thin triangle is twice as wide at its base as on average.
+            return Overlap(north, (east + 180) % 360 - 180, 4 * face.area / face.length * _METRES_A_DEGREE)
+    return None
 
 
 def crosses_itself(ring: Ring) -> bool:

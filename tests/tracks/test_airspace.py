@@ -7,7 +7,7 @@ import pytest
 from matplotlib.path import Path
 
 from crmspec.data.tracks import measures
-from crmspec.data.tracks.airspace import read_region, ring_of
+from crmspec.data.tracks.airspace import read_outline, ring_of
 from crmspec.data.tracks.reasons import Reason
 from crmspec.errors import InputError
 from crmspec.inputs import InputFile
@@ -22,7 +22,7 @@ def box(west, east, south=-10, north=10):
 def region(tmp_path, document, feature=None):
     path = tmp_path / "fir.geojson"
     path.write_text(document if isinstance(document, str) else json.dumps(document))
-    return read_region(InputFile(path.name, path), feature)
+    return read_outline(InputFile(path.name, path), feature).region
 
 
 def polygon(*rings):
@@ -95,6 +95,53 @@ def test_a_feature_is_chosen_by_name(tmp_path):
 def test_a_bad_outline_is_refused(tmp_path, document, message):
     with pytest.raises(InputError, match=message):
         region(tmp_path, document)
+
+
+def remarks(tmp_path, document):
+    region(tmp_path, document)
+    return " ".join(read_outline(InputFile("fir.geojson", tmp_path / "fir.geojson")).remarks)
+
+
+def with_spike(width):
+    """Its northern edge has a spike whose sides cross, `width` degrees apart."""
+    return [[0, 0], [4, 0], [4, 3], [2, 3], [2, 4], [2 + width, 3.5], [2 - width, 3.25], [1.5, 3], [0, 3], [0, 0]]
+
+
+@pytest.mark.parametrize(
+    "rings",
+    [
+        [with_spike(4e-6)],
+        [with_spike(1e-4)[::-1]],
+        # Two parts of the edge overlap at a narrow neck.
+        [[[0, 0], [4, 0], [4, 3], [3, 3], [2.5, -1e-5], [2, 3], [0, 3]]],
+        [box(0, 4, 0, 3), [[1, 1], [2, 2], [1, 1], [1, 1]]],
+    ],
+)
+def test_a_sliver_from_rounding_is_accepted_and_said(tmp_path, rings):
+    assert holds(region(tmp_path, polygon(*rings)), -1, 1, 3.5, 5, latitude=2) == [False, True, True, False]
+    assert "sliver" in remarks(tmp_path, polygon(*rings))
+
+
+def test_a_true_fault_is_named_with_its_feature_and_place(tmp_path):
+    shapes = {"SOUND": box(10, 20), "TWISTED": [[0, 0], [4, 2], [4, 0], [0, 2]]}
+    features = [{"type": "Feature", "id": name, "geometry": polygon(ring)} for name, ring in shapes.items()]
+    with pytest.raises(InputError, match=r'feature 2 \("TWISTED"\) .* latitude 1\.0000, longitude 2\.0000'):
+        region(tmp_path, {"type": "FeatureCollection", "features": features})
+    with pytest.raises(InputError, match="crosses itself"):
+        region(tmp_path, polygon(with_spike(0.01)))
+
+
+@pytest.mark.parametrize(
+    "ring", [box(-100, 100), box(-100, 100)[::-1], box(-170, 170), [[-100, -5], [100, -5], [0, 50]]]
+)
+def test_an_edge_of_over_180_degrees_goes_the_long_way(tmp_path, ring):
+    assert holds(region(tmp_path, polygon(ring)), -80, 0, 80, 175, -175) == [True] * 3 + [False] * 2
+    assert "as RFC 7946 says" in remarks(tmp_path, polygon(ring))
+
+
+def test_only_a_doubtful_outline_has_a_remark(tmp_path):
+    assert "taken to cross the antimeridian" in remarks(tmp_path, polygon(box(170, -170)))
+    assert not remarks(tmp_path, polygon(box(170, 190)))
 
 
 def test_flight_time_is_cut_at_the_border_between_samples(tmp_path):

@@ -4,7 +4,7 @@ import contextlib
 import posixpath
 import zipfile
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import IO
 
 from crmspec.data.tables.workbook import ZIP_ERRORS
@@ -20,11 +20,13 @@ class ArchivedFile(InputFile):
     """`path` is the archive's, and `number` the file's place in it."""
 
     number: int
+    # Shared, because to open an archive anew for each of thousands of files takes minutes.
+    archive: zipfile.ZipFile = field(compare=False, repr=False)
 
     @contextlib.contextmanager
     def open(self) -> Iterator[IO[bytes]]:
         try:
-            with zipfile.ZipFile(self.path) as archive, archive.open(archive.infolist()[self.number]) as stream:
+            with self.archive.open(self.archive.infolist()[self.number]) as stream:
                 yield stream
         except ZIP_ERRORS:
             raise self.error("is damaged or protected by a password. Unpack the archive, and name its files.") from None
@@ -45,8 +47,9 @@ def archived_files(file: InputFile) -> list[ArchivedFile] | None:
         raise file.error("is an archive inside an archive. Unpack it, and name its files.")
     if len(members) > _MOST_FILES or sum(member.file_size for member in members) > _LARGEST_UNPACKED:
         raise file.error(f"holds more than the limit of {_MOST_FILES:,} files or 16 GiB. Unpack it.")
+    shared = zipfile.ZipFile(file.path)
     found = [
-        ArchivedFile(f"{file.name}/{member.filename}", file.path, number)
+        ArchivedFile(f"{file.name}/{member.filename}", file.path, number, shared)
         for number, member in enumerate(members)
         if not member.is_dir() and not _is_litter(member.filename)
     ]

@@ -51,6 +51,8 @@ class Column:
     unitless: bool = False
     worded: str = ""
     about: str = ""
+    # The name of a column that makes a required one needless.
+    unless: str = ""
 
     @cached_property
     def wordings(self) -> frozenset[frozenset[str]]:
@@ -171,7 +173,7 @@ def match_header(cells: Sequence[str | None], columns: Sequence[Column], mapped:
             # Where two headings fit, neither is taken: the table then says that they are not read.
             if set(candidates[1:]) <= set(pieces.values()):
                 take(column.name, candidates)
-    missing = tuple(c.name for c in columns if c.required and not c.numbered and c.name not in found)
+    missing = tuple(c.name for c in columns if c.required and not c.numbered and not found.keys() & {c.name, c.unless})
     return Header(headings, found, missing, tuple(clashes), frozenset(found.keys() - exact))
 
 

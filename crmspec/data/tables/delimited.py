@@ -22,6 +22,7 @@ _LONGEST_ROW = 2**20
 _PADDING = (b" ", b"\t", b"\xc2", b"\xe2", b"\xef")
 _NOT_UTF8 = re.compile("[\udc80-\udcff]+")
 GZIP_MARK = b"\x1f\x8b"
+_DAMAGED_GZIP = "is a damaged or incomplete gzip file. Copy or compress it again."
 _NOT_TEXT = "is not text in UTF-8, UTF-16 or Windows-1252."
 # How much wider than the first header a later one may be.
 _MOST_EXTRA_CELLS = 30
@@ -55,7 +56,18 @@ def blocks(
     except UnicodeError:
         raise file.error(f"{_NOT_TEXT} Save it as CSV UTF-8.") from None
     except (gzip.BadGzipFile, EOFError, zlib.error):
-        raise file.error("is a damaged or incomplete gzip file. Copy or compress it again.") from None
+        raise file.error(_DAMAGED_GZIP) from None
+
+
+def unpacked(file: InputFile, size: int) -> bytes:
+    """The first bytes of a file that may be gzipped."""
+    try:
+        with file.open() as raw:
+            zipped = raw.read(2) == GZIP_MARK
+            raw.seek(0)
+            return (gzip.GzipFile(fileobj=raw, mode="rb") if zipped else raw).read(size)
+    except (gzip.BadGzipFile, EOFError, zlib.error):
+        raise file.error(_DAMAGED_GZIP) from None
 
 
 def _whole_rows(file: InputFile, pieces: Iterator[bytes], quote: bytes) -> Iterator[bytes]:

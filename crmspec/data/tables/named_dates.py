@@ -66,12 +66,12 @@ def named_date(grid: Grid, start: Start, columns: Sequence[Column], options: Tab
     if "date" not in wanted or found.keys() & {"entry_date", "year"} or has_dates or not (times or grid.sheet):
         return None
     for origin, name in names.items():
-        if day := _day(name, options, may_ask=not lists_events(columns)):
+        if day := day_in_name(name, options, may_ask=not lists_events(columns)):
             return NamedDate("date", day, origin)
     return None
 
 
-def _day(name: str, options: TableOptions, *, may_ask: bool) -> str | None:
+def day_in_name(name: str, options: TableOptions, *, may_ask: bool) -> str | None:
     """Where day and month cannot be told apart, the date is handed on as written, so that `date_order` is asked for."""
     # Two dates are a period.
     if len(written := _DAYS.findall(name)) != 1:

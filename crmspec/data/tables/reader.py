@@ -26,6 +26,8 @@ _TABLE_ENDINGS = (".csv", ".tsv", ".gz", ".xlsx", ".xlsm", ".xls", ".ods", ".par
 _NO_TABLE = "holds no table, or only says NIL. Give a row of headings, even if no row follows it."
 
 Frames = Iterator[pl.DataFrame]
+# Is shown each file, with its name within an archive. Gives the file to read, or None if the caller reads it itself.
+Divert = Callable[[InputFile, str], InputFile | None]
 
 
 def read_tables(
@@ -49,12 +51,13 @@ def read_batches(
     columns: Sequence[Column],
     options: TableOptions | None = None,
     batch_bytes: int = BATCH_BYTES,
+    divert: Divert | None = None,
 ) -> Iterator[Table]:
     """The same rows in order, about `batch_bytes` of text at a time. A batch never spans two tables.
 
     Every first header is checked before the first batch. Date order and decimal mark are settled over a whole table.
     """
-    for block in _open_all(files, columns, options or TableOptions(), batch_bytes):
+    for block in _open_all(files, columns, options or TableOptions(), batch_bytes, divert):
         for source in _downwards(block):
             for frame in _counted(source):
                 yield Table(source, frame)
@@ -79,19 +82,29 @@ def _counted(source: RowSource) -> Frames:
         yield frame
 
 
-def _open_all(files: Sequence[InputFile], columns: Sequence[Column], options: TableOptions, size: int) -> list[Block]:
+def _open_all(
+    files: Sequence[InputFile],
+    columns: Sequence[Column],
+    options: TableOptions,
+    size: int,
+    divert: Divert | None = None,
+) -> list[Block]:
     if unknown := unknown_names(columns, options.columns):
         raise InputError(*(Problem(message, Position(files[0].name) if files else None) for message in unknown))
     blocks: list[Block] = []
     problems: list[Problem] = []
+    diverted = False
     for file in files:
         try:
-            blocks += _Opener(columns, options, size, options.account(file, columns)).open(file)
+            opener = _Opener(columns, options, size, options.account(file, columns))
+            opener.divert = divert
+            blocks += opener.open(file)
+            diverted |= opener.diverted
         except InputError as error:
             problems += error.problems
         except OSError as error:
             problems += file.error(f"cannot be read: {error.strerror}. Check the file and its permissions.").problems
-    if not (blocks or problems or options.ignore_files):
+    if not (blocks or problems or diverted or options.ignore_files):
         problems = [Problem(_NO_TABLE, Position(file.name)) for file in files]
     if problems or (problems := _idle_options([block.source for block in blocks], options)):
         raise InputError(*problems)
@@ -122,6 +135,9 @@ class _NoData(InputError):
 class _Opener:
     """Opens one file of the scenario's, which may be an archive of many."""
 
+    divert: Divert | None = None
+    diverted = False
+
     def __init__(self, columns: Sequence[Column], options: TableOptions, size: int, account: FileAccount) -> None:
         self._columns, self._options, self._size, self._account = columns, options, size, account
 
@@ -129,6 +145,10 @@ class _Opener:
         if any(workbook.matching([file.name, posixpath.basename(file.name)], p) for p in self._options.ignore_files):
             self._account.table(within).skipped = IGNORED
             return []
+        if (to_read := self.divert(file, within) if self.divert else file) is None:
+            self.diverted = True
+            return []
+        file = to_read
         with file.open() as stream:
             mark = stream.read(4)
         if mark == b"%PDF":
@@ -213,7 +233,8 @@ class _Opener:
             except (pl.exceptions.PolarsError, pl.exceptions.PanicException):
                 raise file.error("is a damaged or incomplete Parquet file. Copy or write it again.") from None
 
-        content = io.BytesIO(file.read_bytes(workbook.LARGEST)) if within else file.path.absolute()
+        on_disk = type(file) is InputFile
+        content = file.path.absolute() if on_disk else io.BytesIO(file.read_bytes(workbook.LARGEST))
         scan = pl.scan_parquet(content, glob=False, hive_partitioning=False)
         schema = guarded(scan.head(0).collect).schema
         names = [name for name, kind in schema.items() if not kind.is_nested() and kind != pl.Binary]

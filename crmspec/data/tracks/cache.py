@@ -16,7 +16,7 @@ from crmspec.version import METHOD_REVISION, __version__
 _LENGTH = struct.Struct("<Q")
 # Parquet is the smaller and faster for many rows, and slow to start for a few.
 _FEW_ROWS = 20_000
-_CODE = ("data/tracks/*.py", "data/tables/*.py", "model/encounters.py", "model/trajectories.py", "model/polygon.py")
+_CODE = ("data/tracks/**/*.py", "data/tables/*.py", "model/encounters.py", "model/trajectories.py", "model/polygon.py")
 
 
 @cache

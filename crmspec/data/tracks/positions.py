@@ -1,41 +1,16 @@
-"""From a table's rows to positions, with the rules that need only one row."""
+"""From a file's rows to positions, with the rules that need only one row."""
 
-import re
 from dataclasses import dataclass
 
 import polars as pl
 
-from crmspec.data.names import fold
-from crmspec.data.tables import Column, Parsed, Table, ranges
+from crmspec.data.tables import ranges
 from crmspec.data.tracks.altitude_units import IN_METRES, in_feet
 from crmspec.data.tracks.reasons import MOST_LISTED, Reason
 from crmspec.data.tracks.settings import TrackFile
 from crmspec.data.tracks.sightings import HEARD, Sighting, once_a_minute
 from crmspec.model.trajectories import SECOND
 
-ADDRESS = Column(
-    "icao24",
-    "icao address, icao24 address, aircraft address, target address, mode s, mode s address, mode s code, hex",
-    required=True,
-    vague="address, icao, track number, track id, flight id",
-)
-COLUMNS = [
-    Column("timestamp", "time, datetime, date time, utc, epoch, unix time, hora, heure", required=True),
-    Column("date", "fecha, data"),
-    Column("position_time", "lastposupdate, time position"),
-    ADDRESS,
-    Column("callsign", "acid, aircraft id, target identification, indicativo, indicatif", vague="flight"),
-    Column("latitude", "lat, latitud", required=True),
-    Column("longitude", "lon, long, lng, longitud", required=True),
-    Column(
-        "altitude",
-        "baroaltitude, barometric altitude, pressure altitude, alt baro, altitud",
-        required=True,
-        unit="ft",
-        vague="alt, flight level, fl, level, nivel, niveau",
-    ),
-    Column("onground", "is on ground"),
-]
 POSITIONS = pl.Schema(
     {"icao24": pl.String, "callsign": pl.String, "latitude": pl.Float64, "longitude": pl.Float64}
     | {"time": pl.Int64, "altitude": pl.Int32}
@@ -56,7 +31,6 @@ _SIGHTINGS = {
 _HIGHEST = ranges.LEVEL.high
 # Seconds. OpenSky repeats the last known position for minutes after it has lost an aircraft.
 _OLDEST_POSITION = 15
-_LEVEL_HEADINGS = {fold(name) for name in ("flight level", "fl", "level", "nivel", "niveau")}
 
 
 @dataclass(frozen=True)
@@ -71,54 +45,24 @@ class CheckedRows:
     findings: pl.DataFrame
 
 
-def address(text: str) -> str | None:
-    """One spelling for an address. A spreadsheet drops leading zeros, which can be put back, and reads 4ca1e5 as text
-    but 4001e5 as 4.00E+08, which cannot."""
-    text = text.lower().strip("'").removeprefix("0x").removesuffix(".0")
-    if re.fullmatch(r"[0-9a-f]{1,6}", text):
-        return text.zfill(6)
-    return None if re.fullmatch(r"[0-9]([.,][0-9]+)?e[-+][0-9]+|[0-9][.,][0-9]+e[0-9]+|inf|", text) else text
-
-
-def read_positions(table: Table, source: TrackFile, floor: float) -> CheckedRows:
-    """Rows under `floor` ft are left out."""
-    read = {
-        "time": table.timestamps("timestamp", table.dates("date").values if table.has("date") else None)[0],
-        "icao24": table.parse("icao24", address, "an address. Keep that column as text in a spreadsheet", pl.String),
-        "latitude": table.latitudes("latitude"),
-        "longitude": table.longitudes("longitude"),
-        "altitude": _altitudes(table, source.altitude_unit),
-    }
-    grounded = table.parse("onground", lambda text: text.lower() in ("true", "1", "yes"), "", pl.Boolean).values
-    if read["altitude"].failed.any():
-        # Receivers that run readsb or dump1090 write this word for the altitude.
-        grounded = grounded.fill_null(False) | (table.codes("altitude") == "GROUND")
-    frame = pl.DataFrame({name: parsed.values for name, parsed in read.items()}).with_columns(
-        callsign=table.codes("callsign"),
-        fixed=table.timestamps("position_time")[0].values if table.has("position_time") else pl.col("time"),
-        grounded=grounded,
-        failed=read["latitude"].failed | read["longitude"].failed | read["altitude"].failed,
-    )
+def check_rows(frame: pl.DataFrame, source: TrackFile, floor: float) -> CheckedRows:
+    """From `formats.rows.ROWS`. Rows under `floor` ft are left out."""
     if source.clock_offset:
         frame = frame.with_columns(pl.col("time", "fixed") - source.clock_offset)
     if source.in_metres:
         frame = in_feet(frame, pl.DataFrame(source.in_metres, IN_METRES, orient="row"))
     reason = frame.select(_reason(floor)).to_series()
-    positions = frame.filter(reason.is_null()).select(
+    positions = frame.select(
         "icao24",
         "callsign",
         "latitude",
         "longitude",
         time=(pl.coalesce("fixed", "time") * SECOND).round().cast(pl.Int64),
-        altitude=pl.col("altitude").round().cast(pl.Int32),
-    )
-    unreadable = (reason == Reason.UNREADABLE.value).arg_true().head(MOST_LISTED)
-    findings = [(None, table.rows[at], None, None, Reason.UNREADABLE.value, _fault(read, at)) for at in unreadable]
-    left_out = dict(reason.drop_nulls().value_counts().rows())
+        altitude=pl.col("altitude").round().cast(pl.Int32, strict=False),
+    ).filter(reason.is_null())
     others = frame.with_columns(reason=reason).filter(reason.is_not_null())
-    return CheckedRows(
-        positions, _heard(others), _unplaced(others), left_out, pl.DataFrame(findings, FINDINGS, orient="row")
-    )
+    left_out = dict(others["reason"].value_counts().rows())
+    return CheckedRows(positions, _heard(others), _unplaced(others), left_out, _findings(others))
 
 
 def _heard(left_out: pl.DataFrame) -> pl.DataFrame:
@@ -142,20 +86,6 @@ def _unplaced(left_out: pl.DataFrame) -> dict[str, int]:
     }
 
 
-def _altitudes(table: Table, unit: str | None) -> Parsed:
-    heading = table.heading("altitude")
-    assert heading
-    if unit is None and heading.unit is None and (heading.stem in _LEVEL_HEADINGS or fold(heading.note) == "fl"):
-        return table.parse("altitude", _flight_level, "a flight level. Write one such as 350 or 349.75")
-    return table.quantities("altitude", assume=unit or ("m" if heading.stem == "baroaltitude" else "ft"))
-
-
-def _flight_level(text: str) -> float:
-    """Feet. Radar gives levels in quarters."""
-    level = float(re.sub(r"(?i)^FL?\s*", "", text).replace(",", "."))
-    return level * 100 if level < 1000 else level
-
-
 def _reason(floor: float) -> pl.Expr:
     latitude, longitude, altitude = pl.col("latitude"), pl.col("longitude"), pl.col("altitude")
     empty = latitude.is_null() | longitude.is_null() | altitude.is_null() | ((latitude == 0) & (longitude == 0))
@@ -172,12 +102,17 @@ def _reason(floor: float) -> pl.Expr:
     return pl.coalesce(pl.when(fits).then(pl.lit(reason.value, kind)) for reason, fits in rules.items())
 
 
-def _fault(read: dict[str, Parsed], at: int) -> str:
-    for parsed in read.values():
-        if parsed.failed[at]:
-            return f'{parsed.heading}: "{str(parsed.cells[at])[:60]}" is not {parsed.expected}.'
-    for parsed in read.values():
-        if parsed.values[at] is None:
-            return f"{parsed.heading} has no value. Fill it in."
-    altitude = read["altitude"]
-    return f"{altitude.heading}: {altitude.values[at]:,.0f} ft is above {_HIGHEST:,} ft. Check `altitude_unit`."
+def _findings(left_out: pl.DataFrame) -> pl.DataFrame:
+    unreadable = left_out.filter(pl.col("row").is_not_null(), reason=Reason.UNREADABLE.value)
+    listed = unreadable.unique(["file", "row"], keep="first", maintain_order=True).head(MOST_LISTED)
+    findings = [
+        (file, row, None, None, Reason.UNREADABLE.value, fault or _too_high(altitude))
+        for file, row, fault, altitude in listed.select("file", "row", "fault", "altitude").rows()
+    ]
+    return pl.DataFrame(findings, FINDINGS, orient="row")
+
+
+def _too_high(altitude: float | None) -> str:
+    if altitude is None or altitude <= _HIGHEST:
+        return "The address cannot be read. Write one such as 4ca1e5."
+    return f"The altitude of {altitude:,.0f} ft is above {_HIGHEST:,} ft. Check `altitude_unit`."

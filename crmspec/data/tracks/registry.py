@@ -6,7 +6,8 @@ import polars as pl
 
 from crmspec.data.tables import Column, TableOptions, raise_problems, read_batches
 from crmspec.data.tables.cells import MOST_PROBLEMS
-from crmspec.data.tracks.positions import ADDRESS, address
+from crmspec.data.tracks.formats.rows import address
+from crmspec.data.tracks.formats.tabular import ADDRESS
 from crmspec.errors import Position, Problem
 from crmspec.inputs import InputFile
 
@@ -14,7 +15,7 @@ _TYPE = Column(
     "type",
     "typecode, icao type, type designator, designator",
     required=True,
-    vague="type, aircraft type, tipo",
+    vague="type, aircraft type, ac type, tipo",
     about="aircraft, code",
 )
 

@@ -27,13 +27,17 @@ def nearest_level(altitude: Floats) -> Floats:
 
 @dataclass(frozen=True)
 class TrackFile:
-    """`clock_offset` is how many seconds its times are late. `in_metres` has rows of `altitude_units.IN_METRES`."""
+    """`clock_offset` is how many seconds its times are late. `in_metres` has rows of `altitude_units.IN_METRES`.
+
+    `date` is the day of times that have none.
+    """
 
     file: InputFile
     options: TableOptions = field(default_factory=TableOptions)
     altitude_unit: str | None = None
     clock_offset: float = 0.0
     in_metres: tuple[tuple[str, float, float], ...] = ()
+    date: str | None = None
 
 
 @dataclass(frozen=True)

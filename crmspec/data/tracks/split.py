@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import posixpath
 import shutil
 import time
 import zlib
@@ -15,9 +16,11 @@ import numpy as np
 import polars as pl
 
 from crmspec.atomic import staging_folder
-from crmspec.data.tables import read_batches
+from crmspec.data.tables.named_dates import day_in_name
 from crmspec.data.tracks import cache
-from crmspec.data.tracks.positions import COLUMNS, FINDINGS, read_positions
+from crmspec.data.tracks.formats.reading import TrackReader
+from crmspec.data.tracks.formats.tabular import COLUMNS
+from crmspec.data.tracks.positions import FINDINGS, check_rows
 from crmspec.data.tracks.reasons import MOST_LISTED
 from crmspec.data.tracks.settings import UNDER_THE_BAND, TrackFile, TrackSettings
 from crmspec.model.trajectories import HOUR, expand
@@ -35,6 +38,8 @@ class _Index(TypedDict):
     findings: list[tuple[object, ...]]
     pieces: dict[int, dict[str, int]]
     account: str
+    types: dict[str, str]
+    turning_points: int
 
 
 @dataclass
@@ -61,6 +66,8 @@ class SplitFile:
     findings: pl.DataFrame
     pieces: dict[int, Piece]
     cached: bool
+    types: dict[str, str]
+    turning_points: int
 
     def read(self, slice_number: int) -> bytes | None:
         """None where the piece is missing or damaged."""
@@ -74,7 +81,8 @@ class SplitFile:
 def split_file(
     source: TrackFile, rules: TrackSettings, root: Path, progress: Progress, *, anew: bool = False
 ) -> SplitFile:
-    reading = (source.options, source.altitude_unit, source.clock_offset, source.in_metres)
+    days = source.date, day_in_name(posixpath.basename(source.file.name), source.options, may_ask=False)
+    reading = (source.options, source.altitude_unit, source.clock_offset, source.in_metres, days)
     folder = (
         root / "positions" / cache.key_of(source.file.sha256, reading, rules.lowest, rules.slice_length, rules.overlap)
     )
@@ -85,26 +93,41 @@ def split_file(
         cache.write_entry(index, stored)
     listed = json.loads(stored or b"")
     source.options.account(source.file, COLUMNS).restore(listed["account"])
-    findings = pl.DataFrame(listed["findings"], FINDINGS, orient="row").with_columns(file=pl.lit(source.file.name))
+    findings = pl.DataFrame(listed["findings"], FINDINGS, orient="row")
+    findings = findings.with_columns(file=pl.lit(source.file.name) + pl.col("file"))
     pieces = {int(slice_number): Piece(**piece) for slice_number, piece in listed["pieces"].items()}
-    return SplitFile(source, folder, listed["left_out"], listed["unplaced"], listed["hours"], findings, pieces, cached)
+    return SplitFile(
+        source,
+        folder,
+        listed["left_out"],
+        listed["unplaced"],
+        listed["hours"],
+        findings,
+        pieces,
+        cached,
+        listed["types"],
+        listed["turning_points"],
+    )
 
 
 def _write_pieces(source: TrackFile, rules: TrackSettings, folder: Path, progress: Progress) -> _Index:
     rows, left_out, findings = 0, Counter[str](), list[tuple[object, ...]]()
     pieces: dict[int, Piece] = {}
     unplaced, hours = Counter[str](), set[int]()
+    reader = TrackReader(source, rules)
     with _staging(folder) as staging:
-        for table in read_batches([source.file], COLUMNS, source.options):
-            batch = read_positions(table, source, rules.lowest - UNDER_THE_BAND)
+        for read in reader.batches():
+            batch = check_rows(read, source, rules.lowest - UNDER_THE_BAND)
             for name, frame in (("positions", batch.positions), ("heard", batch.heard)):
                 for slice_number, in_slice in _by_slice(frame, rules):
                     _append(staging / str(slice_number), name, in_slice, pieces.setdefault(slice_number, Piece()))
             hours.update((batch.positions["time"] // HOUR).unique())
             unplaced.update(batch.unplaced)
-            rows += len(table)
+            rows += read.height
             left_out.update(batch.left_out)
-            findings += batch.findings.head(MOST_LISTED - len(findings)).rows()
+            # Without the name of the file itself, which may be another when the cache is used.
+            within = batch.findings.with_columns(pl.col("file").str.strip_prefix(source.file.name))
+            findings += within.head(MOST_LISTED - len(findings)).rows()
             progress.update(f"{source.file.name}, {rows:,} rows")
     listed = {slice_number: asdict(piece) for slice_number, piece in pieces.items()}
     return {
@@ -113,7 +136,9 @@ def _write_pieces(source: TrackFile, rules: TrackSettings, folder: Path, progres
         "hours": sorted(hours),
         "findings": findings,
         "pieces": listed,
-        "account": source.options.account(source.file, COLUMNS).stored(),
+        "account": reader.account.stored(),
+        "types": reader.types,
+        "turning_points": reader.turning_points,
     }
 
 

@@ -34,6 +34,7 @@ class Survey:
     """`rows` and `findings` are of both the rules for single rows and the rules for tracks.
 
     `hours` has those in which each file has positions, and `unplaced` the rows that lack an address or a time.
+    `types` and `turning_points` are as in `TrackReader`.
     """
 
     files: list[str]
@@ -45,6 +46,8 @@ class Survey:
     findings: pl.DataFrame
     totals: Totals
     work: Work
+    types: dict[str, str]
+    turning_points: int
 
 
 def survey(
@@ -79,6 +82,8 @@ def survey(
         findings=pl.concat([*(file.findings for file in job.files), totals.findings]),
         totals=totals,
         work=Work(sum(not file.cached for file in job.files), job.counted, len(job.slices) or 1),
+        types={aircraft: kind for file in job.files for aircraft, kind in file.types.items()},
+        turning_points=sum(file.turning_points for file in job.files),
     )
 
 

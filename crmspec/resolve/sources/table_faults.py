@@ -9,8 +9,9 @@ from crmspec.data.fleet import read_fleet
 from crmspec.data.groups import read_groups
 from crmspec.data.lhd.reports import read_reports
 from crmspec.data.lhd.returns import read_returns
-from crmspec.data.tables import Column, TableOptions, read_batches
-from crmspec.data.tracks import positions
+from crmspec.data.tables import Column, TableOptions, raise_problems, read_batches
+from crmspec.data.tracks.formats.reading import TrackReader
+from crmspec.data.tracks.settings import TrackFile, TrackSettings
 from crmspec.data.traffic import headings
 from crmspec.data.traffic.approval_list import read_approvals
 from crmspec.data.traffic.corrections import read_corrections
@@ -29,6 +30,16 @@ def _opening(columns: Sequence[Column]) -> _Read:
     return lambda files, options: next(read_batches(files, columns, options, 2**17), None)
 
 
+def _open_tracks(files: Sequence[InputFile], options: TableOptions) -> None:
+    problems: list[Problem] = []
+    for file in files:
+        try:
+            next(TrackReader(TrackFile(file, options), TrackSettings()).tables(2**17), None)
+        except InputError as error:
+            problems += error.problems
+    raise_problems(problems)
+
+
 _READERS: dict[str, _Read] = {
     r"airspace\.waypoints": read_waypoints,
     r"aircraft\.types": aircraft_types,
@@ -37,7 +48,7 @@ _READERS: dict[str, _Read] = {
     r"traffic\.approvals": read_approvals,
     r"traffic\..*\.(type|fix)_corrections": read_corrections,
     r"traffic\.reports\.[^.]+": _opening(headings.COLUMNS),
-    r"traffic\.tracks\.[^.]+": _opening(positions.COLUMNS),
+    r"traffic\.tracks\.[^.]+": _open_tracks,
     r"operational\.reports\.[^.]+": read_reports,
     r"operational\.reports\.[^.]+\.returns": read_returns,
 }

@@ -14,6 +14,7 @@ Choice = Literal["modelled", "measured"]
 
 class Tracks(DataTable):
     altitude_unit: Literal["ft", "m"] = key("The unit of altitudes whose heading gives none")
+    date: kinds.Date = key("The day of times that have none, such as seconds since midnight")
     types: kinds.DataFile | DataTable = key("The table of aircraft types by address")
     clock_offset: Annotated[float, kinds.Numeric("h", low=-24, high=24)] = key(
         "How much later than the true time this source's times are. It is taken from each"

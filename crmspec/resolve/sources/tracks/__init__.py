@@ -67,6 +67,7 @@ def count(t: Terms, run: Run) -> Counted:
     _warn(t, details)
     counted.evidence.append(coverage.evidence())
     counted.caveats = [*coverage.caveats(counted.terms), *doubts.caveats(t, totals, counted.terms)]
+    counted.caveats += doubts.of_turning_points(t, found, counted.terms)
     return counted
 
 
@@ -79,7 +80,8 @@ def _table(stem: str, run: Run) -> str:
 
 
 def _accounts(found: Survey, coverage: Coverage) -> Iterator[str]:
-    yield f"Tracks: {sum(found.rows.values()):,} rows"
+    filled = f", with the positions filled in between {found.turning_points:,} turning points"
+    yield f"Tracks: {sum(found.rows.values()):,} rows{filled if found.turning_points else ''}"
     yield from (f"  {rows:,} {reason}" for reason, rows in found.rows.items() if rows)
     yield f"Tracks: {number(coverage.seen)} flight hours seen"
     yield from (f"  {number(loss.hours, 3)} not seen. {loss.title}" for loss in coverage.losses)
@@ -202,17 +204,19 @@ def _warn(t: Terms, details: TrackDetails) -> None:
 
 
 def _types(t: Terms, run: Run, found: Survey) -> dict[str, float]:
-    """Flights and hours by type. Aircraft that no table lists have the type UNKNOWN."""
+    """Flights and hours by type. A table of types goes before the tracks' own. Other aircraft are UNKNOWN."""
     sources = [source / "types" for source in t.names("traffic.tracks") if t.has(source / "types")]
     tables = tuple(dict.fromkeys(table_at(t, source) for source in sources))
     aircraft = found.totals.aircraft
 
     def work() -> dict[str, float]:
-        typed = aircraft.join(read_types(tables, aircraft["icao24"]), on="icao24", how="left")
+        in_tracks = pl.DataFrame(list(found.types.items()), {"icao24": pl.String, "type": pl.String}, orient="row")
+        types = pl.concat([read_types(tables, aircraft["icao24"]), in_tracks]).unique("icao24", keep="first")
+        typed = aircraft.join(types, on="icao24", how="left")
         name = pl.col("type").fill_null("UNKNOWN").str.replace_all(".", "_", literal=True).str.head(20)
         terms: dict[str, float] = {}
         for kind, flights, time in typed.group_by(name).agg(pl.col("flights", "time").sum()).sort("type").rows():
             terms |= {f"traffic.types.{kind}.flights": flights, f"traffic.types.{kind}.flight_time": time / HOUR}
         return terms
 
-    return run.once(("track types", tables, id(found)), work) if tables else {}
+    return run.once(("track types", tables, id(found)), work) if tables or found.types else {}

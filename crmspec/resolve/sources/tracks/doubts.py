@@ -5,11 +5,13 @@ from collections.abc import Iterator, Mapping
 from crmspec.data.tracks import measures
 from crmspec.data.tracks.merge import Totals
 from crmspec.data.tracks.settings import LEVEL_TOLERANCE
+from crmspec.data.tracks.survey import Survey
 from crmspec.formatting import number, percent
 from crmspec.resolve.caveat import Caveat, Worst
 from crmspec.resolve.graph import Terms
 from crmspec.resolve.sources.coverage import exposure_times
 from crmspec.resolve.sources.tracks.coverage import NEGLIGIBLE
+from crmspec.resolve.sources.tracks.survey import SETTINGS
 
 ALONG = "vertical.relative_speed.along"
 # Shares of the legs: those that run backwards bring a caveat, and those only out of step a warning.
@@ -26,6 +28,23 @@ def caveats(t: Terms, totals: Totals, counted: Mapping[str, float]) -> Iterator[
         yield Caveat("tracks-clocks", reason, CLOCK_REMEDY)
     yield from _stated_flight_time(t, counted)
     yield from _stated_overtaking_speed(t, counted)
+
+
+def of_turning_points(t: Terms, found: Survey, counted: Mapping[str, float]) -> Iterator[Caveat]:
+    if not found.turning_points:
+        return
+    t.assume(
+        f"Between {found.turning_points:,} turning points, flights are taken to follow the great circle at a steady "
+        "speed and rate of climb. The rows of the tracks include the positions that were filled in."
+    )
+    measures_py = t[SETTINGS / "py_same"] == "measured" and not t.states("vertical.py_same")
+    if measures_py or "height_keeping.aad.sd" in counted:
+        yield Caveat(
+            "tracks-measured-from-turning-points",
+            "Py(0) or typical AAD is measured from turning points, which do not show how closely aircraft keep to "
+            "their tracks and levels.",
+            f"Write `modelled` for both in {SETTINGS}, or measure them from ADS-B alone.",
+        )
 
 
 def clock_fault(totals: Totals) -> str | None:

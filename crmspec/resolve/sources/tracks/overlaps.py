@@ -27,8 +27,8 @@ class OverlapDetails:
 
 
 def count(t: Terms, run: Run) -> Counted:
-    totals = surveyed(t, run)[0].totals
-    wanted = t[_CHOICE] == "measured"
+    found = surveyed(t, run)[0]
+    totals, wanted = found.totals, t[_CHOICE] == "measured"
     if wanted and t.states(TERMS["same"]):
         t.warn("vertical.py_same is given, so the measured Py(0) is not used. To use it, write `py_same: null` there.")
         wanted = False
@@ -44,7 +44,7 @@ def count(t: Terms, run: Run) -> Counted:
         counted.evidence = list(map(_evidence, shares, shares.values()))
         counted.caveats += _limits(t, measures.position_noise(totals), wingspan)
         t.assume(f"A measured Py(0) is the upper end of its {percent(confidence)} confidence range.")
-    else:
+    elif not found.turning_points:
         counted.caveats += _compare(t, shares)
     return counted
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from crmspec.data.tables.numbers import coordinate
-from crmspec.data.tracks.airspace import MOST_CORNERS, read_region, ring_of
+from crmspec.data.tracks.airspace import MOST_CORNERS, read_outline, ring_of
 from crmspec.data.tracks.settings import LEVEL_STEP, TrackFile, TrackSettings
 from crmspec.data.tracks.survey import Survey, survey
 from crmspec.model.polygon import Polygons
@@ -39,7 +39,7 @@ def files_of(t: Terms, sources: Iterable[Name]) -> tuple[TrackFile, ...]:
     for source in sources:
         source_files, options = table_at(t, source)
         unit, late = t.get(source / "altitude_unit"), round(t.get(source / "clock_offset", 0) * 3600, 3)
-        files += [TrackFile(file, options, unit, late) for file in source_files]
+        files += [TrackFile(file, options, unit, late, date=t.get(source / "date")) for file in source_files]
     return tuple(dict.fromkeys(files))
 
 
@@ -64,10 +64,10 @@ def _region(t: Terms, run: Run) -> Polygons | None:
         return _from_corners(t, _BOUNDARY / "corners")
     files = t.files(_BOUNDARY / "file" if t.has(_BOUNDARY / "file") else _BOUNDARY)
     feature = t.get(_BOUNDARY / "feature")
-    return run.once(
-        ("boundary", files, feature),
-        lambda: Polygons(tuple(polygon for file in files for polygon in read_region(file, feature).polygons)),
-    )
+    outlines = run.once(("boundary", files, feature), lambda: [read_outline(file, feature) for file in files])
+    for remark in (remark for outline in outlines for remark in outline.remarks):
+        t.warn(remark)
+    return Polygons(tuple(polygon for outline in outlines for polygon in outline.region.polygons))
 
 
 def _from_corners(t: Terms, at: Name) -> Polygons:
@@ -81,6 +81,6 @@ def _from_corners(t: Terms, at: Name) -> Polygons:
             message = f'corner {number}, "{latitude[:30]} {longitude[:30]}", is not a latitude and then a longitude.'
             raise t.error(at, f"{message} Write one such as [47.8, -5.9] or 474800N 0055400W.") from None
     try:
-        return Polygons(((ring_of(corners),),))
+        return Polygons(((ring_of(corners, lambda remark: t.warn(f"{at} {remark}")),),))
     except ValueError as error:
         raise t.error(at, str(error)) from None
