@@ -11,15 +11,27 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from crmspec.model.trajectories import SECOND, Floats, Integers, Trajectories, dot, expand, horizontal, norm
+from crmspec.model.trajectories import (
+    SECOND,
+    Flags,
+    Floats,
+    Integers,
+    Trajectories,
+    dot,
+    expand,
+    horizontal,
+    norm,
+    stable_order,
+)
 
-SLICE = 30 * SECOND
+SLICE = 60 * SECOND
 # Directions and speeds are taken over this long either side of a moment.
 VELOCITY_REACH = 30 * SECOND
 
 # Work is done in blocks that fit the processor's cache, which also bounds memory in crowded airspace.
 _VISITS_A_TREE = 20_000
 _LEGS_A_BLOCK = 30_000
+_SLOTS = 16_777_213
 _SLICES_APART = 1e5  # NM on the tree's fourth axis: more than any two points on Earth
 
 
@@ -28,7 +40,10 @@ class _Columns:
     """Arrays of one length."""
 
     def take(self, rows: NDArray[Any] | slice) -> Self:
-        return type(self)(*(getattr(self, field.name)[..., rows] for field in fields(self)))
+        columns = [getattr(self, field.name) for field in fields(self)]
+        if isinstance(rows, slice) or rows.dtype == bool:
+            return type(self)(*(column[..., rows] for column in columns))
+        return type(self)(*(column.take(rows, axis=-1) for column in columns))
 
 
 @dataclass(frozen=True)
@@ -69,10 +84,17 @@ class Approaches(_Columns):
     miss_distance: Floats
 
 
-def find_spells(tracks: Trajectories, proximity: float, start: int, end: int) -> Spells:
-    """Every spell within `proximity` NM, cut off at `start` and `end`, which are multiples of SLICE."""
+def find_spells(tracks: Trajectories, proximity: float, start: int, end: int, height: float = np.inf) -> Spells:
+    """Every spell within `proximity` NM, cut off at `start` and `end`, which are multiples of SLICE.
+
+    A spell that is not cut off may be left out if the two stay more than `height` ft apart in it.
+    """
     visits = _visits(tracks, start, end)
-    found = [_joined(tracks, _solve(tracks, *_leg_pairs(tracks, a, b), proximity)) for a, b in _near(visits, proximity)]
+    a, b = np.concatenate([np.zeros((2, 0), np.int64), *_near(visits, proximity)], axis=1)
+    a, b = _within_height(tracks, visits, a, b, height, (visits.start == start) | (visits.end == end))
+    size = max(1, int(_LEGS_A_BLOCK * len(visits.start) / max(np.sum(visits.last_leg - visits.first_leg + 1), 1)))
+    blocks = ((a[at : at + size], b[at : at + size]) for at in range(0, len(a), size))
+    found = [_joined(tracks, _solve(tracks, *_leg_pairs(tracks, visits, *block), proximity)) for block in blocks]
     if not found:
         nothing = np.zeros(0, np.int64)
         return Spells(nothing, nothing, nothing, nothing, nothing, np.zeros(0))
@@ -126,11 +148,11 @@ def _visits(tracks: Trajectories, start: int, end: int) -> _Visits:
     # No point of a path is further from the middle of its chord than half the path's length.
     centre = (tracks.point_at(first_leg, since) + tracks.point_at(last_leg, until)) / 2
     radius = (flown(last_leg, until) - flown(first_leg, since)) / 2 + 1e-4
-    return _Visits(stretch, since, until, first_leg, last_leg, centre, radius).take(np.argsort(number, kind="stable"))
+    return _Visits(stretch, since, until, first_leg, last_leg, centre, radius).take(stable_order(number))
 
 
-def _near(visits: _Visits, proximity: float) -> Iterator[tuple[_Visits, _Visits]]:
-    """Blocks of the pairs of visits that could come within range."""
+def _near(visits: _Visits, proximity: float) -> Iterator[Integers]:
+    """Blocks of the pairs of visits that could come within range, in two rows."""
     from scipy.spatial import KDTree
 
     number = visits.start // SLICE
@@ -143,20 +165,35 @@ def _near(visits: _Visits, proximity: float) -> Iterator[tuple[_Visits, _Visits]
         apart = norm(in_block.centre.take(a, axis=1) - in_block.centre.take(b, axis=1))
         near = apart <= proximity + in_block.radius[a] + in_block.radius[b]
         near &= (in_block.start[a] < in_block.end[b]) & (in_block.start[b] < in_block.end[a])
-        a, b = a[near], b[near]
-        size = max(1, int(_LEGS_A_BLOCK / np.mean(in_block.last_leg - in_block.first_leg + 1)))
-        for at in range(0, len(a), size):
-            yield in_block.take(a[at : at + size]), in_block.take(b[at : at + size])
+        yield np.stack([a[near], b[near]]) + low
 
 
-def _leg_pairs(tracks: Trajectories, a: _Visits, b: _Visits) -> tuple[Integers, Integers, Integers, Integers]:
+def _within_height(
+    tracks: Trajectories, visits: _Visits, a: Integers, b: Integers, height: float, cut_off: Flags
+) -> tuple[Integers, Integers]:
+    """All the pairs of visits of two stretches, if in one of them they may be within `height` or are `cut_off`."""
+    change = np.cumsum(np.abs(np.diff(tracks.altitude, prepend=0)))
+    altitude, leeway = tracks.altitude[visits.first_leg], change[visits.last_leg + 1] - change[visits.first_leg]
+    close = (np.abs(altitude[a] - altitude[b]) <= height + leeway[a] + leeway[b] + 1) | cut_off[a]
+    # Two pairs that share a slot only keep more than is needed.
+    slot = (visits.stretch[a] * len(tracks.last) + visits.stretch[b]) % _SLOTS
+    wanted = np.zeros(min(len(tracks.last) ** 2, _SLOTS), bool)
+    wanted[slot[close]] = True
+    kept = wanted[slot]
+    return a[kept], b[kept]
+
+
+def _leg_pairs(
+    tracks: Trajectories, visits: _Visits, a: Integers, b: Integers
+) -> tuple[Integers, Integers, Integers, Integers]:
     """Each leg of a with each leg of b that is flown at the same time, and the start and end of that time."""
-    pair, leg_a = expand(a.first_leg, a.last_leg)
-    start = np.maximum(np.maximum(a.start, b.start)[pair], tracks.time[leg_a])
-    end = np.minimum(np.minimum(a.end, b.end)[pair], tracks.time[leg_a + 1])
+    pair, leg_a = expand(visits.first_leg[a], visits.last_leg[a])
+    start = np.maximum(np.maximum(visits.start[a], visits.start[b])[pair], tracks.time[leg_a])
+    end = np.minimum(np.minimum(visits.end[a], visits.end[b])[pair], tracks.time[leg_a + 1])
     shared = start < end
-    other, leg_a, start, end = b.stretch[pair[shared]], leg_a[shared], start[shared], end[shared]
-    overlap_of, leg_b = expand(tracks.leg_at(other, start), tracks.leg_at(other, end - 1))
+    other, leg_a, start, end = b[pair[shared]], leg_a[shared], start[shared], end[shared]
+    first, last = visits.first_leg[other], visits.last_leg[other]
+    overlap_of, leg_b = expand(tracks.leg_among(first, last, start), tracks.leg_among(first, last, end - 1))
     return (
         leg_a[overlap_of],
         leg_b,

@@ -19,10 +19,15 @@ HOUR = 60 * MINUTE
 # WGS 84, in NM.
 _RADIUS = 6378137 / 1852
 _ECCENTRICITY_SQUARED = 6.69437999014e-3
+# So many fit the processor's cache.
+_POINTS_A_BLOCK = 2**14
 
 
 def to_space(latitude: Floats, longitude: Floats) -> Floats:
     """Points on the ellipsoid, as three rows x, y, z in NM."""
+    if np.ndim(latitude) == 1 and len(latitude) > _POINTS_A_BLOCK:
+        blocks = (slice(at, at + _POINTS_A_BLOCK) for at in range(0, len(latitude), _POINTS_A_BLOCK))
+        return np.concatenate([to_space(latitude[block], longitude[block]) for block in blocks], axis=1)
     sine, longitude = np.sin(np.radians(latitude)), np.radians(longitude)
     normal = _RADIUS / np.sqrt(1 - _ECCENTRICITY_SQUARED * sine**2)
     from_axis = normal * np.sqrt(1 - sine**2)
@@ -37,7 +42,9 @@ def to_degrees(points: Floats) -> tuple[Floats, Floats]:
 
 
 def dot(one: Floats, other: Floats) -> Floats:
-    product: Floats = one[0] * other[0] + one[1] * other[1] + one[2] * other[2]
+    product: Floats = one[0] * other[0]
+    product += one[1] * other[1]
+    product += one[2] * other[2]
     return product
 
 
@@ -57,6 +64,16 @@ def expand(first: Integers, last: Integers) -> tuple[Integers, Integers]:
     counts = np.maximum(last - first + 1, 0)
     owner = np.repeat(np.arange(len(counts)), counts)
     return owner, np.arange(len(owner)) + (first - (np.cumsum(counts) - counts))[owner]
+
+
+def stable_order(keys: Integers) -> Integers:
+    """A stable `argsort`. To sort the keys with their places in their low bits is several times faster."""
+    lowest, bits = int(keys.min(initial=2**62)), len(keys).bit_length()
+    if (int(keys.max(initial=lowest)) - lowest).bit_length() + bits > 63:
+        return np.argsort(keys, kind="stable")
+    packed = (keys - lowest) << bits | np.arange(len(keys))
+    packed.sort()
+    return packed & (2**bits - 1)
 
 
 @dataclass(frozen=True)
@@ -87,14 +104,20 @@ class Trajectories:
         return np.repeat(np.arange(len(self.last)), self.last - self.first + 1)
 
     @cached_property
+    def _steps(self) -> Floats:
+        steps = np.zeros_like(self.points)
+        np.subtract(self.points[:, 1:], self.points[:, :-1], out=steps[:, :-1])
+        return steps
+
+    @cached_property
     def leg_length(self) -> Floats:
-        return norm(np.diff(self.points, append=self.points[:, -1:])) * self.joined
+        return norm(self._steps) * self.joined
 
     @cached_property
     def velocity(self) -> Floats:
         """Of each leg, in NM a millisecond."""
         duration = np.where(self.joined, np.diff(self.time, append=0), 1)
-        return np.diff(self.points, append=self.points[:, -1:]) / duration
+        return self._steps / duration
 
     @cached_property
     def _clock(self) -> tuple[Integers, Integers]:
@@ -107,6 +130,13 @@ class Trajectories:
         """The leg that each stretch flies at a time within it. At a sample, that is the leg which starts there."""
         clock, shift = self._clock
         return np.minimum(np.searchsorted(clock, time + shift[stretch], side="right") - 1, self.last[stretch] - 1)
+
+    def leg_among(self, first: Integers, last: Integers, time: Integers) -> Integers:
+        """Likewise, and faster, where it is known to be one of a few legs from `first` to `last`."""
+        for power in reversed(range(int((last - first).max(initial=0)).bit_length())):
+            later = np.minimum(first + 2**power, last)
+            first = np.where(self.time[later] <= time, later, first)
+        return first
 
     def point_at(self, leg: Integers, time: Integers | Floats) -> Floats:
         return self.points.take(leg, axis=1) + self.velocity.take(leg, axis=1) * (time - self.time[leg])

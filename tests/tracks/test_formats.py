@@ -105,7 +105,7 @@ POSITIONS = {
     ),
     "clock times": lambda folder: seconds(folder, pl.from_epoch("timestamp").dt.strftime("%H:%M:%S")),
     "HHMMSS": lambda folder: seconds(folder, pl.from_epoch("timestamp").dt.strftime("%H%M%S"), date=DATE),
-    "day numbers": lambda folder: seconds(folder, pl.col("timestamp") / DAY + 25_569),
+    "day numbers": lambda folder: seconds(folder, pl.col("timestamp") / DAY + 25_569 + 1e-9),
 }
 
 
@@ -267,15 +267,15 @@ def test_the_account_lists_each_file_of_an_archive(tmp_path):
     with zipfile.ZipFile(tmp_path / "data.zip", "a") as archive:
         archive.writestr("cut.json", packed(trace(FLIGHTS[0]))[:-30])
     results = assess(write(tmp_path, SCENARIO))
-    assert sum(table["rows"] for table in results["tables"]) == TRACKS.height
+    assert sum(table["rows"] for table in results["locations"]["all"]["tables"]) == TRACKS.height
     assert any("unread-file" in caveat for caveat in lost(results))
 
 
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (b"a,b,c\n1,2,3\n", r"data:1 is in no known format.*Rename a heading.*SO6"),
-        (b'{"now": 1, "aircraft": []}', "data:1 is JSON of no known format"),
+        (b"a,b,c\n1,2,3\n", r"data:1 +is in no known format.*Rename a heading.*SO6"),
+        (b'{"now": 1, "aircraft": []}', "data:1 +is JSON of no known format"),
         (b'{"icao": "a", "timestamp": 5,\n"trace": [[', "data:2.*incomplete JSON"),
         (b"[" * 100_000, "nested too deeply"),
         (b"7z\xbc\xaf\x27\x1c", "packed as 7z.*Unpack it"),

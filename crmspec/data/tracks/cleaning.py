@@ -8,7 +8,18 @@ import polars as pl
 
 from crmspec.data.tracks import clocks
 from crmspec.data.tracks.reasons import Reason
-from crmspec.model.trajectories import HOUR, MINUTE, Flags, Floats, Integers, Trajectories, expand, norm, to_space
+from crmspec.model.trajectories import (
+    HOUR,
+    MINUTE,
+    Flags,
+    Floats,
+    Integers,
+    Trajectories,
+    expand,
+    norm,
+    stable_order,
+    to_space,
+)
 
 # The slack allows for clocks and sensors that disagree between samples that are close in time.
 FASTEST, DISTANCE_SLACK = 1000, 0.5  # kt, NM
@@ -39,13 +50,18 @@ class _Samples:
     def take(self, at: Integers) -> "_Samples":
         return _Samples(self.row[at], self.aircraft[at], self.time[at], self.points.take(at, axis=1), self.altitude[at])
 
-    def near(self, one: Integers | slice, later: Integers | slice, gap: int) -> Flags:
+    def near(self, one: Integers, later: Integers, gap: int) -> Flags:
         near: Flags = (self.aircraft[one] == self.aircraft[later]) & (self.time[later] - self.time[one] <= gap)
         return near
 
     def followed(self, gap: int) -> Flags:
         """For each sample but the last: whether the next is of the same aircraft, within the gap."""
-        return self.near(slice(-1), slice(1, None), gap)
+        return self.same_aircraft & (self.intervals <= gap)
+
+    @cached_property
+    def same_aircraft(self) -> Flags:
+        same: Flags = self.aircraft[:-1] == self.aircraft[1:]
+        return same
 
     @cached_property
     def distances(self) -> Floats:
@@ -55,15 +71,17 @@ class _Samples:
     def intervals(self) -> Integers:
         return np.diff(self.time)
 
+    @cached_property
     def too_fast(self) -> Flags:
         return self.distances > self.intervals * (FASTEST / HOUR) + DISTANCE_SLACK
 
+    @cached_property
     def too_steep(self) -> Flags:
         steep: Flags = np.abs(np.diff(self.altitude)) > self.intervals * (STEEPEST / MINUTE) + HEIGHT_SLACK
         return steep
 
     def joined(self, gap: int) -> Flags:
-        return np.append(self.followed(gap) & ~self.too_fast() & ~self.too_steep(), False)[: len(self.row)]
+        return np.append(self.followed(gap) & ~self.too_fast & ~self.too_steep, False)[: len(self.row)]
 
 
 def clean(positions: pl.DataFrame, gap: int, start: int = 0, end: int = 2**62) -> Cleaned:
@@ -85,15 +103,20 @@ def _in_order(positions: pl.DataFrame) -> _Samples:
     addresses = positions["icao24"]
     aircraft = addresses.cast(pl.Enum(addresses.unique().sort())).to_physical().to_numpy().astype(np.int64)
     time = positions["time"].to_numpy()
-    key = aircraft << 32 | (time - time.min(initial=2**62))
-    row = np.argsort(key)
-    ties = np.flatnonzero(np.diff(key[row]) == 0)
+    earliest = int(time.min(initial=2**62))
+    bits = (int(time.max(initial=earliest)) - earliest).bit_length()
+    key = aircraft << bits | (time - earliest)
+    row = stable_order(key)
+    key = key[row]
+    ties = np.flatnonzero(np.diff(key) == 0)
     if len(ties):
         tied = np.union1d(ties, ties + 1)
         content = pl.arg_sort_by("icao24", "time", "latitude", "longitude", "altitude", "callsign", nulls_last=True)
         row[tied] = row[tied][positions[row[tied]].select(content).to_series().to_numpy()]
     points = to_space(positions["latitude"].to_numpy()[row], positions["longitude"].to_numpy()[row])
-    return _Samples(row, aircraft[row], time[row], points, positions["altitude"].to_numpy()[row].astype(float))
+    return _Samples(
+        row, key >> bits, (key & (2**bits - 1)) + earliest, points, positions["altitude"].to_numpy()[row].astype(float)
+    )
 
 
 def _duplicates(samples: _Samples, _: int) -> Integers:
@@ -114,7 +137,7 @@ def _stale(samples: _Samples, gap: int) -> Integers:
 
 def _position_jumps(samples: _Samples, gap: int) -> Integers:
     """A few samples with an impossible leg on each side."""
-    legs = np.flatnonzero(samples.followed(gap) & samples.too_fast())
+    legs = np.flatnonzero(samples.followed(gap) & samples.too_fast)
     out, back = legs[:-1], legs[1:]
     brief = (back - out <= LONGEST_JUMP) & samples.near(out, back + 1, gap)
     return expand(out[brief] + 1, back[brief])[1]

@@ -18,6 +18,7 @@ MILLION = 1_000_000
 # NM. Two aircraft in trail whose distance changes by less than this have no closest approach to speak of.
 _STATION_KEEPING = 0.01
 _ANGLE = pl.col("angle").round(6)
+_LOW = ((_ANGLE - SAME_TRACK) / ANGLE_STEP).ceil().cast(pl.Int64) * ANGLE_STEP + SAME_TRACK - ANGLE_STEP
 
 
 def encounters_of(spells: pl.DataFrame, rules: TrackSettings) -> pl.DataFrame:
@@ -50,7 +51,6 @@ def encounters_of(spells: pl.DataFrame, rules: TrackSettings) -> pl.DataFrame:
 def tallies(encounters: pl.DataFrame) -> pl.DataFrame:
     """What each encounter adds to the sums of its kind, status and step of angle. `low` is where that step starts."""
     crossing = pl.col("kind") == "crossing"
-    low = ((_ANGLE - SAME_TRACK) / ANGLE_STEP).ceil().cast(pl.Int64) * ANGLE_STEP + SAME_TRACK - ANGLE_STEP
     sums = {
         "gained": pl.col("gained"),
         "speed": (pl.col("speed_a") + pl.col("speed_b")) / 2,
@@ -60,7 +60,7 @@ def tallies(encounters: pl.DataFrame) -> pl.DataFrame:
         "kind",
         "status",
         "duration",
-        low=pl.when(crossing).then(low).otherwise(0),
+        low=pl.when(crossing).then(_LOW).otherwise(0),
         weight=_ones(),
         **{name: (value * MILLION).round().cast(pl.Int64) for name, value in sums.items()},
     )
@@ -75,6 +75,13 @@ def misses(encounters: pl.DataFrame) -> pl.DataFrame:
 def by_cell(encounters: pl.DataFrame) -> pl.DataFrame:
     north, east = ((pl.col(name) * CELLS_A_DEGREE).floor().cast(pl.Int32) for name in ("latitude", "longitude"))
     return encounters.filter(status=COUNTED).select("kind", north=north, east=east, weight=_ones())
+
+
+def by_place(encounters: pl.DataFrame) -> pl.DataFrame:
+    """The crossings, at the nearest whole degrees and the middle of their step of angle."""
+    north, east = (pl.col(name).round().cast(pl.Int32) for name in ("latitude", "longitude"))
+    crossings = encounters.filter(status=COUNTED, kind="crossing")
+    return crossings.select(north=north, east=east, angle=_LOW + ANGLE_STEP // 2, weight=_ones())
 
 
 def _ones() -> pl.Expr:

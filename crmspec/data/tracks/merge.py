@@ -43,6 +43,7 @@ class Totals:
     tallies: pl.DataFrame
     misses: pl.DataFrame
     encounter_cells: pl.DataFrame
+    crossing_places: pl.DataFrame
     encounter_hours: pl.DataFrame
     clock_offsets: pl.DataFrame
     minutes: pl.DataFrame
@@ -124,6 +125,7 @@ class _Merger:
         self._count("encounter_hours", by_hour.agg(weight=pl.len().cast(pl.Int64)))
         self._count("misses", encounters.misses(found))
         self._count("encounter_cells", encounters.by_cell(found))
+        self._count("crossing_places", encounters.by_place(found))
         # The list is in order of time, so an encounter waits while an open spell may yet come before it.
         ready = pl.col("time") < self._open_spells[0]["time"].to_numpy().min(initial=_NEVER)
         waiting = pl.concat([*self._unlisted, found])

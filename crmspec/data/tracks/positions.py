@@ -81,7 +81,7 @@ def _unplaced(left_out: pl.DataFrame) -> dict[str, int]:
     aloft = left_out.filter(~pl.col("reason").is_in([Reason.ON_GROUND.value, Reason.LOW.value]))
     named = pl.col("icao24").is_not_null()
     return {
-        NO_ADDRESS: aloft.filter(~named, pl.col("latitude").is_not_null()).height,
+        NO_ADDRESS: aloft.filter(~named, pl.col("latitude").is_not_null() | pl.col("failed")).height,
         NO_TIME: aloft.filter(named, pl.col("time").is_null()).height,
     }
 

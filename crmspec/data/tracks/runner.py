@@ -36,20 +36,29 @@ def open_runner(scheduler: str | None) -> Iterator[Runner]:
         yield runner
 
 
-@contextlib.contextmanager
-def _threads() -> Iterator[Runner]:
-    """Threads are enough, as numpy, scipy and polars release the interpreter's lock."""
+def _thread_count() -> int:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    threads = min(cores, MOST_THREADS)
-    pool = ThreadPoolExecutor(threads)
+    return min(cores, MOST_THREADS)
 
-    def start(packed: bytes, number: int, rules: TrackSettings) -> Callable[[], bytes]:
-        return pool.submit(count_packed, packed, number, rules, code_version()).result
 
+@contextlib.contextmanager
+def thread_pool() -> Iterator[ThreadPoolExecutor]:
+    """Threads are enough, as numpy, scipy and polars release the interpreter's lock."""
+    pool = ThreadPoolExecutor(_thread_count())
     try:
-        yield Runner(start, lambda: threads + 1)
+        yield pool
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+@contextlib.contextmanager
+def _threads() -> Iterator[Runner]:
+    with thread_pool() as pool:
+
+        def start(packed: bytes, number: int, rules: TrackSettings) -> Callable[[], bytes]:
+            return pool.submit(count_packed, packed, number, rules, code_version()).result
+
+        yield Runner(start, lambda: _thread_count() + 1)
 
 
 @contextlib.contextmanager

@@ -1,5 +1,6 @@
 """What a scenario decides about its tracks."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -19,6 +20,7 @@ UNDER_THE_BAND = 3000
 SETTLING = MINUTE
 # An aircraft that is away for longer comes back as another flight.
 LONGEST_ABSENCE = 30 * MINUTE
+_SMALL_SAMPLE = 4 * 2**20  # bytes
 
 
 def nearest_level(altitude: Floats) -> Floats:
@@ -38,6 +40,11 @@ class TrackFile:
     clock_offset: float = 0.0
     in_metres: tuple[tuple[str, float, float], ...] = ()
     date: str | None = None
+
+
+def usual_slice_length(files: Iterable[TrackFile]) -> int:
+    """Each slice costs some time whatever it holds, so a small sample has long ones."""
+    return 12 * HOUR if sum(each.file.path.stat().st_size for each in files) < _SMALL_SAMPLE else HOUR
 
 
 @dataclass(frozen=True)

@@ -23,10 +23,12 @@ from crmspec.data.tracks.formats.tabular import COLUMNS
 from crmspec.data.tracks.positions import FINDINGS, check_rows
 from crmspec.data.tracks.reasons import MOST_LISTED
 from crmspec.data.tracks.settings import UNDER_THE_BAND, TrackFile, TrackSettings
-from crmspec.model.trajectories import HOUR, expand
+from crmspec.model.trajectories import HOUR, expand, stable_order
 from crmspec.progress import Progress
 
 _ABANDONED_AFTER = 86_400  # seconds
+# For so few, to filter the rows for each is faster than to sort them.
+_FEW_SLICES = 6
 
 
 class _Index(TypedDict):
@@ -158,10 +160,14 @@ def _staging(folder: Path) -> Iterator[Path]:
 
 def _by_slice(positions: pl.DataFrame, rules: TrackSettings) -> Iterator[tuple[int, pl.DataFrame]]:
     times = positions["time"].to_numpy()
-    row, slice_number = expand(
-        (times - rules.overlap) // rules.slice_length, (times + rules.overlap) // rules.slice_length
-    )
-    order = np.argsort(slice_number, kind="stable")
+    first, last = ((times + shift) // rules.slice_length for shift in (-rules.overlap, rules.overlap))
+    if len(times) and last.max() - first.min() < _FEW_SLICES:
+        for number in range(first.min(), last.max() + 1):
+            if (within := (first <= number) & (number <= last)).any():
+                yield number, positions.filter(within)
+        return
+    row, slice_number = expand(first, last)
+    order = stable_order(slice_number)
     row, slice_number = row[order], slice_number[order]
     starts = np.flatnonzero(np.diff(slice_number, prepend=slice_number[:1] - 1))
     for start, slice_rows in zip(starts, np.split(row, starts[1:]), strict=False):

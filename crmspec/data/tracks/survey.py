@@ -2,9 +2,11 @@
 
 import contextlib
 import tempfile
+import threading
 from collections import Counter, deque
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 import polars as pl
@@ -13,11 +15,13 @@ from crmspec.atomic import staging_folder
 from crmspec.data.tracks import cache
 from crmspec.data.tracks.merge import Totals, merge
 from crmspec.data.tracks.reasons import Reason
-from crmspec.data.tracks.runner import Runner, open_runner
+from crmspec.data.tracks.runner import Runner, open_runner, thread_pool
 from crmspec.data.tracks.settings import TrackFile, TrackSettings
 from crmspec.data.tracks.split import SplitFile, split_file
 from crmspec.errors import InputError, Problem
 from crmspec.progress import Progress, logger
+
+_LONG_TO_READ = 64 * 2**20  # bytes
 
 
 @dataclass(frozen=True)
@@ -109,12 +113,27 @@ def _split_all(sources: Sequence[TrackFile], rules: TrackSettings, root: Path) -
     progress = Progress("Reading tracks")
     files: list[SplitFile] = []
     problems: list[Problem] = []
-    for source in sources:
-        try:
-            files.append(split_file(source, rules, root, progress))
-        except InputError as error:
-            problems += error.problems
-        progress.update(f"{len(files):,} of {len(sources):,} files")
+    locks: dict[str, threading.Lock] = {}
+
+    def split(source: TrackFile) -> SplitFile:
+        # Files of one content share their place in the cache.
+        with locks.setdefault(source.file.sha256, threading.Lock()):
+            return split_file(source, rules, root, progress)
+
+    with thread_pool() as pool:
+        # A thread cannot be interrupted, so it takes no file that is long to read.
+        readings = [
+            pool.submit(split, source).result
+            if source.file.path.stat().st_size < _LONG_TO_READ
+            else partial(split, source)
+            for source in sources
+        ]
+        for reading in readings:
+            try:
+                files.append(reading())
+            except InputError as error:
+                problems += error.problems
+            progress.update(f"{len(files):,} of {len(sources):,} files")
     if problems:
         raise InputError(*problems)
     return files

@@ -190,7 +190,10 @@ class _TimeSlice:
         """Flight time on a grid, for the map."""
         legs, enters, leaves = self.flown
         north, east = (np.floor(degrees[legs] * CELLS_A_DEGREE).astype(np.int32) for degrees in self.degrees)
-        return pl.DataFrame({"north": north, "east": east, "weight": leaves - enters}).group_by("north", "east").sum()
+        # An aircraft stays in one cell for several legs.
+        first = np.flatnonzero(np.diff(north, prepend=north[:1] - 1) | np.diff(east, prepend=east[:1]))
+        cells = {"north": north[first], "east": east[first], "weight": np.add.reduceat(leaves - enters, first)}
+        return pl.DataFrame(cells).group_by("north", "east").sum()
 
     @cached_property
     def level(self) -> Floats:
@@ -241,7 +244,8 @@ class _TimeSlice:
         """The spells that may count: those at near levels, passings twice as far apart, and those that another slice
         may go on with."""
         tracks, rules = self.tracks, self.rules
-        spells = encounters.find_spells(tracks, rules.proximity, self.start, self.end)
+        height = 2 * (rules.reach * LEVEL_STEP + LEVEL_TOLERANCE) + 1
+        spells = encounters.find_spells(tracks, rules.proximity, self.start, self.end, height)
         apart = np.abs(
             tracks.altitude_at(spells.leg_a, spells.closest) - tracks.altitude_at(spells.leg_b, spells.closest)
         )

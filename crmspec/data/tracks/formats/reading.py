@@ -117,7 +117,11 @@ class TrackReader:
             yield from turning_points.filled_in(points, step)
             # A point that cannot be placed takes a leg with it, so it counts for the positions of a mean one.
             duration = points.select((-pl.col("time").diff(-1)).filter("leads_on").mean()).item() or 0
-            unplaced = points.filter(lost).select(ROWS.names()).with_columns(row=pl.lit(None, pl.Int64))
+            unplaced = (
+                points.filter(lost, ~pl.col("is_end").fill_null(False))
+                .select(ROWS.names())
+                .with_columns(row=pl.lit(None, pl.Int64))
+            )
             yield from [unplaced] * (round(duration / step) if unplaced.height else 0)
 
 

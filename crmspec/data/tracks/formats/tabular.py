@@ -2,13 +2,13 @@
 
 import re
 from dataclasses import replace
-from functools import lru_cache
 
 import numpy as np
 import polars as pl
 
 from crmspec.data.names import fold
 from crmspec.data.tables import Column, Parsed, Table
+from crmspec.data.tables.cells import is_unknown
 from crmspec.data.tracks.cleaning import DISTANCE_SLACK, FASTEST
 from crmspec.data.tracks.formats.rows import address, as_rows, steps
 from crmspec.data.tracks.formats.times_of_day import Clock
@@ -48,8 +48,6 @@ COLUMNS = [
 ]
 _LEVEL_HEADINGS = {fold(name) for name in ("flight level", "fl", "level", "nivel", "niveau")}
 _TWO_NUMBERS = r"^[(\[]?\s*(-?[0-9]+(?:\.[0-9]*)?)\s*[,; ]\s*(-?[0-9]+(?:\.[0-9]*)?)\s*[)\]]?$"
-# The same addresses come back in each batch and file.
-_address = lru_cache(maxsize=2**16)(address)
 
 
 def holds_turning_points(table: Table) -> bool:
@@ -61,12 +59,12 @@ def table_rows(table: Table, altitude_unit: str | None, clock: Clock) -> pl.Data
     if holds_turning_points(table):
         table = _day_first(table)
     read = {
-        "icao24": table.parse("icao24", _address, "an address. Keep that column as text in a spreadsheet", pl.String),
+        "icao24": _addresses(table),
         **_coordinates(table),
         "altitude": _altitudes(table, altitude_unit),
     }
     frame = pl.DataFrame({name: parsed.values for name, parsed in read.items()})
-    frame = frame.with_columns(callsign=table.codes("callsign"))
+    frame = frame.with_columns(callsign=_callsigns(table))
     if not table.has("icao24"):
         frame = frame.with_columns(icao24="callsign")
     time, fixed = clock.times(table, frame.select("icao24", "latitude", "longitude"))
@@ -92,6 +90,24 @@ def _day_first(table: Table) -> Table:
     if options.date_order or not table.sample("timestamp", 20).str.contains(r"^\d\d-\d\d-\d{4} ").any():
         return table
     return Table(replace(table.source, options=replace(options, date_order="dmy")), table.frame)
+
+
+def _is_plain(cells: pl.Series, pattern: str) -> bool:
+    """Whether they need no reading, as is usual in a long file."""
+    distinct = cells.unique().drop_nulls()
+    return (distinct.str.contains(pattern) & ~is_unknown(distinct)).all()
+
+
+def _addresses(table: Table) -> Parsed:
+    if _is_plain(cells := table.text("icao24"), "^[0-9a-f]{6}$"):
+        heading = table.heading("icao24")
+        title = heading.text if heading else "callsign"
+        return Parsed(cells, pl.repeat(False, len(cells), eager=True), cells, table.rows, table.name, title, "")
+    return table.parse("icao24", address, "an address. Keep that column as text in a spreadsheet", pl.String)
+
+
+def _callsigns(table: Table) -> pl.Series:
+    return cells if _is_plain(cells := table.text("callsign"), "^[A-Z0-9]{1,20}$") else table.codes("callsign")
 
 
 def _coordinates(table: Table) -> dict[str, Parsed]:
@@ -129,7 +145,9 @@ def _start(rows: pl.DataFrame) -> tuple[float, ...]:
 
 
 def _grounded(table: Table, altitudes: Parsed) -> pl.Series:
-    grounded = table.parse("onground", lambda text: text.lower() in ("true", "1", "yes"), "", pl.Boolean).values
+    grounded = pl.repeat(None, len(table), dtype=pl.Boolean, eager=True)
+    if table.has("onground"):
+        grounded = table.parse("onground", lambda text: text.lower() in ("true", "1", "yes"), "", pl.Boolean).values
     if altitudes.failed.any():
         # Receivers that run readsb or dump1090 write this word for the altitude.
         return grounded.fill_null(False) | (table.codes("altitude") == "GROUND")

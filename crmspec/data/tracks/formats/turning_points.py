@@ -80,5 +80,6 @@ def filled_in(points: pl.DataFrame, step: float) -> Iterator[pl.DataFrame]:
         yield points.select(ROWS.names())[at].with_columns(
             *(pl.Series(name, column, pl.Float64, nan_to_null=True) for name, column in values.items()),
             failed=points["failed"].gather(at) | points["failed"].gather(at + 1),
+            fixed=pl.lit(None, pl.Float64),
             row=pl.lit(None, pl.Int64),
         )

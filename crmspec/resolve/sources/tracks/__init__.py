@@ -30,6 +30,7 @@ FEW_ENCOUNTERS = 10
 LEAST_LEVEL = 0.5
 # With more of the flight time than this between levels, the tracks give no frequency.
 MOST_BETWEEN = 0.1
+MOST_PLACES = 50
 _AAD = "height_keeping.aad"
 _EXPOSURE = ["vertical.flights", "vertical.flight_time", "vertical.opposite.passings", "aircraft.speed"]
 
@@ -57,7 +58,7 @@ def count(t: Terms, run: Run) -> Counted:
         counted.unknown = [*_EXPOSURE]
         t.warn(_why_nothing(found))
         return counted
-    counted.terms = _exposure(t, totals) | _types(t, run, found)
+    counted.terms = _exposure(t, totals) | _places(totals) | _types(t, run, found)
     _take_aad(t, totals, counted)
     _withhold(t, totals, counted)
     for holds, text, advice in _checks(totals):
@@ -142,6 +143,18 @@ def _exposure(t: Terms, totals: Totals) -> dict[str, float]:
     return terms if flows or t.has("vertical.crossing.flows") else terms | {"vertical.crossing.proximities": 0}
 
 
+def _places(totals: Totals) -> dict[str, float]:
+    """The crossings at the busiest places, by angle. They enter no risk."""
+    places = totals.crossing_places
+    busiest = places.group_by("north", "east").agg(pl.col("weight").sum()).sort(-pl.col("weight"), "north", "east")
+    listed = places.join(busiest.head(MOST_PLACES), on=["north", "east"], how="semi", maintain_order="left")
+    terms: dict[str, float] = {}
+    for north, east, angle, proximities in listed.rows():
+        place = f"{abs(north):02}{'NS'[north < 0]}{abs(east):03}{'EW'[east < 0]}"
+        terms[f"traffic.places.{place}.{angle}deg.proximities"] = proximities
+    return terms
+
+
 def _take_aad(t: Terms, totals: Totals, counted: Counted) -> None:
     if t[SETTINGS / "aad"] != "measured":
         return
@@ -219,4 +232,8 @@ def _types(t: Terms, run: Run, found: Survey) -> dict[str, float]:
             terms |= {f"traffic.types.{kind}.flights": flights, f"traffic.types.{kind}.flight_time": time / HOUR}
         return terms
 
-    return run.once(("track types", tables, id(found)), work) if tables or found.types else {}
+    return (
+        run.once(("track types", tables, id(found)), work)
+        if tables or (found.types and not t.has("aircraft.fleet"))
+        else {}
+    )

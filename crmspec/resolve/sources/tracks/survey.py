@@ -1,10 +1,11 @@
 """From a scenario's settings for tracks to their survey, which is made once for each set of settings."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 from crmspec.data.tables.numbers import coordinate
 from crmspec.data.tracks.airspace import MOST_CORNERS, read_outline, ring_of
-from crmspec.data.tracks.settings import LEVEL_STEP, TrackFile, TrackSettings
+from crmspec.data.tracks.settings import LEVEL_STEP, TrackFile, TrackSettings, usual_slice_length
 from crmspec.data.tracks.survey import Survey, survey
 from crmspec.model.polygon import Polygons
 from crmspec.model.trajectories import HOUR, MINUTE
@@ -25,7 +26,8 @@ def surveyed(t: Terms, run: Run, sources: Iterable[Name] = ()) -> tuple[Survey, 
     files, rules = files_of(t, sources or t.names("traffic.tracks")), _rules(t, run)
 
     def work() -> Survey:
-        found = survey(files, rules, run.options.cache, run.options.scheduler)
+        sliced = rules if t.states(SETTINGS / "part") else replace(rules, slice_length=usual_slice_length(files))
+        found = survey(files, sliced, run.options.cache, run.options.scheduler)
         new, slices = found.work.slices_counted, found.work.slices
         if run.options.cache:
             logger.info("Tracks: %d of %d parts counted, %d taken from the cache", new, slices, slices - new)
