@@ -38,5 +38,7 @@ class Surveillance(Section):
         "The longest gap in a track that is interpolated", default="60 s"
     )
     part: Annotated[float, kinds.Numeric("h", low=1 / 60, high=24 * 7)] = key(
-        "The length of time that is counted at once. It sets the memory used, and changes no count", default="1 h"
+        "The length of time that is counted at once. It sets the memory used, and changes no count. "
+        "A small sample takes 12 h",
+        default="1 h",
     )
