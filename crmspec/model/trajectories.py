@@ -71,7 +71,7 @@ def stable_order(keys: Integers) -> Integers:
     lowest, bits = int(keys.min(initial=2**62)), len(keys).bit_length()
     if (int(keys.max(initial=lowest)) - lowest).bit_length() + bits > 63:
         return np.argsort(keys, kind="stable")
-    packed = (keys - lowest) << bits | np.arange(len(keys))
+    packed: Integers = (keys - lowest) << bits | np.arange(len(keys))
     packed.sort()
     return packed & (2**bits - 1)
 

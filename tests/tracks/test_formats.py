@@ -267,7 +267,7 @@ def test_the_account_lists_each_file_of_an_archive(tmp_path):
     with zipfile.ZipFile(tmp_path / "data.zip", "a") as archive:
         archive.writestr("cut.json", packed(trace(FLIGHTS[0]))[:-30])
     results = assess(write(tmp_path, SCENARIO))
-    assert sum(table["rows"] for table in results["locations"]["all"]["tables"]) == TRACKS.height
+    assert sum(table["rows"] for table in results["locations"]["all"]["data"]["tracks"]["tables"]) == TRACKS.height
     assert any("unread-file" in caveat for caveat in lost(results))
 
 

@@ -26,7 +26,7 @@ _LOOSE_PATTERN = re.compile(_LOOSE)
 _NAMES = re.compile(r"name|wrong|right|callsign|operator|waypoint|.*fix.*|.*route.*")
 _NOT_ADDITIVE = re.compile(
     r"reference|(?!flight_).*time.*|.*(?:date|level|fix|route)(?: \d+)?|year|month|l(?:at|ong)itude|altitude|icao24|"
-    r"type|types|group|category|callsign|registration|from|until|direction|ase|cross_track"
+    r"type|types|group|category|callsign|registration|from|until|direction|ase|cross_track|sequence|position"
 )
 # Small numbers often add up by chance.
 _LEAST_TELLING = 100

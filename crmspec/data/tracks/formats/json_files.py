@@ -5,7 +5,7 @@ import json
 import re
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
-from typing import IO
+from typing import IO, Any
 
 import polars as pl
 
@@ -43,7 +43,7 @@ def is_trace(head: bytes) -> bool:
     return is_json(head) and bool(re.search(rb'"trace"\s*:\s*\[', head))
 
 
-def _document(file: InputFile) -> object:
+def _document(file: InputFile) -> Any:
     content = delimited.unpacked(file, LARGEST + 1)
     if len(content) > LARGEST:
         raise file.error(f"is larger than the limit of {LARGEST // 2**20} MiB for JSON. Save it as Parquet or CSV.")
@@ -53,7 +53,7 @@ def _document(file: InputFile) -> object:
         except json.JSONDecodeError as error:
             if error.msg != "Extra data":
                 raise
-            return json.loads(b"[" + b",\n".join(filter(bytes.strip, content.splitlines())) + b"]")
+            return json.loads(b"[" + b",\n".join(line for line in content.splitlines() if line.strip()) + b"]")
     except json.JSONDecodeError as error:
         message = f"is damaged or incomplete JSON: {error.msg}. Copy or export it again."
         raise file.error(message, error.lineno, error.colno) from None
@@ -66,8 +66,8 @@ def as_table(file: InputFile) -> ConvertedFile:
     match document := _document(file):
         case {"columns": [*names], "data": [*rows]} if all(isinstance(row, list) for row in rows):
             records = [dict(zip(map(str, names), row, strict=False)) for row in rows]
-        case [*records] if all(isinstance(record, dict) for record in records):
-            pass
+        case list() if all(isinstance(record, dict) for record in document):
+            records = document
         case dict() if len(document) > 3 and all(isinstance(column, dict) for column in document.values()):
             labels = dict.fromkeys(label for column in document.values() for label in column)
             records = [{name: column.get(label) for name, column in document.items()} for label in labels]
@@ -89,10 +89,8 @@ def _column(name: str, cells: list[object]) -> pl.Series:
 
 def read_trace(file: InputFile, floor: float, account: TableAccount) -> pl.DataFrame:
     """An entry's number is its row. The flag "stale" only says that a silence came before, so the position is used."""
-    match _document(file):
-        case {"icao": str(icao), "timestamp": int(start) | float(start), "trace": [*entries]} as trace if (
-            0 < start < 4e9
-        ):
+    match trace := _document(file):
+        case {"icao": str(icao), "timestamp": int(start) | float(start), "trace": [*entries]} if 0 < start < 4e9:
             kind = trace["t"] if isinstance(trace.get("t"), str) else None
         case _:
             raise file.error(_UNKNOWN, 1)

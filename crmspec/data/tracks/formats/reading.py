@@ -118,7 +118,8 @@ class TrackReader:
             # A point that cannot be placed takes a leg with it, so it counts for the positions of a mean one.
             duration = points.select((-pl.col("time").diff(-1)).filter("leads_on").mean()).item() or 0
             unplaced = (
-                points.filter(lost, ~pl.col("is_end").fill_null(False))
+                points.filter(lost)
+                .unique("row", keep="first")
                 .select(ROWS.names())
                 .with_columns(row=pl.lit(None, pl.Int64))
             )

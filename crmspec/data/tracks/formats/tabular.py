@@ -80,7 +80,7 @@ def table_rows(table: Table, altitude_unit: str | None, clock: Clock) -> pl.Data
         frame = frame.with_columns(icao24=_flight_names(frame))
     if holds_turning_points(table):
         sequence = table.numbers("sequence").values.cast(pl.Int64, strict=False)
-        frame = frame.with_columns(sequence=sequence, is_end=pl.lit(None, pl.Boolean))
+        frame = frame.with_columns(sequence=sequence, fixed=None, is_end=pl.lit(None, pl.Boolean))
     return as_rows(_with_faults(frame, {"time": time} | read))
 
 

@@ -111,6 +111,10 @@ def _day_is_unsure(rows: pl.DataFrame) -> bool:
     return bool(np.any((distance > 0.05) & (distance < FASTEST / 30)))
 
 
+def _numbers(cells: pl.Series) -> pl.Series:
+    return cells.str.replace_all(r"\s", "").str.replace(",", ".").cast(pl.Float64, strict=False)
+
+
 def _are_seconds(table: Table, places: pl.DataFrame) -> bool | None:
     """36000.5 may also be a spreadsheet's day number, and 101500 a time of day. The aircraft's speeds tell which.
 
@@ -119,12 +123,12 @@ def _are_seconds(table: Table, places: pl.DataFrame) -> bool | None:
     heading, cells = table.heading("timestamp"), table.sample("timestamp", 200)
     if heading is None or cells.is_empty():
         return None
-    if not cells.str.contains(r"^[0-9]{1,6}([.,][0-9]*)?$").mean() > 0.5:  # type: ignore[operator]
+    if 2 * _numbers(cells).is_between(0, _LONGEST).sum() <= len(cells):
         return False
     if heading.unit == "s" or any(word in fold(heading.text) for word in ("second", "midnight")):
         return True
-    value = table.text("timestamp").head(_SAMPLE).str.replace(",", ".").cast(pl.Float64, strict=False)
-    if ((value % 100 < 60) & (value % 10_000 < 6000)).mean() > 0.99:  # type: ignore[operator]
+    value = _numbers(table.text("timestamp").head(_SAMPLE))
+    if ((value % 100 < 60) & (value % 10_000 < 6000)).sum() > 0.99 * value.count():
         return False
     rows = places.head(_SAMPLE).with_columns(value=value).drop_nulls().sort("icao24", "value")
     interval, distance = np.diff(rows["value"].to_numpy()), steps(rows)
