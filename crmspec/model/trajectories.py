@@ -73,7 +73,8 @@ def stable_order(keys: Integers) -> Integers:
         return np.argsort(keys, kind="stable")
     packed: Integers = (keys - lowest) << bits | np.arange(len(keys))
     packed.sort()
-    return packed & (2**bits - 1)
+    packed &= 2**bits - 1
+    return packed
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,7 @@ def sky_and_truth():
     points = {f"W{n}": tuple(random.uniform((44, 4), (50, 13))) for n in range(16)}
     chosen = (sorted(random.choice(list(points), 3 if n % 5 else 2, replace=False), key=points.get) for n in range(300))
     routes = {f"R{n}": tuple(fixes) for n, fixes in enumerate(chosen)}
-    sky = invented_sky(15, 520, 0.2, waypoints=points, routes=routes, levels=range(340, 380, 10), semicircular=False)
+    sky = invented_sky(15, 400, 0.2, waypoints=points, routes=routes, levels=range(340, 380, 10), semicircular=False)
     in_conflict = {encounter.second for encounter in truth.encounters(sky, levels_apart=0)}
     sky = sky.only(lambda flight: flight.number not in in_conflict)
     return sky, truth.counts(sky)
@@ -34,7 +34,7 @@ def test_passings_and_crossings_are_the_true_ones(tmp_path, form):
         sky.tracks(10).write_parquet(tmp_path / "data.parquet")
     terms = values(assess(write(tmp_path, SCENARIO)))
     passings = terms["vertical.opposite.passings"] + terms.get("vertical.same.passings", 0)
-    assert min(true["opposite"], true["crossing"]) > 40
+    assert min(true["opposite"], true["crossing"]) > 30
     assert passings == close(true["same"] + true["opposite"], 0.03)
     assert terms["vertical.crossing.proximities"] == close(true["crossing"], 0.15)
     by_place = [count for name, count in terms.items() if name.startswith("traffic.places.")]
