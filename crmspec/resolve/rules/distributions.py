@@ -1,5 +1,7 @@
 """Distributions, from their families and parameters."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from crmspec.model import distributions as model
@@ -10,9 +12,22 @@ from crmspec.resolve.graph import Terms
 from crmspec.resolve.registry import Condition, rule
 from crmspec.resolve.rules.references import AFI, EUR_SAM, unpublished
 from crmspec.resolve.term import Missing, Name
+from crmspec.scenario.section import Section, slots
+from crmspec.scenario.sections import distributions as declared
+from crmspec.scenario.sections.root import Inputs
 
-ROOTS = ("height_keeping.ase|aad", "lateral.deviation", "vertical.track_keeping", "operational.large_deviations.aad")
-ANYWHERE = (*ROOTS, "**.parts.*")
+
+def _distributions_in(section: type[Section], above: str = "") -> Iterator[str]:
+    """The pattern of each key that is declared as a distribution, apart from the parts of mixtures."""
+    for name, slot in slots(section).items():
+        pattern, held = (f"{above}{name}.*", slot.item.section) if slot.item else (above + name, slot.section)
+        if held and issubclass(held, declared.Distribution):
+            yield pattern
+        elif held:
+            yield from _distributions_in(held, f"{pattern}.")
+
+
+ANYWHERE = (*_distributions_in(Inputs), "**.parts.*")
 
 
 def of_family(family: str, *keys: str) -> Condition:
@@ -23,7 +38,7 @@ def of_family(family: str, *keys: str) -> Condition:
 
 
 def _with_mean(t: Terms, *keys: str) -> list[Number]:
-    return [*t.all(*(t.name / key for key in keys)), t.get(t.name / "mean", 0.0)]
+    return [*t.all(*(t.name / key for key in keys)), t[t.name / "mean"] if t.has(t.name / "mean") else 0.0]
 
 
 @rule(

@@ -11,6 +11,7 @@ from crmspec.resolve.registry import rule
 from crmspec.resolve.rules.distributions import ANYWHERE, of_family
 from crmspec.resolve.rules.references import unpublished
 from crmspec.resolve.term import Missing, Name
+from crmspec.scenario.sections.root import slot_at
 
 OFFSET_KEYS = ("one_nm", "two_nm")
 
@@ -23,7 +24,7 @@ describe("**.curve.shape", title="Shape of the fitted generalised Laplace curve"
 
 @rule(
     *ANYWHERE,
-    when=of_family("fitted"),
+    when=lambda t, at: of_family("fitted")(t, at) and slot_at(t.name / "offsets") is not None,
     equation=r"f(y) = (1 - s_1 - s_2) g(y) + s_1 g(y - 1) + s_2 g(y - 2)",
     reference=unpublished("g is the fitted curve; y and the offsets are in NM"),
 )
