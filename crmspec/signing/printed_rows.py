@@ -4,12 +4,15 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from crmspec.assessments import ASSESSMENTS
 from crmspec.results.contract import Verdict, status_of
 
 # Every mark and title that a release has printed, and the first words for each mark. Add to these; change none.
 _MARKS = {"met": "✓", "not met": "✗", "not assessed": "○", "not shown": "△"}
 _WORDS = {"✓": "Met", "✗": "Not met", "○": "Not assessed", "△": "Not shown"}
 _TITLES = {"lateral": "Lateral", "vertical_technical": "Technical vertical", "vertical_total": "Total vertical"}
+# Any other assessment has only ever had its title of today. Add it above before changing that.
+_TITLES = {name: assessment.title for name, assessment in ASSESSMENTS.items()} | _TITLES
 
 _SUPERSCRIPTS = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789")
 _FIGURE = r"–|0|[1-9](?:\.[0-9]+)?×10⁻?[⁰¹²³⁴⁵⁶⁷⁸⁹]+"

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from crmspec.assessments import ASSESSMENTS
+from crmspec.formatting import listing
 from crmspec.model import exposure, tls
 from crmspec.model.number import Number
 from crmspec.resolve.graph import Terms
@@ -55,16 +56,27 @@ def target_from_derivation(t: Terms, at: Name) -> Number:
     return target
 
 
+def _shares_of_the_cell(t: Terms) -> dict[str, Number]:
+    """By dimension, the largest share that is taken of the same cell as this target."""
+    value = t.graph.value
+    shares: dict[str, Number] = {}
+    for each in ASSESSMENTS.values():
+        if all(value(f"{each.tls}.{key}") == value(t.name / key) for key in ("category", "phase")):
+            shares[each.dimension] = np.maximum(shares.get(each.dimension, 0.0), value(f"{each.tls}.share"))
+    return shares
+
+
 def _warn_of_misuse(t: Terms, target: Number) -> None:
     """Warns of targets that do not fit together. What it reads is not an input of the target."""
     value, horizon = t.graph.value, t.graph.value(ROOT / "horizon_year")
     if t.has("growth") and value("growth.until") > horizon:
         t.warn(f"The derived targets are for {horizon}, but risk is held against them up to {value('growth.until')}.")
-    if t.name == "tls.lateral" or np.ndim(target):
+    if np.ndim(target):
         return
-    vertical, lateral = ([value(f"{name}.{key}") for key in ("category", "phase")] for name in (t.name, "tls.lateral"))
-    if vertical == lateral and np.all(value(t.name / "share") + value("tls.lateral.share") > 1 + 1e-9):
-        t.warn("The lateral and vertical targets together exceed the derived one. Give each dimension a share.")
+    if len(shares := _shares_of_the_cell(t)) > 1 and np.all(sum(shares.values()) > 1 + 1e-9):
+        t.warn(f"The {listing(shares)} targets together exceed the derived one. Give each dimension a share.")
+    if ASSESSMENTS[t.name.last].dimension != "vertical":
+        return
     if t.name == "tls.vertical_total":
         technical, total = value("tls.vertical_technical"), target
     elif "tls.vertical_total" not in t.graph.sections:
