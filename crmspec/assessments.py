@@ -22,6 +22,8 @@ class Assessment:
     also_with: tuple[str, ...] = ()
     # A data source of its own, in crmspec.resolve.sources. It runs after the shared ones.
     source: str | None = None
+    # Keys of other sections that it may read. Beside it, a section that holds nothing else asks for no assessment.
+    borrows: tuple[str, ...] = ()
 
     @property
     def tls(self) -> str:

@@ -3,15 +3,24 @@
 from collections.abc import Mapping
 from typing import Any
 
-from crmspec.assessments import Assessment
+from crmspec.assessments import ASSESSMENTS, Assessment
 from crmspec.errors import InputError, Problem
 from crmspec.local_risk import LocalRisk
 from crmspec.model.exposure import grown
-from crmspec.resolve.graph import Graph
+from crmspec.resolve.graph import Graph, Terms
+
+
+def asks_for(section: str, graph: Graph) -> bool:
+    """Whether the scenario has this section, and not only to lend its keys to another assessment."""
+    if section not in graph.sections:
+        return False
+    lent = {key for each in ASSESSMENTS.values() if each.section in graph.sections for key in each.borrows}
+    stated = set(filter(Terms(graph).states, graph.names(section))) if lent else set()
+    return not (stated and stated <= lent)
 
 
 def applies(assessment: Assessment, graph: Graph) -> bool:
-    return any(section in graph.sections for section in assessment.sections)
+    return any(asks_for(section, graph) for section in assessment.sections)
 
 
 def years(graphs: Mapping[str, Graph]) -> range:

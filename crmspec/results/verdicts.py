@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from crmspec.assessments import ASSESSMENTS, Assessment
 from crmspec.local_risk import LocalRisk, worst
 from crmspec.resolve.graph import Graph
-from crmspec.resolve.projection import applies, in_year, projected, resolved_risks, years
+from crmspec.resolve.projection import applies, asks_for, in_year, projected, resolved_risks, years
 from crmspec.resolve.resolution import ResolvedLocation
 from crmspec.resolve.term import Absent
 from crmspec.results.contract import MET, LocalVerdict, Status, Verdict, WorstOfYear
@@ -84,7 +84,7 @@ def _verdict(assessment: Assessment, locations: dict[str, ResolvedLocation], spa
         "location": None,
         "upper_location": None,
         "worst_by_year": {},
-        "requested": any(assessment.section in graph.sections for graph in graphs.values()),
+        "requested": any(asks_for(assessment.section, graph) for graph in graphs.values()),
         "by_location": by_location,
     }
     known = resolved_risks(assessment, graphs)

@@ -9,6 +9,7 @@ from crmspec.model.distributions import Distribution
 from crmspec.model.number import Number
 from crmspec.resolve.graph import Terms
 from crmspec.resolve.meanings import describe
+from crmspec.resolve.projection import asks_for
 from crmspec.resolve.registry import goal, rule
 from crmspec.resolve.rules.references import AFI, EUR_SAM, PASSED_ON
 from crmspec.resolve.term import Name
@@ -43,7 +44,7 @@ def has_distributions(t: Terms, at: Name) -> bool:
 
 @goal
 def limits(t: Terms) -> Iterator[str]:
-    if t.has("height_keeping.ase") or t.states("vertical"):
+    if t.has("height_keeping.ase") or asks_for("vertical", t.graph):
         yield from (f"height_keeping.limits.{name}" for name in LIMITS)
 
 

@@ -9,6 +9,7 @@ from crmspec.model.distributions import is_centred
 from crmspec.model.number import Number
 from crmspec.resolve.graph import Terms
 from crmspec.resolve.meanings import describe
+from crmspec.resolve.projection import asks_for
 from crmspec.resolve.registry import goal, rule
 from crmspec.resolve.rules.flows import DIRECTIONS, SAMPLES, closing_speed, each, has_flow
 from crmspec.resolve.rules.references import AFI, EUR_SAM, PASSED_ON, unpublished
@@ -43,7 +44,7 @@ describe(
 
 @goal
 def vertical_figures(t: Terms) -> Iterator[str]:
-    if t.states("vertical"):
+    if asks_for("vertical", t.graph):
         yield from ("vertical.equivalent_frequency", "vertical.operational_allowance")
         yield from ("vertical.crossing.pairs", "vertical.crossing.proximities")
 
