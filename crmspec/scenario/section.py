@@ -29,6 +29,11 @@ class Section(BaseModel):
     is_layer: ClassVar[bool] = False
 
     @classmethod
+    def key_for(cls, written: str) -> str | None:
+        """Where a key takes a value or this section: the key of the section that a plain value is short for, if any."""
+        return None
+
+    @classmethod
     @cache
     def rivals(cls, name: str) -> list[str]:
         forms = [form.split() for form in cls.forms]

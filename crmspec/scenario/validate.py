@@ -1,7 +1,7 @@
 """From YAML nodes to a typed layer. A faulty value is kept as a blank, so that every fault is found in one pass."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from pydantic import ValidationError
@@ -41,6 +41,10 @@ class Validator:
                 "a value" if slot.kind is not None else "{}" if slot.section and slot.section.is_layer else "its keys"
             )
             return self._fault(f"is empty. Write {empty}, or null to remove it.", node.key_at, name)
+        if slot.kind is not None and slot.section:
+            written = content["value"].content if isinstance(content, dict) and "value" in content else content
+            if isinstance(written, str) and (key := slot.section.key_for(written)):
+                return self._branch(replace(node, content={key: node}), slot, name, source, whole=True)
         if isinstance(content, dict) and self._is_sourced(content, slot):
             return self._sourced(node, content, slot, name, source)
         if isinstance(content, list) and name == "compare":
