@@ -73,7 +73,7 @@ def _add_limit(graph: Graph, run: Run, at: Name, fitted: Fitted, counted: Counte
             f"{at} is fitted to {size:,} measurements, which also allow other distributions. Their worst is the "
             "upper 95 % limit of the overlap."
         )
-        remedy = _remedy(search, worst, size)
+        remedy = remedy_for(graph, worst, size, lambda times: search.worst(search.limits(times)))
         counted.caveats.append(Caveat(caveat_id("fit", at), reason, remedy, worst))
         shown = {name: (graph.value(name), limits[name]) for name in overlaps if ".py" in name or ".pz" in name}
         counted.details[at] = Limits(shown, remedy)
@@ -167,11 +167,12 @@ def _rounded_up(value: float) -> float:
     return float(f"{math.ceil(value / step) * step:.4g}")
 
 
-def _remedy(search: _Search, worst: tuple[Worst, ...], size: int) -> str:
-    holds_back = _holding_back(search.graph)
+def remedy_for(graph: Graph, worst: tuple[Worst, ...], size: int, with_more: Callable[[int], tuple[Worst, ...]]) -> str:
+    """What would settle the caveat on a fit. `with_more` gives its worst from so many times the `size` measurements."""
+    holds_back = _holding_back(graph)
     if not holds_back(worst):
         return "More measurements would lower the limit. By itself it changes no verdict."
-    enough = bisect_left(_TIMES_AS_MANY, True, key=lambda times: not holds_back(search.worst(search.limits(times))))
+    enough = bisect_left(_TIMES_AS_MANY, True, key=lambda times: not holds_back(with_more(times)))
     if enough == len(_TIMES_AS_MANY):
         return (
             f"Even {_TIMES_AS_MANY[-1]:,} times as many measurements would not settle it, because the risk is too "
