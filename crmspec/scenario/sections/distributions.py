@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal
 
 from crmspec.errors import Problem
 from crmspec.scenario import kinds
@@ -36,6 +36,9 @@ def _check_one_source(branch: Branch, at: str, given: str) -> Iterator[Problem]:
 class EstimatedWeight(Section):
     """The upper confidence bound on a share, from a count of events."""
 
+    # Of the errors that `fit` counts. They are read by `read_DIMENSION_reports` in crmspec.data.DIMENSION_reports.
+    dimension: ClassVar[str] = "lateral"
+
     events: Annotated[int, kinds.Numeric(low=0, whole=True)] = key("Events observed", "k")
     out_of: kinds.Positive = key("Flights observed", "n")
     confidence: kinds.Confidence = key("One-sided confidence level", "c")
@@ -48,9 +51,6 @@ class EstimatedWeight(Section):
     @classmethod
     def check(cls, branch: Branch, at: str, whole: Branch) -> Iterator[Problem]:
         yield from _check_one_source(branch, at, "events")
-        if branch.at("fit") and not at.startswith(("lateral.", "vertical.")):
-            message = "counts lateral deviations only. For height deviations use operational.reports."
-            yield Problem(message, branch.position, f"{at}.fit")
         if branch.value("events", 0) > branch.value("out_of", math.inf):
             yield Problem('"events" is more than "out_of". Correct one of them.', branch.position, at)
 
@@ -119,6 +119,9 @@ class HeightDistribution(Distribution):
     def check(cls, branch: Branch, at: str, whole: Branch) -> Iterator[Problem]:
         if branch.value("family") == "fitted":
             yield Problem('heights are fitted by monitoring group. Write "family: groups".', branch.position, at)
+        if (weight := branch.at("weight")) and branch.at("weight.fit"):
+            message = "counts lateral deviations only. For height deviations use operational.reports."
+            yield Problem(message, weight.position, f"{at}.weight.fit")
         yield from super().check(branch, at, whole)
 
 

@@ -154,6 +154,7 @@ def _gross_errors(found: "GrossErrors", theme: Theme, term: str, resolved: Resol
     ]
     return {
         "location": resolved.location,
+        "dimension": found.dimension,
         "events": len(found.counted),
         "reports": len(rows),
         "threshold": found.threshold,
@@ -168,4 +169,4 @@ def _tail_figure(found: "GrossErrors", theme: Theme, term: str, resolved: Resolv
     # The weight belongs to a part, and the part to a mixture's `parts`.
     mixture, flights = resolved.graph.value(term.rsplit(".", 3)[0]), resolved.graph.value(f"{term}.out_of")
     sizes = [report.size for report in found.counted if report.size]
-    return gross_error_chart(theme, mixture, sizes, flights) if sizes and mixture and flights else None
+    return gross_error_chart(theme, mixture, sizes, flights, found.dimension) if sizes and mixture and flights else None

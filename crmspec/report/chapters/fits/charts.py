@@ -67,7 +67,9 @@ def cross_track_chart(theme: Theme, sample: GroupFit) -> str:
     return charts.draw(theme, paint, height=2.4)
 
 
-def gross_error_chart(theme: Theme, mixture: Distribution, sizes: Sequence[float], flights: float) -> str:
+def gross_error_chart(
+    theme: Theme, mixture: Distribution, sizes: Sequence[float], flights: float, dimension: str
+) -> str:
     reported = np.sort(sizes)
     shares = np.arange(len(reported), 0, -1) / flights
     x = np.linspace(0, 1.5 * reported[-1], 151)
@@ -77,7 +79,7 @@ def gross_error_chart(theme: Theme, mixture: Distribution, sizes: Sequence[float
         axes.plot(x, curve, label="Model")
         axes.plot(reported, shares, "o", label="Reported")
         charts.log_axis(axes, "y", max(min(shares[-1], curve[-1]), shares[-1] / 1e4) / 3, 1.5)
-        axes.set(xlim=(0, x[-1]), xlabel="Lateral deviation (NM)", ylabel="Share at or beyond")
+        axes.set(xlim=(0, x[-1]), xlabel=f"{dimension.capitalize()} deviation (NM)", ylabel="Share at or beyond")
         charts.legend_beside(axes)
 
     return charts.draw(theme, paint, height=2.1)
