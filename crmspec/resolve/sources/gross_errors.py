@@ -22,7 +22,7 @@ COUNTED, ELSEWHERE, SMALL = "Counted", "At another location", "Below the thresho
 class GrossErrors:
     """Each report, with what became of it. Sizes are in NM."""
 
-    dimension: str
+    kind: type[EstimatedWeight]
     reports: tuple[ErrorReport, ...]
     outcomes: tuple[str, ...]
     threshold: float | None
@@ -34,10 +34,10 @@ class GrossErrors:
 
 def count_gross_errors(t: Terms, run: Run, at: Name, counted: Counted) -> GrossErrors:
     """A report whose size or location is unknown counts, since leaving it out could understate the risk."""
-    dimension = _dimension(at)
-    reports = _reports(t, run, at, dimension)
+    kind = _kind(at)
+    reports = _reports(t, run, at, kind.dimension)
     threshold, here = t.get(at / "fit" / "threshold"), {fold(name) for name in t.get(at / "fit" / "locations", ())}
-    found = GrossErrors(dimension, reports, tuple(_outcome(report, here, threshold) for report in reports), threshold)
+    found = GrossErrors(kind, reports, tuple(_outcome(report, here, threshold) for report in reports), threshold)
     counted.terms[at / "events"] = events = len(found.counted)
     if threshold and (unsized := sum(report.size is None for report in found.counted)):
         counted.assumptions.append(f"{at}: reports of unknown size count as gross errors: {unsized}.")
@@ -56,18 +56,18 @@ def count_gross_errors(t: Terms, run: Run, at: Name, counted: Counted) -> GrossE
                 (Worst(at / "events", at_least=events + len(gross)),),
             )
         )
-    text = f"Reported {dimension} deviations that count as gross errors in {at}: {events} of {len(reports)}."
+    text = f"Reported {kind.dimension} deviations that count as gross errors in {at}: {events} of {len(reports)}."
     counted.evidence.append(Evidence(text))
     counted.findings.append(text)
     return found
 
 
-def _dimension(weight: Name) -> str:
+def _kind(weight: Name) -> type[EstimatedWeight]:
     slot = slot_at(weight)
     assert slot
     assert slot.section
     assert issubclass(slot.section, EstimatedWeight)
-    return slot.section.dimension
+    return slot.section
 
 
 def _reports(t: Terms, run: Run, at: Name, dimension: str) -> tuple[ErrorReport, ...]:

@@ -38,6 +38,8 @@ class EstimatedWeight(Section):
 
     # Of the errors that `fit` counts. They are read by `read_DIMENSION_reports` in crmspec.data.DIMENSION_reports.
     dimension: ClassVar[str] = "lateral"
+    # What `out_of` counts.
+    population: ClassVar[str] = "flights"
 
     events: Annotated[int, kinds.Numeric(low=0, whole=True)] = key("Events observed", "k")
     out_of: kinds.Positive = key("Flights observed", "n")

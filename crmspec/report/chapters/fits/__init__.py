@@ -154,7 +154,8 @@ def _gross_errors(found: "GrossErrors", theme: Theme, term: str, resolved: Resol
     ]
     return {
         "location": resolved.location,
-        "dimension": found.dimension,
+        "dimension": found.kind.dimension,
+        "population": found.kind.population,
         "events": len(found.counted),
         "reports": len(rows),
         "threshold": found.threshold,
@@ -169,4 +170,8 @@ def _tail_figure(found: "GrossErrors", theme: Theme, term: str, resolved: Resolv
     # The weight belongs to a part, and the part to a mixture's `parts`.
     mixture, flights = resolved.graph.value(term.rsplit(".", 3)[0]), resolved.graph.value(f"{term}.out_of")
     sizes = [report.size for report in found.counted if report.size]
-    return gross_error_chart(theme, mixture, sizes, flights, found.dimension) if sizes and mixture and flights else None
+    return (
+        gross_error_chart(theme, mixture, sizes, flights, found.kind.dimension)
+        if sizes and mixture and flights
+        else None
+    )
