@@ -40,6 +40,17 @@ ASSESSMENTS = {
     for assessment in (
         Assessment("lateral", "Lateral", "lateral.risk", "lateral", "5e-9", "TLS_y", dimension="lateral"),
         Assessment(
+            "longitudinal",
+            "Longitudinal",
+            "longitudinal.risk",
+            "longitudinal",
+            "5e-9",
+            "TLS_x",
+            dimension="longitudinal",
+            source="following",
+            borrows=("vertical.py_same", "vertical.track_keeping"),
+        ),
+        Assessment(
             "vertical_technical",
             "Technical vertical",
             "vertical.technical_risk",
