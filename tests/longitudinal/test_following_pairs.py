@@ -169,3 +169,12 @@ def test_closer_entries_and_a_longer_period_show_in_the_result(tmp_path):
     assert following(closer).pairs.entry_gap.min() == true_pairs(SKY)[:, 0].min() - 180
     longer = assess(path, "longitudinal.period=3 h")
     assert caveat(longer, "following-stated-period")["factor"] == close(3 * 3600 / true_pairs(SKY)[:, 2].mean())
+
+
+def test_a_new_sample_changes_the_separations_and_the_fit_as_wholes(tmp_path):
+    for name, sky in (("old", SKY), ("new", spaced_sky(2))):
+        (folder := tmp_path / name).mkdir()
+        write(folder, assess(scenario(folder, sky), "longitudinal.shift=20 NM").to_json(), "results.json")
+    said = cli("diff", tmp_path / "old/results.json", tmp_path / "new/results.json", "--json").stdout
+    assert '"longitudinal.separations"' in said
+    assert '"longitudinal.measured_loss"' in said

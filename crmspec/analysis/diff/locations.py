@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from crmspec.analysis.terms import is_number
+from crmspec.assessments import SECTIONS
 from crmspec.errors import Position, UnknownTerm
 from crmspec.resolve import rules  # noqa: F401 - declares the rules
 from crmspec.resolve.graph import Graph
@@ -16,6 +17,7 @@ from crmspec.resolve.rules.events import EVENT_KINDS
 from crmspec.resolve.term import Name, Term
 from crmspec.results.contract import TermRecord, Value
 from crmspec.scenario.kinds import DataFile, File
+from crmspec.scenario.section import slots
 from crmspec.scenario.sections.root import slot_at
 from crmspec.scenario.validate import typed_value
 
@@ -38,8 +40,17 @@ def same(first: object, second: object) -> bool:
 
 def entry_of(name: str) -> tuple[str, str] | None:
     """The collection and the entry that a term belongs to, for the collections that data can make long."""
-    found = _ENTRY.fullmatch(name)
-    return (found[1], found[2]) if found else None
+    if found := _ENTRY.fullmatch(name):
+        return found[1], found[2]
+    entry = Name(name).parent
+    return (str(entry.parent), entry.last) if _holds_counts(entry.parent) else None
+
+
+def _holds_counts(collection: Name) -> bool:
+    """Whether it is a collection in an assessment's section, with a count in each entry."""
+    slot = slot_at(collection) if collection.parent in SECTIONS else None
+    keys = slots(slot.item.section).values() if slot and slot.item and slot.item.section else ()
+    return any(key.numeric and key.numeric.tally for key in keys)
 
 
 def names_a_file(name: str) -> bool:

@@ -47,6 +47,13 @@ def _steps_at(pair: LocationPair) -> Iterator[Step]:
         for name, change in pair.changes.items()
         if name.endswith(".family") and change.old and change.new
     }
+    # The parameters of a term that only data gives, such as a fitted curve, make sense only together.
+    families |= {
+        Name(above)
+        for name, change in pair.changes.items()
+        for above in (prefixes(name)[:-1] if change.is_data else ())
+        if not slot_at(above) and isinstance(pair.new.value(above), str)
+    }
     under = defaultdict(set)
     for name, change in pair.changes.items():
         wholes = [above for above in prefixes(name) if above in crowded or above in families]
@@ -77,7 +84,7 @@ def _partners(head: Name, heads: Mapping[Name, Step]) -> list[Name]:
     slot = slot_at(head.parent)
     rivals = [head.parent / rival for rival in slot.section.rivals(head.last)] if slot and slot.section else []
     mixture = _mixture_of(head)
-    return [other for other in rivals if other in heads] + [
+    return [other for other in (*rivals, head.parent) if other in heads] + [
         other for other in heads if mixture and _mixture_of(other) == mixture
     ]
 
