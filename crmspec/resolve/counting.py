@@ -11,6 +11,7 @@ from crmspec.errors import InputError, Problem
 from crmspec.resolve.accounts import Requests, TableRead
 from crmspec.resolve.caveat import Caveat
 from crmspec.resolve.graph import Graph, Terms
+from crmspec.resolve.parameters import missing_help
 from crmspec.resolve.term import Absent, Missing, Term
 from crmspec.scenario.files import FileRef, Withheld
 from crmspec.scenario.sections.root import slot_at
@@ -160,7 +161,7 @@ def _with_account(graph: Graph, source: Source, counted: Counted, requests: Requ
     counted.warnings, counted.caveats = counted.warnings + account.warnings, counted.caveats + account.caveats
     added = _in_force(graph, account.caveats, _resting_on(source, counted))
     caveats = {**graph.caveats, source.name: [*graph.caveats[source.name], *added]}
-    return Graph(graph.leaves, graph.sections, caveats) if account.caveats else graph
+    return Graph(graph.leaves, graph.sections, caveats, graph.preset) if account.caveats else graph
 
 
 def _resting_on(source: Source, counted: Counted) -> tuple[str, ...]:
@@ -177,7 +178,8 @@ def _count(source: Source, graph: Graph, run: Run) -> Counted:
         return run.options.trust(run.case, run.location, source.name)
     except Missing as missing:
         message = "is needed to read the data, and is missing. Add it."
-        raise InputError(*(Problem(message, graph.position(name), name) for name in missing.names)) from None
+        problems = (Problem(message, graph.position(name), name) for name in missing.names)
+        raise InputError(*problems, *missing_help(missing.names)) from None
     warnings, assumptions = counted.warnings + terms.warnings, counted.assumptions + terms.assumptions
     return replace(counted, warnings=warnings, assumptions=assumptions, inputs=tuple(terms.read))
 
@@ -192,10 +194,10 @@ def _joined(graph: Graph, origin: Source, counted: Counted) -> Graph:
         if not _overruled(graph, name):
             leaves[str(name)] = Term(str(name), value, "data", counted.inputs, counted_by=source)
     for name in counted.unknown:
-        if name not in leaves and not _overruled(graph, name):
+        if name not in leaves and name not in graph.preset and not _overruled(graph, name):
             leaves[str(name)] = Absent(str(name), (str(name),), counted.inputs)
     caveats = list(_in_force(graph, counted.caveats, _resting_on(origin, counted)))
-    return Graph(leaves, graph.sections, {**graph.caveats, source: caveats})
+    return Graph(leaves, graph.sections, {**graph.caveats, source: caveats}, graph.preset)
 
 
 def _in_force(graph: Graph, caveats: list[Caveat], counted: tuple[str, ...]) -> Iterator[Caveat]:
