@@ -195,7 +195,7 @@ def test_what_the_inputs_do_not_explain_is_put_down_to_the_method(tmp_path):
 
 def test_a_change_of_method_is_named_where_it_shows_only_as_changed_inputs():
     stored = RELEASE / "partial-deviations"
-    said = " ".join(cli("diff", stored / "report.pdf", stored / "inputs/scenario.yaml").stdout.split())
+    said = " ".join(cli("diff", stored / "report.pdf", stored / "inputs/scenario.yaml", "--terms").stdout.split())
     assert "operational.part_level.lhd-A" in said
     assert "The method changed between crmspec 0.1.0 (method revision 1) and" in said
 

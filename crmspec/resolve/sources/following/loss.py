@@ -44,7 +44,7 @@ def fit_loss(t: Terms, run: Run, following: "Following", counted: Counted) -> Ch
     counted.terms |= {MEASURED / "in_use": "best", MEASURED / "mean": choice.best.mean}
     counted.terms |= _curve_terms(MEASURED / "best", choice.best.curve)
     data = {name: Term(name, value, "data") for name, value in counted.terms.items()}
-    graph = Graph({**data, **t.graph.leaves}, t.graph.sections)
+    graph = Graph({**data, **t.graph.leaves}, t.graph.sections, preset=t.graph.preset)
     _note_quality(graph, following, choice, counted)
     profile = run.once(("profile of the loss", following), partial(Profile.of, losses, choice.best))
     _add_limit(graph, profile, counted)
