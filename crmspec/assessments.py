@@ -22,6 +22,8 @@ class Assessment:
     also_with: tuple[str, ...] = ()
     # A data source of its own, in crmspec.resolve.sources. It runs after the shared ones.
     source: str | None = None
+    # Keys of other sections that it may read. Beside it, a section that holds nothing else asks for no assessment.
+    borrows: tuple[str, ...] = ()
 
     @property
     def tls(self) -> str:
@@ -37,6 +39,17 @@ ASSESSMENTS = {
     assessment.name: assessment
     for assessment in (
         Assessment("lateral", "Lateral", "lateral.risk", "lateral", "5e-9", "TLS_y", dimension="lateral"),
+        Assessment(
+            "longitudinal",
+            "Longitudinal",
+            "longitudinal.risk",
+            "longitudinal",
+            "5e-9",
+            "TLS_x",
+            dimension="longitudinal",
+            source="following",
+            borrows=("vertical.py_same", "vertical.track_keeping"),
+        ),
         Assessment(
             "vertical_technical",
             "Technical vertical",
