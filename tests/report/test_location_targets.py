@@ -75,7 +75,12 @@ def test_a_case_that_moves_the_worst_location_shows_its_tls(tmp_path):
     busy = write(tmp_path, SCENARIO.read_text() + "cases: {busy: {locations: {B: {lateral: {risk: 1.9e-8}}}}}\n")
     (_, [base]), (_, [case]) = chapter(cases, path=busy)["rows"]
     assert base["risk"] == f"{scientific(4e-9)} (A, TLS {TLS_A})"
-    assert case == {"met": True, "risk": f"{scientific(1.9e-8)} (B, TLS {TLS_B})", "later": "over from 2021"}
+    assert case == {
+        "met": True,
+        "status": "met",
+        "risk": f"{scientific(1.9e-8)} (B, TLS {TLS_B})",
+        "later": "over from 2021",
+    }
     assert chapter(cases, "growth.until=2035", path=busy)["rows"][0][1][0]["later"] == "over from 2032 at B"
     printed = cli("run", busy, "--no-pdf", "--out", tmp_path / "out").stdout
     assert "busy Lateral met 1.90e-8 2e-8 5 % under B 2021" in " ".join(printed.split())
@@ -89,7 +94,7 @@ def test_a_sweep_names_the_tls_of_each_row(tmp_path):
     command = ["sweep", SCENARIO, "--for", "lateral.risk", "--from", "4e-9", "--to", "8e-9", "--steps", 2]
     rows = answer(*command, "--set", "locations.B.growth.rate=20 %", "--year", 2030, "--out", tmp_path)["rows"]
     expected = {"risk": close(4e-9 * 1.2**10), "tls": 2e-8, "met": False, "location": "B"}
-    assert rows[0]["assessments"]["lateral"] == expected
+    assert rows[0]["assessments"]["lateral"] == expected | {"status": "not met"}
 
 
 @pytest.mark.parametrize(
