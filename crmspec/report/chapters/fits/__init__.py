@@ -2,7 +2,8 @@
 
 from typing import TYPE_CHECKING, TypeAlias
 
-from crmspec.formatting import listing, number, percent
+from crmspec.formatting import number, percent
+from crmspec.report.location_order import MOST_ROWS, in_detail, riskiest_first
 from crmspec.report.theme import Theme
 from crmspec.resolve.resolution import ResolvedLocation
 from crmspec.resolve.rules.groups import DEFAULT_SD
@@ -16,19 +17,14 @@ if TYPE_CHECKING:
 
 FitDetails: TypeAlias = "Fitted | GrossErrors"
 
-_MOST_REPORTS = 60
-_NAMES = {
-    "gaussian": "Gaussian",
-    "laplace": "Laplace",
-    "mixture": "Gaussian and Laplace",
-    "generalised_laplace": "Generalised Laplace",
-}
-
 
 def context(results: Results, theme: Theme) -> dict[str, object] | None:
     # Locations that share a table and its settings share one fit, which is shown once.
     uses: dict[FitDetails, list[tuple[str, ResolvedLocation]]] = {}
-    for resolved in results.resolution.everywhere():
+    rank = {resolved.location: index for index, resolved in enumerate(riskiest_first(results))}
+    for resolved in sorted(
+        results.resolution.everywhere(), key=lambda at: (at.case is not None, rank.get(at.location, len(rank)))
+    ):
         if (counted := resolved.counted.get("fits")) and counted.details:
             for term, details in counted.details.items():
                 uses.setdefault(details, []).append((term, resolved))
@@ -37,31 +33,37 @@ def context(results: Results, theme: Theme) -> dict[str, object] | None:
     from crmspec.resolve.sources.fits import Fitted
 
     fits = [
-        (fit, {"use": _use(results, users)} | _limits(results, users))
+        (fit, _use(results, users) | _measured(fit) | _limits(results, users))
         for fit, users in uses.items()
         if isinstance(fit, Fitted)
     ]
+    heights, laterals = ([(fit, shown) for fit, shown in fits if fit.unit == unit] for unit in ("ft", "NM"))
+    weights = [
+        (fit, users[0], _use(results, users) | _gross_errors(fit, users[0][1]))
+        for fit, users in uses.items()
+        if not isinstance(fit, Fitted)
+    ]
     return {
-        "heights": [_measured(fit) | _groups(fit, theme) | use for fit, use in fits if fit.unit == "ft"],
-        "laterals": [_measured(fit) | _cross_track(fit, theme) | use for fit, use in fits if fit.unit == "NM"],
-        "weights": [
-            _gross_errors(fit, theme, *users[0]) | {"use": _use(results, users)}
-            for fit, users in uses.items()
-            if not isinstance(fit, Fitted)
-        ],
+        "all_fits": [shown for _, shown in fits],
+        "heights": [shown | _groups(fit, theme) for fit, shown in in_detail(heights)],
+        "laterals": [shown | _cross_track(fit, theme) for fit, shown in in_detail(laterals)],
+        "all_weights": [shown for *_, shown in weights],
+        "weights": [shown | {"figure": _tail_figure(fit, theme, *user)} for fit, user, shown in in_detail(weights)],
+        "most_rows": MOST_ROWS,
         "default_sd": DEFAULT_SD,
         "several": len(results.resolution.base) > 1,
     }
 
 
-def _use(results: Results, users: list[tuple[str, ResolvedLocation]]) -> str:
-    """The terms that a fit gives, and where, unless that is everywhere."""
-    words = listing(dict.fromkeys(term for term, _ in users))
-    locations = dict.fromkeys(resolved.location for _, resolved in users)
-    if len(locations) < len(results.resolution.base):
-        words += f" at {listing(locations)}"
-    cases = dict.fromkeys(resolved.case for _, resolved in users)
-    return words if None in cases else f"{words}, in the case {listing(map(str, cases))}"
+def _use(results: Results, users: list[tuple[str, ResolvedLocation]]) -> dict[str, object]:
+    """The terms that a fit gives; the locations, unless it serves all; and the cases, unless it serves the base."""
+    locations = list(dict.fromkeys(resolved.location for _, resolved in users))
+    cases = list(dict.fromkeys(resolved.case for _, resolved in users))
+    return {
+        "terms": list(dict.fromkeys(term for term, _ in users)),
+        "locations": locations if len(locations) < len(results.resolution.base) else [],
+        "cases": [] if None in cases else cases,
+    }
 
 
 def _limits(results: Results, users: list[tuple[str, ResolvedLocation]]) -> dict[str, object]:
@@ -77,43 +79,34 @@ def _limits(results: Results, users: list[tuple[str, ResolvedLocation]]) -> dict
                 rows.setdefault(row, []).append(resolved.location)
     everywhere = len(results.resolution.base)
     return {
-        "limits": [
-            [name if len(where) == everywhere else f"{name} at {listing(where)}", *figures]
-            for (name, *figures), where in rows.items()
-        ],
-        "remedy": next(iter(remedies)) if len(remedies) == 1 else "The list of caveats says what would settle each.",
+        "limits": [(name, [] if len(at) == everywhere else at, figures) for (name, *figures), at in rows.items()],
+        "remedy": next(iter(remedies)) if len(remedies) == 1 else None,
     }
 
 
 def _measured(fitted: "Fitted") -> dict[str, object]:
     return {
-        "files": listing(fitted.files),
+        "files": list(fitted.files),
         "count": f"{fitted.count:,}",
         "unmeasured": fitted.unmeasured,
         "least": f"{fitted.least:,}",
-        "families": "; ".join(_NAMES[name] for name in fitted.families),
+        "families": list(fitted.families),
         "doubtful": [sample.name for sample in fitted.samples if sample.excess],
     }
 
 
-def _parameters(fit: "Fit") -> str:
-    curve = fit.curve
-    if curve.sd and curve.shape:
-        return f"sd {number(curve.sd, 3)}, shape {number(curve.shape, 3)}"
-    if curve.gaussian_sd and curve.laplace_sd:
-        share = percent(curve.laplace_weight or 0, 3)
-        return f"sd {number(curve.gaussian_sd, 3)}; {share} of sd {number(curve.laplace_sd, 3)}"
-    return f"sd {number(curve.gaussian_sd or curve.laplace_sd or 0, 3)}"
+def _curve(fit: "Fit") -> dict[str, object]:
+    return {"family": fit.family, **vars(fit.curve)}
 
 
-def _group_row(sample: "GroupFit") -> list[str]:
-    size = f"{len(sample.values):,}"
+def _group_row(sample: "GroupFit") -> dict[str, object]:
+    """`curve` is None for a group that takes the default."""
+    row = {"name": sample.name, "size": f"{len(sample.values):,}", "curve": None, "mean": "0", "gaps": {}}
     if not sample.choice:
-        return [sample.name, "Default: too few data", f"sd {DEFAULT_SD}", "0", size, *["–"] * len(_NAMES)]
+        return dict(row)
     best = sample.choice.best
     gaps = {fit.family: f"{fit.aic - best.aic:,.1f}" for fit in sample.choice.fits}
-    mean = f"{best.mean:.1f}".replace("-", "−")
-    return [sample.name, _NAMES[best.family], _parameters(best), mean, size, *(gaps.get(name, "–") for name in _NAMES)]
+    return {**row, "curve": _curve(best), "mean": f"{best.mean:.1f}".replace("-", "−"), "gaps": gaps}
 
 
 def _groups(fitted: "Fitted", theme: Theme) -> dict[str, object]:
@@ -133,15 +126,13 @@ def _cross_track(fitted: "Fitted", theme: Theme) -> dict[str, object]:
     assert sample.choice
     best = sample.choice.best
     rows = [
-        [_NAMES[fit.family], _parameters(fit)]
-        + ([percent(share) for share in fit.shares] if len(fit.shares) > 1 else ["All", "–", "–"])
-        + [f"{fit.aic - best.aic:,.1f}"]
+        (_curve(fit), list(map(percent, (*fit.shares, 0, 0)[:3])), f"{fit.aic - best.aic:,.1f}")
         for fit in sample.choice.fits
     ]
     return {"rows": rows, "figure": cross_track_chart(theme, sample)}
 
 
-def _gross_errors(found: "GrossErrors", theme: Theme, term: str, resolved: ResolvedLocation) -> dict[str, object]:
+def _gross_errors(found: "GrossErrors", resolved: ResolvedLocation) -> dict[str, object]:
     rows = [
         [
             str(report.position),
@@ -155,12 +146,10 @@ def _gross_errors(found: "GrossErrors", theme: Theme, term: str, resolved: Resol
     return {
         "location": resolved.location,
         "dimension": found.kind.dimension,
-        "population": found.kind.population,
         "events": len(found.counted),
         "reports": len(rows),
         "threshold": found.threshold,
-        "rows": rows[:_MOST_REPORTS],
-        "figure": _tail_figure(found, theme, term, resolved),
+        "rows": rows[:MOST_ROWS],
     }
 
 

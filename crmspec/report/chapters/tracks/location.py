@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from crmspec.data.tracks import measures
-from crmspec.data.tracks.encounters import ANGLE_STEP, COUNTED, CUT_OFF, SAME_LEVEL
+from crmspec.data.tracks.encounters import ANGLE_STEP, COUNTED, CUT_OFF, KINDS, SAME_LEVEL
 from crmspec.data.tracks.merge import Totals
 from crmspec.data.tracks.reasons import REJECTED
 from crmspec.formatting import number, percent
@@ -21,8 +21,16 @@ from crmspec.resolve.sources.tracks import overlaps
 from crmspec.resolve.sources.tracks.coverage import NEGLIGIBLE, TrackCoverage
 from crmspec.units import FEET_PER_NM
 
-KINDS = {"same": "Same direction", "opposite": "Opposite direction", "crossing": "Crossing"}
 _BUSIEST_SQUARES = 5
+
+
+def overview_row(resolved: ResolvedLocation) -> list[str]:
+    details: tracks.TrackDetails = resolved.counted["tracks"].details
+    totals, coverage = details.survey.totals, details.coverage
+    if not (hours := measures.flight_time(totals)):
+        return [resolved.location, "0", *["–"] * (1 + len(KINDS))]
+    counts = (f"{measures.count(totals, kind):,}" for kind in KINDS)
+    return [resolved.location, number(hours), _share(coverage.seen / coverage.whole), *counts]
 
 
 def location_context(resolved: ResolvedLocation, theme: Theme) -> dict[str, object]:
@@ -34,11 +42,11 @@ def location_context(resolved: ResolvedLocation, theme: Theme) -> dict[str, obje
         "files": found.files,
         "total": f"{total:,}",
         "rows": [
-            (reason.capitalize() + " (rejected)" * (reason in REJECTED), f"{rows:,}", _share(rows / total))
+            (reason.name.lower(), reason in REJECTED, f"{rows:,}", _share(rows / total))
             for reason, rows in found.rows.items()
             if rows
         ],
-        "band": f"FL{rules.lowest / 100:.0f} to FL{rules.highest / 100:.0f}",
+        "band": [f"FL{feet / 100:.0f}" for feet in (rules.lowest, rules.highest)],
         "bounded": rules.region is not None,
         "proximity": number(rules.proximity),
         "gap": number(rules.max_gap / SECOND),
@@ -54,12 +62,12 @@ def location_context(resolved: ResolvedLocation, theme: Theme) -> dict[str, obje
 
 
 def _share(share: float) -> str:
-    return f"{share * 100:.2f}\u00a0%" if share >= 1e-4 else "under 0.01\u00a0%"
+    return f"{share * 100:.2f}\u00a0%" if share >= 1e-4 else "<\u00a00.01\u00a0%"
 
 
 def _coverage(coverage: TrackCoverage) -> dict[str, object]:
-    hours = [("Seen in the tracks", coverage.seen), *((loss.title, loss.hours) for loss in coverage.losses)]
-    rows = [(title, number(time), _share(time / coverage.whole)) for title, time in hours]
+    hours = [("seen", "", coverage.seen), *((loss.id, loss.title, loss.hours) for loss in coverage.losses)]
+    rows = [(cause, title, number(time), _share(time / coverage.whole)) for cause, title, time in hours]
     factor = None if any(loss.why_no_factor for loss in coverage.losses) else number(coverage.whole / coverage.seen, 3)
     return {"coverage": {"rows": rows, "complete": coverage.complete, "factor": factor, "negligible": NEGLIGIBLE}}
 
@@ -68,11 +76,11 @@ def _traffic(totals: Totals, proximity: float, theme: Theme) -> dict[str, object
     hours, overtaking = measures.flight_time(totals), measures.overtaking_speed(totals)
     first, last = (datetime.datetime.fromtimestamp(time / SECOND, datetime.UTC) for time in totals.span.row(0))
     rows = []
-    for kind, title in KINDS.items():
+    for kind in KINDS:
         counts = [measures.count(totals, kind, outcome) for outcome in (COUNTED, CUT_OFF, SAME_LEVEL)]
-        rows.append((title, f"{counts[0]:,}", number(counts[0] / hours, 3), f"{counts[1]:,}", f"{counts[2]:,}"))
+        rows.append((kind, f"{counts[0]:,}", number(counts[0] / hours, 3), f"{counts[1]:,}", f"{counts[2]:,}"))
     traffic = {
-        "period": f"{first:%Y-%m-%d %H:%M} to {last:%Y-%m-%d %H:%M} UTC",
+        "period": [f"{time:%Y-%m-%d %H:%M}" for time in (first, last)],
         "flights": f"{totals.aircraft['flights'].sum():,}",
         "aircraft": f"{totals.aircraft.height:,}",
         "hours": number(hours),
@@ -130,11 +138,11 @@ def _py(resolved: ResolvedLocation) -> dict[str, object] | None:
         return None
     rows = [
         (
-            KINDS[kind],
+            kind,
             f"{share.passings:,}",
             f"{share.overlaps:,}",
             number(share.overlaps / share.passings, 3) if share.passings else "–",
-            f"{number(share.low, 3)} to {number(share.high, 3)}" if share.passings else "–",
+            f"{number(share.low, 3)} – {number(share.high, 3)}" if share.passings else "–",
             "–" if (used := resolved.graph.value(overlaps.TERMS[kind])) is None else number(used, 3),
         )
         for kind, share in details.shares.items()
