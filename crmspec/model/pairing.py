@@ -1,6 +1,6 @@
 """Finding the pairs that are close in time by sorting and searching, in time proportional to the pairs found."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -41,6 +41,18 @@ def ranges(starts: Ints, counts: Ints) -> Ints:
     indices = np.repeat(starts - (np.cumsum(counts) - counts), counts)
     indices += np.arange(len(indices))
     return indices
+
+
+def equal_pairs(keys: Ints, others: Ints) -> Pairs:
+    """Every pair of places (i, j) with keys[i] == others[j]."""
+    order = np.argsort(others, kind="stable")
+    first, last = (np.searchsorted(others[order], keys, side) for side in ("left", "right"))
+    return np.repeat(np.arange(len(keys)), last - first), order[ranges(first, last - first)]
+
+
+def joined(batches: Iterable[tuple[NDArray[Any], ...]], columns: int = 2) -> list[NDArray[Any]]:
+    """Each column of the batches, end to end. With no batch, there are so many empty `columns`."""
+    return [np.concatenate(column) for column in zip(*batches, strict=True)] or [np.empty(0, np.intp)] * columns
 
 
 def run_starts(values: NDArray[Any]) -> Mask:

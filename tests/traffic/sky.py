@@ -1,13 +1,17 @@
 """An invented airspace for the traffic tests, and short ways to write samples for it."""
 
 import datetime
+import tempfile
+from pathlib import Path
 
 from crmspec.data.aircraft_types import aircraft_types
+from crmspec.data.airways import Stop
 from crmspec.data.tables import TableOptions
 from crmspec.data.traffic.exposure import count_exposure
-from crmspec.data.traffic.network import Network, NetworkRoute
+from crmspec.data.traffic.routes import ListedRoute, build_network
 from crmspec.data.traffic.sample import read_sample
 from crmspec.data.traffic.settings import CleaningSettings, CountingSettings, SampleSource
+from crmspec.data.waypoints import read_waypoints
 from crmspec.inputs import InputFile
 
 # A1 and A2 run south, a degree apart, with about 179 NM between waypoints. X9 crosses A1 at CARGO.
@@ -29,7 +33,14 @@ MIDNIGHT = datetime.datetime(2024, 12, 31)
 
 
 def network(routes=ROUTES, places=PLACES, **allocations):
-    return Network([NetworkRoute(name, stops, *allocations.get(name, ())) for name, stops in routes.items()], places)
+    listed = [
+        ListedRoute(name, tuple(Stop(stop, None) for stop in stops), None, *allocations.get(name, ()))
+        for name, stops in routes.items()
+    ]
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "waypoints.csv")
+        path.write_text("\n".join(["name,lat,lon", *(f"{name},{a},{b}" for name, (a, b) in places.items())]))
+        return build_network(listed, read_waypoints([InputFile(path.name, path)], TableOptions()))
 
 
 def at(minutes):

@@ -3,19 +3,25 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import count
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from crmspec.data.aircraft_types import AircraftType
 from crmspec.data.names import identifier
 from crmspec.data.traffic.findings import RULES, Action, CleaningRule
-from crmspec.data.traffic.network import Network, Via, Way
+from crmspec.data.traffic.locating import locate
+from crmspec.data.traffic.navigation import Navigator, Via, Way
+from crmspec.data.traffic.network import Network
 from crmspec.data.traffic.reports import Columns, PositionReports
 from crmspec.data.traffic.settings import CleaningSettings, Corrections, SampleSource
-from crmspec.model.pairing import Floats, Ints, Mask, Pairs, factorise
+from crmspec.data.waypoints import Coordinates
+from crmspec.model.pairing import Floats, Ints, Mask, Pairs, factorise, joined
 
 _SHOWN = ("file", "row", "callsign", "time", "fix", "via", "level", "type")
-NO_WAY = Way((), (), 0.0, 0.0, 0.0, as_filed=False, detour=False)
+NO_WAY = Way((), (), 0.0, 0.0, 0.0, as_filed=False, detour=False, guessed=False)
 
 
 @dataclass(frozen=True)
@@ -23,13 +29,14 @@ class Context:
     """What every batch shares. A table by a name's number has a last entry for BLANK."""
 
     network: Network
+    navigator: Navigator
     rules: CleaningSettings
     vias: list[Via]
     fix_meant: Ints
     type_meant: Ints
     type_speed: Floats
     type_known: Mask
-    fix_names: list[str]
+    airports: dict[int, Coordinates]  # the origins and destinations whose positions are known, by their number
     file_source: Ints
     file_row_a_flight: Mask
     extents: list[frozenset[int] | None]
@@ -51,66 +58,103 @@ class Context:
             }
             return np.array([*(changes.get(n, n) for n in range(len(numbers))), -1], np.int32)
 
+        network, vias = locate(reports, network, rules.fix_corrections)
         fix_meant = meant(reports.fixes.numbers, reports.fixes.number, rules.fix_corrections)
         type_meant = meant(reports.types.numbers, reports.types.number, rules.type_corrections)
         known = [*map(types.get, reports.types.names), None]
         return cls(
             network,
+            Navigator(network),
             rules,
-            [*map(network.via, reports.vias.names), frozenset()],
+            [*vias, Via()],
             fix_meant,
             type_meant,
             np.array([min((kind and kind.speed) or rules.default_speed, rules.speed_cap) for kind in known]),
             np.array([kind is not None for kind in known]),
-            reports.fixes.names,
+            _airports(reports, network),
             np.array([file.source for file in reports.files]),
             np.array([file.row_a_flight for file in reports.files]),
-            [frozenset(network.number[identifier(name)] for name in source.waypoints) or None for source in sources],
+            [frozenset(network.numbers(source.waypoints)) or None for source in sources],
         )
 
 
+def _airports(reports: PositionReports, network: Network) -> dict[int, Coordinates]:
+    if not {"origin", "destination"} & reports.columns.keys():
+        return {}
+    found, numbers = network.table.find(reports.fixes.names[len(network.names) :]), reports.fixes.numbers
+    others = {numbers[name]: points[0] for name, points in found.items() if len(points) == 1}
+    return dict(enumerate(network.coordinates.values())) | others
+
+
 class Ways:
-    """The ways used in a batch, by number. Way 0 leads nowhere."""
+    """The ways used in a batch, by number, with the fields of `Way` as columns. Way 0 leads nowhere."""
 
     def __init__(self, context: Context) -> None:
         self._context = context
         self._numbers: dict[tuple[int, int, Via], int] = {}
-        self._ways = [NO_WAY]
-        self._tabulate()
-
-    def number(self, start: int, end: int, via: Via) -> int:
-        number = self._numbers.setdefault((start, end, via), len(self._ways))
-        if number == len(self._ways):
-            self._ways.append(self._context.network.way(start, end, via))
-        return number
+        self._columns: list[tuple[NDArray[Any], ...]] = []
+        self._add([NO_WAY])
 
     def between(self, start: Ints, end: Ints, via_start: Ints, via_end: Ints) -> Ints:
         """The way between each two reports, given the routes that they name."""
-        vias, size = self._context.vias, len(self._context.network.names)
+        vias, network = self._context.vias, self._context.network
+        size = len(network.names)
         stops, stop = factorise(
             (np.concatenate([via_start, via_end]) + 1).astype(np.int64) * size + np.concatenate([start, end])
         )
         hops, hop = factorise(stop[: len(start)] * len(stops) + stop[len(start) :])
-        named = [(key % size, vias[key // size - 1]) for key in stops.tolist()]
-        ends = ((named[key // len(named)], named[key % len(named)]) for key in hops.tolist())
-        return self.numbers([(a, b, via_a | via_b) for (a, via_a), (b, via_b) in ends])[hop]
+        (via_a, a), (via_b, b) = (np.divmod(stops[each], size) for each in np.divmod(hops, max(len(stops), 1)))
+        cells, cell = factorise(via_a * len(vias) + via_b)
+        filed = [vias[key // len(vias) - 1] | vias[key % len(vias) - 1] for key in cells.tolist()]
+        # Nearly every direct flight may have a way of its own, so those that need no search are made all at once.
+        direct = np.array([via.direct and not via.routes and not via.points for via in filed], bool)[cell]
+        direct |= np.array([not via.named for via in filed], bool)[cell] & (np.maximum(a, b) >= network.on_routes)
+        direct &= a != b
+        searched = zip(a[~direct].tolist(), b[~direct].tolist(), cell[~direct].tolist(), strict=True)
+        numbers = np.empty(len(hops), np.intp)
+        numbers[~direct] = self.numbers([(here, there, filed[key]) for here, there, key in searched])
+        numbers[direct] = self._add_direct(a[direct], b[direct])
+        return numbers[hop]
 
     def numbers(self, wanted: list[tuple[int, int, Via] | None]) -> Ints:
-        numbers = np.array([self.number(*way) if way and way[0] != way[1] else 0 for way in wanted], np.intp)
-        if len(self._ways) > len(self.length):
-            self._tabulate()
-        return numbers
+        real = [way if way and way[0] != way[1] else None for way in wanted]
+        if new := [way for way in dict.fromkeys(real) if way and way not in self._numbers]:
+            self._numbers |= zip(new, count(len(self.length)))
+            self._add([self._context.navigator.way(*way) for way in new])
+        return np.array([self._numbers[way] if way else 0 for way in real], np.intp)
 
-    def _tabulate(self) -> None:
-        links, shares, *columns = zip(*self._ways, strict=True)
-        self.length, self.heading_out, self.heading_in, *flags = map(np.array, columns)
-        self.as_filed, self.detour, self.bends, self.changes_route = flags
-        self.count = np.array([len(of_way) or 1 for of_way in links])
+    def _add(self, ways: list[Way]) -> None:
+        links, lengths, *columns = zip(*ways, strict=True)
+        self._tabulate(
+            np.array([len(of_way) or 1 for of_way in links]),
+            np.array([link for of_way in links for link in of_way or (-1,)]),
+            np.array([length for of_way in lengths for length in of_way or (0.0,)]),
+            *map(np.array, columns),
+        )
+
+    def _add_direct(self, start: Ints, end: Ints) -> Ints:
+        first, network, yes = len(self.length), self._context.network, np.ones(len(start), bool)
+        if len(start):
+            length, *headings = network.measure(start, end)
+            self._tabulate(yes.astype(int), network.direct_link(start, end), length, length, *headings, yes, yes, ~yes)
+        return first + np.arange(len(start))
+
+    def _tabulate(self, *added: NDArray[Any]) -> None:
+        self._columns.append(added)
+        self.count, self.link, self.link_length, self.length, *rest = joined(self._columns)
+        self.heading_out, self.heading_in, self.as_filed, self.detour, self.guessed = rest
         self.offset = np.cumsum(self.count) - self.count
-        self.link = np.array([link for of_way in links for link in of_way or (-1,)], np.int32)
-        self.share = np.array([share for of_way in shares for share in of_way or (0.0,)])
         self.first, self.last = self.link[self.offset], self.link[self.offset + self.count - 1]
         self.leads = self.first >= 0
+
+    def shares(self) -> Floats:
+        """The share of its way that is flown at the start of each link."""
+        # In whole millionths of a mile, so that the sum is the same wherever the way stands in the table.
+        length = np.rint(self.link_length * 1e6).astype(np.int64)
+        flown = np.cumsum(length) - length
+        return np.asarray(
+            (flown - flown[self.offset].repeat(self.count)) / np.maximum(self.length * 1e6, 1).repeat(self.count)
+        )
 
 
 class Batch:

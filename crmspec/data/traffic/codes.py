@@ -42,7 +42,7 @@ class Vocabulary:
         return list(self.numbers)
 
     def number(self, spelling: str) -> int:
-        name = "" if spelling.lower() in UNKNOWN_MARKERS else self._tidy(spelling[:200])
+        name = "" if spelling.lower() in UNKNOWN_MARKERS else self._tidy(spelling[:2000])
         return self.numbers.setdefault(name, len(self.numbers)) if name else BLANK
 
     def encode(self, cells: pl.Series) -> Ints:

@@ -8,13 +8,16 @@ import numpy as np
 from crmspec.data.traffic.legs import Legs, legs_of
 from crmspec.data.traffic.reports import DAY
 from crmspec.data.traffic.sample import TrafficSample
-from crmspec.model.pairing import Floats, Ints, Mask, factorise
+from crmspec.model.links import Links
+from crmspec.model.pairing import Floats, Ints, Mask, equal_pairs, factorise, joined
 
 POINTS_MEASURED = 200_000
 _LEAST_DAYS = 12
 # An hour shows the peaks of traffic. But controllers keep flights at one level apart, which hides a part of the
 # traffic that an aircraft at a wrong level would meet, and a longer span shows that part.
 _SPANS = (3600, 4 * 3600, DAY)
+_FEW_SEGMENTS = 3000
+_LEAST_COMMON = 1.0  # NM
 _SPEED_STEPS = 256  # to a knot
 _SPEED_BITS = 20
 
@@ -32,9 +35,11 @@ class Density:
 
 
 def measure_density(
-    sample: TrafficSample, is_counted: Mask, seconds_by_day: Counter[int], shift: Ints | None
+    sample: TrafficSample, is_counted: Mask, seconds_by_day: Counter[int], shift: Ints | None, within: float
 ) -> Density:
     """Other aircraft per NM, as a mean over the flight time of the counted flights. There must be some.
+
+    Flights on other segments count where those coincide with a flight's own: within 5° and `within` NM.
 
     A large sample is measured on days spread from its busiest to its quietest. Pairs of flights go as the square of a
     day's traffic, which scales the result to all days.
@@ -47,6 +52,7 @@ def measure_density(
     first_day = start // DAY
     longest = int(sample.flights["seconds"].max())
     together, speeds = np.zeros((len(_SPANS), sample.network.links.paths)), np.zeros(2)
+    course = sample.network.links.course
     for batch in np.array_split(chosen, min(points // stride // (2 * POINTS_MEASURED) + 1, len(chosen))):
         nearby = np.unique(batch[:, None] - np.arange(longest // DAY + 2))
         legs = legs_of(sample, np.flatnonzero(np.isin(first_day, nearby, kind="table")))
@@ -54,35 +60,66 @@ def measure_density(
         moved = 0 if shift is None else shift[legs.flight]
         on_day = np.flatnonzero(np.isin((entry + moved) // DAY, batch, kind="table"))
         legs, flown = Legs(*(column[on_day] for column in legs)), (leave - entry)[on_day].astype(float)
-        together += _time_together(sample, legs, (entry + moved)[on_day], flown, is_counted[legs.flight])
+        together += _time_together(sample, legs, (entry + moved)[on_day], flown, is_counted[legs.flight], within)
         timed = is_counted[legs.flight] & ~sample.flights["single"][legs.flight]
-        speeds += _speed_differences(legs.path[timed], sample.flights["speed"][legs.flight[timed]], flown[timed])
+        speeds += _speed_differences(
+            course[legs.link[timed]], sample.flights["speed"][legs.flight[timed]], flown[timed]
+        )
     scale = squares.sum() / squares[::stride].sum() / seconds.sum()
     return Density(together[together.sum(axis=1).argmax()] * scale, speeds[0] / speeds[1] if speeds[1] else None)
 
 
-def _time_together(sample: TrafficSample, legs: Legs, entry: Ints, seconds: Floats, counted: Mask) -> Floats:
-    """For each span and path: the seconds flown, each times the others per NM on its segment and level in that span."""
+def _time_together(
+    sample: TrafficSample, legs: Legs, entry: Ints, seconds: Floats, counted: Mask, within: float
+) -> Floats:
+    """For each span and path: the seconds flown, each times the others per NM on its path and level in that span."""
     links = sample.network.links
-    length = np.ones(links.paths)
-    length[links.path] = links.length
     before, after = sample.points["before"][legs.point], sample.points["after"][legs.point + 1]
     before, after = np.where(before > 0, before, after), np.where(after > 0, after, before)
     # A flight that changes level has half of the leg at each.
     changing = np.flatnonzero(before != after)
     leg = np.concatenate([np.arange(len(seconds)), changing])
-    seconds, path = np.where(before != after, seconds / 2, seconds)[leg], legs.path[leg]
-    stream = factorise(path // 2 * 256 + np.concatenate([before, after[changing]]))[1]
+    seconds, link = np.where(before != after, seconds / 2, seconds)[leg], legs.link[leg]
+    level, segment = np.concatenate([before, after[changing]]), links.segment[link]
     # The days are numbered without gaps, which keeps the table of cells small.
     day, clock = np.divmod(entry[leg], DAY)
-    since = factorise(day - day.min(initial=2**31))[1] * DAY + clock
-    weight = seconds * counted[leg] / length[path]
+    day = factorise(day - day.min(initial=2**31))[1]
+    streams, stream = factorise(segment * 256 + level)
+    one, other, share = _coinciding(links, link, day, level, within)
+    mine, pair = equal_pairs(segment, one)
+    beside = _find(streams, other[pair] * 256 + level[mine])
+    mine, share, beside = mine[beside >= 0], share[pair[beside >= 0]], beside[beside >= 0]
+    weight = seconds * counted[leg] / np.maximum(links.length[link], 1e-3)
     sums = []
     for span in _SPANS:
-        cell = factorise(since // span * (int(stream.max(initial=0)) + 1) + stream)[1]
-        others = np.bincount(cell, seconds)[cell] - seconds
-        sums.append(np.bincount(path, weight * others / span, links.paths))
+        period = (day * DAY + clock) // span * len(streams)
+        cells, cell = factorise(period + stream)
+        flown = np.append(np.bincount(cell, seconds), 0)
+        others = flown[cell] - seconds + np.bincount(mine, share * flown[_find(cells, period[mine] + beside)], len(leg))
+        sums.append(np.bincount(legs.path[leg], weight * others / span, links.paths))
     return np.array(sums)
+
+
+def _find(keys: Ints, wanted: Ints) -> Ints:
+    """The place of each among sorted keys, or -1."""
+    at = np.searchsorted(keys, wanted)
+    return np.where(np.append(keys, -1)[at] == wanted, at, -1)
+
+
+def _coinciding(links: Links, link: Ints, day: Ints, level: Ints, within: float) -> tuple[Ints, Ints, Floats]:
+    """Pairs of segments in both orders, with the share of the second that lies along the first."""
+    # Among very many segments, only those that are flown on one day and level are compared.
+    shelf = day * 256 + level if len(links.flown) > _FEW_SEGMENTS else np.zeros_like(day)
+    _, first = np.unique(shelf * len(links.start) + links.segment[link], return_index=True)
+    link = link[first]
+    found = []
+    for i, j in links.arcs.aligned(link, shelf[first]):
+        common = links.arcs.common_length(link[i], link[j], within)
+        found.append((link[i[common > _LEAST_COMMON]], link[j[common > _LEAST_COMMON]], common[common > _LEAST_COMMON]))
+    one, other, common = joined(found, 3)
+    one, other, common = np.append(one, other), np.append(other, one), np.tile(common, 2)
+    _, once = np.unique((links.segment[one] << 32) | links.segment[other], return_index=True)
+    return links.segment[one[once]], links.segment[other[once]], (common / links.length[other])[once]
 
 
 def _speed_differences(path: Ints, speed: Floats, seconds: Floats) -> tuple[float, float]:

@@ -6,9 +6,10 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+import polars as pl
 from numpy.typing import NDArray
 
-from crmspec.data.names import identifier
+from crmspec.data.traffic import crossings
 from crmspec.data.traffic.density import Density, measure_density
 from crmspec.data.traffic.gate import Gate
 from crmspec.data.traffic.parallel import in_threads
@@ -16,17 +17,20 @@ from crmspec.data.traffic.reports import DAY
 from crmspec.data.traffic.sample import TrafficSample
 from crmspec.data.traffic.settings import CountingSettings
 from crmspec.model import counting
-from crmspec.model.counting import Found, Junctions, Points, angle_between
+from crmspec.model.counting import Found, Points, angle_between
+from crmspec.model.junctions import Junctions
+from crmspec.model.meetings import Passed
 from crmspec.model.pairing import Floats, Ints, Mask, Pairs, ranges, sort_keys
 from crmspec.progress import Progress
 
 POINTS_AT_ONCE = 100_000
 MOST_LISTED = 100_000
+_MOST_FRAMES = 32
 _SUMS = (
     *(f"{what} by {key}" for what in ("same", "opposite", "seconds", "miles") for key in ("link", "day")),
-    *(f"{what} by {key}" for what in ("pairs", "proximities") for key in ("degree", "approach", "day")),
+    *(f"{what} by {key}" for what in ("pairs", "proximities") for key in ("degree", "link", "day")),
     *(f"{what}: {total}" for what in ("pairs", "proximities") for total in ("angles", "speeds")),
-    *("seconds by level", "flights by route", "flights by hour", "crossing flights", "same level"),
+    *("seconds by level", "flights by route", "flights by hour", "crossing flights", "same level", crossings.CUT_OFF),
     *("lateral same", "lateral opposite", "lateral speeds", "vertical speeds", "following: seconds over speed"),
 )
 
@@ -39,8 +43,10 @@ class Exposure:
     """
 
     gate: Gate | None
+    rules: CountingSettings = field(default_factory=CountingSettings)
     sums: dict[str, Counter[int]] = field(default_factory=lambda: {name: Counter() for name in _SUMS})
-    same_level: list[Ints] = field(default_factory=list)  # crossing pairs to review: see `_TimeBlock.list_same_level`
+    same_level: list[Ints] = field(default_factory=list)  # crossing pairs to review: see `_TimeBlock._add_crossings`
+    places: list[pl.DataFrame] = field(default_factory=list)  # see `crossings.by_place`
     counted: list[Ints] = field(default_factory=list)  # the flights that count at this location
     density: Density | None = None
 
@@ -78,34 +84,37 @@ class Exposure:
         if sum(map(len, self.same_level)) < MOST_LISTED:
             self.same_level += other.same_level
         self.counted += other.counted
+        self.places += other.places
+        if len(self.places) > _MOST_FRAMES:
+            self.places = [crossings.summed(self.places)]
 
 
 def count_exposure(sample: TrafficSample, rules: CountingSettings, shift: Ints | None = None) -> Exposure:
     """`shift` moves each flight in time, for a what-if."""
     network = sample.network
     gate = Gate.of(network, rules.gate) if rules.gate else None
-    listed = np.array([network.number[identifier(name)] for name in rules.crossings], np.intp)
-    junctions = Junctions.of(network.links, listed if gate else None)
+    exposure, progress, done = Exposure(gate, rules), Progress("Counting traffic"), 0
+    if not len(sample.flights["start"]):
+        return exposure
+    search = crossings.Search(network, rules, sample.flights["speed"])
     start = sample.flights["start"] if shift is None else sample.flights["start"] + shift
-    widest = junctions.longest_windows(max(rules.radius, rules.proximity), sample.flights["speed"]).max()
-    exposure, progress, done = Exposure(gate), Progress("Counting traffic"), 0
 
     def count(block: tuple[Ints, int]) -> tuple[Exposure, int]:
-        return _TimeBlock(sample, rules, shift, *block).count(gate, junctions), block[1]
+        return _TimeBlock(sample, rules, shift, *block).count(gate, search), block[1]
 
-    for counted, flights in in_threads(count, _blocks(sample, start, max(int(widest), rules.window))):
+    for counted, flights in in_threads(count, _blocks(sample, start, max(search.longest_window, rules.window))):
         exposure.absorb(counted)
         done += flights
         progress.update(f"{done / len(start):.0%}")
     if exposure["seconds by day"]:
-        exposure.density = measure_density(sample, exposure.among(sample), exposure["seconds by day"], shift)
+        exposure.density = measure_density(
+            sample, exposure.among(sample), exposure["seconds by day"], shift, rules.proximity
+        )
     return exposure
 
 
 def _blocks(sample: TrafficSample, start: Ints, window: int) -> Iterator[tuple[Ints, int]]:
     """Flights in order of their start, and how many of them the block owns. The rest may pair with those."""
-    if not len(start):
-        return
     time, first, count = sample.points["time"], sample.flights["first"], sample.flights["count"]
     since, order = sort_keys(start.astype(np.int64) - int(start.min()))
     step = max(POINTS_AT_ONCE * len(order) // len(time), 1)
@@ -141,20 +150,38 @@ class _TimeBlock:
         time, link = (sample.points[name][at].astype(np.int64) for name in ("time", "link"))
         if shift is not None:
             time += shift[flights][self.flight]
-        self.points = Points(time, link, sample.points["before"][at], sample.points["after"][at])
         self.speed = sample.flights["speed"][flights][self.flight]
-        self.exposure = Exposure(None)
+        levels = sample.points["before"][at], sample.points["after"][at]
+        self.points = Points(time, link, *levels, self.flight, self.speed, self._phases())
+        self.exposure = Exposure(None, rules)
 
-    def count(self, gate: Gate | None, junctions: Junctions) -> Exposure:
-        arrivals = junctions.arrivals(self.points)
-        counted = np.ones(self.owned_flights, bool)
+    def _phases(self) -> Floats | None:
+        """They come from each flight's own times and level, so that the order of the rows does not matter."""
+        columns = {
+            name: self.sample.flights[name][self.flights] for name in ("whole_minutes", "start", "seconds", "first")
+        }
+        if not columns["whole_minutes"].any():
+            return None
+        mixed = np.zeros(len(self.flights), np.uint64)
+        for column in (columns["start"], columns["seconds"], self.sample.points["before"][columns["first"]]):
+            mixed = (mixed + column.astype(np.uint64)) * np.uint64(0x9E3779B97F4A7C15)
+            mixed ^= mixed >> np.uint64(29)
+        return np.where(columns["whole_minutes"], mixed * (60 / 2**64), np.nan)[self.flight]
+
+    def count(self, gate: Gate | None, search: crossings.Search) -> Exposure:
+        counted, passed = np.ones(self.owned_flights, bool), []
         if gate:
-            counted = self._pairs(gate)
+            counted, arrivals = self._pairs(gate), search.junctions.arrivals(self.points)
             self.exposure.add("crossing flights", np.zeros(np.count_nonzero(counted | self._through(arrivals[0])), int))
-            self._same_track_pairs(gate, junctions, arrivals)
+            self._same_track_pairs(gate, search.junctions, arrivals)
         else:
-            self._passings()
-        self._crossings(junctions, arrivals)
+            passed = list(self._passings())
+        passings, crossed = search.find(self.points, self._ours, Passed(self.points, passed))
+        self._vertical(passings, self.points.link[passings.i])
+        if cut_off := crossed.pop(crossings.CUT_OFF, None):
+            self.exposure[crossings.CUT_OFF].update(cut_off.place.tolist())
+        for name, found in crossed.items():
+            self._add_crossings(name, found)
         self._traffic(counted)
         return self.exposure
 
@@ -172,13 +199,14 @@ class _TimeBlock:
     def _vertical(self, found: Found, link: Ints) -> None:
         day = np.maximum(self.points.time[found.i], self.points.time[found.j]) // DAY
         for name, which in (("same", np.flatnonzero(found.same)), ("opposite", np.flatnonzero(~found.same))):
-            self.exposure.add(f"{name} by link", link[which])
+            self.exposure.add(f"{name} by link", self.links.summed_as[link[which]])
             self.exposure.add(f"{name} by day", day[which])
 
-    def _passings(self) -> None:
+    def _passings(self) -> Iterator[Found]:
         for found, (i, j) in counting.passings(self.points, self.links, self.rules.reach, self.rules.window):
             found = found.where(self._ours(found.i, found.j))
             self._vertical(found, self.points.link[found.i])
+            yield found
             ours = self._ours(i, j)
             i, j, time = i[ours], j[ours], self.points.time
             self._relative_speeds("vertical speeds", i, j)
@@ -218,49 +246,33 @@ class _TimeBlock:
         lane = lane[self.flight[at]]
         for a, b in self._within(at, junctions.waypoint[approach], range(1, self.rules.reach + 1)):
             keep = ~counting.is_crossing(angle_between(junctions.heading[approach[a]], junctions.heading[approach[b]]))
-            keep &= (junctions.route[approach[a]] != junctions.route[approach[b]]) & (
-                (lane[a] != lane[b]) | (lane[a] < 0)
-            )
+            one, other = (approach[each] % len(self.links.route) for each in (a, b))
+            keep &= (self.links.route[one] != self.links.route[other]) | self.links.direct[one]
+            keep &= (lane[a] != lane[b]) | (lane[a] < 0)
             self._vertical_pairs(at, approach, (a[keep], b[keep]), junctions.heading)
 
-    def _crossings(self, junctions: Junctions, arrivals: Pairs) -> None:
-        at, approach = arrivals
-        rules, add, points = self.rules, self.exposure.add, self.points
-        radius = max(rules.radius, rules.proximity)
-        for a, b, angle, miss in counting.crossing_pairs(
-            points, junctions, arrivals, self.speed[at], radius, rules.reach
-        ):
-            ours = self._ours(at[a], at[b])
-            for name, within in (("pairs", rules.radius), ("proximities", rules.proximity)):
-                which = ours[miss[ours] <= within]
-                i, j, degree = at[a[which]], at[b[which]], np.rint(angle[which]).astype(np.intp)
-                add(f"{name} by degree", degree)
-                add(f"{name}: angles", degree, angle[which])
-                add(f"{name}: speeds", degree, (self.speed[i] + self.speed[j]) / 2)
-                add(f"{name} by approach", approach[a[which]])
-                add(f"{name} by day", points.time[i] // DAY)
-                if name == "pairs":
-                    self.list_same_level(i, j, junctions.waypoint[approach[a[which]]], degree)
-
-    def list_same_level(self, i: Ints, j: Ints, waypoint: Ints, degree: Ints) -> None:
-        """Rows of waypoint, angle, level, and each one's flight and time, for the pairs that may be at one level."""
-        mine, (before, after) = ((self.points.before.take(at), self.points.after.take(at)) for at in (i, j))
-        level = np.maximum(*(levels * ((levels == before) | (levels == after)) for levels in mine))
+    def _add_crossings(self, name: str, found: crossings.Crossed) -> None:
+        add, degree = self.exposure.add, np.rint(found.angle).astype(np.intp)
+        speed = (self.speed[found.i] + self.speed[found.j]) / 2
+        add(f"{name} by degree", degree)
+        add(f"{name}: angles", degree, found.angle)
+        add(f"{name}: speeds", degree, speed)
+        add(f"{name} by link", self.links.summed_as[found.link])
+        add(f"{name} by day", found.time // DAY)
+        # Only those that enter the risk are worth a review.
+        level = found.level * (name == self.rules.crossing_count)
+        self.exposure.places.append(crossings.by_place(name, found._replace(level=level), self.links, speed))
         which = np.flatnonzero(level)
-        self.exposure.add("same level", waypoint[which])
-        if sum(map(len, self.exposure.same_level)) < MOST_LISTED:
-            both = [
-                column
-                for at in (i[which], j[which])
-                for column in (self.flights[self.flight[at]], self.points.time[at])
-            ]
-            self.exposure.same_level.append(np.stack([waypoint[which], degree[which], level[which], *both], axis=1))
+        add("same level", level[which])
+        flights = self.flights[self.flight[found.i[which]]], self.flights[self.flight[found.j[which]]]
+        both = flights[0], found.time[which], flights[1], found.other_time[which]
+        self.exposure.same_level.append(np.stack([found.place[which], degree[which], level[which], *both], axis=1))
 
     def _traffic(self, counted: Mask) -> None:
         points, add = self.points, self.exposure.add
         self.exposure.counted.append(self.flights[: self.owned_flights][counted].astype(np.int32))
         legs = np.flatnonzero((points.link[: self.owned] >= 0) & counted[self.flight[: self.owned]])
-        link, start, flight = points.link[legs], points.time[legs], self.flight[legs]
+        link, start, flight = self.links.summed_as[points.link[legs]], points.time[legs], self.flight[legs]
         seconds = (points.time[legs + 1] - start).astype(float)
         add("seconds by link", link, seconds)
         day, miles = start // DAY, seconds * self.speed[legs] / 3600

@@ -16,7 +16,7 @@ class CleaningRule(Enum):
     no_callsign = "The callsign is missing"
     no_time = "The date or time is missing or unreadable"
     no_level = "The level is missing or unreadable"
-    unknown_fix = "The waypoint is missing, or on none of the routes"
+    unknown_fix = "The waypoint is missing, or not in the table of waypoints"
     mistyped_fix = "The waypoint is in the table of corrections"
     mistyped_type = "The aircraft type is in the table of corrections"
     unknown_type = "The aircraft type is missing or not known"

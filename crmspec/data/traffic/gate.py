@@ -7,7 +7,8 @@ import numpy as np
 
 from crmspec.data.names import identifier
 from crmspec.data.traffic.network import Network, course
-from crmspec.model.counting import SAME_TRACK, Points, angle_between
+from crmspec.model.arcs import SAME_TRACK
+from crmspec.model.counting import Points, angle_between
 from crmspec.model.pairing import Floats, Ints
 
 _ONE_PLACE = 0.01  # NM
@@ -30,7 +31,9 @@ class Gate:
     def of(cls, network: Network, gate: tuple[tuple[str, str], ...]) -> "Gate":
         links = network.links
         gate_points = sorted(
-            (network.route_number[identifier(route)], network.number[identifier(name)]) for route, name in gate
+            (network.route_number[identifier(route)], stop)
+            for route, name in gate
+            if (stop := network.stop_on(route, name)) is not None
         )
         waypoint, segment = np.concatenate([links.end, links.start]), np.tile(links.segment, 2)
         heading, route_of = np.concatenate([links.heading_in, links.heading_out]), np.tile(links.route, 2)

@@ -9,10 +9,11 @@ from crmspec.model.pairing import Ints, ranges
 
 
 class Legs(NamedTuple):
-    """For each leg: its flight, the point at which it starts, and its path (see `Links.path`)."""
+    """For each leg: its flight, the point at which it starts, its link and its path (see `Links.path`)."""
 
     flight: Ints
     point: Ints
+    link: Ints
     path: Ints
 
 
@@ -21,4 +22,4 @@ def legs_of(sample: TrafficSample, flights: Ints) -> Legs:
     point = ranges(sample.flights["first"][flights], count)
     link = sample.points["link"][point]
     flown = np.flatnonzero(link >= 0)
-    return Legs(np.repeat(flights, count)[flown], point[flown], sample.network.links.path[link[flown]])
+    return Legs(np.repeat(flights, count)[flown], point[flown], link[flown], sample.network.links.path[link[flown]])

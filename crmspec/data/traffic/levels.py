@@ -68,12 +68,15 @@ def check_allocation(batch: Batch, chain: Chain) -> tuple[Chain, Mask]:
     stops, allocation = chain.stops, batch.network.allocation
     if all(levels is None for levels in allocation):
         return chain, np.zeros(len(stops), bool)
+    # The last stands for every direct link.
+    allocation = [*allocation, None]
     kinds = list(dict.fromkeys(allocation))
     every = np.arange(_HIGHEST)
     # The last row stands for no link, and allows nothing.
     allowed = np.array([*(np.isin(every, every if levels is None else list(levels)) for levels in kinds), every < 0])
     kind = np.array([*map(kinds.index, allocation), -1])
-    leaving, arriving = kind[batch.ways.first[chain.way]], kind[batch.ways.last[np.roll(chain.way, 1)]]
+    first, last = (kind[np.minimum(link, len(allocation) - 1)] for link in (batch.ways.first, batch.ways.last))
+    leaving, arriving = first[chain.way], last[np.roll(chain.way, 1)]
     fits = allowed[leaving, stops.level_out] | allowed[arriving, stops.level_in]
     against = ~fits & ((leaving >= 0) | (arriving >= 0)) & batch.in_band(stops.level_out)
     at = np.flatnonzero(against)

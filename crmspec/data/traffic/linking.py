@@ -205,12 +205,9 @@ def _doubling_back(batch: Batch, at: Ints, way: Ints, flown: Mask) -> Mask:
     turn = np.abs(ways.heading_in[way[:-1]] - ways.heading_out[way[1:]])
     later = np.flatnonzero((turn > _DOUBLING_BACK) & (np.diff(at) == 1) & flown[:-1] & flown[1:]) + 1
     came, goes = ways.last[way[later - 1]], ways.first[way[later]]
-    hairpin = (
-        (came >= 0)
-        & (goes >= 0)
-        & (links.route[came] == links.route[goes])
-        & (links.segment[came] != links.segment[goes])
-    )
+    hairpin = (np.minimum(came, goes) >= 0) & (np.maximum(came, goes) < len(links.route))
+    came, goes = came[hairpin], goes[hairpin]
+    hairpin[hairpin.copy()] = (links.route[came] == links.route[goes]) & (links.segment[came] != links.segment[goes])
     later = later[
         (angle_between(ways.heading_in[way[later - 1]], ways.heading_out[way[later]]) > _DOUBLING_BACK) & ~hairpin
     ]

@@ -65,7 +65,7 @@ class Weights:
         exposure, every = self.exposure, np.arange(self.network.links.paths)
         reverse = np.where(self.coverage.flights[every ^ 1] > 0, every ^ 1, every)
         same, (path, other) = loss.meetings(every, every), self._crossing_paths
-        crossings = self._by_path(exposure["pairs by approach"] + exposure["proximities by approach"])
+        crossings = self._by_path(exposure[f"{exposure.rules.crossing_count} by link"])
         partners = self.coverage.flights[other]
         share = partners / np.bincount(path, partners)[path]
         found = {
@@ -99,15 +99,13 @@ class Weights:
         by_route = whole / np.maximum(np.bincount(links.route, seconds), 1e-9)
         return min(self.hours_factor(loss), max(_mean(by_route, _dense(flights, len(by_route))), 1))
 
-    def _by_path(self, by_link_or_approach: Counter[int]) -> Floats:
+    def _by_path(self, by_link: Counter[int]) -> Floats:
         links = self.network.links
-        sums = _dense(by_link_or_approach, 2 * len(links.path))
-        return np.bincount(np.tile(links.path, 2), sums, links.paths).astype(float)
+        return np.bincount(links.path[list(by_link)], list(by_link.values()), links.paths).astype(float)
 
     @cached_property
     def _crossing_paths(self) -> Pairs:
-        links = self.network.links
-        path, other = (links.path[link] for link in links.meeting)
+        path, other = self.network.links.meeting_paths(self.exposure.rules.proximity)
         flown = self.coverage.flights[other] > 0
         return path[flown], other[flown]
 

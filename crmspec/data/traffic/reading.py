@@ -161,6 +161,7 @@ def _encode(reports: PositionReports, table: Table, file: int) -> Columns:
         stop |= {"undated": (~dated).view(np.int8)} if dates else {"time": np.where(dated, stop["time"], NO_TIME)}
     if table.has("exit_fix"):
         flight["destination"] = reports.fixes.encode(table.text("exit_fix"))
+        reports.exit_fixes.update(np.unique(flight["destination"]).tolist())
     return flight | stop
 
 

@@ -11,7 +11,7 @@ from crmspec.data.traffic.findings import Action, CleaningRule
 from crmspec.data.traffic.linking import Chain
 from crmspec.data.traffic.rejections import Rejections
 from crmspec.data.traffic.reports import NO_TIME, Columns
-from crmspec.model.pairing import Ints, Mask, Pairs, ranges, run_starts
+from crmspec.model.pairing import Floats, Ints, Mask, Pairs, ranges, run_starts
 
 
 class Guess(IntEnum):
@@ -44,11 +44,11 @@ def rebuild(batch: Batch) -> Rebuilt:
     only = single_reports.only_reports(batch, chain, reports, stop)
     chain, routeless = single_reports.extend(batch, chain, only, batch.context.type_speed[kind])
     chain, against = levels.check_allocation(batch, chain)
-    points, first = _expand(batch, chain)
+    points, first, distance = _expand(batch, chain)
     rejected = {CleaningRule.no_route: routeless}
     if batch.rules.against_allocation == "reject":
         rejected[CleaningRule.against_allocation] = chain.any_in_flight(against)
-    flights = _measure(batch, points, first) | {"type": kind} | _identities(batch, reported)
+    flights = _measure(batch, points, first, distance) | {"type": kind} | _identities(batch, reported)
     rejected[CleaningRule.no_route] |= flights["seconds"] < 0
     keep = rejections.settle(reported, chain, rejected)
     used = reported.without(~keep)
@@ -59,6 +59,8 @@ def rebuild(batch: Batch) -> Rebuilt:
     tally = rejections.tally(keep, given, only)
     flights |= {"single": single, "file": batch.file[reported.stops.leave[reported.first]]}
     flights |= {"sources": _sources(batch, given, len(keep)), "guess": _guesses(batch, chain, given, rejections)}
+    flights["whole_minutes"] = np.logical_and.reduceat(reported.stops.time % 60 == 0, reported.first)
+    points["link"][np.repeat(~keep, flights["count"])] = -1
     return Rebuilt(points, {name: column[keep] for name, column in flights.items()}, batch.findings(), tally)
 
 
@@ -190,20 +192,20 @@ def _sources(batch: Batch, given: Pairs, flights: int) -> Ints:
 def _guesses(batch: Batch, chain: Chain, given: Pairs, rejections: Rejections) -> Ints:
     """A `Guess` for each flight. One that is cut short already counts as a loss, and so has none."""
     guess, ways = np.zeros(len(chain.first), np.int8), batch.ways
-    if (moved := ways.bends & ~ways.as_filed).any():
-        at = np.flatnonzero(moved[chain.way])
-        # With no route named, one route that joins the two reports is no guess.
-        guess[chain.flight[at[(batch.via[chain.stops.leave[at]] >= 0) | ways.changes_route[chain.way[at]]]]] = (
-            Guess.path
-        )
+    if ways.guessed.any():
+        guess[chain.flight[ways.guessed[chain.way]]] = Guess.path
+    # A single report that was filed direct, and is flown along a route.
+    if len(moved := batch.noted(Action.shortest_way)):
+        moved = moved[np.array([via.direct for via in batch.context.vias])[batch.via[moved]]]
+        guess[given[1][np.isin(given[0], moved)]] = Guess.path
     if len(assumed := batch.noted(Action.direction_assumed)):
         guess[given[1][np.isin(given[0], assumed)]] = Guess.direction
     guess[rejections.cut_short] = Guess.nothing
     return guess
 
 
-def _expand(batch: Batch, chain: Chain) -> tuple[Columns, Ints]:
-    """A point for every waypoint flown over, timed by distance, and each flight's first point."""
+def _expand(batch: Batch, chain: Chain) -> tuple[Columns, Ints, Floats]:
+    """A point for every waypoint flown over, timed by distance; each flight's first point; and its NM in the band."""
     ways, stops = batch.ways, chain.stops
     # Levels become steps on the scale of cruising levels, and 0 outside the band.
     every = np.arange(1000)
@@ -211,22 +213,23 @@ def _expand(batch: Batch, chain: Chain) -> tuple[Columns, Ints]:
     level_in, level_out = steps.take(stops.level_in), steps.take(stops.level_out)
     count = ways.count[chain.way]
     if count.max(initial=1) == 1:
-        time, link, before, after, first = stops.time, ways.first[chain.way], level_out, level_in, chain.first
+        time, at, before, after, first = stops.time, ways.offset[chain.way], level_out, level_in, chain.first
     else:
         stop, at = np.repeat(np.arange(len(stops)), count), ranges(ways.offset[chain.way], count)
-        share = ways.share[at]
+        share = ways.shares()[at]
         time = stops.time[stop] + np.rint(share * np.diff(stops.time, append=0)[stop]).astype(np.int64)
-        link, before, after = ways.link[at], level_out[stop], level_in[stop + (share > 0)]
+        before, after = level_out[stop], level_in[stop + (share > 0)]
         first = (np.cumsum(count) - count)[chain.first]
+    link = ways.link.astype(np.int32 if ways.link.max() < 2**31 else np.int64)[at]
     link[(before | np.roll(after, -1)) == 0] = -1
-    return {"time": time.astype(np.int32), "link": link, "before": before, "after": after}, first
+    distance = np.add.reduceat(ways.link_length[at] * (link >= 0), first)
+    return {"time": time.astype(np.int32), "link": link, "before": before, "after": after}, first, distance
 
 
-def _measure(batch: Batch, points: Columns, first: Ints) -> dict[str, np.ndarray]:
+def _measure(batch: Batch, points: Columns, first: Ints, distance: Floats) -> dict[str, np.ndarray]:
     """Each flight's points, and its time and speed in the band. The time is -1 where it has no leg there."""
     time, link = points["time"], points["link"]
     seconds = np.add.reduceat((np.roll(time, -1) - time) * (link >= 0), first, dtype=np.int32)
-    distance = np.add.reduceat(np.append(batch.network.links.length, 0).take(link), first)
     speed = np.clip(
         distance * 3600 / np.maximum(seconds, 1),
         min(batch.rules.min_speed, batch.rules.speed_cap),

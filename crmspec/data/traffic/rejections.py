@@ -150,9 +150,7 @@ class Rejections:
         at = ranges(flown.first[flights], flown.count[flights])
         link = ways.link[ranges(ways.offset[flown.way[at]], ways.count[flown.way[at]])]
         flight = np.repeat(flown.flight[at], ways.count[flown.way[at]])[link >= 0].astype(np.int64) << 32
-        passed = np.concatenate(
-            [flight + end[link[link >= 0]] for end in (batch.network.links.start, batch.network.links.end)]
-        )
+        passed = np.concatenate([flight + end for end in batch.network.ends(link[link >= 0])])
         fix, time, first = batch.fix[reports], batch.time[reports], flown.first[owner]
         between = (flown.stops.time[first] < time) & (time < flown.stops.time[first + flown.count[owner] - 1])
         known = (fix >= 0) & (fix < len(batch.network.names))

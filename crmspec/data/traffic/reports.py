@@ -42,6 +42,7 @@ class PositionReports:
     types: Vocabulary = field(default_factory=Vocabulary)
     labels: Labels = field(default_factory=Labels)
     files: list[SampleFile] = field(default_factory=list)
+    exit_fixes: set[int] = field(default_factory=set)  # those that have no time, and so are in `destination`
     columns: Columns = field(default_factory=dict)
     unreadable: list[pl.DataFrame] = field(default_factory=list)  # file, row, rule and the cell's text
 

@@ -47,11 +47,12 @@ class FlightTally(NamedTuple):
 
 @dataclass(frozen=True)
 class TrafficSample:
-    """`points` has the columns of `counting.Points`, flight after flight.
+    """`points` has the time, link and levels of `counting.Points`, flight after flight.
 
     `flights` has each one's first point, count of points, start, seconds and speed in the band, type and callsign,
     and its registration and operator where the files give them. It also has the file of its first report, a bit for
-    each of the `sources` that report it, whether it has a `single` report, and its `guess`.
+    each of the `sources` that report it, whether it has a `single` report, whether its times are `whole_minutes`, and
+    its `guess`. `network` has the sample's own waypoints and direct links too.
     """
 
     network: Network
@@ -85,7 +86,7 @@ def read_sample(
     reports.columns.clear()
     *by_source, total = (FlightTally(*row) for row in np.sum([batch.tally for batch in batches], axis=0).tolist())
     return TrafficSample(
-        network,
+        _as_flown(context.network, [batch.points for batch in batches]),
         rules.level_step,
         concatenate([batch.points for batch in batches]),
         concatenate([batch.flights for batch in batches]),
@@ -96,6 +97,20 @@ def read_sample(
         by_source,
         total,
     )
+
+
+def _as_flown(network: Network, batches: list[Columns]) -> Network:
+    """The network with the direct legs of these points, which get their final numbers."""
+    size = network.route_links
+    direct = np.unique(np.concatenate([points["link"][points["link"] >= size] for points in batches]))
+    legs = np.zeros(size + len(direct) + 1, np.intp)
+    for points in batches:
+        link = points["link"]
+        link[link >= size] = size + np.searchsorted(direct, link[link >= size])
+        points["link"] = link.astype(np.int32, copy=False)
+        counts = np.bincount(link + 1)
+        legs[: len(counts)] += counts
+    return network.as_flown(direct, legs[1:])
 
 
 def _batches(reports: PositionReports) -> Iterator[Callable[[], Columns]]:

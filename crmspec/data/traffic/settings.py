@@ -47,10 +47,13 @@ class CountingSettings:
     proximity: float = 5
     gate: tuple[tuple[str, str], ...] = ()
     crossings: tuple[str, ...] = ()
+    crossing_count: Literal["pairs", "proximities"] = "proximities"
 
 
 @dataclass(frozen=True)
 class SpacingChange:
+    """With no `routes`, it holds for all flights, direct ones too."""
+
     routes: tuple[str, ...]
     current: int
     proposed: int

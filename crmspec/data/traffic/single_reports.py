@@ -9,7 +9,8 @@ import polars as pl
 from crmspec.data.traffic.batch import Batch
 from crmspec.data.traffic.findings import Action, CleaningRule
 from crmspec.data.traffic.linking import Chain, Stops
-from crmspec.data.traffic.network import Network, NetworkRoute, Via, course
+from crmspec.data.traffic.navigation import Via
+from crmspec.data.traffic.network import Network, NetworkRoute, course
 from crmspec.data.traffic.reports import ROUTE_END, ROUTE_START
 from crmspec.model.counting import angle_between
 from crmspec.model.pairing import Floats, Ints, Mask, Pairs
@@ -41,29 +42,27 @@ def _course(
 ) -> Course | None:
     network, filed = batch.network, batch.context.vias[via]
     origin, destination = (int(batch.context.fix_meant[airport]) for airport in (origin, destination))
+    # An aerodrome is no end of a flight in the airspace, unless a route or another report has it.
     if fix >= 0 and 0 <= destination < len(network.names):
         start = origin if 0 <= origin < len(network.names) else fix
         if start != destination and all(
-            a == b or network.way(a, b, filed).links for a, b in ((start, fix), (fix, destination))
+            a == b or batch.context.navigator.way(a, b, filed).links for a, b in ((start, fix), (fix, destination))
         ):
             return Course(start, destination, filed)
-    routes = filed if fix < 0 else (filed & network.routes_at[fix]) or network.routes_at[fix]
+    routes = filed.routes if fix < 0 else (filed.routes & network.routes_at[fix]) or network.routes_at[fix]
     if len(routes) != 1:
         return None
     (route,) = routes
     stops = _within(batch, source, network.stops[route], fix)
     if len(stops) < 2:
         return None
-    ends = [
-        network.coordinates.get(batch.context.fix_names[airport]) if airport >= 0 else None
-        for airport in (origin, destination)
-    ]
+    ends = [batch.context.airports.get(airport) for airport in (origin, destination)]
     if heading < 0 and any(ends):
         here = network.coordinates_of(fix if fix >= 0 else stops[len(stops) // 2])
         track, distance = course(ends[0] or here, ends[1] or here)
         heading = round(track) if distance > 1 else -1
     forward, guessed = _is_forward(network, network.routes[route], stops, fix, level, heading)
-    return Course(*((stops[0], stops[-1]) if forward else (stops[-1], stops[0])), frozenset(routes), guessed)
+    return Course(*((stops[0], stops[-1]) if forward else (stops[-1], stops[0])), Via.along(route), guessed)
 
 
 def _within(batch: Batch, source: int, stops: list[int], fix: int) -> list[int]:
@@ -128,7 +127,6 @@ def extend(batch: Batch, chain: Chain, only: Pairs, type_speed: Floats) -> tuple
     first, last = chain.first, chain.first + chain.count - 1
     back, onward = _beyond_other_states(batch, chain, only)
     lost = np.zeros(len(first), bool)
-    start, end = batch.network.links.start, batch.network.links.end
     if len(single := np.flatnonzero(chain.count == 1)):
         reports = chain.stops.arrive[first[single]]
         back[single], onward[single], lost[single] = _ways_of_single_reports(batch, reports)
@@ -141,7 +139,7 @@ def extend(batch: Batch, chain: Chain, only: Pairs, type_speed: Floats) -> tuple
     hours = np.concatenate([ways.length[onward[b]] / type_speed[b], -ways.length[back[a]] / type_speed[a]])
     level = np.concatenate([stops.level_out[last[b]], stops.level_in[first[a]]])
     time = stops.time[beside] + np.rint(hours * 3600).astype(np.int64)
-    fix = np.concatenate([end[ways.last[onward[b]]], start[ways.first[back[a]]]])
+    fix = np.concatenate([batch.network.ends(ways.last[onward[b]])[1], batch.network.ends(ways.first[back[a]])[0]])
     added = replace(stops.where(beside), time=time, fix=fix, level_in=level, level_out=level)
     way, joined = chain.way.copy(), chain.joined.copy()
     way[last[b]], joined[last[b]] = onward[b], True
@@ -168,10 +166,12 @@ def _ways_of_single_reports(batch: Batch, reports: Ints) -> tuple[Ints, Ints, Ma
         reports[np.array([bool(flown and flown.guessed) for flown in found])[which]],
     )
     astray = ((back > 0) & ~batch.ways.as_filed[back]) | ((onward > 0) & ~batch.ways.as_filed[onward])
-    replaced = (
-        np.array([flown.via if flown else None for flown in found])[which]
-        != np.array(batch.context.vias)[batch.via[reports]]
-    )
+    filed = np.empty(len(found), np.intp)
+    filed[which] = batch.via[reports]
+    vias = [batch.context.vias[via] for via in filed]
+    replaced = np.array([not flown or flown.via.routes != via.routes for flown, via in zip(found, vias, strict=True)])[
+        which
+    ]
     lost = (back + onward == 0)[which]
     batch.note(
         CleaningRule.off_route,
@@ -201,9 +201,8 @@ def _beyond_other_states(batch: Batch, chain: Chain, only: Pairs) -> Pairs:
 
 def _rest_of_route(batch: Batch, link: int, source: int, fix: int, ahead: bool) -> tuple[int, int, Via] | None:
     links = batch.network.links
-    route = int(links.route[link])
-    if link < 0 or route not in batch.network.routes_at[fix]:
+    if not 0 <= link < len(links.route) or (route := int(links.route[link])) not in batch.network.routes_at[fix]:
         return None
     here = int((links.end if ahead else links.start)[link])
     stops = _within(batch, source, batch.network.stops[route][:: -1 if link % 2 else 1], here)
-    return (here, stops[-1], frozenset({route})) if ahead else (stops[0], here, frozenset({route}))
+    return (here, stops[-1], Via.along(route)) if ahead else (stops[0], here, Via.along(route))

@@ -9,14 +9,17 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
+from crmspec.data.traffic import crossings
 from crmspec.data.traffic.exposure import MOST_LISTED, Exposure
 from crmspec.data.traffic.findings import CORRECTED, REJECTED
 from crmspec.data.traffic.reports import DAY, EPOCH
 from crmspec.data.traffic.sample import TrafficSample
 from crmspec.formatting import listing
+from crmspec.model.counting import crossing_window
 from crmspec.model.pairing import Ints
 
 UNKNOWN_TYPE = "not given"
+ELSEWHERE = "elsewhere"
 
 
 class Rows(NamedTuple):
@@ -84,13 +87,10 @@ def _counts(names: list[str], flights: dict[str, float], rest: list[dict[str, fl
 
 def by_route(sample: TrafficSample, exposure: Exposure) -> list[Counts]:
     """A pair of flights on two routes goes to the route of the one that started first."""
-    names, route = [route.name for route in sample.network.routes], sample.network.links.route
-    sums = [f"{what} by link" for what in ("seconds", "same", "opposite")] + [
-        "pairs by approach",
-        "proximities by approach",
-    ]
-    rest = [regrouped(exposure[name], lambda link: names[route[link % len(route)]]) for name in sums]
-    counts = _counts(names, regrouped(exposure["flights by route"], names.__getitem__), rest)
+    names, route = sample.network.route_names, sample.network.links.route
+    sums = [f"{what} by link" for what in ("seconds", "same", "opposite", "pairs", "proximities")]
+    rest = [regrouped(exposure[name], lambda link: names[route[link]]) for name in sums]
+    counts = _counts(list(dict.fromkeys(names)), regrouped(exposure["flights by route"], names.__getitem__), rest)
     return [route_counts for route_counts in counts if any(route_counts[1:])]
 
 
@@ -110,7 +110,7 @@ def by_month(exposure: Exposure) -> list[Counts]:
 
 def miles_by_route(sample: TrafficSample, exposure: Exposure) -> dict[str, float]:
     network = sample.network
-    return regrouped(exposure["miles by link"], lambda link: network.routes[network.links.route[link]].name)
+    return regrouped(exposure["miles by link"], lambda link: network.route_names[network.links.route[link]])
 
 
 def miles_by_month(exposure: Exposure) -> dict[str, float]:
@@ -124,11 +124,34 @@ def counts_table(sample: TrafficSample, exposure: Exposure) -> pl.DataFrame:
     return pl.DataFrame(rows, schema=[*titles, "crossing pairs", "crossing proximities"], orient="row")
 
 
+def crossings_table(sample: TrafficSample, exposure: Exposure, most: int = MOST_LISTED) -> pl.DataFrame:
+    """The busiest crossings by place, routes and angle. If there are more than `most`, a last row sums the rest."""
+    counted, routes = exposure.rules.crossing_count, pl.Series(sample.network.route_names)
+    whole = crossings.summed(exposure.places)
+    whole = whole.sort(counted, "pairs", *crossings.KEYS, descending=[True, True, False, False, False, False])
+    shown, counts = whole.head(most), {"crossing pairs": "pairs", "proximities": "proximities", "same level": "same"}
+    speed = shown["speeds"] / 100 / (shown["pairs"] + shown["proximities"])
+    window = crossing_window(exposure.rules.radius, speed.to_numpy(), speed.to_numpy(), shown["angle"].to_numpy())
+    table = pl.DataFrame(
+        {
+            "place": crossings.place_names(sample.network, shown["place"].to_numpy()),
+            "route": routes.gather(shown["route"]),
+            "other route": routes.gather(shown["other"]),
+            "angle (deg)": shown["angle"],
+            "speed (kt)": speed.round(1),
+            "window (min)": np.round(np.asarray(window) * 60, 1),
+            **{title: shown[name] for title, name in counts.items()},
+        }
+    )
+    rest = whole[most:].select(pl.lit(ELSEWHERE).alias("place"), **{t: pl.sum(name) for t, name in counts.items()})
+    return pl.concat([table, rest], how="diagonal_relaxed") if whole.height > most else table
+
+
 def same_level_table(sample: TrafficSample, exposure: Exposure) -> pl.DataFrame:
     """The crossing pairs that may have been at one level, earliest first."""
     waypoint, angle, level, *both = np.concatenate([np.empty((0, 7), np.int64), *exposure.same_level]).T
     columns = {
-        "waypoint": pl.Series(sample.network.names).gather(waypoint),
+        "waypoint": crossings.place_names(sample.network, waypoint),
         "level": pl.Series(level * sample.level_step),
     }
     for prefix, (flight, time) in (("", both[:2]), ("other ", both[2:])):

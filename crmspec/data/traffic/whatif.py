@@ -16,7 +16,7 @@ def closer_entries(sample: TrafficSample, spacing: SpacingChange) -> Ints:
     stays where it is, so the sample keeps its daily rhythm.
     """
     network, points, flights = sample.network, sample.points, sample.flights
-    routes = [network.route_number[identifier(name)] for name in spacing.routes]
+    routes = [network.route_number[identifier(name)] for name in spacing.routes] or range(len(network.route_names))
     legs = np.flatnonzero(np.append(np.isin(network.links.route, routes), False)[points["link"]])
     flight = np.searchsorted(flights["first"], legs, side="right") - 1
     entries = run_starts(flight) & (flight >= 0) & (legs < (flights["first"] + flights["count"])[flight])

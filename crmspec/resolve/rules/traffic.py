@@ -32,6 +32,8 @@ describe(f"{_EACH}.same|opposite.passings", title="Passings", symbol="N_{pass}")
 describe(f"{_EACH}.same|opposite.pairs", title="Proximate pairs", symbol="N_{pairs}")
 describe(f"{_EACH}.crossing.pairs", title="Crossing pairs", symbol="N_{pairs}")
 describe(f"{_EACH}.crossing.proximities", title="Crossing proximities", symbol="N_{prox}")
+describe("traffic.places.*.*.pairs", title="Crossing pairs at one place and angle", symbol="N_{pairs}")
+describe("traffic.places.*.*.proximities", title="Crossing proximities at one place and angle", symbol="N_{prox}")
 
 
 @caveats

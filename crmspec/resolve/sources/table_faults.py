@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Sequence
 
 from crmspec.data.aircraft_types import aircraft_types
+from crmspec.data.airways import read_airways
 from crmspec.data.fleet import read_fleet
 from crmspec.data.groups import read_groups
 from crmspec.data.lhd.reports import read_reports
@@ -31,6 +32,7 @@ def _opening(columns: Sequence[Column]) -> _Read:
 
 _READERS: dict[str, _Read] = {
     r"airspace\.waypoints": read_waypoints,
+    r"airspace\.airways": read_airways,
     r"aircraft\.types": aircraft_types,
     r"aircraft\.fleet": read_fleet,
     r"height_keeping\.ase": read_groups,

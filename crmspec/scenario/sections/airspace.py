@@ -78,7 +78,13 @@ class Airspace(Section):
     band: Band = key("The levels at which traffic is counted")
     boundary: kinds.File | Boundary = key("The outline within which tracks are counted: a GeoJSON file, or corners")
     waypoints: kinds.File | TableFile = key("The table of waypoints: name, latitude, longitude")
-    routes: dict[str, Route] = key("Routes")
+    airways: kinds.File | TableFile = key("The table of routes: a row for each waypoint, or for each segment")
+    routes: dict[str, Route] = key("Routes, beside those of `airways` or in their place")
+
+
+def may_be_route(route: str, whole: Branch) -> bool:
+    """The routes of a table of airways are known only once it is read."""
+    return route in whole.children("airspace.routes") or bool(whole.at("airspace.airways"))
 
 
 def unknown_route(route: str, whole: Branch, position: Position, at: str) -> Problem:

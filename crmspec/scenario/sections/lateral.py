@@ -6,7 +6,7 @@ from typing import Literal
 from crmspec.errors import Problem
 from crmspec.scenario import kinds
 from crmspec.scenario.section import Section, key
-from crmspec.scenario.sections.airspace import unknown_route
+from crmspec.scenario.sections.airspace import may_be_route, unknown_route
 from crmspec.scenario.sections.distributions import LateralDistribution
 from crmspec.scenario.sections.flows import Flow, RelativeSpeed
 from crmspec.scenario.tree import Branch
@@ -45,7 +45,9 @@ class Lateral(Section):
             if (first := seen.setdefault(frozenset(both), name)) != name:
                 yield Problem(f'is the same pair as "{first}". Keep one name.', pair.position, path)
             if routes or not {"spacing", "py"} & pair.entries.keys():
-                yield from (unknown_route(route, whole, pair.position, path) for route in both if route not in routes)
+                yield from (
+                    unknown_route(route, whole, pair.position, path) for route in both if not may_be_route(route, whole)
+                )
 
 
 def split_pair(name: str, routes: Collection[str]) -> tuple[str, ...]:

@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 from crmspec.errors import Problem
 from crmspec.scenario import kinds
 from crmspec.scenario.section import Section, key, required
-from crmspec.scenario.sections.airspace import unknown_route
+from crmspec.scenario.sections.airspace import may_be_route, unknown_route
 from crmspec.scenario.sections.tables import DataTable, TableFile
 from crmspec.scenario.tree import Branch
 
@@ -69,5 +69,5 @@ class EntrySpacing(Section):
         if current is not None and proposed is not None and proposed > current:
             yield Problem("can only shorten the spacing. Make proposed less than current.", branch.position, at)
         for route in branch.value("routes") or ():
-            if route not in whole.children("airspace.routes"):
+            if not may_be_route(route, whole):
                 yield unknown_route(route, whole, branch.position, f"{at}.routes")

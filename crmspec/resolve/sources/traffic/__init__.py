@@ -15,7 +15,7 @@ from crmspec.data.traffic.exposure import Exposure, count_exposure
 from crmspec.data.traffic.periods import Coverage, find_coverage
 from crmspec.data.traffic.sample import TrafficSample, read_sample
 from crmspec.data.traffic.settings import SpacingChange
-from crmspec.data.traffic.uncounted import uncounted_crossings
+from crmspec.data.traffic.uncounted import cut_off_crossings, uncounted_crossings
 from crmspec.data.traffic.whatif import closer_entries
 from crmspec.formatting import listing, percent
 from crmspec.model.pairing import Ints
@@ -36,7 +36,7 @@ from crmspec.resolve.sources.traffic.terms import (
     relative_speed,
     vertical_terms,
 )
-from crmspec.resolve.term import Name
+from crmspec.resolve.term import Missing, Name
 
 _VERTICAL = Name("vertical")
 
@@ -92,7 +92,7 @@ class _TrafficCounter:
             counted.terms |= density_terms(sample, exposure)
             whole = self._with_coverage(_VERTICAL, list(self.sources), exposure)
             details.coverage = whole.coverage
-            counted.terms |= breakdown_terms(sample, exposure)
+            counted.terms |= breakdown_terms(t, sample, exposure)
             self._review(sample, exposure)
         else:
             counted.unknown += ["aircraft.speed", "lateral.flights"]
@@ -116,6 +116,8 @@ class _TrafficCounter:
 
     def _within_limit(self, chosen: list[Name]) -> TrafficSample:
         sample = self._sample(chosen)
+        if not sample.network.names and not self.t.has("airspace.waypoints"):
+            raise Missing("airspace.waypoints")
         problems = quality.past_the_limit(self.t, sample, [at.last for at in chosen])
         if problems or len(chosen) == len(self.sources):
             self._table("findings", id(sample), sample.findings.table)
@@ -140,9 +142,14 @@ class _TrafficCounter:
     def _with_uncounted_crossings(self, counted: CountedSample) -> CountedSample:
         lists_flows = counted.is_centre or not self.t.has("vertical.clusters")
         # Crossing traffic that the scenario states stands for what is not counted.
+        gate = counted.exposure.gate
         if not lists_flows or self.t.names(counted.at / "crossing.flows"):
             return counted
-        found = uncounted_crossings(counted.sample, counted.coverage, counted.exposure.gate, self.counting)
+        found = (
+            uncounted_crossings(counted.sample, counted.coverage, gate, self.counting)
+            if gate
+            else cut_off_crossings(counted.sample, counted.exposure)
+        )
         if not found.proximities:
             return counted
         flow, caveat = not_counted.uncounted_flow(counted, found)
@@ -157,7 +164,7 @@ class _TrafficCounter:
             caveats += unseen.unseen_traffic(counted, declared_share)
             if self.spacing:
                 unmoved = self._exposure(counted.sample, None)
-                terms = vertical_terms(t, counted.at, unmoved, flows=False) | density_terms(counted.sample, unmoved)
+                terms = vertical_terms(counted.at, unmoved, flows=False) | density_terms(counted.sample, unmoved)
                 terms |= lateral_terms(t, unmoved.gate, unmoved) if unmoved.gate else {}
                 caveats += not_counted.fallen_by_chance(counted, terms)
         caveats += unseen.unequal_centres(whole, centres)
@@ -211,7 +218,7 @@ class _TrafficCounter:
 
     def _vertical(self, at: Name, exposure: Exposure, *, flows: bool) -> bool:
         if exposure.total("seconds by link") > 0:
-            self.counted.terms |= vertical_terms(self.t, at, exposure, flows=flows)
+            self.counted.terms |= vertical_terms(at, exposure, flows=flows)
             return True
         self.counted.unknown += [
             at / "flights",
@@ -235,6 +242,12 @@ class _TrafficCounter:
         self.counted.warnings += quality.exposure_warnings(self.t, sample, exposure, self.counting.reach)
         if self.run.case is None:
             self._table("counts", id(exposure), lambda: summary.counts_table(sample, exposure))
+            if exposure.total("pairs by degree") + exposure.total("proximities by degree"):
+                self._table("crossings", id(exposure), lambda: summary.crossings_table(sample, exposure))
+        if not self.t.states("traffic.crossing_count"):
+            self.counted.terms["traffic.crossing_count"] = self.counting.crossing_count
+        if not sample.network.routes:
+            self.t.assume("No route is given, so each flight follows the great circle from one report to the next.")
         if (
             exposure.gate
             and not self.counting.crossings
@@ -244,7 +257,10 @@ class _TrafficCounter:
         if same_level := exposure.total("same level"):
             if self.run.case is None:
                 self._table("same-level", id(exposure), lambda: summary.same_level_table(sample, exposure))
-            text = f"Crossing pairs at the same level count as adjacent. There are {same_level:,}, listed for review."
+            text = (
+                f"Crossing {self.counting.crossing_count} at the same level count as adjacent. "
+                f"There are {same_level:,}, listed for review."
+            )
             self.t.assume(text)
             self.counted.findings.append(text)
 
@@ -275,8 +291,9 @@ class _TrafficCounter:
 
 
 def _what_if(spacing: SpacingChange) -> str:
+    routes = listing(spacing.routes) if spacing.routes else "every route"
     change = f"from {spacing.current / 60:g} min to {spacing.proposed / 60:g} min"
     return (
-        f"Flights are moved in time as if the spacing of entries on {listing(spacing.routes)} went {change}. "
+        f"Flights are moved in time as if the spacing of entries on {routes} went {change}. "
         "None is added, so a count can fall by chance."
     )

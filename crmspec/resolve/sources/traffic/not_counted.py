@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 
 from crmspec.data.traffic import summary
-from crmspec.data.traffic.uncounted import Uncounted
+from crmspec.data.traffic.uncounted import Uncounted, flights_past_the_gate
 from crmspec.formatting import listing
 from crmspec.resolve.caveat import Caveat, Worst, caveat_id
 from crmspec.resolve.sources.traffic.counted_sample import CountedSample
@@ -12,11 +12,17 @@ from crmspec.resolve.sources.traffic.counted_sample import CountedSample
 def uncounted_flow(counted: CountedSample, found: Uncounted) -> tuple[dict[str, float], Caveat]:
     """A crossing flow with nothing counted in it, and the caveat that fills it."""
     flow = counted.at / "crossing.flows.uncounted"
-    pairs = listing(" with ".join(pair) for pair in found.routes)
-    remedy = "Give the routes a shared waypoint where they cross"
-    remedy += ", and list it in traffic.crossings." if counted.exposure.gate else "."
+    if counted.exposure.gate:
+        reason = f"No traffic is counted at the crossing of {listing(found.where)}."
+        remedy = "Give the routes a shared waypoint there and list it in traffic.crossings, or count without a gate."
+    else:
+        reason = (
+            f"Crossing flights that are closest where one of them starts or ends are not counted. There are "
+            f"{found.proximities:,} such pairs, most of them at {listing(found.where)}."
+        )
+        remedy = "Add the reports beyond those places. If the crossings lie in other airspace, accept this."
     worst = (Worst(flow / "proximities", at_least=found.proximities),)
-    caveat = Caveat("sample-uncounted-crossings", f"No traffic is counted at the crossing of {pairs}.", remedy, worst)
+    caveat = Caveat("sample-uncounted-crossings", reason, remedy, worst)
     speed = float(counted.sample.flights["speed"].mean())
     return {flow / "angle": 90.0, flow / "speed": speed, flow / "proximities": 0}, caveat
 
@@ -29,6 +35,13 @@ def gate_caveats(counted: CountedSample) -> Iterator[Caveat]:
         if route not in flown:
             remedy = "Check that the sample covers that route. If it has no traffic, take it out of traffic.gate."
             yield Caveat(caveat_id("gate-no-flights", route), f"No flight through the gate is on {route}.", remedy)
+    through = counted.exposure.among(counted.sample)
+    if past := flights_past_the_gate(counted.sample, gate, through, counted.exposure.rules.proximity):
+        reason = (
+            f"{past:,} flights pass the gate along one of its routes, but not by its waypoint, and are not counted."
+        )
+        remedy = "Add the gate's waypoint to their routes or reports, or count without a gate."
+        yield Caveat("gate-bypassed", reason, remedy, counted.times(1 + past / int(through.sum())))
     for pair in gate.meeting:
         reason = f"{listing(pair)} meet at the gate, so they have no spacing and no lateral pairs."
         yield Caveat(caveat_id("gate-routes-meet", *pair), reason, "Move the gate.", touches=("lateral.flights",))

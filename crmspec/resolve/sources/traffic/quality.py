@@ -104,8 +104,5 @@ def exposure_warnings(t: Terms, sample: TrafficSample, exposure: Exposure, reach
             break
     if exposure.gate:
         return
-    if unjoined := sample.network.unjoined_crossings():
-        pairs = listing(" with ".join(pair) for pair in unjoined)
-        yield f"Routes cross where they share no waypoint, so those crossings go uncounted: {pairs}. Add one there."
     if t.states("lateral") and not t.has("lateral.route_pairs"):
         yield "Lateral pairs are counted only at a gate. Add traffic.gate, with a waypoint for each route."

@@ -1,7 +1,10 @@
 """From the counts of a sample to the terms of the models."""
 
+from collections import defaultdict
+
 import numpy as np
 
+from crmspec.data.names import term_segment
 from crmspec.data.traffic import summary
 from crmspec.data.traffic.exposure import Exposure
 from crmspec.data.traffic.gate import Gate
@@ -14,6 +17,7 @@ from crmspec.scenario.sections.lateral import split_pair
 DIRECTIONS = ("same", "opposite")
 # Flights timed from their types' speeds can all be equally fast, and the kinematic factor divides by this.
 LEAST_RELATIVE_SPEED = 1.0
+MOST_PLACES, MOST_ROUTES = 50, 50
 _LEAST_PAIRS = 10  # to hold against a stated speed
 
 
@@ -21,7 +25,7 @@ def form(exposure: Exposure) -> str:
     return "pairs" if exposure.gate else "passings"
 
 
-def vertical_terms(t: Terms, at: Name, exposure: Exposure, *, flows: bool) -> dict[str, float]:
+def vertical_terms(at: Name, exposure: Exposure, *, flows: bool) -> dict[str, float]:
     flights = sum(map(len, exposure.counted))
     terms: dict[str, float] = {
         at / "flights": flights,
@@ -31,7 +35,7 @@ def vertical_terms(t: Terms, at: Name, exposure: Exposure, *, flows: bool) -> di
         **{at / f"crossing.{what}": exposure.total(f"{what} by degree") for what in ("pairs", "proximities")},
     }
     if flows:
-        what = t["traffic.crossing_count"]
+        what = exposure.rules.crossing_count
         for degree, count in sorted(exposure[f"{what} by degree"].items()):
             flow = at / f"crossing.flows.{degree}deg"
             angle, speed = (exposure[f"{what}: {sums}"][degree] / count for sums in ("angles", "speeds"))
@@ -49,11 +53,24 @@ def density_terms(sample: TrafficSample, exposure: Exposure) -> dict[str, float]
     return terms
 
 
-def breakdown_terms(sample: TrafficSample, exposure: Exposure) -> dict[str, float]:
-    """The counts of each route and month. They add up to the totals, which alone enter the risk."""
-    terms: dict[str, float] = {}
+def breakdown_terms(t: Terms, sample: TrafficSample, exposure: Exposure) -> dict[str, float]:
+    """The counts of each route, month and place. They add up to the totals, which alone enter the risk.
+
+    A large network has terms only for its busiest routes and places, and for the routes that the scenario names.
+    """
+    terms: dict[str, float] = defaultdict(int)
+    for row in summary.crossings_table(sample, exposure, MOST_PLACES).iter_rows(named=True):
+        at = (
+            Name("traffic.places")
+            / term_segment(row["place"])
+            / (f"{row['angle (deg)']}deg" if row["route"] else "all")
+        )
+        terms[at / "pairs"] += row["crossing pairs"]
+        terms[at / "proximities"] += row["proximities"]
+    routes = sorted(summary.by_route(sample, exposure), key=lambda route: -route.hours)
+    named = {at.last for at in t.names("airspace.routes")} | {route.name for route in routes[:MOST_ROUTES]}
     for by, rows, miles in (
-        ("routes", summary.by_route(sample, exposure), summary.miles_by_route(sample, exposure)),
+        ("routes", [route for route in routes if route.name in named], summary.miles_by_route(sample, exposure)),
         ("months", summary.by_month(exposure), summary.miles_by_month(exposure)),
     ):
         for counts in rows:

@@ -19,8 +19,8 @@ _LEAST_SEEN = 1e-3
 _GUESSES = {
     Guess.path: (
         "sample-guessed-paths",
-        "follow no known route between two reports, and were moved onto the shortest way along the routes",
-        "Add the routes that they flew, direct ones too, or a `route` column.",
+        "follow no known route between two reports, so their paths were guessed",
+        "Add the routes that they flew, or a `route` column that says DCT where they flew direct.",
     ),
     Guess.direction: (
         "sample-guessed-directions",
@@ -151,10 +151,10 @@ def _short_parts(counted: CountedSample) -> list[str]:
         shares[summary.series_name(sample, counted.sources, files)] = share
     if min(shares.values()) > 1 - 1e-9:
         links = sample.network.links
-        by_link = coverage.share_of_days(links.path, links.path)
+        by_link = coverage.share_of_days(*[np.arange(links.paths)] * 2)[links.path]
         shares = {
-            f"the traffic on {'a part of ' * bool(np.ptp(flown) > 0.1)}{route.name}": flown.min()
-            for number, route in enumerate(sample.network.routes)
+            f"the traffic on {'a part of ' * bool(np.ptp(flown) > 0.1)}{route}": flown.min()
+            for number, route in enumerate(sample.network.route_names)
             if len(flown := by_link[(links.route == number) & (coverage.flights[links.path] > 0)])
         }
     short = sorted((share, name) for name, share in shares.items() if share < 1 - 1e-9)
