@@ -95,12 +95,16 @@ def main() -> int:
     with tempfile.TemporaryDirectory() as scratch:
         for kind, most in (("on airways", 10), ("direct", 20)):
             ours, read = best_of(3, *commands(write_scenario(Path(scratch, kind), FLIGHTS, direct=kind == "direct")))
-            print(f"{FLIGHTS:,} flights {kind}: {ours.seconds:.2f} s, {ours.megabytes:.0f} MB; reading {read.seconds:.2f} s")
+            print(
+                f"{FLIGHTS:,} flights {kind}: {ours.seconds:.2f} s, {ours.megabytes:.0f} MB; reading {read.seconds:.2f} s"
+            )
             held.append(judge(f"flights {kind}, times the reading", ours.seconds / read.seconds, at_most=most))
             if large:
                 scenario = write_scenario(Path(scratch, f"more {kind}"), 10 * FLIGHTS, direct=kind == "direct")
                 more = run(commands(scenario)[0])
-                held.append(judge(f"ten times the flights {kind}, times the time", more.seconds / ours.seconds, at_most=12))
+                held.append(
+                    judge(f"ten times the flights {kind}, times the time", more.seconds / ours.seconds, at_most=12)
+                )
                 held.append(judge(f"ten times the flights {kind}, GB", more.megabytes * 2**20 / 1e9, at_most=4))
     return 0 if all(held) else 1
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -27,6 +28,7 @@ class Junctions:
     """
 
     waypoint: Ints
+    route: Ints  # each direct segment is like a route of its own
     heading: Floats
     angles: Floats  # the least and the greatest angle at which each approach crosses another; NaN for none
     spread: Floats  # the most that two aircraft 1 NM apart can be from the waypoint, in sum
@@ -37,7 +39,6 @@ class Junctions:
         waypoint = np.concatenate([links.end, links.start])
         heading = np.concatenate([links.heading_in, links.heading_out])
         outward = np.concatenate([(links.heading_in + 180) % 360, links.heading_out])
-        # Each direct segment is like a route of its own.
         route = np.tile(np.where(links.direct, links.route + links.segment, links.route), 2)
         any_route = np.zeros(waypoint.max(initial=0) + 1, route.dtype)
         any_route[waypoint] = route
@@ -57,7 +58,12 @@ class Junctions:
         apart = segment[one] != segment[other]
         np.minimum.at(sharpest, waypoint[one[apart]], angle_between(outward[one[apart]], outward[other[apart]]))
         spread = 1 / np.sin(np.radians(np.maximum(sharpest[waypoint] * ~crowded, SHARP)) / 2)
-        return cls(waypoint, heading, angles, spread, shared)
+        return cls(waypoint, route, heading, angles, spread, shared)
+
+    @cached_property
+    def velocity(self) -> Floats:
+        """East and north, at a speed of 1."""
+        return np.stack([np.sin(np.radians(self.heading)), np.cos(np.radians(self.heading))])
 
     def arrivals(self, points: Points) -> Pairs:
         """The points at shared waypoints and in the band, and the approach to each."""
@@ -73,7 +79,7 @@ class Junctions:
             return self.longest_window(np.arange(len(self.shared)), radius, speeds)[approach]
         slow, fast = float(speeds.min(initial=1e4)), float(speeds.max(initial=1))
         windows = np.array([crossing_window(radius, slow, other, self.angles[:, approach]) for other in (slow, fast)])
-        return np.asarray(np.ceil(np.nan_to_num(windows.max(axis=(0, 1))) * 3600), np.int64) + _ROUNDING
+        return np.asarray(np.ceil(np.nan_to_num(windows.max(axis=(0, 1))) * 3600), np.int64)
 
 
 class Converging(NamedTuple):
@@ -96,18 +102,20 @@ def converging(
 ) -> Iterator[Converging]:
     """Arrivals by different paths, at the same or adjacent levels, that may come within `radius` or `proximity`."""
     at, approach = junctions.arrivals(points)
-    time, speed, heading = points.time[at], points.speed[at], junctions.heading[approach]
-    segments = np.append(links.segment, -1)[points.link[[at - 1, at]]]
-    low, high = segments.min(axis=0), segments.max(axis=0)
-    through, link = (low + 1 << 32) | high, approach % len(links.route)
-    close_by = junctions.spread[approach] * (proximity * _SLOWER_LEG * 3600) / speed + _ROUNDING
+    time, speed = points.time[at], points.speed[at]
+    segment = np.append(links.segment, -1)
+    came, goes = segment[points.link[at - 1]], segment[points.link[at]]
+    low, high = np.minimum(came, goes), np.maximum(came, goes)
+    through, slack = (low + 1 << 32) | high, 1 if points.phase is None else _ROUNDING
+    miles = junctions.spread[approach] * (proximity * _SLOWER_LEG * 3600)
     longest = junctions.longest_window(approach, max(radius, proximity), speed)
-    longest = np.maximum(longest, (close_by * speed / speed.min(initial=1e4)).astype(np.int64) + 1)
-    east, north = (speed * part(np.radians(heading)) for part in (np.sin, np.cos))
+    longest = np.maximum(longest, (miles / speed.min(initial=1e4)).astype(np.int64)) + slack
+    close_by, route = miles / speed + slack, junctions.route[approach]
+    east, north = (speed * junctions.velocity[axis][approach] for axis in (0, 1))
     for a, b in pairs_within(points, at, junctions.waypoint[approach], longest, range(reach + 1)):
         keep = np.flatnonzero(through[a] != through[b])
         a, b = a[keep], b[keep]
-        lead = np.abs(time[a] - time[b] + points.dither(at[a], at[b]))
+        lead = np.abs(time[a] - time[b] + (0 if points.phase is None else points.dither(at[a], at[b])))
         # The window solved for the radius, with V · V2 · sin θ and Vrel taken from the two velocities.
         east_a, north_a, east_b, north_b = east[a], north[a], east[b], north[b]
         swept = lead * np.abs(east_a * north_b - north_a * east_b) / 3600
@@ -115,9 +123,9 @@ def converging(
         near = lead <= np.maximum(close_by[a], close_by[b])
         keep = np.flatnonzero((miss <= max(radius, proximity)) | near)
         a, b, miss, near = a[keep], b[keep], miss[keep], near[keep]
-        angle = angle_between(heading[a], heading[b])
+        angle = angle_between(junctions.heading[approach[a]], junctions.heading[approach[b]])
         # At a bend, flights on one path arrive at an angle. One of them may also start or end there.
-        one_path = (links.route[link[a]] == links.route[link[b]]) & ~links.direct[link[a]]
+        one_path = route[a] == route[b]
         for ending, other in ((a, b), (b, a)):
             one_path |= (low[ending] < 0) & ((high[ending] == low[other]) | (high[ending] == high[other]))
         miss[one_path | ~is_crossing(angle)] = np.inf

@@ -26,6 +26,12 @@ CORRECTIONS: dict[int, list[Correction]] = {
             "pairs counted at a gate span the distance flown in its window at the traffic's own speed",
             ("*.same.occupancy", "*.opposite.occupancy"),
         ),
+        Correction(
+            "flights of a traffic sample meet wherever their paths coincide or cross, direct ones fly the great circle, "
+            "and proximities give the crossing risk where there is no gate",
+            ("traffic.crossing_count",),
+            sources=("traffic",),
+        ),
         Correction("crossings that a traffic sample cannot count are a flow of their own", ("*.flows.uncounted.*",)),
         Correction(
             "tracks give the density of the traffic, and their altitudes in metres are converted",

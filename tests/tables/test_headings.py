@@ -109,8 +109,8 @@ def test_dates_times_and_positions_over_several_columns(file):
         "name,Latitude,N/S,Longitude,E/W\nA,22.51,S,-30.25,W",
         "name,Latitude,Longitude,Direction\nA,-22.51,-30.25,E",
     ):
-        point = read_waypoints([file(text)], NONE)["A"]
-        assert (point.latitude, point.longitude) == pytest.approx((-22.51, -30.25))
+        (point,) = read_waypoints([file(text)], NONE).find(["A"])["A"]
+        assert point == pytest.approx((-22.51, -30.25))
 
 
 @pytest.mark.parametrize(

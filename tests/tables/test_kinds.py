@@ -63,7 +63,7 @@ def test_traffic_weights_split_a_type_among_its_groups():
 
 def test_a_waypoint_may_be_repeated_in_another_notation(file):
     points = read_waypoints([file("Punto;Latitud;Longitud\nalpha;22,9167;-30,25\nALPHA;225500N;0301500W\n")], NONE)
-    assert [(p.name, p.latitude, p.longitude) for p in points.values()] == [("ALPHA", 22.9167, -30.25)]
+    assert points.find(["ALPHA"]) == {"ALPHA": [(22.9167, -30.25)]}
 
 
 @pytest.mark.parametrize(
@@ -88,8 +88,7 @@ def test_a_waypoint_may_be_repeated_in_another_notation(file):
         (read_groups, GROUPS + "A,0,0,0,40,\n", "weight of 0"),
         (read_groups, GROUPS + "A,1,0,0,40,\nB,,0,0,40,\n", ":3  weight has no value"),
         (read_groups, GROUPS + "A,1,0,0,40,\na,1,0,0,40,\n", "listed twice"),
-        (read_waypoints, "name,lat,lon\nA,1,2\nA,1,3\n", ":3  A is also at table.csv:2"),
-        (read_waypoints, "name,lat,lon\nA,100,2\n", "not a latitude"),
+        (lambda *table: read_waypoints(*table).find(["A"]), "name,lat,lon\nA,100,2\n", "not a latitude"),
     ],
 )
 def test_faults_are_named(file, read, text, message):

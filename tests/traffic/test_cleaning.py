@@ -60,7 +60,7 @@ def test_a_daily_flight_across_midnight_with_true_dates(tmp_path):
 
 
 def test_the_shortest_way_may_change_route(tmp_path):
-    sample = read(tmp_path, [LONG, *flight("A", route="DCT", ALPHA=0, EASTY=70)])
+    sample = read(tmp_path, [LONG, *flight("A", route="Q7", ALPHA=0, EASTY=70)])
     assert names(paths(sample)[0]) == ["ALPHA", "BRAVO", "CARGO", "EASTY"]
     assert found(sample) == [(2, "off_route", "corrected")]
 

@@ -90,7 +90,7 @@ def test_the_bound_of_the_window_is_included(tmp_path, seconds, pairs):
 
 
 def test_routes_within_five_degrees_are_one_track(tmp_path):
-    net = network({"A1": ("ALPHA", "BRAVO"), "F3": ("ALPHA", "FORKS")}, PLACES | {"FORKS": (4, -29.7)})
+    net = network({"A1": ("ALPHA", "BRAVO"), "F3": ("ALPHA", "FORKS")}, PLACES | {"FORKS": (4, -29.8)})
     rows = [LONG, *flight("A", ALPHA=0, BRAVO=23), *flight("B", 360, "F3", FORKS=-20, ALPHA=26)]
     rows += flight("C", 340, "F3", FORKS=1, ALPHA=47)  # abeam BRAVO only after A has left
     counted = count_exposure(flights := read(tmp_path, rows, net=net), CountingSettings())
@@ -131,7 +131,10 @@ def course(a, b):
 
 
 class Flown:
-    """A random flight on a five-minute grid about midnight, so that ties are common. Some reports are left out."""
+    """A random flight on a five-minute grid about midnight, so that ties are common. Some reports are left out.
+
+    It is written half a minute late, since whole minutes would be taken as rounded.
+    """
 
     def __init__(self, rng):
         self.route = rng.choice(list(ROUTES))
@@ -204,7 +207,10 @@ def brute_force(flights):
             offset, relative = vb * b.time["CARGO"] - va * a.time["CARGO"], va - vb
             miss = abs(offset - relative * (offset * relative.conjugate()).real / abs(relative) ** 2)
             counts["crossing pairs"] += miss <= 80
-            counts["proximities"] += miss <= 5
+            # A closest approach counts while both are seen.
+            closest = -(offset * relative.conjugate()).real / abs(relative) ** 2
+            seen = all(f.time[f.stops[0]] <= round(closest) <= f.time[f.stops[-1]] for f in (a, b))
+            counts["proximities"] += miss <= 5 and seen
     counts["seconds"] = sum(f.seconds for f in flights)
     counts["gate flights"] = sum(bool(f.levels.get(gate.get(f.route))) for f in flights)
     return counts
@@ -218,7 +224,8 @@ def test_agrees_with_a_brute_force_counter(tmp_path, monkeypatch, seed):
         monkeypatch.setattr(sample, "REPORTS_AT_ONCE", 90)
         monkeypatch.setattr(pairing, "PAIRS_AT_ONCE", 50)
     flights = [own for own in (Flown(rng) for _ in range(110)) if all(own.legs.values())]
-    rows = [row for k, own in enumerate(flights) for row in flight(f"TST{k}", route=own.route, **own.reports)]
+    late = [{stop: (time + 0.5, level) for stop, (time, level) in own.reports.items()} for own in flights]
+    rows = [row for k, own in enumerate(flights) for row in flight(f"TST{k}", route=own.route, **late[k])]
     rng.shuffle(rows)
     cleaned = read(tmp_path, [LONG, *rows])
     whole, gate = (

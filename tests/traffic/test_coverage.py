@@ -212,7 +212,7 @@ def test_a_sample_mostly_outside_the_band_has_a_caveat(tmp_path):
 
 def test_flights_moved_onto_the_routes_have_a_caveat(tmp_path):
     fixes = ("AAAWW", "BBBEE")
-    direct = {"route": "DCT", "fixes": fixes, "points": tuple(map(WAYPOINTS.get, fixes))}
+    direct = {"route": "Q7", "fixes": fixes, "points": tuple(map(WAYPOINTS.get, fixes))}
     sky = replace(SKY, flights=tuple(f if f.number % 5 else replace(f, **direct) for f in SKY.flights))
     for table in (sky.entries_and_exits(), sky.entries_and_exits().drop("route")):
         assert factors(run(tmp_path, sky, sample=table)) == {"sample-guessed-paths": close(5 / 4)}
@@ -226,11 +226,12 @@ def test_guessed_directions_have_a_caveat(tmp_path):
     assert factors(run(tmp_path, sky, sample=some))["sample-guessed-directions"] == close(10 / 9)
 
 
-@pytest.mark.parametrize("changes", [(), GATE], ids=["between waypoints", "not listed at a gate"])
-def test_crossings_that_are_not_counted_have_a_caveat_above_their_true_number(tmp_path, changes):
-    routes = ROUTES if changes else ROUTES | {"C3": ("CCCSS", "CCCNN")}
+@pytest.mark.parametrize(
+    "routes", [ROUTES | {"C3": ("CCCSS", "CCCNN")}, ROUTES], ids=["between waypoints", "not listed"]
+)
+def test_crossings_that_a_gate_does_not_count_have_a_caveat_near_their_true_number(tmp_path, routes):
     sky = invented_sky(17, 500, 1, routes=routes, levels=(350, 360))
-    results = run(tmp_path, sky, *changes)
+    results = run(tmp_path, sky, *GATE)
     assert list(factors(results)) == ["sample-uncounted-crossings"]
     (caveat,) = results["locations"]["all"]["data"]["traffic"]["caveats"]
     assert caveat["worst"][0]["at_least"] == close(

@@ -50,8 +50,7 @@ def test_the_invented_sample_gives_the_brute_force_counts(layout):
             expected, abs=5e-4 if exact else max(0.015 * expected, 1)
         )
     assert results["assessments"]["lateral"]["met"] is not None
-    # X9 crosses A2 north of GOLFS, where neither has a waypoint.
-    assert ["A2 with X9" in warning for warning in results["warnings"]] == [True]
+    assert results["warnings"] == []
 
 
 def test_terms_worked_by_hand(tmp_path):

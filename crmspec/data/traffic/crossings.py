@@ -51,7 +51,7 @@ class Search:
         self.junctions = Junctions.of(self.links, np.array(network.numbers(rules.crossings)) if rules.gate else None)
         self._watched = None if rules.gate else meetings.watched_stretches(self.links, rules.proximity)
         approaches, radius = np.arange(len(self.junctions.shared)), max(rules.radius, rules.proximity)
-        self.longest_window = int(self.junctions.longest_window(approaches, radius, speeds).max())
+        self.longest_window = int(self.junctions.longest_window(approaches, radius, speeds).max()) + _DITHER
         if rules.crossing_count == "pairs" and not rules.gate:
             extremes = np.array([[SAME_TRACK], [180 - SAME_TRACK]])
             windows = crossing_window(radius, speeds.min(), np.array([speeds.min(), speeds.max()]), extremes)
@@ -93,7 +93,11 @@ class Search:
         place, level = self.junctions.waypoint[approach], _common_level(points, i, j, 0)
         found = Crossed(i, j, link, other, points.time[i], points.time[j], angle, place, level)
         # Two that merge or part here, and pass on the segment that they share, are a passing.
-        return Crossed(*_rows(found, np.flatnonzero(~passed.between(i - 1, i, j))))
+        segment = np.append(self.links.segment, -1)
+        mine, theirs = ([segment[points.link[at - step]] for step in (0, 1)] for at in (i, j))
+        shares = np.flatnonzero((mine[0] == theirs[0]) | (mine[0] == theirs[1]) | (mine[1] == theirs[0]))
+        passing = shares[passed.between(i[shares] - 1, i[shares], j[shares])]
+        return Crossed(*(np.delete(column, passing) for column in found)) if len(passing) else found
 
     def _pairs_between_waypoints(self, points: Points, ours: Chooser) -> Iterator[Crossed]:
         links, arcs, step = self.links, self.links.arcs, max(self.longest_window, meetings.SLICE)
@@ -164,16 +168,24 @@ def summed(frames: list[pl.DataFrame]) -> pl.DataFrame:
     return pl.concat(frames).group_by(KEYS).sum()
 
 
+def place_positions(network: Network, places: Ints) -> tuple[Floats, Floats]:
+    """Degrees north and east."""
+    north, east = np.divmod(places - len(network.names), _MINUTES_ROUND)
+    named, waypoint = places < len(network.names), np.minimum(places, len(network.names) - 1)
+    return np.where(named, network.latitude[waypoint], north / 60 - 90), np.where(
+        named, network.longitude[waypoint], east / 60 - 180
+    )
+
+
 def place_names(network: Network, places: Ints) -> pl.Series:
     """A waypoint's name, or a position as a flight plan writes it."""
 
-    def name(place: int) -> str:
+    def name(place: int, north: int, east: int) -> str:
         if place < len(network.names):
             return network.names[place]
-        north, east = divmod(place - len(network.names), _MINUTES_ROUND)
-        north, east = north - 90 * 60, east - 180 * 60
         minutes = [f"{abs(each) % 60:02}" if north % 60 or east % 60 else "" for each in (north, east)]
         return f"{abs(north) // 60:02}{minutes[0]}{'NS'[north < 0]}{abs(east) // 60:03}{minutes[1]}{'EW'[east < 0]}"
 
     distinct, which = np.unique(places, return_inverse=True)
-    return pl.Series([name(place) for place in distinct.tolist()], dtype=pl.String).gather(which)
+    minutes = (np.rint(degrees * 60).astype(int).tolist() for degrees in place_positions(network, distinct))
+    return pl.Series(list(map(name, distinct.tolist(), *minutes)), dtype=pl.String).gather(which)

@@ -246,8 +246,7 @@ class _TimeBlock:
         lane = lane[self.flight[at]]
         for a, b in self._within(at, junctions.waypoint[approach], range(1, self.rules.reach + 1)):
             keep = ~counting.is_crossing(angle_between(junctions.heading[approach[a]], junctions.heading[approach[b]]))
-            one, other = (approach[each] % len(self.links.route) for each in (a, b))
-            keep &= (self.links.route[one] != self.links.route[other]) | self.links.direct[one]
+            keep &= junctions.route[approach[a]] != junctions.route[approach[b]]
             keep &= (lane[a] != lane[b]) | (lane[a] < 0)
             self._vertical_pairs(at, approach, (a[keep], b[keep]), junctions.heading)
 

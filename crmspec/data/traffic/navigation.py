@@ -4,7 +4,6 @@ import heapq
 import math
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
@@ -23,8 +22,7 @@ _DIRECT_WORDS = frozenset({"DCT", "DIRECT", "DIRECTO", "DIRECTA", "DIRETO", "DIR
 _SPEED_OR_LEVEL = re.compile(r"(?:[NK]\d{4}|M\d{3})(?:[FA]\d{3}|[SM]\d{4})|IFR|GAT")
 
 
-@dataclass(frozen=True)
-class Via:
+class Via(NamedTuple):
     """What a cell of the `route` column says. It is `named` if it names any route or word, known or not."""
 
     routes: frozenset[int] = frozenset()
@@ -94,9 +92,11 @@ class Navigator:
         self.way = lru_cache(maxsize=1 << 17)(self._way)
 
     def _way(self, start: int, end: int, via: Via) -> Way:
+        if not via.points:
+            return self._hop(start, end, via)
         stops = [start, *self._between(start, end, via.points), end]
         ways = [self._hop(a, b, via) for a, b in pairwise(stops) if a != b]
-        return ways[0] if len(ways) == 1 else next((way for way in ways if not way.links), None) or _end_to_end(ways)
+        return next((way for way in ways if not way.links), None) or _end_to_end(ways)
 
     def _between(self, start: int, end: int, points: tuple[int, ...]) -> list[int]:
         """The waypoints of a route that lie between two reports."""

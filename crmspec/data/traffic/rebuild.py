@@ -60,7 +60,7 @@ def rebuild(batch: Batch) -> Rebuilt:
     flights |= {"single": single, "file": batch.file[reported.stops.leave[reported.first]]}
     flights |= {"sources": _sources(batch, given, len(keep)), "guess": _guesses(batch, chain, given, rejections)}
     flights["whole_minutes"] = np.logical_and.reduceat(reported.stops.time % 60 == 0, reported.first)
-    points["link"][np.repeat(~keep, flights["count"])] = -1
+    points["link"][ranges(first[~keep], flights["count"][~keep])] = -1
     return Rebuilt(points, {name: column[keep] for name, column in flights.items()}, batch.findings(), tally)
 
 

@@ -1,12 +1,14 @@
 """The airspace, drawn."""
 
 from crmspec.assessments import ASSESSMENTS
+from crmspec.errors import InputError
 from crmspec.report import airspace_drawings as drawings
 from crmspec.report.theme import Theme
 from crmspec.resolve.graph import Graph, Terms
 from crmspec.resolve.rules.lateral import route_pairs
 from crmspec.resolve.rules.steady_flow import routes_of
 from crmspec.resolve.rules.vertical import FLOWS
+from crmspec.resolve.term import Missing
 from crmspec.results.results import Results
 
 
@@ -30,7 +32,7 @@ def context(results: Results, theme: Theme) -> dict[str, object] | None:
 
 
 def _plan(graph: Graph, theme: Theme) -> tuple[str, str] | None:
-    if graph.has("airspace.waypoints") and (drawn := _map(graph, theme)):
+    if (graph.has("airspace.waypoints") or graph.has("airspace.airways")) and (drawn := _map(graph, theme)):
         return drawn, "The routes and their waypoints."
     if len(offsets := _offsets(graph)) > 1:
         return drawings.spacing_diagram(theme, offsets), "The spacing of the parallel routes, to scale."
@@ -38,17 +40,14 @@ def _plan(graph: Graph, theme: Theme) -> tuple[str, str] | None:
 
 
 def _map(graph: Graph, theme: Theme) -> str | None:
-    from crmspec.data.waypoints import read_waypoints
-    from crmspec.resolve.sources.table_settings import table_at
+    from crmspec.resolve.sources.traffic.settings import read_network
 
-    known = read_waypoints(*table_at(Terms(graph), "airspace.waypoints"))
-    listed = {route.last: graph.value(route / "waypoints") or () for route in graph.names("airspace.routes")}
-    routes = {
-        route: found for route, names in listed.items() if (found := [n.upper() for n in names if n.upper() in known])
-    }
-    names = [name for found in routes.values() for name in found] or list(known)
-    points = {name: (known[name].latitude, known[name].longitude) for name in names}
-    return drawings.route_map(theme, points, routes) if points else None
+    try:
+        network = read_network(Terms(graph))
+    except (InputError, Missing):
+        return None  # No assessment needs these routes, or it would have refused them.
+    routes = {route.name: [network.names[stop] for stop in route.stops] for route in network.routes}
+    return drawings.route_map(theme, network.coordinates, routes) if routes else None
 
 
 def _offsets(graph: Graph) -> dict[str, float]:

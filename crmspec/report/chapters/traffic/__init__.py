@@ -106,6 +106,7 @@ def _counts(details: "TrafficDetails", theme: Theme) -> dict[str, object]:
     hours = exposure.total("seconds by link") / 3600
     types = sorted(summary.by_type(sample, flights).items(), key=lambda row: -row[1][1])
     routes = sorted(summary.by_route(sample, exposure), key=lambda route: -route.hours)
+    places = summary.crossings_table(sample, exposure, _MOST_ROWS)
     return {
         "gate": exposure.gate is not None,
         "flights": f"{len(flights):,}",
@@ -118,6 +119,11 @@ def _counts(details: "TrafficDetails", theme: Theme) -> dict[str, object]:
         "routes": [_cells(*row) for row in routes[:_MOST_ROWS]],
         "more_routes": len(routes) > _MOST_ROWS,
         "months": [_cells(*row) for row in summary.by_month(exposure)],
+        "crossing_count": exposure.rules.crossing_count,
+        "places": [
+            _cells(place, f"{route}, {other}" if route else "", *(value or "" for value in figures), pairs, proximities)
+            for place, route, other, *figures, pairs, proximities, _ in places.iter_rows()
+        ],
         "same_level": int(exposure.total("same level")),
         "tables": dict(details.tables),
     }

@@ -4,11 +4,13 @@ import math
 from collections import Counter
 
 import numpy as np
+import polars as pl
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from crmspec.data.traffic import summary
+from crmspec.data.traffic.crossings import place_positions, summed
 from crmspec.data.traffic.exposure import Exposure
 from crmspec.data.traffic.network import Network
 from crmspec.data.traffic.periods import Period
@@ -19,6 +21,8 @@ from crmspec.report.theme import INK, MUTED, RULE, Theme
 
 _MOST_BARS = 14
 _MOST_NAMES = 40
+_MOST_PLACES = 150
+_MOST_MARKS = 3000
 
 
 def traffic_panels(theme: Theme, sample: TrafficSample, exposure: Exposure) -> str:
@@ -79,13 +83,17 @@ def passing_map(theme: Theme, network: Network, exposure: Exposure) -> str:
     # Longitudes about the network's middle, so that one across the 180th meridian stays in one piece.
     middle = math.degrees(np.angle(np.exp(1j * np.radians(network.longitude)).sum()))
     waypoints = np.stack([(network.longitude - middle + 180) % 360 - 180 + middle, network.latitude], axis=1)
-    _, drawn = np.unique(links.segment, return_index=True)
+    # Direct legs that are rarely flown are too many to draw, and their passings are in one sum.
+    apart = np.flatnonzero(~links.pooled)
+    drawn = apart[np.unique(links.segment[apart], return_index=True)[1]]
     lines = np.stack([waypoints[links.start[drawn]], waypoints[links.end[drawn]]], axis=1)
-    passings, crossings = np.zeros(len(drawn)), np.zeros(len(waypoints))
-    for link, count in (exposure["same by link"] + exposure["opposite by link"]).items():
-        passings[links.segment[link]] += count
-    for approach, count in exposure["pairs by approach"].items():
-        crossings[np.concatenate([links.end, links.start])[approach]] += count
+    by_link = exposure["same by link"] + exposure["opposite by link"]
+    by_segment = np.bincount(links.segment[list(by_link)], list(by_link.values()), len(links.segment))
+    passings, counted = by_segment[links.segment[drawn]], exposure.rules.crossing_count
+    busiest = summed(exposure.places).group_by("place").agg(pl.sum(counted)).filter(pl.col(counted) > 0)
+    place, crossings = busiest.sort(counted, "place", descending=True).head(_MOST_PLACES).to_numpy().T
+    north, east = place_positions(network, place)
+    places, named = np.stack([(east - middle + 180) % 360 - 180 + middle, north], axis=1), place < len(waypoints)
 
     def paint(axes: Axes) -> None:
         axes.add_collection(LineCollection(list(lines), colors=MUTED, linewidths=0.5))
@@ -94,10 +102,11 @@ def passing_map(theme: Theme, network: Network, exposure: Exposure) -> str:
             axes.plot(*waypoints[at_gate].T, "s", color=theme.primary, markersize=7, label="Gate")
         elif passings.any():
             _segments(axes, lines, passings, theme.primary)
-        _crossings(axes, waypoints, crossings, theme.accent)
-        axes.plot(*waypoints.T, "^", color=INK, markersize=2.5)
-        traffic = np.bincount(links.start, passings[links.segment], len(waypoints)) + crossings
-        for k in np.argsort(-traffic, kind="stable")[:_MOST_NAMES]:
+        _crossings(axes, places, crossings, theme.accent, counted)
+        axes.plot(*waypoints[:_MOST_MARKS].T, "^", color=INK, markersize=2.5 if len(waypoints) < 200 else 1)
+        ends = np.concatenate([links.start[drawn], links.end[drawn], place[named]])
+        traffic = np.bincount(ends, np.concatenate([passings, passings, crossings[named]]), len(waypoints))
+        for k in np.argsort(-traffic, kind="stable")[: _MOST_NAMES if len(waypoints) <= _MOST_NAMES else 12]:
             _name(axes, network.names[k], waypoints, k)
         _frame(axes, float(network.latitude.mean()))
 
@@ -127,7 +136,7 @@ def _segments(axes: Axes, lines: Floats, counts: Floats, colour: str) -> None:
         axes.plot([], [], color=colour, alpha=0.7, linewidth=0.5 + scale * count, label=f"Passings: {count:,}")
 
 
-def _crossings(axes: Axes, waypoints: Floats, counts: Floats, colour: str) -> None:
+def _crossings(axes: Axes, waypoints: Floats, counts: Floats, colour: str, counted: str) -> None:
     if counts.any():
         scale = 260 / counts.max()
         axes.scatter(
@@ -140,7 +149,7 @@ def _crossings(axes: Axes, waypoints: Floats, counts: Floats, colour: str) -> No
         )
         for count in _key_values(counts):
             axes.scatter(
-                [], [], s=scale * count, facecolors="none", edgecolors=colour, label=f"Crossing pairs: {count:,}"
+                [], [], s=scale * count, facecolors="none", edgecolors=colour, label=f"Crossing {counted}: {count:,}"
             )
 
 

@@ -67,7 +67,7 @@ def count(t: Terms, run: Run) -> Counted:
 class _TrafficCounter:
     def __init__(self, t: Terms, run: Run) -> None:
         self.t, self.run, self.counted = t, run, Counted()
-        self.network = settings.network(t, run)
+        self.network = settings.read_network(t, run.once)
         self.sources = settings.sources(t, self.network)
         self.cleaning, self.counting = settings.cleaning(t, run), settings.counting(t, self.network)
         self.spacing = settings.entry_spacing(t, self.network)

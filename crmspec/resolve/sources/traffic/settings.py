@@ -1,5 +1,6 @@
 """From a scenario's terms to what reading and counting a traffic sample take."""
 
+from collections.abc import Callable, Hashable
 from typing import Any
 
 from crmspec.data.airways import Airway, Stop, read_airways
@@ -21,6 +22,8 @@ from crmspec.scenario.sections.airspace import allocated_levels
 _CLEANING = Name("traffic.cleaning")
 _MOST_PROBLEMS = 20
 
+Once = Callable[[Hashable, Callable[[], Any]], Any]
+
 
 def _seconds(hours: float) -> int:
     """Whole seconds, rounded down but for the error of the conversion: a bound that is included stays included."""
@@ -38,7 +41,7 @@ def sources(t: Terms, routes: Network) -> dict[Name, SampleSource]:
     return found
 
 
-def network(t: Terms, run: Run) -> Network:
+def read_network(t: Terms, once: Once = lambda _, work: work()) -> Network:
     """The routes of `airspace.airways`, with those of `airspace.routes` added or put in their place."""
     points, airways = (
         table_at(t, name) if t.has(name) else None for name in ("airspace.waypoints", "airspace.airways")
@@ -48,13 +51,14 @@ def network(t: Terms, run: Run) -> Network:
         raise Missing("airspace.waypoints")
 
     def build() -> Network:
-        waypoints = run.once(("waypoints", points), lambda: read_waypoints(*points)) if points else Waypoints()
-        tabled = run.once(("airways", airways), lambda: read_airways(*airways)) if airways else {}
+        waypoints = once(("waypoints", points), lambda: read_waypoints(*points)) if points else Waypoints()
+        tabled = once(("airways", airways), lambda: read_airways(*airways)) if airways else {}
         return build_network(_merged(stated, dict(tabled)), waypoints)
 
     # The routes of two locations are the same, wherever they are written.
     routes = tuple(route._replace(stops=tuple(Stop(stop.name, None) for stop in route.stops)) for route in stated)
-    return run.once(("network", points, airways, routes), build)
+    network: Network = once(("network", points, airways, routes), build)
+    return network
 
 
 def _route(t: Terms, at: Name) -> ListedRoute:
