@@ -96,7 +96,7 @@ def main() -> int:
         for kind, most in (("on airways", 10), ("direct", 20)):
             ours, read = best_of(3, *commands(write_scenario(Path(scratch, kind), FLIGHTS, direct=kind == "direct")))
             print(
-                f"{FLIGHTS:,} flights {kind}: {ours.seconds:.2f} s, {ours.megabytes:.0f} MB; reading {read.seconds:.2f} s"
+                f"Flights {kind}: {ours.seconds:.2f} s, {ours.megabytes:.0f} MB; reading {read.seconds:.2f} s"
             )
             held.append(judge(f"flights {kind}, times the reading", ours.seconds / read.seconds, at_most=most))
             if large:

@@ -69,8 +69,8 @@ class Arcs:
         return RADIUS * dot(points, self.pole.take(arc, axis=1))
 
     def passes(self, arc: Ints, points: Floats, within: float) -> Mask:
-        """Whether each point is abeam its arc, and at most `within` NM from it."""
-        return (np.abs(self.off_track(arc, points)) <= within) & (np.abs(self.share_abeam(arc, points) - 0.5) <= 0.5)
+        """Whether each arc comes within `within` NM of its point."""
+        return RADIUS * norm(self.at(arc, np.clip(self.share_abeam(arc, points), 0, 1)) - points) <= within
 
     def intersection(self, one: Ints, other: Ints) -> Floats:
         """Where two great circles cross, on the side of the Earth on which the first arc lies."""

@@ -249,6 +249,8 @@ def _judge(points: Points, links: Links, pieces: _Pieces, passed: Passed) -> tup
     passes = np.zeros(len(first), bool)
     passes[spell[opening]] = before * after <= 0
     overlaid = coincide & (links.segment[one] != links.segment[other])
+    # Two segments end to end are in line, but have no stretch in common.
+    overlaid[overlaid.copy()] = links.arcs.common_length(one[overlaid], other[overlaid], RADIUS) > _TOGETHER
     # Paths that cross within 5° make a passing even if the order stays, as tracks do. It is in no other count.
     passes = (passes & any_in_spell(overlaid)) | any_in_spell(
         overlaid & pieces.levels_off & (np.abs(cosine) < 1 - 4e-5)

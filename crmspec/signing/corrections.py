@@ -27,8 +27,8 @@ CORRECTIONS: dict[int, list[Correction]] = {
             ("*.same.occupancy", "*.opposite.occupancy"),
         ),
         Correction(
-            "flights of a traffic sample meet wherever their paths coincide or cross, direct ones fly the great circle, "
-            "and proximities give the crossing risk where there is no gate",
+            "flights of a traffic sample meet wherever their paths coincide or cross, direct ones fly the great "
+            "circle, and proximities give the crossing risk where there is no gate",
             ("traffic.crossing_count",),
             sources=("traffic",),
         ),

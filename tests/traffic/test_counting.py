@@ -207,10 +207,7 @@ def brute_force(flights):
             offset, relative = vb * b.time["CARGO"] - va * a.time["CARGO"], va - vb
             miss = abs(offset - relative * (offset * relative.conjugate()).real / abs(relative) ** 2)
             counts["crossing pairs"] += miss <= 80
-            # A closest approach counts while both are seen.
-            closest = -(offset * relative.conjugate()).real / abs(relative) ** 2
-            seen = all(f.time[f.stops[0]] <= round(closest) <= f.time[f.stops[-1]] for f in (a, b))
-            counts["proximities"] += miss <= 5 and seen
+            counts["proximities"] += miss <= 5
     counts["seconds"] = sum(f.seconds for f in flights)
     counts["gate flights"] = sum(bool(f.levels.get(gate.get(f.route))) for f in flights)
     return counts
@@ -231,6 +228,8 @@ def test_agrees_with_a_brute_force_counter(tmp_path, monkeypatch, seed):
     whole, gate = (
         count_exposure(cleaned, CountingSettings(gate=gate)) for gate in ((), (("A1", "BRAVO"), ("A2", "FOXES")))
     )
+    # The whole network also has the proximities of A2 with X9, which share no waypoint.
+    listed = count_exposure(cleaned, CountingSettings(gate=(("A1", "BRAVO"),), crossings=("CARGO",)))
     assert brute_force(flights) == {
         "same passings": whole.total("same by link"),
         "opposite passings": whole.total("opposite by link"),
@@ -239,7 +238,7 @@ def test_agrees_with_a_brute_force_counter(tmp_path, monkeypatch, seed):
         "lateral same": gate.total("lateral same"),
         "lateral opposite": gate.total("lateral opposite"),
         "crossing pairs": whole.total("pairs by degree"),
-        "proximities": whole.total("proximities by degree"),
+        "proximities": listed.total("proximities by degree"),
         "seconds": whole.total("seconds by link"),
         "gate flights": sum(map(len, gate.counted)),
     }
