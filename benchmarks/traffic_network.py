@@ -95,9 +95,7 @@ def main() -> int:
     with tempfile.TemporaryDirectory() as scratch:
         for kind, most in (("on airways", 10), ("direct", 20)):
             ours, read = best_of(3, *commands(write_scenario(Path(scratch, kind), FLIGHTS, direct=kind == "direct")))
-            print(
-                f"Flights {kind}: {ours.seconds:.2f} s, {ours.megabytes:.0f} MB; reading {read.seconds:.2f} s"
-            )
+            print(f"Flights {kind}: {ours.seconds:.2f} s, {ours.megabytes:.0f} MB; reading {read.seconds:.2f} s")
             held.append(judge(f"flights {kind}, times the reading", ours.seconds / read.seconds, at_most=most))
             if large:
                 scenario = write_scenario(Path(scratch, f"more {kind}"), 10 * FLIGHTS, direct=kind == "direct")

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crmspec.model.pairing import Floats, Ints, Mask, Pairs, close_pairs
-from crmspec.model.trajectories import dot, norm, to_space
+from crmspec.model.pairing import Ints, Mask, Pairs, close_pairs
+from crmspec.model.trajectories import Floats, dot, norm, to_space
 
 SAME_TRACK = 5.0  # deg: tracks this close to 0° or 180° apart are one track
 PARALLEL = float(np.cos(np.radians(SAME_TRACK)))  # the least cosine between two such tracks, without its sign
@@ -45,7 +45,7 @@ class Arcs:
 
     @classmethod
     def between(cls, start: Floats, end: Floats) -> "Arcs":
-        pole = np.cross(start, end, axis=0)
+        pole: Floats = np.cross(start, end, axis=0)
         sine = norm(pole)
         pole = np.ascontiguousarray(pole / np.maximum(sine, 1e-15))
         ahead = np.ascontiguousarray(np.cross(pole, start, axis=0))
@@ -53,7 +53,8 @@ class Arcs:
 
     def at(self, arc: Ints, share: Floats | float) -> Floats:
         turned = self.angle[arc] * share
-        return self.start.take(arc, axis=1) * np.cos(turned) + self.ahead.take(arc, axis=1) * np.sin(turned)
+        start, ahead = self.start.take(arc, axis=1), self.ahead.take(arc, axis=1)
+        return np.asarray(start * np.cos(turned) + ahead * np.sin(turned))
 
     def cosine(self, one: Ints, other: Ints) -> Floats:
         """Of the angle between two tracks, where they cross."""
@@ -74,7 +75,7 @@ class Arcs:
 
     def intersection(self, one: Ints, other: Ints) -> Floats:
         """Where two great circles cross, on the side of the Earth on which the first arc lies."""
-        points = np.cross(self.pole.take(one, axis=1), self.pole.take(other, axis=1), axis=0)
+        points: Floats = np.cross(self.pole.take(one, axis=1), self.pole.take(other, axis=1), axis=0)
         return points * (np.sign(dot(points, self.at(one, 0.5))) / np.maximum(norm(points), 1e-15))
 
     def cross(self, one: Ints, other: Ints) -> Mask:

@@ -13,13 +13,14 @@ from crmspec.model.arcs import PARALLEL, RADIUS, Stretches
 from crmspec.model.counting import Found, Points
 from crmspec.model.junctions import SHARP
 from crmspec.model.links import Links
-from crmspec.model.pairing import Floats, Ints, Mask, Pairs, joined, run_starts
-from crmspec.model.trajectories import dot, expand, norm
+from crmspec.model.pairing import Ints, Mask, Pairs, joined, rows_of, run_starts
+from crmspec.model.trajectories import Floats, dot, expand, norm
 
 SLICE = 600  # s: for this long, two aircraft move in straight lines relative to each other
 _PIECE = 15.0  # NM
 _MOST_PIECES = 40_000
 _TOGETHER = 0.02  # NM
+_IN_LINE = np.cos(np.radians(0.5))
 _LEAST_MOTION = 2 / 3600  # NM a second
 
 
@@ -182,7 +183,7 @@ def _closest_moments(points: Points, links: Links, candidates: Candidates, withi
     shift = points.dither(a, b) / 2
     start = np.maximum(np.maximum(points.time[a] + shift, points.time[b] - shift), since)
     end = np.minimum(np.minimum(points.time[a + 1] + shift, points.time[b + 1] - shift), since + SLICE)
-    a, b, shift, start, end = (column[start <= end] for column in (a, b, shift, start, end))
+    a, b, shift, start, end = rows_of((a, b, shift, start, end), np.flatnonzero(start <= end))
     one, other = (
         [_positions(points, links, leg, time + by) for time in (start, end)] for leg, by in ((a, -shift), (b, shift))
     )
@@ -223,7 +224,7 @@ def _walk(points: Points, links: Links, legs: Pairs, time: Floats, step: int, wi
         going = np.flatnonzero(seen & (last_distance <= within))
         if not len(going):
             return
-        spell, a, b, time, shift = (column[going] for column in (spell, next_a, next_b, until, shift))
+        spell, a, b, time, shift = rows_of((spell, next_a, next_b, until, shift), going)
 
 
 def _judge(points: Points, links: Links, pieces: _Pieces, passed: Passed) -> tuple[Meetings, ...]:
@@ -253,9 +254,9 @@ def _judge(points: Points, links: Links, pieces: _Pieces, passed: Passed) -> tup
     overlaid[overlaid.copy()] = links.arcs.common_length(one[overlaid], other[overlaid], RADIUS) > _TOGETHER
     # Paths that cross within 5° make a passing even if the order stays, as tracks do. It is in no other count.
     passes = (passes & any_in_spell(overlaid)) | any_in_spell(
-        overlaid & pieces.levels_off & (np.abs(cosine) < 1 - 4e-5)
+        overlaid & pieces.levels_off & (np.abs(cosine) < _IN_LINE)
     )
-    crossing = np.flatnonzero(~coincide & (is_new & ~passes)[spell])
+    crossing: Ints = np.flatnonzero(~coincide & (is_new & ~passes)[spell])
     bent = crossing[np.diff(first, append=len(spell))[spell[crossing]] > 2]
     crossing = closest_of(np.setdiff1d(crossing, bent[follow_one_bend(points, links, pieces.a[bent], pieces.b[bent])]))
     passing, cut_off = closest_of(along[(is_new & passes)[spell[along]]]), pieces.cut_off[crossing]

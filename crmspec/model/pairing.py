@@ -50,6 +50,10 @@ def equal_pairs(keys: Ints, others: Ints) -> Pairs:
     return np.repeat(np.arange(len(keys)), last - first), order[ranges(first, last - first)]
 
 
+def rows_of(columns: Iterable[NDArray[Any]], rows: Ints) -> tuple[NDArray[Any], ...]:
+    return tuple(column[rows] for column in columns)
+
+
 def joined(batches: Iterable[tuple[NDArray[Any], ...]], columns: int = 2) -> list[NDArray[Any]]:
     """Each column of the batches, end to end. With no batch, there are so many empty `columns`."""
     return [np.concatenate(column) for column in zip(*batches, strict=True)] or [np.empty(0, np.intp)] * columns

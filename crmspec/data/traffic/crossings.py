@@ -1,11 +1,10 @@
 """Finding the flights that meet on different segments, and saying where."""
 
 from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
-from numpy.typing import NDArray
 
 from crmspec.data.traffic.network import Network
 from crmspec.data.traffic.settings import CountingSettings
@@ -15,7 +14,7 @@ from crmspec.model.counting import Found, Points, crossing_window
 from crmspec.model.junctions import Converging, Junctions, converging
 from crmspec.model.links import Links
 from crmspec.model.meetings import Candidates, Passed
-from crmspec.model.pairing import Floats, Ints, joined
+from crmspec.model.pairing import Floats, Ints, joined, rows_of
 from crmspec.model.trajectories import norm, to_degrees
 
 KEYS = ("place", "route", "other", "angle")
@@ -61,7 +60,7 @@ class Search:
         """The passings on different segments, and the crossing pairs and proximities. `ours` chooses among pairs."""
         rules, links = self.rules, self.links
         batches = converging(points, links, self.junctions, rules.radius, rules.proximity, rules.reach)
-        arrivals = Converging(*joined((_rows(found, ours(found.i, found.j)) for found in batches), 7))
+        arrivals = Converging(*joined((rows_of(found, ours(found.i, found.j)) for found in batches), 7))
         pairs = self._at_waypoints(points, arrivals, rules.radius, passed)
         if not self._watched:
             none = np.empty(0, np.intp)
@@ -85,10 +84,10 @@ class Search:
     def _legs_nearby(self, points: Points, ours: Chooser, within: float, seconds: int) -> Iterator[Candidates]:
         assert self._watched
         for found in meetings.legs_nearby(points, self.links, self._watched, within, self.rules.reach, seconds):
-            yield Candidates(*_rows(found, ours(found.a, found.b)))
+            yield Candidates(*rows_of(found, ours(found.a, found.b)))
 
     def _at_waypoints(self, points: Points, arrivals: Converging, within: float, passed: Passed) -> Crossed:
-        i, j, approach, other, angle, _, _ = _rows(arrivals, np.flatnonzero(arrivals.miss <= within))
+        i, j, approach, other, angle, _, _ = rows_of(arrivals, np.flatnonzero(arrivals.miss <= within))
         link, other = approach % len(self.links.route), other % len(self.links.route)
         place, level = self.junctions.waypoint[approach], _common_level(points, i, j, 0)
         found = Crossed(i, j, link, other, points.time[i], points.time[j], angle, place, level)
@@ -97,7 +96,7 @@ class Search:
         mine, theirs = ([segment[points.link[at - step]] for step in (0, 1)] for at in (i, j))
         shares = np.flatnonzero((mine[0] == theirs[0]) | (mine[0] == theirs[1]) | (mine[1] == theirs[0]))
         passing = shares[passed.between(i[shares] - 1, i[shares], j[shares])]
-        return Crossed(*(np.delete(column, passing) for column in found)) if len(passing) else found
+        return Crossed(*rows_of(found, np.delete(np.arange(len(i)), passing))) if len(passing) else found
 
     def _pairs_between_waypoints(self, points: Points, ours: Chooser) -> Iterator[Crossed]:
         links, arcs, step = self.links, self.links.arcs, max(self.longest_window, meetings.SLICE)
@@ -106,7 +105,7 @@ class Search:
             keep = np.flatnonzero(
                 (links.shared_waypoint(one, other) < 0) & (np.abs(arcs.cosine(one, other)) < PARALLEL)
             )
-            a, b, since = _rows((a, b, since), keep[arcs.cross(one[keep], other[keep])])
+            a, b, since = rows_of((a, b, since), keep[arcs.cross(one[keep], other[keep])])
             one, other = points.link[a], points.link[b]
             point, angle = arcs.intersection(one, other), np.degrees(np.arccos(arcs.cosine(one, other)))
             mine, theirs = (
@@ -140,10 +139,6 @@ class Search:
         nearest = ends[distance.argmin(axis=0), np.arange(len(one))]
         place[place < 0] = np.where(distance.min(axis=0) <= self.rules.proximity, nearest, position)
         return place
-
-
-def _rows(columns: tuple[NDArray[Any], ...], rows: Ints) -> tuple[NDArray[Any], ...]:
-    return tuple(column[rows] for column in columns)
 
 
 def _common_level(points: Points, a: Ints, b: Ints, ahead: int) -> Ints:

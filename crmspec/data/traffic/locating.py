@@ -50,7 +50,7 @@ def locate(reports: PositionReports, routes: Network, corrections: Corrections) 
     if number != list(range(len(names))):
         renumbered = np.array([*number, -3, -2, -1], np.int16 if len(fixes.numbers) < 2**15 else np.int32)
         reports.columns |= {
-            name: renumbered[column]
+            name: np.asarray(renumbered[column])
             for name, column in reports.columns.items()
             if name in ("fix", "origin", "destination")
         }

@@ -18,6 +18,7 @@ from crmspec.model.arcs import RADIUS
 _STRAIGHT = 0.2  # NM: a way that is no longer than this beyond the direct one is the same path
 _ON_THE_ROUTE = 2.0  # NM
 _DETOUR = 1.5
+_TOO_LONG = 1.6  # times the direct way: a direct flight would seem impossibly fast on it
 _DIRECT_WORDS = frozenset({"DCT", "DIRECT", "DIRECTO", "DIRECTA", "DIRETO", "DIRETA", "RANDOM", "UPR"})
 _SPEED_OR_LEVEL = re.compile(r"(?:[NK]\d{4}|M\d{3})(?:[FA]\d{3}|[SM]\d{4})|IFR|GAT")
 
@@ -133,7 +134,7 @@ class Navigator:
         # With no route named, one route that joins the two reports is no guess.
         in_doubt = via.named or not set.intersection(network.routes_at[end], *passed)
         detour = way.length > _DETOUR * direct.length
-        if detour and in_doubt and not via.routes:
+        if way.length > _TOO_LONG * direct.length and in_doubt and not via.routes:
             return guess
         return way._replace(as_filed=False, detour=detour, guessed=in_doubt and way.length > direct.length + _STRAIGHT)
 

@@ -89,7 +89,7 @@ def passing_map(theme: Theme, network: Network, exposure: Exposure) -> str:
     lines = np.stack([waypoints[links.start[drawn]], waypoints[links.end[drawn]]], axis=1)
     by_link = exposure["same by link"] + exposure["opposite by link"]
     by_segment = np.bincount(links.segment[list(by_link)], list(by_link.values()), len(links.segment))
-    passings, counted = by_segment[links.segment[drawn]], exposure.rules.crossing_count
+    passings, counted = by_segment[links.segment[drawn]].astype(float), exposure.rules.crossing_count
     busiest = summed(exposure.places).group_by("place").agg(pl.sum(counted)).filter(pl.col(counted) > 0)
     place, crossings = busiest.sort(counted, "place", descending=True).head(_MOST_PLACES).to_numpy().T
     north, east = place_positions(network, place)
