@@ -37,7 +37,7 @@ def pair(number, heading, beside=0.0, speeds=(480, 480)):
 
 # Ten opposite passings of which two overlap, one overtaking that does not, and one crossing at 90°, in 8 hours.
 TRAFFIC = pl.concat(
-    [own for number in range(10) for own in pair(number, 270, 0.01 if number < 2 else 0.5)]
+    [track for number in range(10) for track in pair(number, 270, 0.01 if number < 2 else 0.5)]
     + pair(10, 90, 1, (460, 500))
     + pair(11, 180)
 )
@@ -80,7 +80,7 @@ def test_a_measured_py_is_the_upper_bound_of_each_direction(scenario):
 
 
 def test_no_overlap_seen_is_not_no_risk(scenario, tmp_path):
-    save(tmp_path, *(own for number in range(12) for own in pair(number, 270, 2)), name="tracks.csv")
+    save(tmp_path, *(track for number in range(12) for track in pair(number, 270, 2)), name="tracks.csv")
     terms = values(assess(scenario, *MEASURED))
     assert terms["vertical.py_same"] == terms["vertical.opposite.py"] == close(1 - 0.025 ** (1 / 12))
     assert terms["vertical.technical_risk"] > 0
@@ -103,7 +103,7 @@ def test_measured_aad(scenario):
         (["vertical.py_same=0.02"], "2 of 10 opposite-direction passings in the tracks overlap"),
         (["traffic.surveillance.py_same=measured"], "the measured Py(0) is not used"),
         (["vertical.flight_time=800 h"], "counted in 8 h of tracks"),
-        (["vertical.crossing.proximity=0.1 NM"], "too few to rely on"),
+        (["vertical.crossing.proximity=0.1 NM"], "fewer than 10 passings and crossings"),
     ],
 )
 def test_settings_that_could_understate_are_warned_of(scenario, changes, words):
@@ -140,10 +140,10 @@ def test_poor_data_is_warned_of(scenario, tmp_path, positions, words):
     assert words in warnings(assess(scenario, *MEASURED))
 
 
-def test_no_encounter_is_warned_of_and_fails_the_check_on_the_data(scenario, tmp_path):
+def test_no_encounter_is_a_caveat_and_fails_the_check_on_the_data(scenario, tmp_path):
     save(tmp_path, flight("a"), name="tracks.csv")
     results = assess(scenario)
-    assert "every vertical risk comes out as 0" in warnings(results)
+    assert ([caveat["id"] for caveat in results["caveats"]], results["warnings"]) == (["few-passings-vertical"], [])
     assert False in [entry["adequate"] for entry in results["locations"]["all"]["data"]["tracks"]["evidence"]]
 
 
@@ -269,7 +269,7 @@ def test_a_report_can_be_made_of_no_encounter_and_of_no_flight(tmp_path):
     assert values(results, "single")["vertical.opposite.passings"] == 0
     page = report_html(results)
     assert "The tracks hold no flight in the airspace" in page
-    assert "too few to rely on" in page
+    assert "fewer than 10 passings and crossings" in page
 
 
 def test_a_band_may_start_at_the_ground(tmp_path):

@@ -8,7 +8,7 @@ from crmspec.data.names import identifier
 from crmspec.data.traffic.crossings import CUT_OFF, place_names
 from crmspec.data.traffic.exposure import Exposure
 from crmspec.data.traffic.gate import Gate
-from crmspec.data.traffic.periods import Coverage
+from crmspec.data.traffic.periods import SampleCoverage
 from crmspec.data.traffic.sample import TrafficSample
 from crmspec.data.traffic.settings import CountingSettings
 from crmspec.model.arcs import PARALLEL
@@ -30,7 +30,9 @@ def cut_off_crossings(sample: TrafficSample, exposure: Exposure) -> Uncounted:
     return Uncounted(place_names(sample.network, places).to_list(), sum(found.values()))
 
 
-def uncounted_crossings(sample: TrafficSample, coverage: Coverage, gate: Gate, rules: CountingSettings) -> Uncounted:
+def uncounted_crossings(
+    sample: TrafficSample, coverage: SampleCoverage, gate: Gate, rules: CountingSettings
+) -> Uncounted:
     """Paths with traffic that cross the routes of a gate anywhere but at a listed waypoint.
 
     The proximities are those of steady flows with the sample's hourly peaks, if all were at adjacent levels.

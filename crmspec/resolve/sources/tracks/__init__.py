@@ -22,7 +22,7 @@ from crmspec.resolve.counting import Counted, DataError, Evidence, Run
 from crmspec.resolve.graph import Terms
 from crmspec.resolve.sources.table_settings import table_at
 from crmspec.resolve.sources.tracks import doubts
-from crmspec.resolve.sources.tracks.coverage import Coverage, coverage_of
+from crmspec.resolve.sources.tracks.coverage import TrackCoverage, coverage_of
 from crmspec.resolve.sources.tracks.survey import SETTINGS, surveyed
 
 # Below this many, the 90 % range of a count is wider than the count itself.
@@ -38,7 +38,7 @@ _EXPOSURE = ["vertical.flights", "vertical.flight_time", "vertical.opposite.pass
 class TrackDetails:
     survey: Survey
     rules: TrackSettings
-    coverage: Coverage
+    coverage: TrackCoverage
     encounters_table: str
     findings_table: str
 
@@ -62,7 +62,7 @@ def count(t: Terms, run: Run) -> Counted:
     _withhold(t, totals, counted)
     for holds, text, advice in _checks(totals):
         counted.evidence.append(Evidence(text, holds))
-        if not holds:
+        if advice and not holds:
             t.warn(f"{text} {advice}")
     _warn(t, details)
     counted.evidence.append(coverage.evidence())
@@ -78,7 +78,7 @@ def _table(stem: str, run: Run) -> str:
     return f"{stem}-{plain}{'' if distinct else '-' + hashlib.sha256(run.location.encode()).hexdigest()[:6]}.csv"
 
 
-def _accounts(found: Survey, coverage: Coverage) -> Iterator[str]:
+def _accounts(found: Survey, coverage: TrackCoverage) -> Iterator[str]:
     yield f"Tracks: {sum(found.rows.values()):,} rows"
     yield from (f"  {rows:,} {reason}" for reason, rows in found.rows.items() if rows)
     yield f"Tracks: {number(coverage.seen)} flight hours seen"
@@ -170,7 +170,7 @@ def _checks(totals: Totals) -> Iterator[tuple[bool, str, str]]:
     yield (
         encounters >= FEW_ENCOUNTERS,
         f"The tracks hold {encounters:,} encounter{'s' * (encounters != 1)} in {number(hours)} flight hours.",
-        "That is too few to rely on, and the risk may be far higher than computed. Use a longer sample.",
+        "",  # The caveat on few passings says so.
     )
     level = aad.hours / hours if aad else 0
     yield (
