@@ -125,3 +125,9 @@ def test_a_callsign_is_not_flown_direct_from_one_row_to_the_next(tmp_path):
     results = assess(scenario(tmp_path, rows=[header, *rows]))
     assert values(results)["vertical.flight_time"] == close(46 / 60)
     assert "sample-guessed-paths" not in factors(results)
+
+
+def test_named_waypoints_need_their_table(tmp_path):
+    write(tmp_path, "\n".join(ROWS), "sample.csv")
+    path = write(tmp_path, SETTINGS + "traffic: {reports: {sample: {table: sample.csv}}}")
+    assert "airspace.waypoints: is needed" in refusal(path)
