@@ -124,10 +124,17 @@ def counts_table(sample: TrafficSample, exposure: Exposure) -> pl.DataFrame:
     return pl.DataFrame(rows, schema=[*titles, "crossing pairs", "crossing proximities"], orient="row")
 
 
-def crossings_table(sample: TrafficSample, exposure: Exposure, most: int = MOST_LISTED) -> pl.DataFrame:
-    """The busiest crossings by place, routes and angle. If there are more than `most`, a last row sums the rest."""
+def crossings_table(
+    sample: TrafficSample, exposure: Exposure, most: int = MOST_LISTED, *, by_routes: bool = True
+) -> pl.DataFrame:
+    """The busiest crossings by place, routes and angle. If there are more than `most`, a last row sums the rest.
+
+    Unless `by_routes`, the routes at one place and angle are summed, and the table names none.
+    """
     counted, routes = exposure.rules.crossing_count, pl.Series(sample.network.route_names)
     whole = crossings.summed(exposure.places)
+    if not by_routes:
+        whole = crossings.summed([whole.with_columns(route=None, other=None).cast(whole.schema)])
     whole = whole.sort(counted, "pairs", *crossings.KEYS, descending=[True, True, False, False, False, False])
     shown, counts = whole.head(most), {"crossing pairs": "pairs", "proximities": "proximities", "same level": "same"}
     speed = shown["speeds"] / 100 / (shown["pairs"] + shown["proximities"])

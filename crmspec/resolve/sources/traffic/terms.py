@@ -59,11 +59,11 @@ def breakdown_terms(t: Terms, sample: TrafficSample, exposure: Exposure) -> dict
     A large network has terms only for its busiest routes and places, and for the routes that the scenario names.
     """
     terms: dict[str, float] = defaultdict(int)
-    for row in summary.crossings_table(sample, exposure, MOST_PLACES).iter_rows(named=True):
+    for row in summary.crossings_table(sample, exposure, MOST_PLACES, by_routes=False).iter_rows(named=True):
         at = (
             Name("traffic.places")
             / term_segment(row["place"])
-            / (f"{row['angle (deg)']}deg" if row["route"] else "all")
+            / (f"{row['angle (deg)']}deg" if row["angle (deg)"] else "all")
         )
         terms[at / "pairs"] += row["crossing pairs"]
         terms[at / "proximities"] += row["proximities"]
