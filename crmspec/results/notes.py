@@ -9,6 +9,7 @@ from crmspec.errors import Problem
 from crmspec.formatting import listing
 from crmspec.resolve.meanings import meaning
 from crmspec.resolve.parameters import low_py_warnings
+from crmspec.resolve.region import VERDICT
 from crmspec.resolve.resolution import Resolution, ResolvedLocation
 from crmspec.resolve.term import Absent, Term
 from crmspec.results.contract import DefaultRecord, LocationRecord, UnusedRecord
@@ -112,7 +113,7 @@ def idle_changes(resolution: Resolution) -> Iterator[str]:
             t.given: t.name
             for t in _terms(resolved.used.values())
             if t.given and not t.given.preset and (t.given not in in_base or t.given.position.file == "--set")
-            if t.name.startswith(_RISK_INPUTS) and not t.name.startswith(_DATA_SETTINGS)
+            if t.name.startswith(_RISK_INPUTS) and not t.name.startswith((*_DATA_SETTINGS, VERDICT))
         }
         if changed_here:
             changed |= changed_here

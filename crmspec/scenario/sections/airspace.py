@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import PlainValidator, WithJsonSchema
 
@@ -80,6 +80,9 @@ class Airspace(Section):
     waypoints: kinds.File | TableFile = key("The table of waypoints: name, latitude, longitude")
     airways: kinds.File | TableFile = key("The table of routes: a row for each waypoint, or for each segment")
     routes: dict[str, Route] = key("Routes, beside those of `airways` or in their place")
+    verdict: Literal["worst_location", "region"] = key(
+        "What the verdict follows: the worst location, or the mean of all by flight time", default="worst_location"
+    )
 
 
 def may_be_route(route: str, whole: Branch) -> bool:
