@@ -179,6 +179,8 @@ def test_crossings_by_place_and_angle_add_up_in_the_terms_and_the_side_table(tmp
     found = values(assess(path))
     places = [value for name, value in found.items() if name.startswith("traffic.places.") and "proximities" in name]
     assert (sum(places), len(places) <= 51) == (found["vertical.crossing.proximities"], True)
+    by_route = [value for name, value in found.items() if name.startswith("traffic.routes.") and "flight_time" in name]
+    assert (sum(by_route), len(by_route)) == (close(found["vertical.flight_time"]), 51)
     assert cli("check", path, "--out", tmp_path / "out").exit_code == 0
     rows = list(csv.DictReader((tmp_path / "out/traffic-crossings.csv").read_text("utf-8-sig").splitlines()))
     for column, name in (("proximities", "proximities"), ("crossing pairs", "pairs")):

@@ -18,6 +18,7 @@ DIRECTIONS = ("same", "opposite")
 # Flights timed from their types' speeds can all be equally fast, and the kinematic factor divides by this.
 LEAST_RELATIVE_SPEED = 1.0
 MOST_PLACES, MOST_ROUTES = 50, 50
+_OTHER_ROUTES = "other-routes"
 _LEAST_PAIRS = 10  # to hold against a stated speed
 
 
@@ -69,8 +70,13 @@ def breakdown_terms(t: Terms, sample: TrafficSample, exposure: Exposure) -> dict
         terms[at / "proximities"] += row["proximities"]
     routes = sorted(summary.by_route(sample, exposure), key=lambda route: -route.hours)
     named = {at.last for at in t.names("airspace.routes")} | {route.name for route in routes[:MOST_ROUTES]}
+    rest, routes = [route for route in routes if route.name not in named], [r for r in routes if r.name in named]
+    route_miles = summary.miles_by_route(sample, exposure)
+    if rest:
+        routes.append(summary.Counts(_OTHER_ROUTES, *map(sum, list(zip(*rest, strict=True))[1:])))
+        route_miles[_OTHER_ROUTES] = sum(route_miles[route.name] for route in rest)
     for by, rows, miles in (
-        ("routes", [route for route in routes if route.name in named], summary.miles_by_route(sample, exposure)),
+        ("routes", routes, route_miles),
         ("months", summary.by_month(exposure), summary.miles_by_month(exposure)),
     ):
         for counts in rows:
