@@ -16,7 +16,7 @@ def context(results: Results, theme: Theme) -> dict[str, object] | None:
 
     return {
         "locations": [location_context(resolved, theme) for resolved in in_detail(locations)],
-        "overview": list(map(overview_row, locations)),
+        "overview": [overview_row(resolved) for resolved in locations],
         "most_rows": MOST_ROWS,
         "named": len(results.resolution.base) > 1,
     }

@@ -1,19 +1,22 @@
 """The traffic samples: where they came from, what cleaning did, and what was counted."""
 
+from collections import Counter
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from crmspec.formatting import percent
+from crmspec.report.location_order import MOST_ROWS, in_detail, riskiest_first
 from crmspec.report.theme import Theme
 from crmspec.results.results import Results
 
 if TYPE_CHECKING:
     from crmspec.resolve.sources.traffic import TrafficDetails
 
-_MOST_ROWS = 30
+_MOST_ROWS = 20
 
 
 def context(results: Results, theme: Theme) -> dict[str, object] | None:
-    counted = {name: resolved.counted.get("traffic") for name, resolved in results.resolution.base.items()}
+    counted = {resolved.location: resolved.counted.get("traffic") for resolved in riskiest_first(results)}
     details: dict[str, TrafficDetails] = {
         name: count.details for name, count in counted.items() if count and count.details
     }
@@ -28,16 +31,61 @@ def context(results: Results, theme: Theme) -> dict[str, object] | None:
             counts.setdefault(id(traffic.exposure), []).append(name)
     # The report names aircraft only where it may carry the data itself.
     may_name = results.resolution.scenario.setting("report.attach_data")
+    every_sample = [(names, details[names[0]]) for names in samples.values()]
+    every_count = [(names, details[names[0]]) for names in counts.values()]
     return {
-        "samples": [_sample(details[names[0]], may_name, theme) | {"locations": names} for names in samples.values()],
-        "counts": [_counts(details[names[0]], theme) | {"locations": names} for names in counts.values()],
+        "qualities": [(names, _quality(traffic)) for names, traffic in every_sample],
+        "findings": _findings([traffic for _, traffic in every_sample]),
+        "declared": _declared(every_sample),
+        "samples": [_sample(each, may_name, theme) | {"locations": names} for names, each in in_detail(every_sample)],
+        "totals": [(names, each.exposure.gate is not None, _totals(each)) for names, each in every_count],
+        "counts": [_counts(each, theme) | {"locations": names} for names, each in in_detail(every_count)],
         "several": len(results.resolution.base) > 1,
         "most_rows": _MOST_ROWS,
+        "most_locations": MOST_ROWS,
     }
 
 
 def _cells(*values: object) -> list[str]:
     return [f"{v:,.1f}" if isinstance(v, float) else f"{v:,}" if isinstance(v, int) else str(v) for v in values]
+
+
+def _quality(details: "TrafficDetails") -> dict[str, object]:
+    total, coverage, approved = details.sample.total, details.coverage, details.approved
+    return {
+        "rows": sum(file.rows for file in details.sample.files),
+        "flights": total.used,
+        "share": total.rejected_share,
+        "limit": details.limit,
+        "missing_hours": int(coverage.period.missing.sum()) if coverage else None,
+        "approved": (approved.share, approved.meets(details.minimum_approved)) if approved else None,
+    }
+
+
+def _findings(samples: Sequence["TrafficDetails"]) -> list[tuple[str, str, str, str]]:
+    """Over all the samples: each rule's name and text, what was done, and the number of rows."""
+    counts = Counter[tuple[str, str, str]]()
+    for sample in {id(details.sample): details.sample for details in samples}.values():
+        for rule, action, rows in sample.findings.summary():
+            counts[rule.name, rule.value, action] += rows
+    return [(*finding, f"{rows:,}") for finding, rows in counts.most_common()]
+
+
+def _declared(samples: Sequence[tuple[list[str], "TrafficDetails"]]) -> list[tuple[list[str], list[str], bool]]:
+    """The locations, the cells, and whether the times agree. Those that do not come first."""
+    rows = [
+        (names, _cells(name, declared, hours, percent(hours / declared)), agrees)
+        for names, details in samples
+        for name, (declared, hours, agrees) in details.declared.items()
+    ]
+    return sorted(rows, key=lambda row: row[2])
+
+
+def _totals(details: "TrafficDetails") -> list[str]:
+    from crmspec.data.traffic import summary
+
+    months = summary.by_month(details.exposure)
+    return _cells(*map(sum, zip(*(month[1:] for month in months), strict=True)))
 
 
 def _sample(details: "TrafficDetails", may_name: bool, theme: Theme) -> dict[str, object]:
@@ -47,23 +95,28 @@ def _sample(details: "TrafficDetails", may_name: bool, theme: Theme) -> dict[str
     totals = [sum(column) for column in zip(*(row[2:] for row in files), strict=True)]
     flights = [
         _cells(name, row.used, row.outside_band, row.lost, row.cut_short, percent(row.rejected_share))
-        for name, row in [*zip(details.sources, sample.by_source, strict=True), ("Together", sample.total)]
+        for name, row in [*zip(details.sources, sample.by_source, strict=True), ("", sample.total)]
     ]
     return {
-        "files": [_cells(*row) for row in files[:_MOST_ROWS]]
-        + [_cells(f"All {len(files)} files", "", *totals)] * (len(files) > 1),
-        "flights": flights if len(details.sources) > 1 else flights[:1],
-        "findings": [_cells(rule.value, action, rows) for rule, action, rows in sample.findings.summary()],
-        "declared": [
-            [*_cells(name, declared, hours, percent(hours / declared)), "Agrees" if agrees else "Does not agree"]
-            for name, (declared, hours, agrees) in details.declared.items()
-        ],
+        "files": [_cells(*row) for row in files[:_MOST_ROWS]],
+        "file_count": len(files),
+        "file_totals": _cells(*totals),
+        "flights": flights[:-1][:MOST_ROWS],
+        "flight_totals": flights[-1][1:] if len(details.sources) > 1 else None,
         "coverage": _coverage(details, theme),
         "share": sample.total.rejected_share,
         "limit": details.limit,
         "approvals": _approvals(details, may_name),
         "table": details.tables["findings"],
     }
+
+
+def _series_name(details: "TrafficDetails", files: list[int]) -> str:
+    """The samples whose files these are, if they are all of them; or else the first file."""
+    sources = {details.sample.files[file].source for file in files}
+    if len(files) == sum(file.source in sources for file in details.sample.files):
+        return ", ".join(details.sources[source] for source in sorted(sources)[:3]) + ", …" * (len(sources) > 3)
+    return details.sample.files[min(files)].name + ", …" * (len(files) > 1)
 
 
 def _coverage(details: "TrafficDetails", theme: Theme) -> dict[str, object] | None:
@@ -79,7 +132,7 @@ def _coverage(details: "TrafficDetails", theme: Theme) -> dict[str, object] | No
         zip(coverage.series, coverage.series_hours, coverage.series_together.diagonal(), strict=True),
         key=lambda series: (round(series[2], 6), series[0]),
     )[:_MOST_ROWS]:
-        name = summary.series_name(details.sample, details.sources, files).replace("the sample", "The sample", 1)
+        name = _series_name(details, files)
         days = [summary.date_of(period.first_day + int(day)) for day in covered.any(axis=1).nonzero()[0]]
         rows.append(_cells(name, *(days[:1] + days[-1:] or ("", "")), len(files), percent(share)))
         hours[name] = covered
