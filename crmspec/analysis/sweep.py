@@ -66,7 +66,7 @@ def _all_assessed(case: ResolvedCase) -> list[Figure]:
         if figure.region(case.graphs) or (applying[name] and all(map(figure.is_known, applying[name])))
     ]
     if not whole:
-        raise InputError("No risk can be held against a TLS at every location. `crmspec check` says what is missing.")
+        raise InputError("No risk can be compared with a TLS at every location. `crmspec check` says what is missing.")
     return whole
 
 

@@ -113,7 +113,7 @@ class VariedInput:
         self._graphs = {at: graph for at, graph in pinned.items() if self._matters(graph, results)}
         if not self._graphs:
             raise InputError(
-                f"{name} cannot be {purpose}: the risk does not depend on it. `crmspec explain` shows what it rests on."
+                f"{name} cannot be {purpose}: the risk does not depend on it. `crmspec explain` shows its inputs."
             )
         # The present value, at the locations where it is varied.
         self.now: dict[str, float] = {at: values[at] for at in self._graphs}

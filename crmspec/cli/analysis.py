@@ -60,7 +60,7 @@ def explain(
     scheduler: Scheduler = None,
     cache: Cache = None,
 ) -> None:
-    """Show how a term came about: its equation and inputs, and theirs, down to the file and line."""
+    """Show how a term was computed: its equation and inputs, and theirs, down to the file and line."""
     from crmspec.analysis.explain import explain as derivation
     from crmspec.cli.explain_text import tree_text
 

@@ -96,7 +96,7 @@ def _no_solution(found: NoSolution, risk: str, locations: int) -> Iterator[str]:
         yield f"From {span}, the {risk} is at most {closest}{where}, against a TLS of {tls}."
     else:
         yield f"No solution: the TLS is not met at any value of {found['term']}."
-        yield f"From {span}, the {risk} comes no lower than {closest}{where}, against a TLS of {tls}."
+        yield f"From {span}, the {risk} is never lower than {closest}{where}, against a TLS of {tls}."
 
 
 def sweep_text(found: Sweep, locations: int) -> str:

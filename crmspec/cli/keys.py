@@ -91,7 +91,9 @@ def ask_password(prompt: str, *, confirm: bool = False) -> str:
 
 def _ask_pin(card: str, *, last_try: bool) -> str:
     if last_try and PIN_VARIABLE in os.environ:
-        raise InputError(f"The PIN in {PIN_VARIABLE} was not tried. Unset it, and type the PIN at the prompt.")
+        raise InputError(
+            f"The PIN in {PIN_VARIABLE} was not tried. Remove that variable, and type the PIN at the prompt."
+        )
     if not (pin := _secret("PIN", PIN_VARIABLE, f"PIN for {card}")) or not pin.isprintable():
         raise InputError(f"The PIN is empty or has a character that cannot be typed. Check {PIN_VARIABLE}.")
     return pin

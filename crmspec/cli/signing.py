@@ -132,7 +132,7 @@ def _check_target(target: Path, opened: "ReportPdf", report: Path) -> None:
     elif is_signed(target):
         raise file.error("is a signed report, which is never overwritten. Give --out another name.")
     elif target.suffix.lower() != ".pdf":
-        raise file.error("is there already, and is not a PDF. Give --out another name.")
+        raise file.error("already exists, and is not a PDF. Give --out another name.")
 
 
 def extract(

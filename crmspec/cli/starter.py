@@ -29,7 +29,9 @@ def init(
         source = EXAMPLES / _example_named(example)
         files = [path.relative_to(source) for path in sorted(source.rglob("*")) if _belongs(path, source)]
         if taken := [str(folder / name) for name in files if (folder / name).exists()]:
-            raise InputError(f"Nothing was written, so as not to overwrite {listing(taken)}. Choose another folder.")
+            raise InputError(
+                f"Nothing was written, because that would overwrite {listing(taken)}. Choose another folder."
+            )
         try:
             for name in files:
                 (folder / name).parent.mkdir(parents=True, exist_ok=True)

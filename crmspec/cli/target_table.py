@@ -26,7 +26,7 @@ def _lines(derivation: Derivation) -> Iterator[str]:
         for row in derivation.rows
     ]
     yield table(["Phase", "Per", *derivation.categories], rows)
-    yield "* rests on five events or fewer.  - no evidence, so no target."
+    yield "* is based on five events or fewer.  - no evidence, so no target."
     if (total := derivation.value("atm_total")) is not None:
         figures = [f"{e_notation(total)} per flight", *_hourly(derivation)]
         yield f"ATM's contribution to all accidents: {', '.join(figures)}."

@@ -187,7 +187,7 @@ def _names(
         hint = suggestion(text, known) or f" The scenario has {listing(known, most=20)}."
         why = f"is an unknown {column}.{hint} Correct it, add it to the scenario, or leave it out with `where_not`"
         if fold(text) in map(fold, groups):
-            why = "is a phase group. Write one of its phases; a `spread` can then share the accidents out"
+            why = "is a phase group. Write one of its phases; a `spread` can then divide the accidents among them"
         problems += parsed.refuse((cells == text).fill_null(False), why)
     return parsed.values
 
@@ -282,7 +282,7 @@ def read_series(files: Sequence[InputFile], options: TableOptions, with_events: 
             raise InputError(table.problem(f"has more than the limit of {MAX_YEARS} years. Keep one row a year."))
         for row, year, amount, count in zip(table.rows, years.values, exposure.values, events, strict=True):
             if year in series:
-                problems.append(table.problem(f"{year} comes twice. Keep one row a year.", row))
+                problems.append(table.problem(f"{year} appears twice. Keep one row for each year.", row))
             elif year is not None:
                 series[year] = Year(amount, count)
     raise_problems(problems)

@@ -33,7 +33,9 @@ def read_error_reports(
     problems: list[Problem] = []
     for table in map(without_totals, read_tables(files, (_DATE, LOCATION, size), options)):
         if len(reports) + len(table) > MOST_REPORTS:
-            raise table.file.error(f"takes the reports past the limit of {MOST_REPORTS:,}. Give `events` instead.")
+            raise table.file.error(
+                f"takes the number of reports over the limit of {MOST_REPORTS:,}. Give `events` instead."
+            )
         sizes = table.quantities(size.name)
         problems += sizes.problems() + implausible(table, sizes, plausible)
         _note_counts(table)

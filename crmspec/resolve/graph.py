@@ -196,7 +196,7 @@ class Graph:
         if isinstance(value, np.ndarray | np.generic) and value.ndim == 0:
             value = value.item()
         if not _is_finite(value):
-            raise terms.error(name, f"does not come out as a number. Check the sizes of {', '.join(terms.read)}.")
+            raise terms.error(name, f"cannot be computed as a number. Check the sizes of {', '.join(terms.read)}.")
         notes = {"warnings": tuple(terms.warnings), "assumptions": tuple(terms.assumptions)}
         return Term(name, value, "derived", tuple(terms.read), None, rule, None, **notes)
 

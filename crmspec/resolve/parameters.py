@@ -37,7 +37,7 @@ def missing_help(names: Iterable[str]) -> list[str]:
     if any(map(_held, names)):
         lines.append(
             f'Give your own values if you have them. To borrow published ones, add "extends: {PREFIX}cautious" to the '
-            "scenario. A preset gives way to your own values, to what they are derived from, and to null."
+            "scenario. Your own values, their inputs and null take priority over a preset."
         )
     return lines
 

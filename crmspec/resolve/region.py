@@ -61,7 +61,7 @@ class Region:
         return {caveat.id for caveat, _, accepted in self.caveats() if accepted is None}
 
     def _sent_nothing(self) -> tuple[Caveat, list[str]]:
-        reason = "The region's risk leaves out {}, because too little data came from there."
+        reason = "The region's risk leaves out {}, because too little data was received from there."
         return Caveat("location-sent-nothing", reason, "Add the missing data."), self.silent
 
     def _short_samples(self) -> tuple[Caveat, list[str]]:

@@ -92,7 +92,7 @@ def _require_a_finding(resolution: Resolution) -> None:
     ]
     problems = [
         Problem(
-            f"cannot be assessed, nor can anything else. Add {listing(outcome.missing, most=20)}.",
+            f"cannot be assessed, and no other risk can be. Add {listing(outcome.missing, most=20)}.",
             resolved.graph.position(outcome.name) or top,
             outcome.name,
         )

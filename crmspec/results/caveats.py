@@ -111,5 +111,5 @@ def caveat_warnings(resolution: Resolution) -> Iterator[str]:
     for name, position in accepted.items():
         if name.last not in listed:
             known = f" The caveats are {listing(sorted(listed))}." if listed else " Remove it."
-            message = f"accepts nothing, because there is no such caveat.{suggestion(name.last, listed) or known}"
+            message = f"has no effect, because there is no such caveat.{suggestion(name.last, listed) or known}"
             yield str(Problem(message, position, name))

@@ -55,7 +55,7 @@ class LayerReader:
             message = f'"{name[:60]}" is not a preset.{suggestion(name, known)} There are {", ".join(known)}.'
             raise InputError(Problem(message, position, "extends"))
         if len(self.files) > MAX_EXTENDED or file in chain:
-            message = f"is a cycle, or passes the limit of {MAX_EXTENDED} extended files. Remove one of the links."
+            message = f"is a cycle, or exceeds the limit of {MAX_EXTENDED} extended files. Remove one of the links."
             raise InputError(Problem(message, position, "extends"))
         if name not in known or file.sha256 != known[name].sha256:
             message = f"{PREFIX}{name} is read from {file.name}, and this release has no preset with that content."
@@ -70,7 +70,7 @@ class LayerReader:
         elif any(found[0].path.samefile(file.path) for file in chain):
             message = f"a cycle: {' extends '.join(file.name for file in (*chain, found[0]))}. Remove one of the links."
         elif len(self.files) > MAX_EXTENDED:
-            message = f"passes the limit of {MAX_EXTENDED} extended files. Merge some of them."
+            message = f"exceeds the limit of {MAX_EXTENDED} extended files. Merge some of them."
         else:
             return found[0]
         raise InputError(Problem(message, position, "extends"))

@@ -100,7 +100,7 @@ class _Composer:
         position = self._at or Position(self._file, event.start_mark.line + 1, event.start_mark.column + 1)
         if isinstance(event, yaml.AliasEvent):
             if event.anchor not in self._anchors:
-                message = f"*{event.anchor} has no finished &{event.anchor} above it. If it is text, put it in quotes."
+                message = f"*{event.anchor} has no complete &{event.anchor} above it. If it is text, put it in quotes."
                 raise InputError(Problem(message, position))
             node = self._anchors[event.anchor]
             self._count(node.size, depth + node.depth, position)
@@ -128,7 +128,7 @@ class _Composer:
     def _count(self, nodes: int, depth: int, position: Position) -> None:
         self._nodes += nodes
         if self._nodes > MAX_NODES:
-            message = f"the file passes the limit of {MAX_NODES:,} keys and values, aliases expanded. Make it smaller."
+            message = f"the file exceeds the limit of {MAX_NODES:,} keys and values, aliases expanded. Make it smaller."
             raise InputError(Problem(message, position))
         if depth > MAX_DEPTH:
             raise InputError(Problem(_TOO_DEEP, position))
@@ -138,7 +138,7 @@ class _Composer:
         inherited: dict[str, Node] = {}
         for key, value in zip(children[::2], children[1::2], strict=True):
             if not isinstance(key.content, str):
-                self._problems.append(Problem("a key must be a name. Write one, in quotes if need be.", key.position))
+                self._problems.append(Problem("a key must be a name. Write one, in quotes if necessary.", key.position))
             elif key.content == "<<":
                 inherited = self._merged(value) | inherited
             elif (name := key.content.strip()) in entries:

@@ -37,7 +37,7 @@ def _obstacle(folder: Path, name: str, content: bytes) -> Problem | None:
     elif any(os.path.lexists(parent) and not parent.is_dir() for parent in parents):
         why = "needs a folder where there is a file"
     elif path.exists() and not (path.is_file() and path.read_bytes() == content):
-        why = "is there already, with other content"
+        why = "already exists, with other content"
     else:
         return None
     return Problem(f"{why}. Choose an empty folder with --out.", Position(str(path)))

@@ -30,7 +30,7 @@ def judge(recorded: ResultsRecord, recomputed: ResultsRecord, *, on_trust: bool)
     excused = _excused(comparison.differences, recorded, recomputed)
     findings = []
     if revision < 1:
-        findings.append(failed(f"results.json names method revision {revision}, which there never was."))
+        findings.append(failed(f"results.json names method revision {revision}, which does not exist."))
     elif revision < FIRST_WITH_CAVEATS and any("caveats" in case for case in every_case(recorded).values()):
         findings.append(failed(f"results.json has caveats, and names method revision {revision}, which had none."))
     if unexplained := [each for each in comparison.differences if each not in excused]:
@@ -95,7 +95,7 @@ def _is_now_in_doubt(difference: Difference) -> bool:
 def _superseded(revision: int, changed: list[Difference]) -> Finding:
     message = (
         f"The report was made under method revision {revision}. A later correction changes these figures, so they "
-        "cannot be confirmed, and the recomputed ones stand:"
+        "cannot be confirmed, and the recomputed ones replace them:"
     )
     summaries = [f"Revision {number}: {correction.summary}" for number, correction in corrections_since(revision)]
     return Finding(Level.CORRECTED, message, (*first_few(changed), *summaries))

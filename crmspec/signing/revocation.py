@@ -113,7 +113,7 @@ class Revocations:
             if revoked or any(each.speaks_for(moment, certificate) for each in statements):
                 self._checked[name] = None
             elif statements:
-                self._unchecked[f"{name}: no list or response speaks for {utc(moment)}"] = None
+                self._unchecked[f"{name}: no list or response covers {utc(moment)}"] = None
             else:
                 self._unchecked[name + " (a trial root issues no lists)" * is_trial(certificate)] = None
         return found

@@ -123,7 +123,7 @@ def warnings_for(report: ReportPdf, identity: signers.Signer, role: str, *, time
     ]
     roles, signed = report.manifest.roles, {signature.role for signature in read_signatures(report)}
     if skipped := [each for each in roles[: roles.index(role)] if each not in signed]:
-        warnings.append(f"the {role} signs out of turn, before the {listing(skipped)}.")
+        warnings.append(f"the {role} signs in the wrong order, before the {listing(skipped)}.")
     certificate = identity.signing_cert
     assert certificate is not None
     if is_trial(certificate):

@@ -50,7 +50,7 @@ class TimestampServer(TimeStamper):
             while block := response.read1():
                 answer += block
                 if len(answer) > _MAX_ANSWER_BYTES:
-                    raise self.error(f"its answer passes the limit of {_MAX_ANSWER_BYTES // 2**20} MiB")
+                    raise self.error(f"its answer exceeds the limit of {_MAX_ANSWER_BYTES // 2**20} MiB")
                 if time.monotonic() > deadline:
                     raise TimeoutError
         return tsp.TimeStampResp.load(answer)
@@ -99,7 +99,7 @@ def _proxy_for(server: SplitResult) -> SplitResult | None:
     if proxy.scheme != "http" or not proxy.hostname or "@" in proxy.path + proxy.query + proxy.fragment:
         raise InputError(
             f"The proxy for --timestamp cannot be used. Set {server.scheme}_proxy to http://HOST:PORT or "
-            f"http://USER:PASSWORD@HOST:PORT, with signs in the password written as %2F and the like, "
+            f"http://USER:PASSWORD@HOST:PORT, with signs in the password written as codes such as %2F, "
             f"or add {server.hostname} to no_proxy."
         )
     return proxy

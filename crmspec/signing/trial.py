@@ -26,11 +26,11 @@ _MAX_NAME_BYTES = 50
 def write_trial_identity(key_path: Path, name: str, ask_password: Callable[[], str]) -> Path:
     """Write the PKCS#12 file, and beside it the root certificate, whose path is returned."""
     if key_path.suffix.lower() not in (".p12", ".pfx"):
-        raise InputError(Problem('is no name for a key file. End it with ".p12".', Position(str(key_path))))
+        raise InputError(Problem('is not a name for a key file. End it with ".p12".', Position(str(key_path))))
     root_path = key_path.with_name(f"{key_path.stem}-root.pem")
     for path in (key_path, root_path):
         if os.path.lexists(path):
-            raise InputError(Problem("is there already. Choose another name for the key.", Position(str(path))))
+            raise InputError(Problem("already exists. Choose another name for the key.", Position(str(path))))
     if not name.strip() or not name.isprintable() or len(name.encode()) > _MAX_NAME_BYTES:
         raise InputError(f"--name must be one line of 1 to {_MAX_NAME_BYTES} bytes. Shorten or retype it.")
     password = ask_password().encode(errors="surrogateescape")

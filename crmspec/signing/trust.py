@@ -24,7 +24,7 @@ from crmspec.signing.integrity import Inspection, Signature
 from crmspec.signing.revocation import GivenList, Revocations
 
 _NO_PROOF_OF_TIME = (
-    "No trusted timestamp shows that the signature is older. If you have held this very file since a day when the "
+    "No trusted timestamp shows that the signature is older. If you have held this same file since a day when the "
     "certificate was valid, give that day with --as-of."
 )
 
@@ -82,7 +82,7 @@ def _weigh(
 ) -> _Timestamp:
     doubt = None
     if not (status.trusted and status.validation_path):
-        doubt = "no root given with --trust vouches for it"
+        doubt = "it leads to no root given with --trust"
     else:
         # Whoever steals an authority's key can state any time, so only a later timestamp can clear this one.
         known_by = later.time if later else trust.moment
@@ -173,7 +173,7 @@ def _fault(status: SignatureStatus, moment: datetime.datetime, proven: bool) -> 
         return "the signature or a certificate behind it uses an algorithm that is too weak to trust."
     if not status.trusted:
         return (
-            f"the certificate is untrusted: its chain to the root does not hold at {utc(moment)}. "
+            f"the certificate is untrusted: its chain to the root is not valid at {utc(moment)}. "
             "A certificate in the chain is out of date, was changed, or may not issue others."
         )
     return None
@@ -199,7 +199,7 @@ def check_roles(roles: Sequence[str], signatures: Sequence[Signature]) -> list[F
         return [failed(f"A signatory is missing. Not signed by: {', '.join(missing)}.")]
     findings = [ok(f"Every role has signed: {', '.join(roles)}.")]
     if signed != list(roles):
-        findings.append(note(f"They signed out of turn: {', '.join(signed)}."))
+        findings.append(note(f"They signed in the wrong order: {', '.join(signed)}."))
     holders: dict[bytes, list[str]] = {}
     for signature in signatures:
         holders.setdefault(signature.certificate.public_key.sha256, []).append(signature.label)

@@ -92,7 +92,7 @@ class Update:
             elif number in self.history.uses:
                 raise Refused(f"defines object {number}, which the document referred to and did not hold")
             elif number < self.old.section.size:
-                self.doubts.append(f"uses the number {number}, which an earlier revision had passed over")
+                self.doubts.append(f"uses the number {number}, which an earlier revision had skipped")
             if not all(map(self.new.defines, references(self.new.object(number)))):
                 raise Refused(f"makes object {number} refer to one that the file does not hold")
 
@@ -181,7 +181,7 @@ class Update:
         names = [self.new.dictionary(each).get("/T") for each in (*kept, *added)]
         for reference in added:
             if not self._is_new(reference) or names.count(self.new.dictionary(reference).get("/T")) > 1:
-                raise Refused("adds a field that is there already")
+                raise Refused("adds a field that already exists")
             self._follow(None, reference)
             self._check_new_field(self.new.dictionary(reference))
         if not self.signatures and (old_resources != new_resources or changed_keys(old, new) & {"/DA", "/Q"}):

@@ -112,7 +112,7 @@ def test_the_conditional_model_needs_no_duration(scenario):
         (",,350,370,,,,,A", "state `default_duration`"),
         (",,350,370,,,,,E", "state `crossing_time`"),
         (",5,350,370,700", "the levels are 2000 ft apart"),
-        (",5,,,20", "20 ft cannot be meant"),
+        (",5,,,20", "20 ft is not plausible"),
         (",5,350,370,,S", "is not same or opposite"),
         (",5,350,370,,,1.5", "is not a count"),
         (",5,,,2000,,,normal", '"normal" is not clear'),

@@ -48,7 +48,7 @@ def test_the_table_of_another_year_is_no_evidence(scenario):
 def test_a_duration_of_zero_is_questioned(scenario):
     table = "duration (min),levels crossed\n0,\n0,1\n"
     assert (
-        "last no time, so they add no risk: row-2." in caveats(assess(scenario(table)))["zero-duration-lhd"]["message"]
+        "duration of 0, so they add no risk: row-2." in caveats(assess(scenario(table)))["zero-duration-lhd"]["message"]
     )
     assert "zero-duration-lhd" not in caveats(assess(scenario(table, "decisions: {row 2: {reason: Caught in time.}}")))
 

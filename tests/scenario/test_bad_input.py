@@ -69,7 +69,7 @@ def test_all_faults_come_at_once(tmp_path, command):
         ("1e-8", "1e-999", "too large or too small"),
         ("1e-8", "0", "out of range"),
         ("200 ft", "!!python/object:os.system 1 ft", "is not supported"),
-        ("200 ft", "*nothing", "has no finished &nothing"),
+        ("200 ft", "*nothing", "has no complete &nothing"),
         ("200 ft", "[1, 2]", "takes a single number"),
         ("200 ft", "{valeu: 200 ft}", 'Did you mean "value"?'),
         ("py_same: 0.1", "py_same: 10", 'For a percentage write "10 %"'),

@@ -151,7 +151,7 @@ def scaled(name, factor):
         (lambda results: terms(results)["aircraft.length"].update(unit="m"), "aircraft.length (unit)"),
         (lambda results: terms(results)["operational.risk"].update(counted_by="deviations"), "which it never is"),
         (lambda results: terms(results)["operational.wrong_level.lhd-A1.duration"].update(value="x"), "damaged"),
-        (lambda results: results.update(method_revision=0), "which there never was"),
+        (lambda results: results.update(method_revision=0), "which does not exist"),
         (lambda results: results.pop("inputs"), "damaged"),
     ],
 )

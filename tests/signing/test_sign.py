@@ -62,7 +62,7 @@ def test_a_newcomer_makes_a_key_and_signs_and_verifies_a_whole_example(tmp_path,
 @pytest.mark.parametrize(
     ("arguments", "password", "reason"),
     [
-        (["taken.p12"], "x", "is there already"),
+        (["taken.p12"], "x", "already exists"),
         (["key.txt"], "x", ".p12"),
         (["key.p12"], "", "password is empty"),
         (["key.p12", "--name", "n" * 51], "x", "--name"),

@@ -21,7 +21,7 @@ COUNTS = {
     "whole_level_reports": ("report of a whole level", "reports of whole levels"),
     "wrong_level_minutes": ("minute at a wrong level", "minutes at a wrong level"),
     "levels_crossed": ("level crossed", "levels crossed"),
-    "part_level_minutes": ("minute part of a level off", "minutes part of a level off"),
+    "part_level_minutes": ("minute in deviations of part of a level", "minutes in deviations of part of a level"),
     "flight_hours": ("flight hour", "flight hours"),
 }
 # Terms that a meeting knows by name, and what follows the figure.

@@ -213,7 +213,7 @@ def notes(diff: Diff) -> Iterator[str]:
         if names:
             yield f"Cases {what}: {listing(names)}."
     if diff["files"]:
-        yield f"Tables that are new or were saved anew: {listing(diff['files'])}."
+        yield f"Tables that are new or were saved again: {listing(diff['files'])}."
     assessments = [
         assessment for case in (diff, *diff["cases"].values()) for assessment in case["assessments"].values()
     ]
@@ -223,7 +223,7 @@ def notes(diff: Diff) -> Iterator[str]:
     named = [effect["input"] for assessment in assessments for effect in assessment["parts"]]
     old, new = (f"{diff['version'][side]} (method revision {diff['method_revision'][side]})" for side in _SIDES)
     if METHOD in (*named, *(effect["cause"] for effects in causes for effect in effects)):
-        yield f'What the inputs do not account for is put down to "{METHOD}": crmspec {old}, then {new}.'
+        yield f'What the inputs do not account for is attributed to "{METHOD}": crmspec {old}, then {new}.'
     if diff["changed"] and diff["method_revision"]["old"] != diff["method_revision"]["new"]:
         yield (
             f"The method changed between crmspec {old} and {new}. "

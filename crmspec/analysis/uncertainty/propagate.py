@@ -47,7 +47,7 @@ def uncertainty(resolution: Resolution) -> tuple[UncertaintyRecord, list[str]]:
     section = scenario.settings.at("uncertainty")
     position = section.position if section else None
     if size * REPLICATES * max(map(len, resolution.cases.values())) > MAX_KEPT:
-        message = f"samples times locations pass the limit of {MAX_KEPT:,}. Draw fewer samples."
+        message = f"the samples of all locations together exceed the limit of {MAX_KEPT:,}. Draw fewer samples."
         raise InputError(Problem(message, position, "uncertainty"))
     sampler = _CaseSampler(seed, size, counts)
     try:
@@ -57,7 +57,7 @@ def uncertainty(resolution: Resolution) -> tuple[UncertaintyRecord, list[str]]:
             if case is None or scenario.setting("uncertainty.cases")
         }
     except InputError as error:
-        message = "some samples cannot be computed, for the reason below. Narrow the ranges concerned."
+        message = "some samples cannot be computed, for the reason below. Make the ranges of those inputs narrower."
         raise InputError(Problem(message, position, "uncertainty"), *error.problems) from None
     assessments, inputs = cases.pop(None)
     others = {case: SampledCase(assessments=sampled) for case, (sampled, _) in cases.items() if case is not None}

@@ -39,7 +39,7 @@ def held_fixed(name: str, summary: SampledAssessment) -> str:
         for each in summary["held_fixed"]
     ]
     title = FIGURES[name].title.lower()
-    return f"For the {title}, the chance takes no uncertainty from {listing(named)}, so it may mislead."
+    return f"For the {title}, the probability includes no uncertainty from {listing(named)}, so it may mislead."
 
 
 def chance(summary: SampledRisk, samples: int, sign: str = "±") -> str:

@@ -87,7 +87,7 @@ def _implausible(report: LhdReport) -> list[str]:
         and len(filled) < 2,
         "the duration is negative. Correct it.": (report.duration or 0) < 0,
         f"the duration is over {_LONGEST:g} h. Check it and its unit.": (report.duration or 0) > _LONGEST,
-        f"a deviation of {size:g} ft cannot be meant. Check it and its unit.": 0 < size < _SMALLEST or size > _LARGEST,
+        f"a deviation of {size:g} ft is not plausible. Check it and its unit.": 0 < size < _SMALLEST or size > _LARGEST,
         f"more than {_MOST_LEVELS} levels are crossed. Correct the count.": (report.levels_crossed or 0) > _MOST_LEVELS,
     }
     return [message for message, holds in faults.items() if holds]

@@ -157,7 +157,7 @@ RISK_FIELDS = (
     RiskField("rate", "the default rate is taken", "rate, climb, descent, roc, rod, fpm", by_cells=False),
     RiskField(
         "direction",
-        "the direction of the traffic met is unknown",
+        "the direction of the other traffic is unknown",
         "direction, opposite",
         r"(?i)^(same|opp|opu|opo|recip|mism|mesm|m[eê]me|contr[aá]rio|head.on|[so]$)",
     ),

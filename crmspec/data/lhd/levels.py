@@ -40,7 +40,7 @@ def _doubt_levels(table: Table, cleared: Parsed, observed: Parsed) -> None:
     table.doubt("impossible-level", observed, (observed.values < _LOWEST_OBSERVED) | odd, low, _FIX)
     between = (cleared.values % 100 == 0) & (cleared.values % 500 != 0) & (cleared.values > HIGHEST_METRES)
     between &= ~cleared.values.is_in([float(feet) for feet in METRIC_LEVELS.values()])
-    table.doubt("impossible-level", cleared, between, "is no level that a flight can be cleared to", _FIX)
+    table.doubt("impossible-level", cleared, between, "is not a level that a flight can be cleared to", _FIX)
 
 
 def _beside_metric_levels(

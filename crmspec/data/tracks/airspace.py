@@ -33,7 +33,7 @@ def ring_of(corners: Sequence[tuple[float, float]], remark: Callable[[str], None
         where = f"near latitude {overlap.latitude:.4f}, longitude {overlap.longitude:.4f}"
         if overlap.width > WIDEST_SLIVER:
             raise ValueError(
-                f"has an outline that crosses itself {where}. List the corners in their order round the edge."
+                f"has an outline that crosses itself {where}. List the corners in their order around the edge."
             )
         remark(
             f"has an outline that overlaps itself {where}, by under {WIDEST_SLIVER} m. This sliver is taken for "
@@ -94,7 +94,7 @@ def _checked(shape: list[list[Ring]], remark: Callable[[str], None]) -> Iterator
     shape = [list(map(the_long_way, rings)) if _goes_the_long_way(rings[0], remark) else rings for rings in shape]
     kept = [[ring for ring in rings if not is_closed_up(ring)] for rings in shape if not is_closed_up(rings[0])]
     if kept and kept != shape:
-        remark("has a ring that encloses nothing. This sliver is taken for rounding, and is left out.")
+        remark("has a ring that encloses nothing. This small area is taken to be a rounding error, and is left out.")
     return (tuple(ring_of(ring, remark) for ring in rings) for rings in kept or shape)
 
 

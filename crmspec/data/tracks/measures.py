@@ -114,7 +114,7 @@ def frequency_ratio(totals: Totals, hours: set[int]) -> float:
 
 
 def clock_offset(totals: Totals, *, disorders: bool) -> tuple[float, int]:
-    """The share of the legs that are out of step with their times, and by how many seconds most often.
+    """The share of the legs that do not agree with their times, and by how many seconds most often.
 
     With `disorders`, only the legs that run backwards or take no time.
     """

@@ -200,7 +200,7 @@ def _fit_mean_and_curve(
             return mean, parameters
         parameters, value = _search(family, partial(likelihood, mean), [parameters], bounds)
         reach = max(3 * abs(mean - before), reach / 9)
-    raise NoConvergence("the mean does not settle")
+    raise NoConvergence("the mean does not converge")
 
 
 def _about_the_route(family: Family, sample: _ScaledMeasurements, log_odds: Array) -> Fit:

@@ -63,7 +63,7 @@ def maximise(likelihood: Likelihood, start: Array, low: Array, high: Array) -> t
             at = trials[best]
         if values[best] - value < _SETTLED:
             return at, max(value, float(values[best]))
-    raise NoConvergence("the likelihood does not settle")
+    raise NoConvergence("the likelihood does not converge")
 
 
 def best_on_line(likelihood: Likelihood, middle: float, reach: float) -> tuple[float, float]:

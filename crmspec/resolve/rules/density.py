@@ -17,7 +17,7 @@ DENSITY = "operational.density"
 SPEED_DIFFERENCE = "vertical.speed_difference"
 _MEASURED = "vertical.density"
 
-describe(DENSITY, title="Density of the traffic that an event meets", symbol=r"\rho_e", unit="/NM")
+describe(DENSITY, title="Density of the traffic that an event is exposed to", symbol=r"\rho_e", unit="/NM")
 
 
 def is_data(t: Terms, name: str) -> bool:

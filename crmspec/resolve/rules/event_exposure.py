@@ -22,9 +22,9 @@ EXPOSURE_FOR = Name("operational.exposure_for")
 # A term of its own, so that `verify` can tell the results that this default moves from those that it does not.
 _DEFAULT = "operational.default_exposure"
 
-describe(_DEFAULT, title="Which traffic an event meets, where the traffic is counted")
+describe(_DEFAULT, title="Which traffic an event is exposed to, where the traffic is counted")
 describe(f"{EVENTS}.exposure", title="Exposure of these events", symbol="X_e", unit="/h")
-describe(f"{EXPOSURE_FOR}.same|opposite", title="Which traffic an event of this direction meets")
+describe(f"{EXPOSURE_FOR}.same|opposite", title="Which traffic an event of this direction is exposed to")
 
 
 def _traffic_is_counted(t: Terms, at: Name) -> bool:
@@ -134,7 +134,7 @@ def exposure_by_passings(t: Terms, at: Name) -> Number:
     if direction is not None and t[EXPOSURE] != "pooled":
         if not _has_equivalent_frequency(t):
             return operational.exposure_in_direction(by_flow[direction], by_flow.get("crossing", 0.0))
-        t.assume("An equivalent frequency does not tell the directions apart, so every event is exposed to all of it.")
+        t.assume("An equivalent frequency does not separate the directions, so every event is exposed to all of it.")
     return sum(by_flow.values(), 0.0)
 
 

@@ -77,7 +77,7 @@ def _few_counts(graph: Graph, name: str) -> dict[str, float]:
 def _reason(subject: str, counted: str, counts: dict[str, float]) -> str:
     total = sum(counts.values())
     return (
-        f"{subject} rests on fewer than {FEW} {counted}: {number(total)} in all. The upper 95 % limit of that count "
+        f"{subject} is based on fewer than {FEW} {counted}: {number(total)} in all. The upper 95 % limit of that count "
         f"is {number(upper_count(total), 3)}."
     )
 

@@ -79,7 +79,7 @@ def share_in_band(t: Terms, at: Name) -> Number:
     band, error = LIMITS[t.name.last].band, t["height_keeping.tve"]
     assert band
     if t.has("height_keeping.pz_adjacent"):
-        t.assume("Pz(Sz) is given, so the technical risk does not follow from the distributions of ASE and AAD.")
+        t.assume("Pz(Sz) is given, so the technical risk is not computed from the distributions of ASE and AAD.")
     return aircraft_overlap.share_in_band(error, *band)
 
 

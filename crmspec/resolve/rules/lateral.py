@@ -121,7 +121,7 @@ def lateral_risk(t: Terms, at: Name) -> Number:
         raise Missing(_PAIRS)
     risk: Number = t.sum(flow / "risk" for flow in flows)
     if left_out := [flow.removeprefix(f"{_PAIRS}.") for flow in possible if flow not in flows]:
-        t.assume(f"These lateral flows are left out, so there is taken to be none: {', '.join(left_out)}.")
+        t.assume(f"These lateral flows are left out, so they are assumed to have no traffic: {', '.join(left_out)}.")
     routes = len(t.names("airspace.routes"))
     if len(possible) < routes * (routes - 1):
         t.assume("A pair of routes that lateral.route_pairs leaves out is taken to add no lateral risk.")

@@ -177,7 +177,7 @@ def few_following_pairs(t: Terms) -> Iterator[Caveat]:
         if 0 < total < FEW:
             limit = upper_count(total)
             reason = (
-                f"The separations rest on fewer than {FEW} following pairs: {number(total)} in all. The upper 95 % "
+                f"The separations come from fewer than {FEW} following pairs: {number(total)} in all. The upper 95 % "
                 f"limit of that count is {number(limit, 3)}."
             )
             worst = tuple(Worst(each / "pairs", limit / total) for each in separations)

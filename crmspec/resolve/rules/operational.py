@@ -159,7 +159,7 @@ def _has_evidence(t: Terms, at: Name) -> bool:
 def no_such_event(t: Terms, at: Name) -> Number:
     kind = t.name.last.removesuffix("_risk")
     _require_coverage(t)
-    t.assume(f"operational.{kind} holds no event, so there is taken to be no risk from {KINDS[kind]}.")
+    t.assume(f"operational.{kind} holds no event, so the assessment assumes no risk from {KINDS[kind]}.")
     return 0.0
 
 

@@ -180,7 +180,7 @@ def total_exposure(t: Terms, at: Name) -> Number:
     total: Number = t.sum(flow / "exposure" for flow in flows)
     for flow in FLOWS:
         if at / flow not in flows and not t.has(at / "equivalent_frequency"):
-            t.assume(f"{at / flow} holds no traffic, so there is taken to be no {_TRAFFIC[flow]} traffic.")
+            t.assume(f"{at / flow} holds no traffic, so the assessment assumes no {_TRAFFIC[flow]} traffic.")
     return total
 
 

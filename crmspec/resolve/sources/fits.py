@@ -139,7 +139,7 @@ def _count_groups(t: Terms, run: Run, at: Name, counted: Counted) -> Fitted:
         )
     counted.caveats += _doubts_of_the_means(at, fitted)
     text = (
-        f"{at} rests on {fitted.count:,} height-monitoring measurements. Monitoring groups with enough of them to be "
+        f"{at} is from {fitted.count:,} height-monitoring measurements. Monitoring groups with enough of them to be "
         f"fitted: {len(fitted.samples) - len(few)} of {len(fitted.samples)}."
     )
     _note_quality(at, fitted, text, counted)
@@ -177,7 +177,7 @@ def _count_cross_track(t: Terms, run: Run, at: Name, counted: Counted) -> Fitted
     if at == "lateral.deviation":
         reason = "measurements alone seldom hold a gross error, and those usually make most of the lateral risk."
         counted.caveats.append(_doubt(at, "no-gross-errors", reason, "Put the fit in a mixture with a tail for them."))
-    _note_quality(at, fitted, f"{at} rests on {fitted.count:,} measured cross-track errors.", counted)
+    _note_quality(at, fitted, f"{at} is from {fitted.count:,} measured cross-track errors.", counted)
     return fitted
 
 
@@ -212,6 +212,6 @@ def _note_quality(at: Name, fitted: Fitted, evidence: str, counted: Counted) -> 
         else:
             remedy = "Check those measurements. If they are real, fit a mixture, or state a heavier tail."
             counted.caveats.append(_doubt(at, "light-tails", reason, remedy))
-    verdict = " The farthest measurements are more than the distribution allows." if excesses else ""
+    verdict = " More measurements lie far from the mean than the distribution predicts." if excesses else ""
     counted.evidence.append(Evidence(evidence + verdict, False if excesses else None))
     counted.findings.append(evidence)

@@ -42,7 +42,7 @@ class Category(Section):
 class Decision(Section):
     """A decision with only a reason confirms the report as it stands."""
 
-    reason: kinds.Text = key("Why the scrutiny group so decided")
+    reason: kinds.Text = key("The reason for the scrutiny group's decision")
     exclude: bool = key("Whether the report is left out")
     date: kinds.Date = key("The amended date")
     location: kinds.Text = key("The amended location")
@@ -73,7 +73,7 @@ class DeviationReports(DataTable):
     scheme: Literal["icao", "nam", "own"] = key("The scheme of categories", default="icao")
     categories: dict[str, Category] = key("Categories added to the scheme, or changed in it")
     direction: Literal["reported", "inferred"] = key(
-        "Whether a report's own direction goes before the level allocation", default="reported"
+        "Whether a report's own direction takes priority over the level allocation", default="reported"
     )
     entry_duration: kinds.Time = key("Duration of a coordination error found on entry", "t", default="5 min")
     crossing_time: kinds.Time = key("Time to cross the airspace, for a coordination error found later", "t")

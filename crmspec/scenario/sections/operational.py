@@ -46,7 +46,7 @@ class SeparationLoss(Section):
 class Operational(Section):
     model: Literal["conventional", "conditional"] = key("Operational model", default="conventional")
     exposure: Literal["by_direction", "by_density", "pooled"] = key(
-        "Which traffic an event meets", default="by_direction"
+        "Which traffic an event is exposed to", default="by_direction"
     )
     partial_deviations: Literal["each", "fitted"] = key(
         "Whether each partial deviation has its own risk, or one tail is fitted to all", default="each"

@@ -57,7 +57,7 @@ class Location(Inputs):
 
 
 class Case(Location):
-    locations: dict[str, Location] = key("Places assessed apart, each a partial scenario")
+    locations: dict[str, Location] = key("Places assessed separately, each a partial scenario")
 
 
 class Root(Case):

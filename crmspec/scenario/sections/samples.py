@@ -27,14 +27,16 @@ class ReportSample(DataTable):
 
 
 class Cleaning(Section):
-    max_rejected: kinds.Share = key("The share of rejected flights past which the run fails", default="10 %")
+    max_rejected: kinds.Share = key("The share of rejected flights above which the run fails", default="10 %")
     duplicates_within: Annotated[float, kinds.Numeric("h", low=0, high=1)] = key(
-        "Reports of a callsign at one waypoint are duplicates within", default="10 min"
+        "Time within which reports of a callsign at one waypoint are duplicates", default="10 min"
     )
-    new_flight_after: _Interval = key("A callsign is another flight once it is overdue by", default="1 h")
+    new_flight_after: _Interval = key(
+        "Delay after which a report of the same callsign starts another flight", default="1 h"
+    )
     min_speed: _Speed = key("The lowest possible ground speed", default="150 kt")
     max_speed: _Speed = key("The highest possible ground speed", default="750 kt")
-    speed_cap: _Speed = key("The most that a flight's speed counts as", default="575 kt")
+    speed_cap: _Speed = key("The highest speed that is used for a flight", default="575 kt")
     default_speed: _Speed = key("The speed of an unknown type with a single report", default="480 kt")
     impossible_speed: Literal["correct", "reject", "keep"] = key(
         "What is done about an impossible speed", default="correct"
@@ -57,7 +59,7 @@ class Approvals(DataTable):
 
 
 class EntrySpacing(Section):
-    routes: kinds.Names = key("The routes on which entries close up; by default all")
+    routes: kinds.Names = key("The routes on which the spacing of entries is shortened; by default all")
     current: _Interval = key("The least spacing between entries in the sample")
     proposed: _Interval = key("The least spacing proposed")
     queue_gap: _Interval = key("The longest gap that is shortened", default="1 h")

@@ -17,7 +17,7 @@ class Tracks(DataTable):
     date: kinds.Date = key("The day of times that have none, such as seconds since midnight")
     types: kinds.DataFile | DataTable = key("The table of aircraft types by address")
     clock_offset: Annotated[float, kinds.Numeric("h", low=-24, high=24)] = key(
-        "How much later than the true time this source's times are. It is taken from each"
+        "How much later than the true time this source's times are. It is subtracted from each"
     )
     declared_flight_time: kinds.Time = key(
         "The flight time in the airspace and band that these tracks should hold, from another record"

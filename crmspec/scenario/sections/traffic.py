@@ -25,7 +25,7 @@ class Traffic(Section):
         "The count that gives the crossing risk; by default pairs at a gate, and otherwise proximities"
     )
     approvals: kinds.DataFile | Approvals = key("The list of aircraft approved for RVSM")
-    entry_spacing: EntrySpacing = key("A what-if that shortens the spacing between successive entries")
+    entry_spacing: EntrySpacing = key("A trial change that shortens the spacing between successive entries")
 
     @classmethod
     def check(cls, branch: Branch, at: str, whole: Branch) -> Iterator[Problem]:

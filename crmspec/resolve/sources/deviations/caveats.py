@@ -60,7 +60,7 @@ def _no_duration(t: Terms, account: Account) -> Iterator[Caveat]:
     fitted = any(entry.treatment.atypical for entry in doubtful) and t["operational.partial_deviations"] == "fitted"
     yield Caveat(
         caveat_id("zero-duration", account.at.last),
-        f"Reports of {account.at.last} last no time, so they add no risk: {_names(doubtful)}.",
+        f"Reports of {account.at.last} have a duration of 0, so they add no risk: {_names(doubtful)}.",
         "If 0 stands for unknown, empty the cell; otherwise confirm them under `decisions`.",
         () if fitted or not stand_in else tuple(Worst(event / "duration", at_least=stand_in) for event in events),
         _RISK,

@@ -113,7 +113,7 @@ class Areas:
         if found is None:
             raise InputError(
                 Problem(
-                    f'"{named[:60]}" is no location of the scenario.{suggestion(named, self._names)} Correct it, or '
+                    f'"{named[:60]}" is not a location of the scenario.{suggestion(named, self._names)} Correct it, or '
                     f"say under {self._at}.areas which locations it stands for: [] if it lies outside them all.",
                     position,
                 )

@@ -95,7 +95,7 @@ def _count_gaps(t: Terms, following: "Following", counted: Counted) -> None:
         counted.terms |= {at / "time": mean / 3600, at / "pairs": size}
     if overtakings := int((pairs.least_gap <= 0).sum()):
         counted.warnings.append(
-            f"In {overtakings:,} following pairs of the traffic sample, the follower draws level with its leader or "
+            f"In {overtakings:,} following pairs of the traffic sample, the follower reaches its leader or "
             f"passes it. Check their times and levels: {_MINIMUM} lists them."
         )
     if t.has("traffic.gate"):

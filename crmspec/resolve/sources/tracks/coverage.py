@@ -57,7 +57,7 @@ class TrackCoverage:
 
     def evidence(self) -> Evidence:
         share = percent(self.seen / self.whole)
-        return Evidence(f"The tracks show {share} of the {number(self.whole)} flight hours that are known of.")
+        return Evidence(f"The tracks show {share} of the {number(self.whole)} flight hours that are known.")
 
     def caveats(self, counted: Iterable[str]) -> Iterator[Caveat]:
         """Each factor is taken on the hours so far, so that together they make 1 / p for the share p that is seen."""
@@ -113,7 +113,7 @@ def _of_aircraft(found: Survey, *, bounded: bool) -> Iterator[UnseenTime]:
         hours[Cause.GAPS],
         f"Add tracks that cover them, or raise {SETTINGS}.max_gap if they are short."
         + ("" if bounded else " Give airspace.boundary, so that the ends of the tracks are checked too."),
-        "With no boundary, the time lost before and after each track cannot be told."
+        "With no boundary, the time lost before and after each track cannot be measured."
         if is_large(Cause.GAPS) and not bounded
         else "",
     )
@@ -121,7 +121,7 @@ def _of_aircraft(found: Survey, *, bounded: bool) -> Iterator[UnseenTime]:
         "tracks-end-inside",
         "Tracks that begin or end in cruise, well inside the boundary",
         hours[Cause.ENDS],
-        "Add tracks that reach the boundary, or draw it round the area that they cover.",
+        "Add tracks that reach the boundary, or draw it around the area that they cover.",
     )
     yield UnseenTime(
         "tracks-without-positions",

@@ -61,7 +61,7 @@ def warn_of_clocks(t: Terms, totals: Totals) -> None:
     share, seconds = measures.clock_offset(totals, disorders=False)
     if share > MOST_UNEVEN and not clock_fault(totals):
         t.warn(
-            f"{percent(share, 2)} of the steps between positions in the tracks are out of step with their times, most "
+            f"{percent(share, 2)} of the steps between positions in the tracks do not agree with their times, most "
             f"often by {seconds} s, as when the clocks of two feeds disagree. {CLOCK_REMEDY}"
         )
 

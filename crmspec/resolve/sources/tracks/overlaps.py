@@ -82,7 +82,7 @@ def _require_passings_from_tracks(t: Terms) -> None:
 
 
 def _evidence(kind: str, share: Share) -> Evidence:
-    return Evidence(f"Py(0) rests on {share.overlaps:,} overlaps in {share.passings:,} {kind}-direction passings.")
+    return Evidence(f"Py(0) is based on {share.overlaps:,} overlaps in {share.passings:,} {kind}-direction passings.")
 
 
 def _limits(t: Terms, noise: float | None, wingspan: float) -> Iterator[Caveat]:

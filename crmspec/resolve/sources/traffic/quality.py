@@ -58,8 +58,8 @@ def past_the_limit(t: Terms, sample: TrafficSample, names: list[str]) -> list[Pr
     if sample.total.rejected_share <= t[LIMIT] * (1 + 1e-12):
         return []
     message = (
-        f"in {listing(names)}, {rejected(sample.total)}. That is past the limit of {percent(t[LIMIT])}, and "
-        "the rest would understate the risk. Mend the rows or the routes, or raise the limit. Some of the rows follow."
+        f"in {listing(names)}, {rejected(sample.total)}. That is over the limit of {percent(t[LIMIT])}, and "
+        "the rest would understate the risk. Correct the rows or the routes, or raise the limit. Some rows follow."
     )
     harmless = [CleaningRule.duplicate, CleaningRule.outside_band, CleaningRule.not_a_report]
     rows = sample.findings.table((pl.col("status") == REJECTED) & ~sample.findings.has_rule(*harmless), _EXAMPLES)

@@ -51,7 +51,7 @@ def _lost_flights(counted: CountedSample, declared_share: Mapping[str, float]) -
             continue
         seen = max(1 - tally.rejected_share, _LEAST_SEEN)
         if seen < 1:
-            remedy = "Mend the rows that `crmspec check` lists."
+            remedy = "Correct the rows that `crmspec check` lists."
             yield _only_seen(counted, number, seen, "rejected", f"In the sample {name}, {rejected(tally)}.", remedy)
         # A declared time says how much is in the band, and so settles a doubt about the levels.
         if tally.outside_band > tally.used and name not in declared_share:
@@ -105,7 +105,7 @@ def _missing_time(counted: CountedSample) -> Iterator[Caveat]:
         days = [summary.date_of(period.first_day + int(day)) for day in np.flatnonzero(period.missing.any(axis=1))]
         when = f"on {days[0]}" if len(days) == 1 else f"between {days[0]} and {days[-1]}"
         reason = (
-            f"In {counted.title}, {period.missing.sum():,} of {period.within.sum():,} hours have next to no flights, "
+            f"In {counted.title}, {period.missing.sum():,} of {period.within.sum():,} hours have almost no flights, "
             f"{when}, which chance does not explain."
         )
         remedy = "Add the missing data, or correct the dates. If there was no traffic then, accept this."
