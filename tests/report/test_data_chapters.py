@@ -30,8 +30,8 @@ def table(page, caption):
 
 @pytest.mark.parametrize(
     ("status", "minutes", "hours", "state"),
-    [("met", 3, 1e7, "received"), ("not met", 3, 1e4, "received"), ("not shown", 0, 1e7, "received")]
-    + [("not assessed", 3, 1e7, "missing")],
+    [("met", 3, 4e6, "received"), ("not met", 3, 1e4, "received"), ("not shown", 0, 4e6, "received")]
+    + [("not assessed", 3, 4e6, "missing")],
 )
 def test_deviations_under_each_verdict(tmp_path, monkeypatch, status, minutes, hours, state):
     write(tmp_path, f"{HEADINGS}A,2024-01-05,,{minutes},1000,opposite\nB,2024-01-09,,1,1000,opposite\n", "lhd.csv")
