@@ -41,7 +41,7 @@ def folder(tmp_path_factory):
 
 def test_the_report_says_what_the_verdict_follows(folder):
     html = (folder / "out/report.html").read_text()
-    for words in ("over the region, as the mean", "Too little data came from West", "Hot spots", "Trend over"):
+    for words in ("over the region, as the mean", "Too little data was received from West", "Hot spots", "Trend over"):
         assert words in html
 
 
