@@ -1,6 +1,7 @@
 """The safety case as one self-contained HTML page."""
 
 import datetime
+import re
 from importlib import import_module
 
 from markupsafe import Markup
@@ -18,6 +19,11 @@ from crmspec.text import printable
 def issue_date(results: Results) -> datetime.date | None:
     date = results.resolution.scenario.setting("document.date")
     return datetime.date.fromisoformat(date) if date else None
+
+
+def for_print(html: str) -> str:
+    """Without what a template marks as for the screen. A style could hide it, but it would still slow the layout."""
+    return re.sub(r"<!--screen-->.*?<!--/screen-->", "", html, flags=re.DOTALL)
 
 
 def report_html(results: Results) -> str:

@@ -38,12 +38,12 @@ def write_outputs(
 
 def _report_files(results: Results, written: Written, sign: Callable[[bytes], bytes] | None) -> dict[str, Content]:
     from crmspec.report.attachments import attachments_for
-    from crmspec.report.document import issue_date, report_html
+    from crmspec.report.document import for_print, issue_date, report_html
     from crmspec.report.pdf import PdfUnavailable, html_to_pdf
 
     html = report_html(results)
     try:
-        pdf = html_to_pdf(html, attachments_for(results), issue_date(results))
+        pdf = html_to_pdf(for_print(html), attachments_for(results), issue_date(results))
     except PdfUnavailable as error:
         written.pdf_failure = str(error)
         return {HTML: html.encode()}

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from crmspec.assessments import ASSESSMENTS
 from crmspec.formatting import against, listing
-from crmspec.local_risk import LocalRisk
+from crmspec.local_risk import LocalRisk, worst
 from crmspec.report.risk_charts import MOST_LOCATIONS, by_contribution
 from crmspec.report.summary.headlines import verdict_row
 from crmspec.report.theme import Theme
@@ -35,6 +35,12 @@ def worst_graph(results: Results, name: str) -> tuple[str, Graph]:
     verdict = results.data["assessments"][name]
     location = verdict["location"] or next(iter(verdict["by_location"]))
     return f" at {location}" if len(results.resolution.base) > 1 else "", results.resolution.base[location].graph
+
+
+def worst_location(results: Results, name: str) -> str:
+    """The location that a chapter works through: the worst, or else the first where none is assessed."""
+    verdict = results.data["assessments"][name]
+    return worst(recorded_risks(verdict)).location if verdict["location"] else next(iter(verdict["by_location"]))
 
 
 def targets_differ(verdicts: Iterable[Verdict]) -> bool:

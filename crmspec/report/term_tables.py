@@ -2,18 +2,18 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeVar
 
 from crmspec.assessments import ASSESSMENTS
-from crmspec.formatting import against, digits_apart, listing, number, scientific
+from crmspec.formatting import against, digits_apart, number, scientific
+from crmspec.resolve.graph import Graph
 from crmspec.resolve.meanings import meaning, pattern_of
 from crmspec.resolve.resolution import ResolvedLocation
 from crmspec.resolve.term import Term
 from crmspec.results.terms import plain_value
-from crmspec.scenario.tree import Given
 
-_MOST_LOCATIONS, _MOST_FIELDS, _FEWEST_RECORDS = 6, 9, 4
+MOST_COLUMNS, _MOST_FIELDS, _FEWEST_RECORDS = 6, 9, 4
 _MOST_CHARACTERS = 44
 _TARGETS = {assessment.risk: assessment.tls for assessment in ASSESSMENTS.values()}
 _OWNERS = {
@@ -25,10 +25,22 @@ _OWNERS = {
     "deviation": "Deviation",
     "track_keeping": "Track keeping",
 }
+_MARKS = {"given": "ᵍ", "default": "ᶠ", "data": "ᶜ", "derived": "ᵈ", "borrowed": "ᵇ", "invented": "ⁱ"}
 _Item = TypeVar("_Item")
 
 # Terms by location and name.
 Found = dict[str, dict[str, Term]]
+
+
+@dataclass(frozen=True)
+class Source:
+    """What the scenario says of a given value. `basis` is borrowed, invented or empty."""
+
+    text: str
+    basis: str
+    preset: str
+    file: str
+    line: int
 
 
 @dataclass(frozen=True)
@@ -40,14 +52,17 @@ class Line:
     symbol: str
     unit: str
     cells: list[str]
-    origin: str
-    source: str
+    origins: list[str]
+    sources: list[Source]
 
 
 @dataclass(frozen=True)
 class Matrix:
+    """With no `locations`, each line holds for all. One that `is_turned` has a row for each location."""
+
     locations: list[str]
     lines: list[Line]
+    is_turned: bool = False
 
 
 @dataclass(frozen=True)
@@ -57,6 +72,11 @@ class Records:
     collection: str
     entries: list[tuple[str, str]]
     fields: list[Line]
+
+
+def target_of(name: str, graph: Graph) -> float | None:
+    """The TLS, where `name` is an assessed risk."""
+    return graph.value(_TARGETS[name]) if name in _TARGETS else None
 
 
 def shown(term: Term, resolved: ResolvedLocation | None = None) -> str:
@@ -69,7 +89,7 @@ def shown(term: Term, resolved: ResolvedLocation | None = None) -> str:
     if not isinstance(value, int | float):
         # The chapters print long texts in full.
         return text if len(text := str(value)) <= _MOST_CHARACTERS else text[: _MOST_CHARACTERS - 1] + "…"
-    if resolved and term.name in _TARGETS and (tls := resolved.graph.value(_TARGETS[term.name])):
+    if resolved and (tls := target_of(term.name, resolved.graph)):
         return against(value, tls)[0]
     if term.origin == "derived" and 0 < abs(value) < 1e-3:
         return scientific(value)
@@ -103,48 +123,56 @@ def _origin(term: Term) -> str:
     return basis if basis and basis != "own" else term.origin
 
 
-def _source(given: Given) -> str:
-    mark = {"borrowed": "Taken from elsewhere", "invented": "Invented"}.get(given.basis or "", "")
-    return ": ".join(filter(None, [mark + (f" (preset {given.preset})" if given.preset else ""), given.source]))
+def source_of(term: Term) -> Source | None:
+    if not (given := term.given):
+        return None
+    basis = given.basis if given.basis in ("borrowed", "invented") else ""
+    return Source(given.source or "", basis, given.preset or "", given.position.file, given.position.line or 0)
 
 
-def _line(name: str, terms: list[Term | None], cells: list[str]) -> Line:
+def _sources(terms: list[Term]) -> list[Source]:
+    """A file and line only where nothing more is said, and a line only where there is one."""
+    sources = list(dict.fromkeys(filter(None, map(source_of, terms))))
+    cited = [replace(source, file="", line=0) for source in sources if source.text or source.basis]
+    return list(dict.fromkeys(cited or (sources if len(sources) == 1 else (replace(s, line=0) for s in sources))))
+
+
+def line_of(name: str, terms: list[Term | None], cells: list[str]) -> Line:
     present = [term for term in terms if term]
     origins = list(dict.fromkeys(map(_origin, present)))
-    if len(origins) > 1:
-        marks = {"given": "ᵍ", "default": "ᶠ", "data": "ᶜ", "derived": "ᵈ", "borrowed": "ᵇ", "invented": "ⁱ"}
-        cells = [cell + (f" {marks[_origin(term)]}" if term else "") for term, cell in zip(terms, cells, strict=True)]
-    givens = [term.given for term in present if term.given]
-    sources = listing(dict.fromkeys(filter(None, map(_source, givens))), 6)
-    positions = list(
-        dict.fromkeys(f"{given.position.file}:{given.position.line or ''}".rstrip(":") for given in givens)
-    )
-    files = positions if len(positions) == 1 else list(dict.fromkeys(given.position.file for given in givens))
+    if len(origins) > 1 and cells:
+        cells = [cell + (f" {_MARKS[_origin(term)]}" if term else "") for term, cell in zip(terms, cells, strict=True)]
     means = meaning(present[0].name)
-    return Line(
-        name,
-        _qualified(name, means.title) if name == present[0].name else means.title,
-        means.symbol,
-        means.unit,
-        cells,
-        " or ".join(origins),
-        sources or listing(files, 2),
-    )
+    title = _qualified(name, means.title) if name == present[0].name else means.title
+    return Line(str(name), title, means.symbol, means.unit, cells, origins, _sources(present))
 
 
-def matrices(names: Sequence[str], found: Found, resolved_at: dict[str, ResolvedLocation]) -> list[Matrix]:
-    tables = []
-    for locations in _chunks([location for location in found if found[location]], _MOST_LOCATIONS):
-        lines = []
-        for name in names:
-            terms = [found[location].get(name) for location in locations]
-            cells = [shown(term, resolved_at[at]) if term else "–" for at, term in zip(locations, terms, strict=True)]
-            if any(terms):
-                alike = len({(cell, term and _origin(term)) for cell, term in zip(cells, terms, strict=True)}) == 1
-                lines.append(_line(name, terms, cells[:1] if alike else cells))
-        if lines:
-            tables.append(Matrix(locations, lines))
-    return tables
+def matrices(
+    names: Sequence[str], found: Found, resolved_at: dict[str, ResolvedLocation], *, turned: bool = False
+) -> list[Matrix]:
+    """Too many locations for one table's columns give several tables, or rows if the tables may be `turned`."""
+    locations = [location for location in found if found[location]]
+    if not turned or len(locations) <= MOST_COLUMNS:
+        tables = [Matrix(some, _lines(names, some, found, resolved_at)) for some in _chunks(locations, MOST_COLUMNS)]
+    else:
+        lines = _lines(names, locations, found, resolved_at)
+        varying = _chunks([line for line in lines if len(line.cells) > 1], _MOST_FIELDS)
+        tables = [Matrix([], [line for line in lines if len(line.cells) == 1])]
+        tables += [Matrix(locations, some, is_turned=True) for some in varying]
+    return [table for table in tables if table.lines]
+
+
+def _lines(
+    names: Sequence[str], locations: list[str], found: Found, resolved_at: dict[str, ResolvedLocation]
+) -> list[Line]:
+    lines = []
+    for name in names:
+        terms = [found[location].get(name) for location in locations]
+        cells = [shown(term, resolved_at[at]) if term else "–" for at, term in zip(locations, terms, strict=True)]
+        if any(terms):
+            alike = len({(cell, term and _origin(term)) for cell, term in zip(cells, terms, strict=True)}) == 1
+            lines.append(line_of(name, terms, cells[:1] if alike else cells))
+    return lines
 
 
 def _split(name: str) -> tuple[str, str, str] | None:
@@ -197,5 +225,5 @@ def _records(collection: str, rows: dict[tuple[str, str], dict[str, Term]], loca
     for fields in _chunks(sorted(firsts, key=lambda field: firsts[field].origin == "derived"), _MOST_FIELDS):
         filled = {entry: terms for entry, terms in kept.items() if not terms.keys().isdisjoint(fields)}
         columns = {field: [terms.get(field) for terms in filled.values()] for field in fields}
-        lines = [_line(field, terms, [shown(t) if t else "–" for t in terms]) for field, terms in columns.items()]
+        lines = [line_of(field, terms, [shown(t) if t else "–" for t in terms]) for field, terms in columns.items()]
         yield Records(collection, list(filled), lines)

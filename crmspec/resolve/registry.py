@@ -15,7 +15,7 @@ _Compute = TypeVar("_Compute", bound=Compute)
 
 
 def rule(
-    *patterns: str, equation: str, reference: str = "", when: str | Condition | None = None
+    *patterns: str, equation: str, reference: str = "", when: str | Condition | None = None, source_form: tuple[str, ...] = ()
 ) -> Callable[[_Compute], _Compute]:
     """Declare `compute(terms, at)`, where `at` is the name of the term's parent.
 
@@ -24,7 +24,7 @@ def rule(
     condition = (lambda t, at: t.has(at / when)) if isinstance(when, str) else when
 
     def register(compute: _Compute) -> _Compute:
-        add_rule(Rule(patterns, compute, equation, reference, condition))
+        add_rule(Rule(patterns, compute, equation, reference, condition, source_form))
         return compute
 
     return register

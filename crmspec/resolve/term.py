@@ -38,7 +38,7 @@ class Rule:
     """One way to derive a term. `equation` is LaTeX, or words where the rule only passes a value on.
 
     `reference` is a publication with its equation or section number, or else says why there is none (see
-    `rules/references.py`).
+    `rules/references.py`). A rule that runs a model's whole equation has its lines, in LaTeX, in `source_form`.
     """
 
     patterns: tuple[str, ...]
@@ -46,6 +46,7 @@ class Rule:
     equation: str
     reference: str
     when: Callable[..., bool] | None
+    source_form: tuple[str, ...] = ()
 
     @property
     def is_formula(self) -> bool:

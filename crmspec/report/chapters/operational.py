@@ -1,28 +1,39 @@
 """The operational risk, and with it the total vertical risk."""
 
-from crmspec.report.chapters.vertical import GOALS
+from crmspec.report.chapters import vertical
 from crmspec.report.distribution_chart import densities
-from crmspec.report.model_view import model_view
-from crmspec.report.risk_view import risk_view, worst_graph
+from crmspec.report.model_view import Model, model_view
+from crmspec.report.risk_view import risk_view, worst_location
 from crmspec.report.theme import Theme
 from crmspec.resolve.rules.density import DENSITY
+from crmspec.resolve.rules.operational import KINDS
 from crmspec.results.results import Results
+
+MODEL = Model(
+    "vertical_total",
+    more_goals=("operational.risk", "vertical.operational_allowance"),
+    main_terms=(
+        *(f"operational.{kind}_risk" for kind in KINDS),
+        "operational.risk",
+        "vertical.operational_allowance",
+    ),
+    symbols_of=("vertical.technical_risk", "operational.risk"),
+)
 
 
 def context(results: Results, theme: Theme) -> dict[str, object] | None:
     if "vertical_total" not in results.data["assessments"]:
         return None
-    where, graph = worst_graph(results, "vertical_total")
+    graph = results.resolution.base[worst_location(results, "vertical_total")].graph
     figures = []
     if atypical := graph.value("operational.large_deviations.aad"):
         separation = graph.value("airspace.vertical_separation")
         curves = {"With atypical AAD": atypical, "Typical AAD": graph.value("height_keeping.aad")}
         uri = densities(theme, {k: v for k, v in curves.items() if v}, 2 * separation, "ft", ("Next level", separation))
-        figures.append((uri, f"Assigned altitude deviation{where}, on a log scale."))
-    goals = ["vertical.total_risk", "operational.risk", "vertical.operational_allowance"]
+        figures.append((uri, "aad"))
     return {
         "risk": risk_view(results, "vertical_total", theme),
-        "model": model_view(results, goals, beside=GOALS),
+        "model": model_view(results, MODEL, builds_on=vertical.MODEL),
         "figures": figures,
         "by_density": any(DENSITY in resolved.used for resolved in results.resolution.base.values()),
         "has_data": results.data["assessments"]["vertical_total"]["requested"],

@@ -1,19 +1,45 @@
-"""The appendix of every term."""
+"""The appendix of terms: the inputs that no chapter lists, and every term on the screen or on request."""
 
 import re
 
-from crmspec.report.term_tables import arrange, matrices
+from crmspec.assessments import ASSESSMENTS
+from crmspec.report.model_view import reached
+from crmspec.report.term_tables import Found, Matrix, Records, arrange, matrices
 from crmspec.report.theme import Theme
 from crmspec.results.results import Results
 from crmspec.results.terms import recorded_terms
+
+# Chapters of their own list these.
+_LISTED = ("tls.", "tls_derivation.", "growth.", "airspace.routes.")
+_MOST_RECORDS = 30
 
 
 def context(results: Results, theme: Theme) -> dict[str, object]:
     locations = results.resolution.base
     found = {location: recorded_terms(resolved) for location, resolved in locations.items()}
+    risks = [assessment.risk for assessment in ASSESSMENTS.values()]
+    in_models = {name for resolved in locations.values() for name in reached(resolved, risks)}
+    others = {
+        location: {n: term for n, term in terms.items() if term.given and n not in in_models and not n.startswith(_LISTED)}
+        for location, terms in found.items()
+    }
+    other_matrices, other_records = _tables(others, results, turned=True)
+    every_matrices, every_records = _tables(found, results, turned=False)
+    return {
+        "other_matrices": other_matrices,
+        "other_records": [table for table in other_records if len(table.entries) <= _MOST_RECORDS],
+        "long_collections": list(dict.fromkeys(t.collection for t in other_records if len(t.entries) > _MOST_RECORDS)),
+        "matrices": every_matrices,
+        "records": every_records,
+        "prints_all": results.resolution.scenario.setting("report.all_terms"),
+        "has_cases": bool(results.data["cases"]),
+    }
+
+
+def _tables(found: Found, results: Results, *, turned: bool) -> tuple[list[Matrix], list[Records]]:
     found = {location: {name: terms[name] for name in sorted(terms, key=_natural)} for location, terms in found.items()}
     plain, records = arrange(found, sorted({name for terms in found.values() for name in terms}, key=_natural))
-    return {"matrices": matrices(plain, found, locations), "records": records, "has_cases": bool(results.data["cases"])}
+    return matrices(plain, found, results.resolution.base, turned=turned), records
 
 
 def _natural(name: str) -> str:

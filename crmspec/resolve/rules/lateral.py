@@ -12,7 +12,7 @@ from crmspec.resolve.rules.factors import derived_by, unrecorded
 from crmspec.resolve.rules.flows import DIRECTIONS, closing_speed, frequency_from_occupancy, has_flow
 from crmspec.resolve.rules.references import EUR_SAM, PASSED_ON, unpublished
 from crmspec.resolve.rules.steady_flow import flowing_route_pairs, routes_of
-from crmspec.resolve.rules.vertical import BOX_FACTOR
+from crmspec.resolve.rules.vertical import BOX_BRACKET, BOX_FACTOR, OVERLAP_END_RATE
 from crmspec.resolve.term import Missing, Name
 
 _PAIRS = Name("lateral.route_pairs")
@@ -101,14 +101,14 @@ def _is_stated_as_occupancy(t: Terms, at: Name) -> bool:
     return from_occupancy and derived_by(t, f"lateral.{at.last}.kinematic_factor", kinematic_factor)
 
 
-@rule(_FLOW_RISK, when=_is_stated_as_occupancy, equation=_FLOW_EQUATION, reference=f"{EUR_SAM}, equation 1")
+@rule(_FLOW_RISK, when=_is_stated_as_occupancy, equation=_FLOW_EQUATION, reference=f"{EUR_SAM}, equation 1", source_form=(r"N_{ay} = P_z(0) \sum P_y(S_y) \frac{\lambda_x}{S_x} E " + OVERLAP_END_RATE,))
 def risk_from_occupancy(t: Terms, at: Name) -> Number:
     (pz, py, _, _), inputs = _factors(t, at), unrecorded(t)
     flow = (py, inputs[at / "occupancy"], _encounter(inputs, at))
     return reich.lateral_risk(pz, inputs["airspace.occupancy_window"], [flow])
 
 
-@rule(_FLOW_RISK, equation=_FLOW_EQUATION, reference=f"{EUR_SAM}, equation 1, with a frequency")
+@rule(_FLOW_RISK, equation=_FLOW_EQUATION, reference=f"{EUR_SAM}, equation 1, with a frequency", source_form=(r"N_{ay} = 2 P_z(0) \sum P_y(S_y) n " + BOX_BRACKET,))
 def risk_from_frequency(t: Terms, at: Name) -> Number:
     return reich.lateral_risk_from_frequency(*_factors(t, at))
 

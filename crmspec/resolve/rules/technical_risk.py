@@ -18,6 +18,16 @@ from crmspec.resolve.rules.vertical import LEVEL_FLIGHT, crossing_encounter, enc
 from crmspec.resolve.term import Name
 
 _EQUATION = r"N_{az} = P_z(S_z) X"
+_WITH_OCCUPANCIES = (
+    r"N_{az} = P_z(S_z) \sum P_y(0) \frac{\lambda_x}{S_x} E " + vertical.OVERLAP_END_RATE,
+    r"+ P_z(S_z) \sum P_h(\theta) E(\theta) "
+    r"\left(\frac{V_{rel}}{\pi \lambda_h / 2} + \frac{\dot{z}}{2 \lambda_z}\right)",
+)
+_WITH_FREQUENCIES = (
+    r"N_{az} = 2 P_z(S_z) \sum P_y(0) n " + vertical.BOX_BRACKET,
+    r"+ 2 P_z(S_z) n_c \left(1 + \frac{\pi}{4} \frac{\lambda_h}{\lambda_z} \frac{\dot{z}}{V_c}\right)",
+)
+_TOTAL = r"N_{total} = N_{az} + N_{op}"
 _CROSSING = Name("vertical.crossing")
 
 
@@ -57,7 +67,7 @@ def _is_stated_in_occupancies(t: Terms, at: Name) -> bool:
 
 
 @rule(
-    "vertical.technical_risk", when=_is_stated_in_occupancies, equation=_EQUATION, reference=f"{EUR_SAM}, equation 27"
+    "vertical.technical_risk", when=_is_stated_in_occupancies, equation=_EQUATION, reference=f"{EUR_SAM}, equation 27", source_form=_WITH_OCCUPANCIES
 )
 def risk_from_occupancies(t: Terms, at: Name) -> Number:
     (pz, _), inputs = _factors(t), unrecorded(t)
@@ -70,7 +80,7 @@ def risk_from_occupancies(t: Terms, at: Name) -> Number:
     return reich.vertical_risk_from_occupancies(pz, inputs["airspace.occupancy_window"], same_track, crossings)
 
 
-@rule("vertical.technical_risk", when=_has_standard_factors, equation=_EQUATION, reference=f"{AFI}, equation 3.5")
+@rule("vertical.technical_risk", when=_has_standard_factors, equation=_EQUATION, reference=f"{AFI}, equation 3.5", source_form=_WITH_FREQUENCIES)
 def risk_from_frequencies(t: Terms, at: Name) -> Number:
     (pz, _), inputs = _factors(t), unrecorded(t)
     same_track = _same_track(inputs, at, "frequency")
@@ -87,7 +97,7 @@ def risk_from_exposure(t: Terms, at: Name) -> Number:
     return reich.vertical_risk(*_factors(t))
 
 
-@rule("vertical.total_risk", equation=r"N_{total} = N_{az} + N_{op}", reference=f"{EUR_SAM}, equation 57")
+@rule("vertical.total_risk", equation=_TOTAL, reference=f"{EUR_SAM}, equation 57", source_form=(_TOTAL,))
 def total_risk(t: Terms, at: Name) -> Number:
     return reich.total_vertical_risk(*t.all(at / "technical_risk", "operational.risk"))
 

@@ -16,6 +16,8 @@ VERTICAL = Name("vertical")
 FLOWS = (*DIRECTIONS, "crossing")
 LEVEL_FLIGHT = "vertical.relative_speed.vertical"
 BOX_FACTOR = r"K = 1 + \frac{\lambda_x}{\lambda_y} \frac{\dot{y}}{u} + \frac{\lambda_x}{\lambda_z} \frac{\dot{z}}{u}"
+BOX_BRACKET = rf"\left({BOX_FACTOR.removeprefix('K = ')}\right)"
+OVERLAP_END_RATE = r"\left(\frac{u}{2 \lambda_x} + \frac{\dot{y}}{2 \lambda_y} + \frac{\dot{z}}{2 \lambda_z}\right)"
 _TRAFFIC = {"same": "same-direction", "opposite": "opposite-direction", "crossing": "crossing"}
 
 describe("vertical.opposite.py", title="Probability of lateral overlap, opposite directions", symbol="P_{y,opp}(0)")

@@ -86,5 +86,6 @@ class ReportSettings(Section):
     colours: Colours = key("The organisation's colours")
     templates: Annotated[kinds.File, BeforeValidator(_all_within)] = key("A folder of templates that override ours")
     attach_data: bool = key("Attach traffic and incident data whole, and not only their hashes", default="false")
+    all_terms: bool = key("Print every term in the PDF, and not only the inputs and main results", default="false")
     sections: dict[str, OwnSection] = key("The analyst's own sections")
     hazards: dict[str, Hazard] = key("Hazards and their mitigations, by reference")

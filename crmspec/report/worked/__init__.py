@@ -1,0 +1,1 @@
+"""A risk worked through at one location: its steps in the order of computing, with their numbers."""
