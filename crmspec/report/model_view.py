@@ -7,16 +7,13 @@ from crmspec.assessments import ASSESSMENTS
 from crmspec.model.distributions import Distribution
 from crmspec.report.risk_view import worst_location
 from crmspec.report.subject_tables import SubjectTable, entry_of, subject_tables
-from crmspec.report.term_tables import Matrix, Records, arrange, matrices
+from crmspec.report.term_tables import Matrix, Records, arrange, matrices, too_long
 from crmspec.report.worked.steps import Step, unworked_steps, worked_steps
 from crmspec.resolve.meanings import meaning
 from crmspec.resolve.resolution import ResolvedLocation
 from crmspec.resolve.rulebook import rules_for
 from crmspec.resolve.term import Rule, Term
 from crmspec.results.results import Results
-
-# Longer tables are left to the list of every term.
-_MOST_RECORDS = 30
 
 
 @dataclass(frozen=True)
@@ -95,11 +92,11 @@ def model_view(results: Results, model: Model, builds_on: Model | None = None) -
         return reached(resolved, model.goals, [*described, *reached(resolved, builds_on.goals if builds_on else ())])
 
     found = {location: terms_of(resolved) for location, resolved in locations.items()}
-    listed = {name for resolved in locations.values() for name in reached(resolved, earlier_risks)}
     inputs = {location: dict(_inputs(terms)) for location, terms in found.items()}
-    shares_inputs = any(not listed.isdisjoint(terms) for terms in inputs.values())
-    inputs = {at: {name: term for name, term in terms.items() if name not in listed} for at, terms in inputs.items()}
-    plain, records = arrange(inputs, sorted({name for terms in inputs.values() for name in terms}))
+    new = {name for at, terms in inputs.items() for name in terms.keys() - reached(locations[at], earlier_risks)}
+    shares_inputs = any(terms.keys() - new for terms in inputs.values())
+    inputs = {at: {name: term for name, term in terms.items() if name in new} for at, terms in inputs.items()}
+    plain, records = arrange(inputs, sorted(new))
 
     whole = _whole_equation(model.equation_of or risk, found[worst].values())
     printed = {whole.equation} if whole.source_form == (whole.equation,) else set()
@@ -119,8 +116,8 @@ def model_view(results: Results, model: Model, builds_on: Model | None = None) -
         reference=whole.reference,
         symbols=_symbols([*model.goals[:1], *model.symbols_of], everywhere),
         inputs=matrices(plain, inputs, locations, turned=True),
-        records=[table for table in records if len(table.entries) <= _MOST_RECORDS],
-        long_collections=list(dict.fromkeys(t.collection for t in records if len(t.entries) > _MOST_RECORDS)),
+        records=[table for table in records if table.fits_a_page],
+        long_collections=too_long(records),
         shares_inputs=shares_inputs,
         steps=steps,
         other_steps=[step for terms in everywhere for step in unworked_steps(terms, printed)],

@@ -1,6 +1,7 @@
 """A risk as its chapter shows it: by location and by contribution."""
 
 from collections.abc import Iterable
+from dataclasses import dataclass
 
 from crmspec.assessments import ASSESSMENTS
 from crmspec.formatting import against, listing
@@ -8,7 +9,6 @@ from crmspec.local_risk import LocalRisk, worst
 from crmspec.report.risk_charts import MOST_LOCATIONS, by_contribution
 from crmspec.report.summary.headlines import verdict_row
 from crmspec.report.theme import Theme
-from crmspec.resolve.graph import Graph
 from crmspec.results.contract import Verdict
 from crmspec.results.results import Results
 from crmspec.results.verdicts import recorded_risks
@@ -30,13 +30,6 @@ def risk_view(results: Results, name: str, theme: Theme) -> dict[str, object]:
     }
 
 
-def worst_graph(results: Results, name: str) -> tuple[str, Graph]:
-    """The graph that a chapter draws its distributions from, and words that say where that is."""
-    verdict = results.data["assessments"][name]
-    location = verdict["location"] or next(iter(verdict["by_location"]))
-    return f" at {location}" if len(results.resolution.base) > 1 else "", results.resolution.base[location].graph
-
-
 def worst_location(results: Results, name: str) -> str:
     """The location that a chapter works through: the worst, or else the first where none is assessed."""
     verdict = results.data["assessments"][name]
@@ -48,6 +41,17 @@ def targets_differ(verdicts: Iterable[Verdict]) -> bool:
     return len({risk.tls for verdict in verdicts for risk in recorded_risks(verdict)}) > 1
 
 
-def location_and_tls(risk: LocalRisk) -> str:
-    where = "" if risk.location == ONLY_LOCATION else f"{risk.location}, "
-    return f"{where}TLS {against(risk.risk, risk.tls)[1]}"
+@dataclass(frozen=True)
+class PrintedRisk:
+    """`tls` and `location` are empty where there is no need to name them."""
+
+    value: str
+    is_over: bool
+    tls: str
+    location: str
+
+
+def printed_risk(risk: LocalRisk, name_tls: bool) -> PrintedRisk:
+    value, tls = against(risk.risk, risk.tls)
+    named = name_tls and risk.location != ONLY_LOCATION
+    return PrintedRisk(value, risk.is_over, tls if name_tls else "", risk.location if named else "")

@@ -11,7 +11,7 @@ from crmspec.resolve.meanings import matches
 from crmspec.resolve.resolution import ResolvedLocation
 from crmspec.resolve.term import Name, Term
 
-_MOST_ROWS_IN_ALL, _MOST_ROWS_OF_ONE = 72, 15
+_MOST_ROWS_IN_ALL, _MOST_ROWS_OF_ONE = 60, 20
 _MOST_REPORTED_EVENTS = 5
 _COUNTS = "pairs passings"
 _EVENT = "direction count size duration rate flight_time overlap collision_probability no_intervention exposure"
@@ -31,12 +31,12 @@ class _Subject:
 
 # An entry's pattern comes before that of the entry that holds it.
 _SUBJECTS = (
-    _Subject("route_pairs", "lateral.route_pairs.*.same|opposite", f"spacing side py {_COUNTS} occupancy frequency risk"),
+    _Subject(
+        "route_pairs", "lateral.route_pairs.*.same|opposite", f"spacing side py {_COUNTS} occupancy frequency risk"
+    ),
     _Subject("centre_directions", "vertical.centres.*.same|opposite", f"{_COUNTS} occupancy frequency", False),
     _Subject("centre_flows", "vertical.centres.*.crossing.flows.*", _FLOW, False),
-    _Subject(
-        "centres", "vertical.centres.*", _CENTRE, False
-    ),
+    _Subject("centres", "vertical.centres.*", _CENTRE, False),
     _Subject("clusters", "vertical.clusters.*", "centres equivalent_frequency", False),
     _Subject("flows", "vertical.crossing.flows.*", _FLOW),
     _Subject("wrong_level", "operational.wrong_level.*", f"{_EVENT} risk"),
@@ -63,7 +63,7 @@ class SubjectTable:
     fields: list[Line]
     rows: list[Row]
     # Whether other locations have such entries too.
-    only_worst: bool
+    is_one_of_several: bool
 
 
 @cache
@@ -98,11 +98,20 @@ def subject_tables(found: Found, locations: Mapping[str, ResolvedLocation], wors
     for subject, by_location in entries.items():
         # Events from reports have a chapter of their own.
         reported = any(e / "reports" in locations[at].graph.leaves for at, names in by_location.items() for e in names)
-        kept = [worst] * (worst in by_location) if reported or len(by_location) > MOST_COLUMNS else list(by_location)
+        kept = list(by_location)
+        if reported or len(kept) > MOST_COLUMNS:
+            kept = [worst] if worst in kept else kept[:1]
         if kept:
-            most = _MOST_REPORTED_EVENTS if reported else min(_MOST_ROWS_OF_ONE, _MOST_ROWS_IN_ALL // len(kept))
+            most = _MOST_REPORTED_EVENTS if reported else _most_rows([len(by_location[at]) for at in kept])
             ranked = {at: sorted(by_location[at], key=lambda e: -size_of(e, locations[at].graph)) for at in kept}
             yield _table(subject, ranked, found, most, len(kept) < len(by_location))
+
+
+def _most_rows(entries: list[int]) -> int:
+    """The rows for each location, from how many entries each has."""
+    if sum(entries) <= _MOST_ROWS_IN_ALL:
+        return _MOST_ROWS_IN_ALL
+    return min(_MOST_ROWS_OF_ONE, _MOST_ROWS_IN_ALL // len(entries))
 
 
 def _field(entry: Name, field: str, terms: Mapping[str, Term]) -> Term | None:
@@ -113,7 +122,9 @@ def _field(entry: Name, field: str, terms: Mapping[str, Term]) -> Term | None:
     return term
 
 
-def _table(subject: _Subject, ranked: dict[str, list[Name]], found: Found, most: int, only_worst: bool) -> SubjectTable:
+def _table(
+    subject: _Subject, ranked: dict[str, list[Name]], found: Found, most: int, is_one_of_several: bool
+) -> SubjectTable:
     # A line for the rest would save nothing where it stands for one entry.
     kept = {at: entries if len(entries) <= most + 1 else entries[:most] for at, entries in ranked.items()}
     last = subject.fields.split()[-1]
@@ -136,4 +147,6 @@ def _table(subject: _Subject, ranked: dict[str, list[Name]], found: Found, most:
                 total = sum(term.value for term in others if term)
                 cells[-1] = scientific(total) if total < 1e-3 else number(total, 3)
             rows.append(Row(at, "", "", cells, len(others)))
-    return SubjectTable(subject.name, [line_of(field, terms, []) for field, terms in columns.items()], rows, only_worst)
+    return SubjectTable(
+        subject.name, [line_of(field, terms, []) for field, terms in columns.items()], rows, is_one_of_several
+    )

@@ -14,7 +14,7 @@ from crmspec.resolve.term import Term
 from crmspec.results.terms import plain_value
 
 MOST_COLUMNS, _MOST_FIELDS, _FEWEST_RECORDS = 6, 9, 4
-_MOST_CHARACTERS = 44
+_MOST_CHARACTERS, _ROWS_OF_A_PAGE = 44, 70
 _TARGETS = {assessment.risk: assessment.tls for assessment in ASSESSMENTS.values()}
 _OWNERS = {
     "same": "Same direction",
@@ -72,6 +72,15 @@ class Records:
     collection: str
     entries: list[tuple[str, str]]
     fields: list[Line]
+
+    @property
+    def fits_a_page(self) -> bool:
+        return len(self.entries) <= _ROWS_OF_A_PAGE
+
+
+def too_long(tables: Iterable[Records]) -> list[str]:
+    """The collections that only the list of every term shows."""
+    return list(dict.fromkeys(table.collection for table in tables if not table.fits_a_page))
 
 
 def target_of(name: str, graph: Graph) -> float | None:

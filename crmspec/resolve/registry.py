@@ -15,7 +15,11 @@ _Compute = TypeVar("_Compute", bound=Compute)
 
 
 def rule(
-    *patterns: str, equation: str, reference: str = "", when: str | Condition | None = None, source_form: tuple[str, ...] = ()
+    *patterns: str,
+    equation: str,
+    reference: str = "",
+    when: str | Condition | None = None,
+    source_form: tuple[str, ...] = (),
 ) -> Callable[[_Compute], _Compute]:
     """Declare `compute(terms, at)`, where `at` is the name of the term's parent.
 

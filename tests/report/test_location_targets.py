@@ -3,12 +3,15 @@
 In this invented scenario A is the worst in 2020 (0.8 of its TLS), and B in 2030 (7e-9 × 1.1¹⁰ = 1.82e-8, or 0.91).
 """
 
+import re
+
 import pytest
 from matplotlib.figure import Figure
 
 from crmspec.formatting import scientific
-from crmspec.report import analysis_charts, charts, risk_charts
+from crmspec.report import analysis_charts, charts, risk_charts, sandbox
 from crmspec.report.chapters import argument, cases, deviations, projections
+from crmspec.report.outline import Outline
 from crmspec.report.theme import Theme
 from tests.analysis.cases import REPORTS, answer, reports
 from tests.support import ROOT, assess, cli, close, write
@@ -21,6 +24,13 @@ TLS_A, TLS_B = scientific(5e-9, trim=True), scientific(2e-8, trim=True)
 def chapter(module, *changes, path=SCENARIO):
     results = assess(path, *changes)
     return module.context(results, Theme.of(results.resolution.scenario))
+
+
+def printed_chapter(module, *changes, path=SCENARIO):
+    jinja = sandbox.environment({})
+    jinja.globals |= {"outline": Outline(), "follows_region": False}
+    template = jinja.get_template(f"chapters/{module.__name__.rpartition('.')[2]}.html")
+    return re.sub(r"(?:<[^>]+>|[ \n])+", " ", template.render(chapter(module, *changes, path=path)))
 
 
 @pytest.fixture
@@ -47,9 +57,9 @@ def test_the_argument_names_the_location_and_tls_of_each_year():
 
 
 def test_the_projections_name_them_too(drawn):
-    rows = dict(chapter(projections)["rows"])
-    assert rows["2020"] == f"{scientific(4e-9)} (A, TLS {TLS_A})"
-    assert rows["2030"] == f"{scientific(B_IN_2030)} (B, TLS {TLS_B})"
+    text = printed_chapter(projections)
+    assert f"2020 {scientific(4e-9)} (A, TLS {TLS_A})" in text
+    assert f"2030 {scientific(B_IN_2030)} (B, TLS {TLS_B})" in text
     a, b, tls_a, tls_b, _ = drawn[0].get_lines()
     assert (tls_a.get_ydata()[0], tls_a.get_color()) == (5e-9, a.get_color())
     assert (tls_b.get_ydata()[0], tls_b.get_color()) == (2e-8, b.get_color())
@@ -73,10 +83,10 @@ def test_the_charts_show_multiples_of_each_locations_tls(drawn):
 
 def test_a_case_that_moves_the_worst_location_shows_its_tls(tmp_path):
     busy = write(tmp_path, SCENARIO.read_text() + "cases: {busy: {locations: {B: {lateral: {risk: 1.9e-8}}}}}\n")
-    (_, [base]), (_, [case]) = chapter(cases, path=busy)["rows"]
-    assert base["risk"] == f"{scientific(4e-9)} (A, TLS {TLS_A})"
-    assert case == {"met": True, "risk": f"{scientific(1.9e-8)} (B, TLS {TLS_B})", "later": "over from 2021"}
-    assert chapter(cases, "growth.until=2035", path=busy)["rows"][0][1][0]["later"] == "over from 2032 at B"
+    text = printed_chapter(cases, path=busy)
+    assert f"Base case {scientific(4e-9)} (A, TLS {TLS_A}) ✓ Met busy" in text
+    assert f"busy {scientific(1.9e-8)} (B, TLS {TLS_B}) ✓ Met over from 2021 Table" in text
+    assert "✓ Met over from 2032 at B busy" in printed_chapter(cases, "growth.until=2035", path=busy)
     printed = cli("run", busy, "--no-pdf", "--out", tmp_path / "out").stdout
     assert "busy Lateral met 1.90e-8 2e-8 5 % under B 2021" in " ".join(printed.split())
     printed = cli("run", SCENARIO, "--set", "growth.until=2035", "--no-pdf", "--out", tmp_path / "out").stdout

@@ -1,10 +1,10 @@
 """The cases side by side."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 
 from crmspec.assessments import ASSESSMENTS
-from crmspec.formatting import against, listing
-from crmspec.report.risk_view import location_and_tls, targets_differ
+from crmspec.report.risk_view import PrintedRisk, printed_risk, targets_differ
 from crmspec.report.term_tables import shown
 from crmspec.report.theme import Theme
 from crmspec.resolve.meanings import meaning
@@ -15,9 +15,20 @@ from crmspec.results.results import Results
 from crmspec.results.verdicts import deciding_risk, projected_risks
 
 
+@dataclass(frozen=True)
+class _Cell:
+    """`over_at` is empty where the first location to exceed its TLS is the one that is worst now."""
+
+    status: str
+    risk: PrintedRisk | None = None
+    missing: Sequence[str] = ()
+    over_from: int | None = None
+    over_at: str = ""
+
+
 def context(results: Results, theme: Theme) -> dict[str, object] | None:
     resolution = results.resolution
-    everything = [(case or "Base case", record["assessments"]) for case, record in every_case(results.data).items()]
+    everything = [(case, record["assessments"]) for case, record in every_case(results.data).items()]
     names = [name for name in ASSESSMENTS if any(name in verdicts for _, verdicts in everything)]
     if not results.data["cases"]:
         return None
@@ -34,27 +45,21 @@ def context(results: Results, theme: Theme) -> dict[str, object] | None:
             (
                 case,
                 titles[case].value("title", ""),
-                listing(dict.fromkeys(_changes(resolution.base, resolution.cases[case])), 12),
+                list(dict.fromkeys(_changes(resolution.base, resolution.cases[case]))),
             )
             for case in results.data["cases"]
         ],
     }
 
 
-def _cell(verdict: Verdict | None, name_tls: bool) -> dict[str, object]:
+def _cell(verdict: Verdict | None, name_tls: bool) -> _Cell:
     if verdict is None or (worst := deciding_risk(verdict)) is None:
-        return {
-            "met": None,
-            "status": "not assessed",
-            "risk": "",
-            "later": f"lacks {listing(verdict['missing'], 3)}" if verdict else "",
-        }
+        return _Cell("not assessed", missing=verdict["missing"] if verdict else ())
+    cell = _Cell(verdict["status"], printed_risk(worst, name_tls))
     first = next((risk for risk in projected_risks(verdict) if risk.is_over), None)
-    later = ""
-    if not worst.is_over and first:
-        later = f"over from {first.year}" + f" at {first.location}" * (first.location != worst.location)
-    risk = against(worst.risk, worst.tls)[0] + f" ({location_and_tls(worst)})" * name_tls
-    return {"met": verdict["met"], "status": verdict["status"], "risk": risk, "later": later}
+    if worst.is_over or not first:
+        return cell
+    return replace(cell, over_from=first.year, over_at=first.location if first.location != worst.location else "")
 
 
 def _givens(resolved: ResolvedLocation | None) -> dict[str, Term]:
@@ -62,11 +67,12 @@ def _givens(resolved: ResolvedLocation | None) -> dict[str, Term]:
     return {name: term for name, term in leaves if isinstance(term, Term) and term.given}
 
 
-def _changes(base: dict[str, ResolvedLocation], case: dict[str, ResolvedLocation]) -> Iterator[str]:
-    yield from (f"the location {location} left out" for location in base if location not in case)
+def _changes(base: dict[str, ResolvedLocation], case: dict[str, ResolvedLocation]) -> Iterator[tuple[str, str, str]]:
+    """The kind of each change, what it changes, and any new value."""
+    yield from (("left_out", location, "") for location in base if location not in case)
     for location, resolved in case.items():
         before, after = _givens(base.get(location)), _givens(resolved)
         for name, term in after.items():
             if name not in before or before[name].given is not term.given:
-                yield f"{name} = {shown(term)} {meaning(name).unit}".strip()
-        yield from (f"{name} removed" for name in before if name not in after)
+                yield "set", name, f"{shown(term)} {meaning(name).unit}".strip()
+        yield from (("removed", name, "") for name in before if name not in after)

@@ -1,9 +1,9 @@
 """Each risk by year, against its target."""
 
 from crmspec.assessments import ASSESSMENTS
-from crmspec.formatting import against, percent
+from crmspec.formatting import percent
 from crmspec.report.risk_charts import by_year
-from crmspec.report.risk_view import location_and_tls, targets_differ
+from crmspec.report.risk_view import PrintedRisk, printed_risk, targets_differ
 from crmspec.report.theme import Theme
 from crmspec.results.contract import Verdict
 from crmspec.results.results import Results
@@ -31,10 +31,7 @@ def context(results: Results, theme: Theme) -> dict[str, object] | None:
     }
 
 
-def _cells(verdict: Verdict) -> list[str]:
+def _cells(verdict: Verdict) -> list[PrintedRisk]:
     """The worst location may change over the years, and its TLS with it."""
     name_tls = targets_differ([verdict])
-    return [
-        "✗ " * risk.is_over + against(risk.risk, risk.tls)[0] + f" ({location_and_tls(risk)})" * name_tls
-        for risk in projected_risks(verdict)
-    ]
+    return [printed_risk(risk, name_tls) for risk in projected_risks(verdict)]

@@ -4,31 +4,34 @@ import re
 
 from crmspec.assessments import ASSESSMENTS
 from crmspec.report.model_view import reached
-from crmspec.report.term_tables import Found, Matrix, Records, arrange, matrices
+from crmspec.report.term_tables import Found, Matrix, Records, arrange, matrices, too_long
 from crmspec.report.theme import Theme
 from crmspec.results.results import Results
 from crmspec.results.terms import recorded_terms
 
 # Chapters of their own list these.
 _LISTED = ("tls.", "tls_derivation.", "growth.", "airspace.routes.")
-_MOST_RECORDS = 30
 
 
 def context(results: Results, theme: Theme) -> dict[str, object]:
     locations = results.resolution.base
     found = {location: recorded_terms(resolved) for location, resolved in locations.items()}
     risks = [assessment.risk for assessment in ASSESSMENTS.values()]
-    in_models = {name for resolved in locations.values() for name in reached(resolved, risks)}
+    in_models = {location: reached(resolved, risks) for location, resolved in locations.items()}
     others = {
-        location: {n: term for n, term in terms.items() if term.given and n not in in_models and not n.startswith(_LISTED)}
+        location: {
+            n: term
+            for n, term in terms.items()
+            if term.given and n not in in_models[location] and not n.startswith(_LISTED)
+        }
         for location, terms in found.items()
     }
     other_matrices, other_records = _tables(others, results, turned=True)
     every_matrices, every_records = _tables(found, results, turned=False)
     return {
         "other_matrices": other_matrices,
-        "other_records": [table for table in other_records if len(table.entries) <= _MOST_RECORDS],
-        "long_collections": list(dict.fromkeys(t.collection for t in other_records if len(t.entries) > _MOST_RECORDS)),
+        "other_records": [table for table in other_records if table.fits_a_page],
+        "long_collections": too_long(other_records),
         "matrices": every_matrices,
         "records": every_records,
         "prints_all": results.resolution.scenario.setting("report.all_terms"),

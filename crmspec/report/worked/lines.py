@@ -45,15 +45,18 @@ def arithmetic_of(term: Term, graph: Graph) -> Arithmetic:
             break
     summands = len(_summands(term, graph))
     is_the_value = found.text == rounded(term.value, DIGITS).text
-    return Arithmetic("" if is_the_value else found.text, summands - _MOST_SUMMANDS + 1 if summands > _MOST_SUMMANDS else 0)
+    return Arithmetic(
+        "" if is_the_value else found.text, summands - _MOST_SUMMANDS + 1 if summands > _MOST_SUMMANDS else 0
+    )
 
 
 def _readings(term: Term, graph: Graph, digits: int) -> Iterator[Expression]:
     """The ways to read the term's equation: one that ends in words, or mixes units, has several."""
     assert term.rule
     if summands := _summands(term, graph):
-        if len(summands) > _MOST_SUMMANDS:
+        if r"\sum" in term.rule.equation:
             summands.sort(reverse=True)
+        if len(summands) > _MOST_SUMMANDS:
             summands[_MOST_SUMMANDS - 1 :] = [sum(summands[_MOST_SUMMANDS - 1 :])]
         yield reduce(add, (rounded(value, digits) for value in summands))
     elif matches(f"{EVENTS}.exposure", term.name):
@@ -86,7 +89,9 @@ def _values(names: tuple[str, ...], graph: Graph, digits: int, in_miles: bool = 
             if in_miles and means.unit == "ft":
                 value /= rounded(FEET_PER_NM, digits)
             values[means.symbol] = value
+            # An equation may name the opposite direction where the term's symbol does not, or the other way round.
             if ".opposite." in name:
+                values[means.symbol.replace("_{y,opp}", "_y")] = value
                 values[f"{means.symbol}_{{opp}}"] = value
     return values
 

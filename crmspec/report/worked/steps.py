@@ -20,7 +20,13 @@ _FACTORS = frozenset({
     "risk", "technical_risk", "total_risk", "wrong_level_risk", "levels_crossed_risk", "large_deviations_risk",
 })  # fmt: skip
 # Rules that are one step, because they are one idea.
-_TOGETHER = {"flows.head_on": "flows.overtaking"}
+_TOGETHER = {
+    "flows.head_on": "flows.overtaking",
+    "lateral.risk_from_frequency": "lateral.risk_from_occupancy",
+    "distributions.gaussian_from_rnp": "distributions.gaussian",
+    "distributions.laplace_from_rnp": "distributions.laplace",
+    "distributions.laplace_from_sd": "distributions.laplace",
+}
 _DIRECTIONS = ("same", "opposite")
 
 
@@ -97,7 +103,9 @@ def _examples(terms: list[Term], graph: Graph) -> Iterator[Term]:
     """Of a collection, only the largest entry is worked through. Its table has the others."""
     entries = {term.name: entry_of(term.name) for term in terms}
     largest = max(filter(None, entries.values()), key=lambda entry: size_of(entry, graph), default=None)
-    return (term for term in terms if entries[term.name] in (None, largest) and not isinstance(term.value, Distribution))
+    return (
+        term for term in terms if entries[term.name] in (None, largest) and not isinstance(term.value, Distribution)
+    )
 
 
 def _worked(term: Term, graph: Graph) -> WorkedValue:
@@ -122,13 +130,16 @@ def _worked(term: Term, graph: Graph) -> WorkedValue:
 def _new_equations(terms: Sequence[Term], printed: set[str]) -> list[Equation]:
     rules = {term.rule.equation: term.rule for term in terms if term.rule and term.rule.equation not in printed}
     printed.update(rules)
-    return [Equation(latex, rule.reference) for latex, rule in rules.items()]
+    # A density alone would repeat the same density with the equation of its scale.
+    whole = [latex for latex in rules if not any(other.startswith(f"{latex},") for other in printed)]
+    return [Equation(latex, rules[latex].reference) for latex in whole]
 
 
 def worked_steps(terms: Mapping[str, Term], graph: Graph, printed: set[str]) -> list[Step]:
     """`printed` holds the equations that the chapter has shown, and gains those of these steps."""
     steps = []
     for members in _in_order(terms, graph):
+        members.sort(key=lambda term: ".opposite." in term.name)
         first, means = members[0], meaning(members[0].name)
         steps.append(
             Step(

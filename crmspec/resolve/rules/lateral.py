@@ -101,14 +101,25 @@ def _is_stated_as_occupancy(t: Terms, at: Name) -> bool:
     return from_occupancy and derived_by(t, f"lateral.{at.last}.kinematic_factor", kinematic_factor)
 
 
-@rule(_FLOW_RISK, when=_is_stated_as_occupancy, equation=_FLOW_EQUATION, reference=f"{EUR_SAM}, equation 1", source_form=(r"N_{ay} = P_z(0) \sum P_y(S_y) \frac{\lambda_x}{S_x} E " + OVERLAP_END_RATE,))
+@rule(
+    _FLOW_RISK,
+    when=_is_stated_as_occupancy,
+    equation=_FLOW_EQUATION,
+    reference=f"{EUR_SAM}, equation 1",
+    source_form=(r"N_{ay} = P_z(0) \sum P_y(S_y) \frac{\lambda_x}{S_x} E " + OVERLAP_END_RATE,),
+)
 def risk_from_occupancy(t: Terms, at: Name) -> Number:
     (pz, py, _, _), inputs = _factors(t, at), unrecorded(t)
     flow = (py, inputs[at / "occupancy"], _encounter(inputs, at))
     return reich.lateral_risk(pz, inputs["airspace.occupancy_window"], [flow])
 
 
-@rule(_FLOW_RISK, equation=_FLOW_EQUATION, reference=f"{EUR_SAM}, equation 1, with a frequency", source_form=(r"N_{ay} = 2 P_z(0) \sum P_y(S_y) n " + BOX_BRACKET,))
+@rule(
+    _FLOW_RISK,
+    equation=_FLOW_EQUATION,
+    reference=f"{EUR_SAM}, equation 1, with a frequency",
+    source_form=(r"N_{ay} = 2 P_z(0) \sum P_y(S_y) n " + BOX_BRACKET,),
+)
 def risk_from_frequency(t: Terms, at: Name) -> Number:
     return reich.lateral_risk_from_frequency(*_factors(t, at))
 

@@ -67,7 +67,11 @@ def _is_stated_in_occupancies(t: Terms, at: Name) -> bool:
 
 
 @rule(
-    "vertical.technical_risk", when=_is_stated_in_occupancies, equation=_EQUATION, reference=f"{EUR_SAM}, equation 27", source_form=_WITH_OCCUPANCIES
+    "vertical.technical_risk",
+    when=_is_stated_in_occupancies,
+    equation=_EQUATION,
+    reference=f"{EUR_SAM}, equation 27",
+    source_form=_WITH_OCCUPANCIES,
 )
 def risk_from_occupancies(t: Terms, at: Name) -> Number:
     (pz, _), inputs = _factors(t), unrecorded(t)
@@ -80,7 +84,13 @@ def risk_from_occupancies(t: Terms, at: Name) -> Number:
     return reich.vertical_risk_from_occupancies(pz, inputs["airspace.occupancy_window"], same_track, crossings)
 
 
-@rule("vertical.technical_risk", when=_has_standard_factors, equation=_EQUATION, reference=f"{AFI}, equation 3.5", source_form=_WITH_FREQUENCIES)
+@rule(
+    "vertical.technical_risk",
+    when=_has_standard_factors,
+    equation=_EQUATION,
+    reference=f"{AFI}, equation 3.5",
+    source_form=_WITH_FREQUENCIES,
+)
 def risk_from_frequencies(t: Terms, at: Name) -> Number:
     (pz, _), inputs = _factors(t), unrecorded(t)
     same_track = _same_track(inputs, at, "frequency")
