@@ -8,7 +8,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from measure import CRMSPEC, Cost, judge, run
+from measure import CRMSPEC, Cost, best_of, judge, run
 from tracks_invented import POSITIONS_AN_HOUR, write_hour
 
 SCENARIO = """\
@@ -20,6 +20,7 @@ aircraft: {length: 140 ft, wingspan: 128 ft, height: 42 ft}
 height_keeping: {ase: {family: gaussian, sd: 80 ft}}
 vertical: {relative_speed: {across: 20 kt, vertical: 1.5 kt}}
 """
+READ = "import sys, polars; polars.read_parquet(sys.argv[1])"
 
 
 def timed(what: str, folder: Path, cache: str, *more: str) -> Cost:
@@ -45,6 +46,9 @@ def main() -> int:
             for hour in range(written, hours):
                 write_hour(hour, folder / f"{hour:03}.parquet")
             costs.append(timed(f"{hours * POSITIONS_AN_HOUR:,} positions", folder, f"cache-{hours}"))
+            if hours in (9, 10):
+                (reading,) = best_of(3, [sys.executable, "-c", READ, folder / "*.parquet"])
+                over_reading = costs[-1].seconds / reading.seconds
         small, large = costs
         cache = f"cache-{many}"
         files, kept = megabytes(folder, "*.parquet"), megabytes(folder, f"{cache}/**/*")
@@ -58,6 +62,7 @@ def main() -> int:
     print(f"A year at that rate: {large.seconds * year / 3600:.1f} h, {sizes}")
     growth = large.seconds / small.seconds * 10 * few / many
     holds = [
+        judge("10 million positions, over a process that only reads their files", over_reading, at_most=15),
         judge("time for ten times the positions", growth, at_most=12),
         judge("peak memory, MB", large.megabytes, at_most=4000),
     ]

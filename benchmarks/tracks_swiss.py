@@ -24,31 +24,31 @@ from pathlib import Path
 import polars as pl
 from measure import CRMSPEC, ROOT, judge
 
-from crmspec.data.tables import read_tables
 from crmspec.data.tracks.cache import pack
 from crmspec.data.tracks.cleaning import clean
 from crmspec.data.tracks.encounters import COUNTED
+from crmspec.data.tracks.formats.reading import TrackReader
 from crmspec.data.tracks.merge import merge
-from crmspec.data.tracks.positions import COLUMNS, read_positions
-from crmspec.data.tracks.settings import TrackFile, TrackSettings
+from crmspec.data.tracks.positions import check_rows
+from crmspec.data.tracks.settings import TrackFile, TrackSettings, usual_slice_length
 from crmspec.data.tracks.survey import survey
 from crmspec.data.tracks.time_slice import count_slice
 from crmspec.inputs import InputFile
 from crmspec.model.encounters import find_spells
 
 HERE = Path(__file__).parent
-MEMBER = "traffic/data/samples/collections/switzerland.json.gz"
+MEMBER = "samples/collections/switzerland.json.gz"
 DAY = 86_400_000
 PAIR = ["icao24_a", "icao24_b"]
 TARGETS = {"pandas": 5, "traffic": 300}
 
 
-def fetch(day: Path) -> None:
+def from_wheel(*names: str) -> dict[str, bytes]:
     with tempfile.TemporaryDirectory() as folder:
         download = ["download", "--quiet", "--no-deps", "--only-binary", ":all:", "--dest", folder, "traffic==2.13"]
         subprocess.run([sys.executable, "-m", "pip", *download], check=True)
         with zipfile.ZipFile(next(Path(folder).glob("*.whl"))) as wheel:
-            pl.read_json(gzip.decompress(wheel.read(MEMBER))).write_parquet(day)
+            return {name: wheel.read(f"traffic/data/{name}") for name in names}
 
 
 def baseline(python: str, name: str, day: Path) -> dict:
@@ -87,13 +87,13 @@ def spells_of(positions: pl.DataFrame, number: int, rules: TrackSettings) -> tup
 
 
 def race(day: Path, baselines: dict[str, dict]) -> bool:
-    """The targets are for the search, which each side times from its own frame of the whole day in memory.
+    """Each side times the search from its own frame of the whole day in memory.
 
     Ours includes the cleaning and all the counts. A run also reads and checks each row and writes the parts to disk,
     so that is timed too, against pandas with its reading.
     """
-    file, rules = InputFile(day.name, day), TrackSettings(slice_length=DAY)
-    positions = read_positions(read_tables([file], COLUMNS)[0], None, 0).positions
+    file, rules = TrackFile(InputFile(day.name, day)), TrackSettings(slice_length=DAY)
+    positions = check_rows(pl.concat(TrackReader(file, rules).batches()), file, 0).positions
     number = positions["time"].min() // DAY
 
     def search() -> pl.DataFrame:
@@ -101,10 +101,11 @@ def race(day: Path, baselines: dict[str, dict]) -> bool:
         return pl.concat(totals.encounters).filter(pl.col("status") == COUNTED)
 
     seconds = min(timeit.repeat(search, number=1, repeat=5))
-    whole = min(timeit.repeat(lambda: survey([TrackFile(file)], TrackSettings()), number=1, repeat=5))
+    as_run = TrackSettings(slice_length=usual_slice_length([file]))
+    whole = min(timeit.repeat(lambda: survey([file], as_run), number=1, repeat=5))
     print(f"{positions.height:,} positions, {search().filter(status=COUNTED).height} encounters")
     print(f"The search, from memory and in one part: {seconds:.3f} s")
-    print(f"As a run does it, from the file, in parts of an hour, with an empty cache: {whole:.3f} s")
+    print(f"As a run does it, from the file, with an empty cache: {whole:.3f} s")
 
     spells, comparable = spells_of(positions, number, rules)
     around = search().select(*PAIR, start=pl.col("time") - 10_000, end=pl.col("time") + 10_000)
@@ -114,7 +115,9 @@ def race(day: Path, baselines: dict[str, dict]) -> bool:
         faster = theirs["seconds"] / seconds
         holds.append(judge(f"times faster than {name}, both from memory", faster, at_least=TARGETS[name]))
         if "from_file" in theirs:
-            print(f"        times faster than {name}, both from the file: {theirs['from_file'] / whole:.2f}")
+            holds.append(
+                judge(f"times faster than {name}, both from the file", theirs["from_file"] / whole, at_least=3)
+            )
         for what, ours in (("moments", spells), ("encounters", around)):
             if what in theirs:
                 kept = [row for row in theirs[what] if comparable(*row)]
@@ -133,7 +136,7 @@ def main() -> int:
         parser.error("--large needs --baselines")
     arguments.out.mkdir(parents=True, exist_ok=True)
     if not (day := arguments.out / "switzerland.parquet").exists():
-        fetch(day)
+        pl.read_json(gzip.decompress(from_wheel(MEMBER)[MEMBER])).write_parquet(day)
     scenario = shutil.copy(HERE / "tracks_swiss.yaml", arguments.out / "scenario.yaml")
     status = subprocess.run([*CRMSPEC, "run", scenario, "--out", arguments.out], check=False).returncode
     if status or not arguments.baselines:

@@ -32,6 +32,11 @@ CORRECTIONS: dict[int, list[Correction]] = {
             sources=("tracks", "track_overlaps"),
         ),
         Correction(
+            "long edges of a boundary follow RFC 7946, and tracks are timed by `last_position`, by seconds since "
+            "midnight and past midnight",
+            sources=("tracks", "track_overlaps"),
+        ),
+        Correction(
             "tables are read more fully: longer headings, split columns, metric levels, time zones, other calendars "
             "and withdrawn approvals; totals, notes, second headers, merged cells, formats and file endings",
             sources=("traffic", "tracks", "track_overlaps", "fleet", "fits", "groups", "deviations", "accidents"),

@@ -7,11 +7,13 @@ import re
 import pytest
 
 from crmspec.assessments import SECTIONS
-from crmspec.report import charts
+from crmspec.report import charts, sandbox
 from crmspec.report.document import for_print, report_html
 from crmspec.report.equations import symbol
 from crmspec.report.worked.arithmetic import rounded, substituted
+from crmspec.report.worked.steps import rule_key
 from crmspec.resolve.meanings import meaning
+from crmspec.resolve.rulebook import RULES
 from tests.support import SIMPLE, assess, close, values, write
 
 HOURS = "operational.flight_time=1e5 h"
@@ -47,13 +49,18 @@ FORMS = {
         "operational.model=conditional",
         "operational.separation_loss={horizontal: 5 NM, vertical: 1000 ft}",
     ),
+    "longitudinal": (
+        "longitudinal={period: 30 min, loss: {family: laplace, scale: {time: 0.5 min}}}",
+        "longitudinal.separations={a: {distance: 50 NM, share: 0.02}, b: {time: 10 min, share: 0.05}}",
+        "longitudinal.relative_speed={across: 1 kt, vertical: 1.5 kt}",
+    ),
     "partial": (HOURS, "operational.part_level={p: {size: 700 ft, duration: 1 min}}"),
     "large deviations": ("operational.large_deviations.pz=1.00002e-8",),
     "distributions": (ERRORS, "vertical={py_same: null, track_keeping: {family: gaussian, sd: 0.1 NM}}", *LATERAL),
 }
 # These take more than a calculator, or sum over a table.
 NOT_ARITHMETIC = re.compile(
-    r".*\.(pz_adjacent|pz_same|py|py_same|ph|overlap|weight|density)|.*crossing\.relative_speed"
+    r".*\.(pz_adjacent|pz_same|py|py_same|ph|overlap|probability|along|weight|density)|.*crossing\.relative_speed"
 )
 
 
@@ -100,7 +107,7 @@ def test_the_worked_numbers_give_the_risk_and_every_symbol_is_explained(tmp_path
         inputs = [terms[below]["value"] for below in terms[name].get("inputs", [])]
         if terms[name]["origin"] == "derived" and terms[name]["value"] not in inputs and form != "clusters":
             assert len(sides) == 2 or NOT_ARITHMETIC.fullmatch(name), name
-    for name in ("vertical.technical_risk", "vertical.total_risk", "lateral.risk"):
+    for name in ("vertical.technical_risk", "vertical.total_risk", "lateral.risk", "longitudinal.risk"):
         assert name not in terms or len(lines[name]) == 2
     for chapter in chapters(page):
         order = list(worked(chapter))
@@ -144,6 +151,12 @@ def test_the_sources_equation_gives_the_risk(tmp_path, traffic):
         }
         equation = " ".join(graph.resolve(risk).rule.source_form).replace(r"\sum", "")
         assert substituted(equation, numbers).value == close(graph.value(risk))
+
+
+def test_every_sentence_belongs_to_a_rule():
+    """A sentence is found by the name of its rule's function, so renaming one must not lose it."""
+    words = sandbox.environment({}).get_template("model_words.html").module
+    assert set(words.RULES) - set(map(rule_key, RULES)) == set()
 
 
 def test_a_stated_risk_has_no_model(tmp_path):
