@@ -115,14 +115,14 @@ def model_view(results: Results, model: Model, builds_on: Model | None = None) -
         source_form=source_form,
         reference=whole.reference,
         symbols=_symbols([*model.goals[:1], *model.symbols_of], everywhere),
-        inputs=matrices(plain, inputs, locations, turned=True),
+        inputs=matrices(plain, inputs, locations, compact=True),
         records=[table for table in records if table.fits_a_page],
         long_collections=too_long(records),
         shares_inputs=shares_inputs,
         steps=steps,
         other_steps=[step for terms in everywhere for step in unworked_steps(terms, printed)],
         subjects=list(subject_tables(found, locations, worst)),
-        derived=matrices(main, found, locations, turned=True) if len(locations) > 1 else [],
+        derived=matrices(main, found, locations, compact=True) if len(locations) > 1 else [],
     )
 
 

@@ -13,7 +13,7 @@ from crmspec.resolve.resolution import ResolvedLocation
 from crmspec.resolve.term import Term
 from crmspec.results.terms import plain_value
 
-MOST_COLUMNS, _MOST_FIELDS, _FEWEST_RECORDS = 6, 9, 4
+_FEW_LOCATIONS, MOST_COLUMNS, _MOST_FIELDS, _FEWEST_RECORDS = 2, 6, 9, 4
 _MOST_CHARACTERS, _ROWS_OF_A_PAGE = 44, 70
 _TARGETS = {assessment.risk: assessment.tls for assessment in ASSESSMENTS.values()}
 _OWNERS = {
@@ -24,6 +24,7 @@ _OWNERS = {
     "aad": "AAD",
     "deviation": "Deviation",
     "track_keeping": "Track keeping",
+    "loss": "Loss",
 }
 _MARKS = {"given": "ᵍ", "default": "ᶠ", "data": "ᶜ", "derived": "ᵈ", "borrowed": "ᵇ", "invented": "ⁱ"}
 _Item = TypeVar("_Item")
@@ -157,17 +158,20 @@ def line_of(name: str, terms: list[Term | None], cells: list[str]) -> Line:
 
 
 def matrices(
-    names: Sequence[str], found: Found, resolved_at: dict[str, ResolvedLocation], *, turned: bool = False
+    names: Sequence[str], found: Found, resolved_at: dict[str, ResolvedLocation], *, compact: bool = False
 ) -> list[Matrix]:
-    """Too many locations for one table's columns give several tables, or rows if the tables may be `turned`."""
+    """Several tables where the locations are too many for one table's columns.
+
+    A `compact` layout instead has the shared lines apart, and a row for each location if they are too many.
+    """
     locations = [location for location in found if found[location]]
-    if not turned or len(locations) <= MOST_COLUMNS:
-        tables = [Matrix(some, _lines(names, some, found, resolved_at)) for some in _chunks(locations, MOST_COLUMNS)]
-    else:
+    if compact and len(locations) > _FEW_LOCATIONS:
         lines = _lines(names, locations, found, resolved_at)
-        varying = _chunks([line for line in lines if len(line.cells) > 1], _MOST_FIELDS)
+        varying, is_turned = [line for line in lines if len(line.cells) > 1], len(locations) > MOST_COLUMNS
         tables = [Matrix([], [line for line in lines if len(line.cells) == 1])]
-        tables += [Matrix(locations, some, is_turned=True) for some in varying]
+        tables += [Matrix(locations, some, is_turned) for some in (_chunks(varying, _MOST_FIELDS) if is_turned else [varying])]
+    else:
+        tables = [Matrix(some, _lines(names, some, found, resolved_at)) for some in _chunks(locations, MOST_COLUMNS)]
     return [table for table in tables if table.lines]
 
 

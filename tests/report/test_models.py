@@ -126,10 +126,11 @@ def unexplained_symbols(chapter):
     greek = r"\\(?:lambda|sigma|mu|beta|theta|alpha|rho|Delta V|Delta k|Delta)"
     pattern = rf"(?:{greek}|\\dot\{{.\}}|(?<![\\A-Za-z])[A-Za-z]+)(?:_\{{[^}}]*\}}|_\w)?"
     unexplained = set()
-    for step in chapter.split('<div class="step">')[1:]:
+    before, *steps = chapter.split('<div class="step')
+    for step in [before.rpartition("<p>")[2] + steps[0], *steps[1:]]:
         words = " ".join([*listed, step.partition("<table")[0]])
         for latex in re.findall(r'class="equation">.*?alt="([^"]*)"', step, re.DOTALL):
-            maths = re.sub(r"\\text\{[^}]*\}|\\(?:sum|iint)_(?:\{[^}]*\}|\w)|\be\^|\bdx\b|\bP\(|Beta", " ", latex)
+            maths = re.sub(r"\\text\{[^}]*\}|\\(?:sum|iint)_(?:\{[^}]*\}|\w)|\be\^|\bdx\b|\bP\(|Beta", " ", html.unescape(latex))
             for found in re.findall(pattern, maths):
                 if not re.search(rf"(?<![\w’]){re.escape(symbol(found))}(?!\w|<sub)", words):
                     unexplained.add(found)

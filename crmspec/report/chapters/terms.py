@@ -26,8 +26,8 @@ def context(results: Results, theme: Theme) -> dict[str, object]:
         }
         for location, terms in found.items()
     }
-    other_matrices, other_records = _tables(others, results, turned=True)
-    every_matrices, every_records = _tables(found, results, turned=False)
+    other_matrices, other_records = _tables(others, results, compact=True)
+    every_matrices, every_records = _tables(found, results, compact=False)
     return {
         "other_matrices": other_matrices,
         "other_records": [table for table in other_records if table.fits_a_page],
@@ -39,10 +39,10 @@ def context(results: Results, theme: Theme) -> dict[str, object]:
     }
 
 
-def _tables(found: Found, results: Results, *, turned: bool) -> tuple[list[Matrix], list[Records]]:
+def _tables(found: Found, results: Results, *, compact: bool) -> tuple[list[Matrix], list[Records]]:
     found = {location: {name: terms[name] for name in sorted(terms, key=_natural)} for location, terms in found.items()}
     plain, records = arrange(found, sorted({name for terms in found.values() for name in terms}, key=_natural))
-    return matrices(plain, found, results.resolution.base, turned=turned), records
+    return matrices(plain, found, results.resolution.base, compact=compact), records
 
 
 def _natural(name: str) -> str:
