@@ -169,7 +169,9 @@ def matrices(
         lines = _lines(names, locations, found, resolved_at)
         varying, is_turned = [line for line in lines if len(line.cells) > 1], len(locations) > MOST_COLUMNS
         tables = [Matrix([], [line for line in lines if len(line.cells) == 1])]
-        tables += [Matrix(locations, some, is_turned) for some in (_chunks(varying, _MOST_FIELDS) if is_turned else [varying])]
+        tables += [
+            Matrix(locations, some, is_turned) for some in (_chunks(varying, _MOST_FIELDS) if is_turned else [varying])
+        ]
     else:
         tables = [Matrix(some, _lines(names, some, found, resolved_at)) for some in _chunks(locations, MOST_COLUMNS)]
     return [table for table in tables if table.lines]

@@ -85,9 +85,11 @@ def test_a_report_that_fails_leaves_the_earlier_outputs(run, tmp_path):
 def test_without_pango_the_rest_is_still_written(tmp_path):
     write(tmp_path, "raise OSError('cannot load library libpango-1.0-0')", "broken/weasyprint.py")
     write(tmp_path, "earlier", "out/report.pdf")
-    environment = os.environ | {"PYTHONPATH": str(tmp_path / "broken")}
+    environment = os.environ | {
+        "PYTHONPATH": os.pathsep.join([str(tmp_path / "broken"), os.environ.get("PYTHONPATH", "")])
+    }
     result = cli_process("run", write(tmp_path, SIMPLE), cwd=tmp_path, env=environment)
-    assert set(contents(tmp_path / "out")) == {"results.json", "report.html", "report.outdated.pdf"}
+    assert set(contents(tmp_path / "out")) == {"results.json", "results.xlsx", "report.html", "report.outdated.pdf"}
     assert all(system in result.stderr for system in ("Linux", "macOS", "Windows"))
     assert result.returncode == 2
 

@@ -99,7 +99,7 @@ def test_a_sweep_names_the_tls_of_each_row(tmp_path):
     command = ["sweep", SCENARIO, "--for", "lateral.risk", "--from", "4e-9", "--to", "8e-9", "--steps", 2]
     rows = answer(*command, "--set", "locations.B.growth.rate=20 %", "--year", 2030, "--out", tmp_path)["rows"]
     expected = {"risk": close(4e-9 * 1.2**10), "tls": 2e-8, "met": False, "location": "B"}
-    assert rows[0]["assessments"]["lateral"] == expected
+    assert rows[0]["assessments"]["lateral"] == expected | {"status": "not met"}
 
 
 @pytest.mark.parametrize(

@@ -130,7 +130,9 @@ def unexplained_symbols(chapter):
     for step in [before.rpartition("<p>")[2] + steps[0], *steps[1:]]:
         words = " ".join([*listed, step.partition("<table")[0]])
         for latex in re.findall(r'class="equation">.*?alt="([^"]*)"', step, re.DOTALL):
-            maths = re.sub(r"\\text\{[^}]*\}|\\(?:sum|iint)_(?:\{[^}]*\}|\w)|\be\^|\bdx\b|\bP\(|Beta", " ", html.unescape(latex))
+            maths = re.sub(
+                r"\\text\{[^}]*\}|\\(?:sum|iint)_(?:\{[^}]*\}|\w)|\be\^|\bdx\b|\bP\(|Beta", " ", html.unescape(latex)
+            )
             for found in re.findall(pattern, maths):
                 if not re.search(rf"(?<![\w’]){re.escape(symbol(found))}(?!\w|<sub)", words):
                     unexplained.add(found)

@@ -136,7 +136,7 @@ def _causes(figure: Figure, change: LocalChange, pair: LocationPair, facts: list
         terms[cause_of(min(step.terms))] |= step.terms
     steps = [Step(frozenset({title}), frozenset(names)) for title, names in terms.items()]
     effects, beside_the_point = [], _NOT_IN.get(figure.name, ())
-    for step, effect in split(figure, {at: pair}, steps).effects:
+    for step, effect in split(figure, {at: pair}, steps, {}).effects:
         titles = [title for title in _CAUSES if title in step.heads]
         shown = [name for title in titles for name in _CAUSES[title].facts.split()]
         related = [fact for fact in facts if fact["name"] in shown and fact["name"] not in beside_the_point]
