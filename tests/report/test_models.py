@@ -215,6 +215,15 @@ def test_an_equation_that_only_a_case_uses_is_shown(tmp_path):
     assert r"n = \frac{E u}{4 S_x}" in chapters(page)[0].partition("Equations of other locations and cases")[2]
 
 
+def test_a_chapter_overridden_for_release_0_1_still_works(tmp_path):
+    override = '{% import "model.html" as shared %}{{ outline.chapter("Ours") }}'
+    override += "{{ shared.chapter_body(risk, model, figures) }}"
+    write(tmp_path, override, "ours/chapters/vertical.html")
+    _, page = report(tmp_path, ERRORS, more="report: {templates: ours}\n")
+    assert "Ours" in page
+    assert "vertical.technical_risk" in worked(page)
+
+
 def test_the_pdf_has_every_term_only_on_request(tmp_path):
     results, page = report(tmp_path, "title=<!--screen-->")
     assert all(name in text_of(page) for name in values(results))
