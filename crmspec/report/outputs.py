@@ -44,11 +44,10 @@ def _report_files(results: Results, written: Written, sign: Callable[[bytes], by
     from crmspec.report.workbook import results_workbook
 
     html = report_html(results)
-    printed = for_print(html)
-    files: dict[str, Content] = {WORKBOOK: results_workbook(results.data, printed), HTML: html.encode()}
+    files: dict[str, Content] = {WORKBOOK: results_workbook(results.data, html), HTML: html.encode()}
     written.notes += history_warnings(results.resolution.scenario)
     try:
-        pdf = html_to_pdf(printed, attachments_for(results), issue_date(results))
+        pdf = html_to_pdf(for_print(html), attachments_for(results), issue_date(results))
     except PdfUnavailable as error:
         written.pdf_failure = str(error)
         return files

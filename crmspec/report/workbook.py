@@ -8,6 +8,7 @@ from typing import cast
 from crmspec.assessments import ASSESSMENTS
 from crmspec.data.tables.workbook_writer import Cell, Sheet, workbook_bytes
 from crmspec.local_risk import REGION
+from crmspec.report.document import for_print
 from crmspec.report.html_tables import printed_tables, with_numbers
 from crmspec.results.contract import LocalVerdict, ResultsRecord, every_case, status_of
 
@@ -135,7 +136,7 @@ def _terms(results: ResultsRecord) -> Sheet:
 
 
 def _printed(html: str) -> Iterable[Sheet]:
-    for index, table in enumerate(printed_tables(html), 1):
+    for index, table in enumerate(printed_tables(for_print(html)), 1):
         numbered = re.match(r"[^\W\d]{1,20} [0-9]{1,6}(?=\.)", table.caption)
         notes = [text for text in (table.caption, table.chapter and f"Chapter: {table.chapter}") if text]
         yield Sheet(numbered[0] if numbered else f"Unnumbered {index}", *with_numbers(table), notes)
