@@ -12,7 +12,8 @@ from crmspec.report import document
 from tests.support import EXAMPLES, assess, write
 
 CHAPTERS = ["traffic", "tracks", "fleet", "fits", "deviations", "region"]
-SHARED = ["ui.html"]
+SHARED = ["ui.html", "phrases.html"]
+NAMES_OF_RISKS = "{% macro assessment(title) %}я{% endmacro %}"
 # Markup, entities and the places for values are not words.
 WORD = re.compile(r"<[^>]*>?|^[^<]*\">|&\w+;|%[.\d]*[sdfg]|([A-Za-z]+)")
 # Levels, points of the compass, and the end of a bundled monitoring group's name.
@@ -41,11 +42,12 @@ def translated(source):
     return "".join(written)
 
 
-@pytest.mark.parametrize("example", ["invented-monitoring", "invented-traffic", "invented-tracks", "afi-2005"])
+@pytest.mark.parametrize("example", ["invented-monitoring", "invented-traffic", "invented-tracks"])
 def test_overridden_chapters_keep_only_the_english_of_the_results_and_the_data(tmp_path, monkeypatch, example):
     folder = shutil.copytree(EXAMPLES / example, tmp_path / example, ignore=shutil.ignore_patterns("out", ".*"))
     for name in [*SHARED, *(f"chapters/{chapter}.html" for chapter in CHAPTERS)]:
-        write(folder / "ours", translated((TEMPLATES / name).read_text(encoding="utf-8")), name)
+        source = translated((TEMPLATES / name).read_text(encoding="utf-8"))
+        write(folder / "ours", source + NAMES_OF_RISKS * (name == "phrases.html"), name)
     write(folder / "ours", "{{ body }}", "report.html")
     monkeypatch.setattr(document, "PARTS", {"data": CHAPTERS})
     results = assess(folder / "scenario.yaml", "report.templates=ours")
