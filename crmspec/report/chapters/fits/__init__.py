@@ -101,9 +101,15 @@ def _curve(fit: "Fit") -> dict[str, object]:
 
 def _group_row(sample: "GroupFit") -> dict[str, object]:
     """`curve` is None for a group that takes the default."""
-    row = {"name": sample.name, "size": f"{len(sample.values):,}", "curve": None, "mean": "0", "gaps": {}}
+    row: dict[str, object] = {
+        "name": sample.name,
+        "size": f"{len(sample.values):,}",
+        "curve": None,
+        "mean": "0",
+        "gaps": {},
+    }
     if not sample.choice:
-        return dict(row)
+        return row
     best = sample.choice.best
     gaps = {fit.family: f"{fit.aic - best.aic:,.1f}" for fit in sample.choice.fits}
     return {**row, "curve": _curve(best), "mean": f"{best.mean:.1f}".replace("-", "−"), "gaps": gaps}
