@@ -12,7 +12,7 @@ from pathlib import Path
 from crmspec.analysis.git import GitError, commit_of, git, git_list, may_match, top_folder
 from crmspec.errors import InputError, suggestion
 from crmspec.inputs import InputFile
-from crmspec.scenario.files import DiskLocator, just_misses
+from crmspec.scenario.files import DiskLocator, just_misses, visible
 from crmspec.scenario.sections.analysis import Revision
 
 _LINK_MODE = "120000"
@@ -32,7 +32,7 @@ class RevisionLocator:
         self._blobs = {path: head.split()[::2] for head, _, path in entries if " blob " in head and _is_plain(path)}
 
     def find(self, name: str, folder: Path, pattern: str) -> list[InputFile]:
-        real = self.top / folder.relative_to(self.copy) if folder.is_relative_to(self.copy) else folder
+        real = self._real(folder)
         wanted = Path(os.path.normpath(real / pattern))
         if not wanted.is_relative_to(self.top):
             found = self._disk.find(name, real, pattern)
@@ -47,7 +47,7 @@ class RevisionLocator:
         return self._disk.find(name, self.copy, inside)
 
     def missed(self, name: str, folder: Path, pattern: str) -> list[str]:
-        real = self.top / folder.relative_to(self.copy) if folder.is_relative_to(self.copy) else folder
+        real = self._real(folder)
         wanted = Path(os.path.normpath(real / pattern))
         if not wanted.is_relative_to(self.top):
             return self._disk.missed(name, real, pattern)
@@ -58,11 +58,23 @@ class RevisionLocator:
                 self._write(path, self.copy / path)
         return self._disk.missed(name, self.copy, inside)
 
+    def listed(self, name: str, folder: Path, path: str) -> list[str]:
+        real = self._real(folder)
+        wanted = Path(os.path.normpath(real / path))
+        if not wanted.is_relative_to(self.top):
+            return self._disk.listed(name, real, path)
+        inside = f"{self._followed(wanted.relative_to(self.top).as_posix())}/".removeprefix("./")
+        below = (blob.removeprefix(inside) for blob in self._blobs if blob.startswith(inside))
+        return visible("".join(blob.partition("/")[:2]) for blob in below)
+
     def holds(self, path: str) -> bool:
         return self._followed(path) in self._blobs
 
     def nearest(self, path: str) -> str:
         return suggestion(path, [known for known in self._blobs if Path(known).suffix == Path(path).suffix])
+
+    def _real(self, folder: Path) -> Path:
+        return self.top / folder.relative_to(self.copy) if folder.is_relative_to(self.copy) else folder
 
     def _followed(self, path: str) -> str:
         """The path without symbolic links. One that leaves the repository finds nothing."""

@@ -144,11 +144,12 @@ def extract(
     """Unpack a report's attachments: its scenario, the files that it names, and results.json."""
     from crmspec.report.reader import ReportPdf
     from crmspec.signing.extract import extract as unpack
+    from crmspec.signing.locator import folder_markers
 
     with bad_input_exits():
         opened = ReportPdf.open(report)
         manifest, folder = opened.manifest, out or report.with_name(f"{report.stem}-files")
-        unpack(opened.attachments, folder)
+        unpack({**folder_markers(manifest), **opened.attachments}, folder)
     for name in opened.attachments:
         say(str(folder / name))
     for fault in opened.attachment_faults():

@@ -99,6 +99,10 @@ class Ledger:
     def account(self, file: InputFile, options: Hashable, kind: Hashable) -> FileAccount:
         return self._accounts.setdefault(file, {}).setdefault((options, kind), FileAccount())
 
+    def sheets_read(self, file: InputFile) -> set[str]:
+        tables = (table for account in self._accounts.get(file, {}).values() for table in account.tables.values())
+        return {table.within[1:-1] for table in tables if not table.skipped and table.within.startswith("[")}
+
     def tables(self, file: InputFile, options: Hashable) -> list[TableAccount]:
         """Without the sheets that this reading skipped and another one read, as one workbook may hold many tables."""
         readings = self._accounts.get(file, {})

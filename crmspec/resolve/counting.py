@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 from crmspec.data.table_account import Ledger
 from crmspec.errors import InputError, Problem
 from crmspec.resolve.accounts import Requests, TableRead
+from crmspec.resolve.awaited import awaited_tables, awaited_warning
 from crmspec.resolve.caveat import Caveat
 from crmspec.resolve.graph import Graph, Terms
 from crmspec.resolve.term import Absent, Missing, Term
@@ -104,6 +105,10 @@ class Source:
     module: str | None = None
     # Terms that rest on its data even where it counts nothing, as when every report was in a sheet that was not read.
     feeds: tuple[str, ...] = ()
+    # The section that names the tables which a location sends. While one is awaited, it is what unknown terms lack.
+    sent: str = ""
+    # What is unknown while one is awaited. A source that names these is then not asked.
+    unknown_meanwhile: tuple[str, ...] = ()
 
 
 def with_data(graph: Graph, sources: list[Source], run: Run) -> Graph:
@@ -115,7 +120,7 @@ def with_data(graph: Graph, sources: list[Source], run: Run) -> Graph:
         if source.applies(graph):
             try:
                 with asked.setdefault(source, Requests(ledger, inputs)).noting():
-                    counted = run.counted[source.name] = _count(source, graph, run)
+                    counted = run.counted[source.name] = _count(source, graph, run, inputs)
                 graph = _joined(graph, source, counted)
             except InputError as error:
                 failures.append(error)
@@ -167,8 +172,12 @@ def _resting_on(source: Source, counted: Counted) -> tuple[str, ...]:
     return (*counted.terms, *counted.unknown, *source.feeds)
 
 
-def _count(source: Source, graph: Graph, run: Run) -> Counted:
-    terms = Terms(graph)
+def _count(source: Source, graph: Graph, run: Run, inputs: frozenset[str]) -> Counted:
+    terms, awaited = Terms(graph), awaited_tables(graph, source.sent)
+    said = [warning for earlier in run.counted.values() for warning in earlier.warnings]
+    terms.warnings += [text for key in awaited if (text := awaited_warning(key, terms[key], inputs)) not in said]
+    if awaited and source.unknown_meanwhile:
+        return Counted(unknown=list(source.unknown_meanwhile), warnings=terms.warnings, inputs=awaited)
     try:
         counted: Counted = import_module(f"crmspec.resolve.sources.{source.module or source.name}").count(terms, run)
     except Withheld:
@@ -191,9 +200,10 @@ def _joined(graph: Graph, origin: Source, counted: Counted) -> Graph:
             raise InputError(Problem(message, graph.position(name), name))
         if not _overruled(graph, name):
             leaves[str(name)] = Term(str(name), value, "data", counted.inputs, counted_by=source)
+    awaited = awaited_tables(graph, origin.sent)
     for name in counted.unknown:
         if name not in leaves and not _overruled(graph, name):
-            leaves[str(name)] = Absent(str(name), (str(name),), counted.inputs)
+            leaves[str(name)] = Absent(str(name), awaited or (str(name),), counted.inputs)
     caveats = list(_in_force(graph, counted.caveats, _resting_on(origin, counted)))
     return Graph(leaves, graph.sections, {**graph.caveats, source: caveats})
 

@@ -4,11 +4,15 @@ from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from typing import Any
 
+from crmspec.assessments import ASSESSMENTS
+from crmspec.data.table_account import Ledger
 from crmspec.errors import InputError, Problem
 from crmspec.resolve import rules  # noqa: F401 - declares the rules
+from crmspec.resolve.awaited import awaited_tables, still_awaited
 from crmspec.resolve.counting import Counted, DataError, Options, Run, TableWriter, with_data
 from crmspec.resolve.graph import Graph
 from crmspec.resolve.sources import SOURCES
+from crmspec.resolve.state_findings import findings_workbook, with_sheets, workbook_names
 from crmspec.resolve.term import Absent, Term
 from crmspec.resolve.weighing import Weighing, weigh
 from crmspec.scenario.scenario import Scenario
@@ -45,7 +49,10 @@ class Resolution:
     def tables(self) -> dict[str, TableWriter]:
         """The side tables. Where cases differ, the base case's stand."""
         counts = [counted for resolved in reversed(self.everywhere()) for counted in resolved.counted.values()]
-        return {name: writer for counted in counts for name, writer in counted.tables.items()}
+        tables = {name: writer for counted in counts for name, writer in counted.tables.items()}
+        for location, name in workbook_names(self.scenario.variants[None]).items():
+            tables[name] = findings_workbook(location, self.base[location].graph, self.base[location].counted)
+        return tables
 
 
 def resolve_scenario(scenario: Scenario, options: Options | None = None) -> Resolution:
@@ -59,7 +66,18 @@ def resolve_scenario(scenario: Scenario, options: Options | None = None) -> Reso
     }
     if resolver.problems:
         raise DataError(*resolver.problems, tables=resolver.tables)
+    _require_some_forms(scenario, cases[None])
     return Resolution(scenario, cases, compared)
+
+
+def _require_some_forms(scenario: Scenario, base: dict[str, ResolvedLocation]) -> None:
+    """Where awaited forms leave nothing to assess, they are named, and not the many terms that would come from them."""
+    risks = ["operational.risk", *(assessment.risk for assessment in ASSESSMENTS.values())]
+    if any(isinstance(resolved.used.get(risk), Term) for resolved in base.values() for risk in risks):
+        return
+    if all(awaited_tables(resolved.graph, "traffic") for resolved in base.values()):
+        graphs = {location: resolved.graph for location, resolved in base.items()}
+        raise InputError(*still_awaited(graphs, frozenset(scenario.files)))
 
 
 @dataclass
@@ -80,9 +98,11 @@ class _Resolver:
             trees = self.scenario.variants[case]
             run = Run(case, location, tuple(trees), self.options, {}, self.kept, trees)
             try:
-                graph = with_data(Graph.of(tree), SOURCES, run)
+                graph = with_data(stated := Graph.of(tree), SOURCES, run)
             except InputError as error:
-                self.problems += error.problems
+                self.problems += (problems := with_sheets(error.problems, stated, run.once("ledger", Ledger)))
+                if case is None and (name := workbook_names(trees).get(location)):
+                    self.tables[name] = findings_workbook(location, stated, run.counted, problems)
                 self.tables |= error.tables if isinstance(error, DataError) else {}
                 self.data_failed = True
             else:

@@ -12,6 +12,7 @@ from crmspec.resolve.resolution import Resolution, ResolvedLocation
 from crmspec.resolve.term import Absent, Term
 from crmspec.results.contract import DefaultRecord, UnusedRecord
 from crmspec.results.terms import plain_value
+from crmspec.scenario.location_paths import is_template
 from crmspec.scenario.scenario import TERM_SECTIONS
 from crmspec.scenario.tree import Given
 
@@ -59,7 +60,7 @@ def unused(resolution: Resolution, also_used: Iterable[Term | Absent]) -> list[U
     """The given values that no location or case uses, those that every location overrides among them."""
     locations = resolution.everywhere()
     stated: dict[Given, str] = {
-        entry: name for name, entry in resolution.scenario.merged.only(TERM_SECTIONS).walk() if isinstance(entry, Given)
+        entry: name for name, entry in resolution.scenario.merged.only(TERM_SECTIONS).walk() if isinstance(entry, Given) and not is_template(entry)
     }
     stated |= {t.given: t.name for resolved in locations for t in _terms(resolved.graph.leaves.values()) if t.given}
     used = {t.given for t in (*_terms(also_used), *_used(resolution))}

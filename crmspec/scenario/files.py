@@ -4,7 +4,8 @@ import glob
 import hashlib
 import posixpath
 import re
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
 from pathlib import Path, PureWindowsPath
 from typing import Protocol
@@ -14,7 +15,12 @@ from crmspec.inputs import InputFile
 MAX_FILES = 100_000
 # After a pattern's name, it stands for the files that the pattern just misses. No file's name can end so.
 MISSED = "/(missed)/"
+# Likewise, after a folder's name, for what the folder holds.
+LISTED = "/(listed)/"
+LOCATION = "{location}"
 _MOST_MISSED = 1000
+# Excel leaves a "~$" lock file beside an open workbook, and Windows the others in any folder.
+_LITTER = re.compile(r"(?i)~\$|(thumbs\.db|desktop\.ini|__macosx/)$")
 _ENDING = re.compile(r"(?i)(\.(csv|tsv|txt|xls[xmb]?|ods|parquet|gz|zip))+\s*$")
 _NOT_DATA = re.compile(r"(?i)~\$|\.|read.?me|notes?\.txt|results\.xlsx")
 
@@ -29,6 +35,9 @@ class Locator(Protocol):
 
     def missed(self, name: str, folder: Path, pattern: str) -> list[str]:
         """The names of the tables that a glob would match but for their endings or their punctuation."""
+
+    def listed(self, name: str, folder: Path, path: str) -> list[str]:
+        """What the folder at `path` holds, as `visible` gives it. The name of a folder ends with a slash."""
 
 
 class DiskLocator:
@@ -48,6 +57,12 @@ class DiskLocator:
         beside = _globbed(name, folder, pattern, posixpath.join(parent, "*")) if _fixed_part(pattern) != pattern else {}
         return [found for found, path in beside.items() if just_misses(path.name, last)][:_MOST_MISSED]
 
+    def listed(self, name: str, folder: Path, path: str) -> list[str]:
+        try:
+            return visible(entry.name + "/" * entry.is_dir() for entry in (folder / path).iterdir())
+        except (OSError, ValueError):
+            return []
+
     def _file(self, name: str, path: Path) -> InputFile:
         """One object a file, so that it is hashed once."""
         return self._known.setdefault((name, path), InputFile(name, path))
@@ -63,9 +78,16 @@ def _globbed(name: str, folder: Path, pattern: str, widened: str) -> dict[str, P
         posixpath.join(_fixed_part(name), Path(match).relative_to(stem).as_posix()): folder / match
         # In the same order on Windows, whose separator sorts after digits and capitals.
         for match in sorted(matches, key=lambda match: Path(match).as_posix())
-        # Excel leaves a "~$" lock file beside an open workbook.
-        if (folder / match).is_file() and not Path(match).name.startswith("~$")
+        if (folder / match).is_file() and not _LITTER.match(Path(match).name)
     }
+
+
+def visible(entries: Iterable[str]) -> list[str]:
+    return sorted({entry for entry in entries if not entry.startswith(".") and not _LITTER.match(entry)})
+
+
+def is_table(file: str) -> bool:
+    return bool(_ENDING.search(file)) and not _NOT_DATA.match(file)
 
 
 def _any_case(pattern: str) -> str:
@@ -80,9 +102,9 @@ def _any_case(pattern: str) -> str:
 
 def just_misses(file: str, pattern: str) -> bool:
     """Whether a file is a table that the last part of a glob would match, but for its ending or its punctuation."""
-    if "[" in pattern or fnmatchcase(file.lower(), pattern.lower()) or _NOT_DATA.match(file):
+    if "[" in pattern or fnmatchcase(file.lower(), pattern.lower()):
         return False
-    return bool(_ENDING.search(file)) and fnmatchcase(_bare(file), _bare(pattern))
+    return is_table(file) and fnmatchcase(_bare(file), _bare(pattern))
 
 
 def _bare(name: str) -> str:
@@ -109,6 +131,12 @@ class FileRef:
     matches: tuple[tuple[str, tuple[str, ...]], ...] = ()
     # Likewise, of the files that each pattern just misses.
     misses: tuple[tuple[str, tuple[str, ...]], ...] = ()
+    # Only while its patterns hold `{location}`. Until a location takes that place, they are all `unmatched`.
+    folder: "Folder | None" = field(default=None, compare=False)
+    # The location that took it, whether its files have yet to come, and the tables that lie on the way to them.
+    location: str | None = None
+    awaited: bool = False
+    strays: tuple[str, ...] = ()
 
     @property
     def names(self) -> list[str]:
@@ -116,7 +144,7 @@ class FileRef:
 
     @property
     def missed(self) -> list[str]:
-        return [name for _, found in self.misses for name in found]
+        return list(dict.fromkeys([*(name for _, found in self.misses for name in found), *self.strays]))
 
 
 @dataclass(frozen=True)
@@ -132,7 +160,12 @@ class Folder:
 
     def refer(self, patterns: list[str], confidential: bool = False) -> FileRef:
         patterns = [pattern.strip().replace("\\", "/") for pattern in patterns]
-        names = [self._name(pattern) for pattern in patterns]
+        names = [self.name_of(pattern) for pattern in patterns]
+        if templates := [pattern for pattern in patterns if LOCATION in pattern]:
+            if any(re.search(r"[*?[].*\{location}|\{location}[^/]*[*?]", pattern) for pattern in templates):
+                # Else the files of "North" would take in those of "Northeast".
+                raise ValueError(f"has * or ? before {LOCATION} or in one name with it. Write firs/{LOCATION}/*.")
+            return FileRef(", ".join(names), (), confidential, unmatched=tuple(patterns), folder=self)
         files: dict[str, InputFile] = {}
         unmatched, matches, withheld = [], [], False
         for name, pattern in zip(names, patterns, strict=True):
@@ -153,7 +186,7 @@ class Folder:
             ", ".join(names), tuple(files.values()), confidential, withheld, tuple(unmatched), tuple(matches), misses
         )
 
-    def _name(self, pattern: str) -> str:
+    def name_of(self, pattern: str) -> str:
         if not PureWindowsPath(pattern).anchor:
             return posixpath.normpath(posixpath.join(self.name, pattern))
         # Results hold no absolute path, so a digest stands in for the folder.

@@ -11,6 +11,7 @@ from crmspec.inputs import InputFile
 from crmspec.scenario.files import DiskLocator, FileRef, Folder, Locator
 from crmspec.scenario.layer_warnings import layer_warnings
 from crmspec.scenario.layers import LayerReader
+from crmspec.scenario.location_paths import LocationPaths, is_template
 from crmspec.scenario.prose import Prose
 from crmspec.scenario.section import slots
 from crmspec.scenario.sections.root import Inputs, Root, slot_at
@@ -37,6 +38,7 @@ class Scenario:
     warnings: list[Problem] = field(repr=False)
     # The inputs of each comparison that has changes of its own, by location.
     compared: dict[str, dict[str, Branch]] = field(default_factory=dict, repr=False)
+    paths: LocationPaths = field(default_factory=LocationPaths, repr=False)
 
     @cached_property
     def merged(self) -> Branch:
@@ -74,12 +76,13 @@ class Scenario:
         changes = [*self.change_layers, *_within(self.change_layers, "cases", case), *extra]
         stages = [list(self.file_layers), _within(self.file_layers, "cases", case), *([layer] for layer in changes)]
         by_location = _merge_all(layer.only(frozenset({"locations"})) for stage in stages for layer in stage)
-        return {
+        merged = {
             name: _merge_all(
                 layer.only(TERM_SECTIONS) for stage in stages for layer in (*stage, *_within(stage, "locations", name))
             )
             for name in by_location.children("locations") or [ONLY_LOCATION]
         }
+        return {name: self.paths.bound(tree, name) for name, tree in merged.items()}
 
     def trees(self) -> Iterator[Branch]:
         yield self.settings
@@ -140,11 +143,15 @@ def load_scenario(path: Path, changes: Sequence[str] = (), locator: Locator | No
         layers = reader.file_layers(found[0])
         change_layers = [reader.change_layer(change, Position("--set")) for change in changes]
         files = tuple(reader.files)
-        scenario = Scenario(path, tuple(changes), tuple(layers), tuple(change_layers), files, reader.warnings)
+        paths, stated = LocationPaths(), _merge_all([*layers, *change_layers])
+        listed = [name for layer in layers for name in layer.children("locations")]
+        layers.insert(0, found_layer := paths.folders_layer(stated.only(TERM_SECTIONS), listed))
+        scenario = Scenario(path, tuple(changes), tuple(layers), tuple(change_layers), files, reader.warnings, {}, paths)
         _check_size(scenario)
         _read_compared(scenario, reader)
         reader.problems.extend(_faults(scenario))
         scenario.warnings.extend(layer_warnings(scenario.file_layers, scenario.change_layers, scenario.variants[None]))
+        scenario.warnings.extend(_empty_folders(scenario, found_layer))
     except InputError as error:
         reader.problems.extend(error.problems)
     if reader.problems:
@@ -196,6 +203,10 @@ def _faults(scenario: Scenario) -> Iterator[Problem]:
         position = stated.position if stated else Position(scenario.path.name, 1, 1)
         yield Problem(f'a scenario states its format. Write "format: {FORMAT}" at the top.', position, "format")
     yield from _misnamed_locations(scenario)
+    for name, entry in () if scenario.merged.children("locations") else scenario.merged.only(TERM_SECTIONS).walk():
+        if is_template(entry):
+            message = "holds {location}, and there is none. Make a folder for each FIR, or list them under `locations`."
+            yield Problem(message, entry.position, name)
     for tree in scenario.trees():
         for name, entry in tree.walk():
             if isinstance(entry, Branch) and entry.section:
@@ -204,6 +215,14 @@ def _faults(scenario: Scenario) -> Iterator[Problem]:
         for path in reference.unmatched:
             message = f'the file "{path}" is not found. Check the path, which starts from the folder of this file.'
             yield Problem(message, given.position, name)
+
+
+def _empty_folders(scenario: Scenario, found: Branch) -> Iterator[Problem]:
+    sent = {ref.location for _, _, ref in scenario.references if not ref.awaited}
+    for name, location in found.children("locations").items():
+        if name in scenario.variants[None] and name not in sent:
+            message = f"git and zip drop an empty folder, and {name} would go with it. List it under `locations`."
+            yield Problem(message, location.position)
 
 
 def _misnamed_locations(scenario: Scenario) -> Iterator[Problem]:

@@ -62,7 +62,8 @@ class Validator:
             self._fault(f"must be a mapping of keys to values. {fix}", node.position, name)
             return Branch({}, node.key_at)
         entries: dict[str, Given | Branch | None] = {}
-        for key, child in node.content.items():
+        nodes = {_key_for(key, child, slot): child for key, child in node.content.items()}
+        for key, child in nodes.items():
             path = f"{name}.{key}" if name else key
             if (child_slot := slot.child(key)) is None:
                 assert slot.section
@@ -72,7 +73,7 @@ class Validator:
             else:
                 entries[key] = self._entry(child, child_slot, path, source)
         if slot.section:
-            self._check_forms(slot.section, node.content, entries, name)
+            self._check_forms(slot.section, nodes, entries, name)
         return Branch(entries, node.key_at, slot.section, whole)
 
     def _check_forms(self, section: type[Section], nodes: dict[str, Node], entries: dict[str, Any], name: str) -> None:
@@ -131,6 +132,13 @@ class Validator:
     def _fault(self, message: str, position: Position, name: str) -> Given:
         self.problems.append(Problem(message, position, name or None))
         return Given(None, position)
+
+
+def _key_for(key: str, node: Node, slot: Slot) -> str:
+    """A word in place of a number says where it comes from: `flight_time: sample` is `flight_time_from: sample`."""
+    origin = slots(slot.section).get(f"{key}_from") if slot.section else None
+    word = node.content.get("value", node).content if isinstance(node.content, dict) else node.content
+    return f"{key}_from" if origin and isinstance(word, str) and word.strip().lower() in origin.choices else key
 
 
 def typed_value(slot: Slot, written: Any, folder: Folder | None = None) -> Any:

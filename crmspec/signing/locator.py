@@ -1,5 +1,6 @@
 """Finding a scenario's files among a report's attachments, and its withheld data in the folder that the user names."""
 
+import posixpath
 import unicodedata
 from collections import defaultdict
 from collections.abc import Mapping
@@ -8,8 +9,8 @@ from pathlib import Path, PurePosixPath
 
 from crmspec.errors import InputError, Position, Problem
 from crmspec.inputs import InputFile
-from crmspec.report.manifest import Manifest
-from crmspec.scenario.files import MISSED, Withheld
+from crmspec.report.manifest import Manifest, is_plain_path
+from crmspec.scenario.files import LISTED, MISSED, Withheld
 
 MAX_DATA_FILES = 1_000_000
 
@@ -29,6 +30,21 @@ class AttachmentLocator:
 
     def missed(self, name: str, folder: Path, pattern: str) -> list[str]:
         return list(self.manifest.matches.get(name + MISSED, ()))
+
+    def listed(self, name: str, folder: Path, path: str) -> list[str]:
+        return list(self.manifest.matches.get(name + LISTED, ()))
+
+
+def folder_markers(manifest: Manifest) -> dict[str, bytes]:
+    """An empty file for each folder of a location, so that one which sent nothing is still there when extracted."""
+    top = posixpath.dirname(manifest.inputs.get(manifest.scenario) or "")
+    markers = (
+        posixpath.normpath(posixpath.join(top, name.removesuffix(LISTED), entry, ".gitkeep"))
+        for name, entries in manifest.matches.items()
+        for entry in entries
+        if name.endswith(LISTED) and entry.endswith("/")
+    )
+    return dict.fromkeys(filter(is_plain_path, markers), b"")
 
 
 @dataclass

@@ -48,7 +48,7 @@ def table_faults(graph: Graph) -> list[Problem]:
     for leaf in graph.leaves:
         name = leaf.removesuffix(".table")
         read = next((read for pattern, read in _READERS.items() if re.fullmatch(pattern, name)), None)
-        if read and isinstance(getattr(graph.leaves[leaf], "value", None), FileRef):
+        if read and isinstance(files := getattr(graph.leaves[leaf], "value", None), FileRef) and not files.awaited:
             try:
                 with contextlib.suppress(Withheld):
                     read(*table_at(Terms(graph), name))
