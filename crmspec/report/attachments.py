@@ -48,7 +48,8 @@ def attachments_for(results: Results) -> list[Attachment]:
             for _, _, reference in scenario.references
             for pattern, found in (*reference.matches, *reference.misses)
             if found != (pattern,)
-        } | scenario.paths.listings,
+        }
+        | scenario.paths.listings,
         attachments={each.name: hashlib.sha256(each.content).hexdigest() for each in attached},
         wording=wording_digest(results.data),
     )

@@ -77,7 +77,9 @@ class _Findings:
         self.location, self.tables, self.faults = location, location_tables(graph), faults
         self.files = tuple(file.name for table in self.tables.values() for file in table.files)
         sent = {"deviations" if key.startswith("operational.") else "traffic" for key in self.tables}
-        self.counts = {name: counts[name] for name in _SOURCES if name in counts and name.replace("tracks", "traffic") in sent}
+        self.counts = {
+            name: counts[name] for name in _SOURCES if name in counts and name.replace("tracks", "traffic") in sent
+        }
 
     def sheets(self) -> Iterator["Sheet"]:
         from crmspec.data.tables.workbook_writer import Sheet
@@ -107,7 +109,9 @@ class _Findings:
         for fault in self.faults:
             if fault.position and fault.position.file.startswith(self.files):
                 # The ways out that follow are the analyst's, not the State's.
-                text = re.split(r",? (?:or )?(?:amend or exclude|choose another|name its column|state `)", fault.message)[0]
+                text = re.split(
+                    r",? (?:or )?(?:amend or exclude|choose another|name its column|state `)", fault.message
+                )[0]
                 finding, _, fix = text.rstrip(".").partition(". ")
                 fix = f"{fix or 'Correct the cell, as the instructions in the form say'}."
                 yield [_short(fault.position.file), fault.position.line, None, f"{finding}.", "The run stopped", fix]

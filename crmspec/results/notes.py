@@ -60,7 +60,9 @@ def unused(resolution: Resolution, also_used: Iterable[Term | Absent]) -> list[U
     """The given values that no location or case uses, those that every location overrides among them."""
     locations = resolution.everywhere()
     stated: dict[Given, str] = {
-        entry: name for name, entry in resolution.scenario.merged.only(TERM_SECTIONS).walk() if isinstance(entry, Given) and not is_template(entry)
+        entry: name
+        for name, entry in resolution.scenario.merged.only(TERM_SECTIONS).walk()
+        if isinstance(entry, Given) and not is_template(entry)
     }
     stated |= {t.given: t.name for resolved in locations for t in _terms(resolved.graph.leaves.values()) if t.given}
     used = {t.given for t in (*_terms(also_used), *_used(resolution))}

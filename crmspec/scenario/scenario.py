@@ -146,7 +146,9 @@ def load_scenario(path: Path, changes: Sequence[str] = (), locator: Locator | No
         paths, stated = LocationPaths(), _merge_all([*layers, *change_layers])
         listed = [name for layer in layers for name in layer.children("locations")]
         layers.insert(0, found_layer := paths.folders_layer(stated.only(TERM_SECTIONS), listed))
-        scenario = Scenario(path, tuple(changes), tuple(layers), tuple(change_layers), files, reader.warnings, {}, paths)
+        scenario = Scenario(
+            path, tuple(changes), tuple(layers), tuple(change_layers), files, reader.warnings, {}, paths
+        )
         _check_size(scenario)
         _read_compared(scenario, reader)
         reader.problems.extend(_faults(scenario))

@@ -77,6 +77,7 @@ class LhdReport:
 class LhdReports:
     reports: Sequence[LhdReport]
     assumptions: Sequence[str]
+    says_nil: bool = False
 
 
 def read_reports(files: Sequence[InputFile], options: TableOptions) -> LhdReports:
@@ -95,7 +96,8 @@ def read_reports(files: Sequence[InputFile], options: TableOptions) -> LhdReport
         reports += _rows(table, heights)
         assumptions += assumed
         _note_unread(table)
-    return LhdReports(_named(reports, several_files=len(tables) > 1), assumptions)
+    says_nil = any("a NIL return" in table.source.account.rows_left for table in tables)
+    return LhdReports(_named(reports, several_files=len(tables) > 1), assumptions, says_nil)
 
 
 def _not_reports(table: Table) -> list[Problem]:

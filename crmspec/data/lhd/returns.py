@@ -1,13 +1,21 @@
 """Monthly returns: for which months, and so for how much flight time, the reports are complete."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence, Set
 from dataclasses import dataclass, replace
-from typing import Literal
 
 import polars as pl
 
 from crmspec.data.lhd.headings import LOCATION
+from crmspec.data.lhd.movements import (
+    Movements,
+    Return,
+    ReturnState,
+    by_area,
+    movements_of,
+    with_hours,
+    without_movements,
+)
 from crmspec.data.lhd.reports import words
 from crmspec.data.names import fold
 from crmspec.data.tables import Column, Parsed, Table, TableOptions, raise_problems, ranges, read_tables, unread
@@ -33,7 +41,6 @@ _COLUMNS = (
     Column(
         "return",
         "status, returns, estado, situacao, statut, etat",
-        required=True,
         vague="received, report",
         about="lhd, monthly, form, received, report",
     ),
@@ -62,7 +69,6 @@ _RISK_FIELDS = (
         by_cells=False,
     ),
 )
-ReturnState = Literal["received", "nil", "missing"]
 _STATES: dict[ReturnState, str] = {
     "received": "received, yes, available, recibido, recebido, recu, si, sim, oui",
     "nil": "nil, nil return, nil report, no lhd, no deviation, no deviations, sin desviaciones, sem desvios, neant",
@@ -71,27 +77,21 @@ _STATES: dict[ReturnState, str] = {
 
 
 @dataclass(frozen=True)
-class Return:
-    """`month` is YYYY-MM, `state` received, nil or missing, and `hours` the month's flight time."""
-
-    position: Position
-    location: str | None
-    month: str
-    state: ReturnState
-    hours: float | None
-
-
-@dataclass(frozen=True)
 class Coverage:
     """`grid` is by location, then month. `shares` divides the covered time among the months of the period.
 
     `hours` is the covered time where the returns give it. Otherwise `share` of the period's flight time is covered.
+    They come from `movements`, by location, but for the `stated_hours`. `inferred` has each location and month whose
+    return is taken to have come because it has figures or a report.
     """
 
     grid: Mapping[str, Mapping[str, str]]
     shares: Mapping[str, float]
     share: float
     hours: float | None
+    movements: Mapping[str, Movements]
+    stated_hours: float
+    inferred: Set[tuple[str, str]]
 
     def state(self, location: str | None, month: str) -> ReturnState:
         """A report from a place that the returns do not name, such as a fix, may be from any that made a return."""
@@ -111,23 +111,29 @@ def coverage(returns: Sequence[Return], months: Sequence[str]) -> Coverage:
     names: dict[str, str] = {}
     covered = dict.fromkeys(months, 0.0)
     timed = any(entry.hours is not None for entry in returns)
+    stated_hours, inferred = 0.0, set()
     for entry in returns:
         name = names.setdefault(fold(entry.location or ""), entry.location or "")
         row = grid.setdefault(name, dict.fromkeys(months, "missing"))
         if entry.month in row and entry.state != "missing":
             row[entry.month] = entry.state
             covered[entry.month] += (entry.hours or 0.0) if timed else 1.0
+            stated_hours += (entry.hours or 0.0) if entry.movements is None else 0.0
+            inferred |= {(name, entry.month)} if entry.inferred else set()
     total, cells = sum(covered.values()), [state for row in grid.values() for state in row.values()]
     share = sum(state != "missing" for state in cells) / len(cells) if cells else 0.0
     shares = {month: time / total if total else 0.0 for month, time in covered.items()}
-    return Coverage(grid, shares, share, total if timed else None)
+    movements = {area[0].location or "": found for area in by_area(returns) if (found := movements_of(area, months))}
+    return Coverage(grid, shares, share, total if timed else None, movements, stated_hours, inferred)
 
 
 def read_returns(files: Sequence[InputFile], options: TableOptions) -> list[Return]:
     returns: list[Return] = []
     problems: list[Problem] = []
-    for table in read_tables(files, _COLUMNS, options):
+    tables = read_tables(files, _COLUMNS, options)
+    for table in tables:
         returns += _rows(without_totals(table), problems)
+    returns = _timed_by_movements(returns, {table.name: table for table in tables})
     timed = any(entry.hours is not None for entry in returns)
     located = any(entry.location for entry in returns)
     seen: dict[tuple[str, str], Return] = {}
@@ -145,38 +151,65 @@ def read_returns(files: Sequence[InputFile], options: TableOptions) -> list[Retu
     return returns
 
 
+def _timed_by_movements(returns: list[Return], tables: Mapping[str, Table]) -> list[Return]:
+    """Movements give the flight time only if they give it for every return that came."""
+    timed = [entry for area in by_area(returns) for entry in with_hours(area)]
+    lacking = [entry for entry in timed if entry.hours is None and entry.state != "missing"]
+    for entry in lacking:
+        if (table := tables[entry.position.file]).has("movements") and table.has("average_time"):
+            message = "A return gives no flight time, so the movements of all are set aside."
+            fix = "Fill in the movements in the band and their average time."
+            table.note("unread-flight-time", message, fix, entry.position.line)
+    return list(map(without_movements, returns)) if lacking else timed
+
+
 def _rows(table: Table, problems: list[Problem]) -> list[Return]:
     states = words(_STATES)
     state = table.parse("return", lambda cell: states.get(fold(cell)), "received, nil or missing", pl.String)
     heading = table.heading("flight_time")
     in_hours = heading is not None and re.search("hour|hora|heure", heading.text.lower())
     hours = leniently(table, "flight_time", lambda key: table.quantities(key, assume="h" if in_hours else None))
-    if not table.has("flight_time") and table.has("movements") and table.has("average_time"):
-        hours = _from_movements(table, hours, state.values.fill_null("missing") != "missing")
+    inferred = not table.has("return") or (table.has("movements") and not state.cells.count())
+    if not any(map(table.has, ("return", "flight_time", "movements"))):
+        message = (
+            "has no column for the return, the flight time or the movements in the band. Rename a heading, or say "
+            'which it is with `columns: {return: "its heading"}`.'
+        )
+        problems.append(table.problem(message, table.source.header_row or None))
+    movements, average = _movements(table, hours.values.is_null(), strictly=inferred, problems=problems)
     implausible(table, hours, ranges.MONTHLY_FLIGHT_TIME)
-    unread.note_unread(table, _RISK_FIELDS)
+    implausible(table, replace(movements, values=movements.values * average), ranges.MONTHLY_FLIGHT_TIME)
+    unread.note_unread(table, () if average.count() else _RISK_FIELDS)
     problems += state.problems() + hours.problems() + hours.refuse(hours.values < 0, "is negative. Correct it")
     found = []
-    columns = (table.known("location"), _months(table), table.text("month"), state.values, hours.values)
-    for row, location, month, written, row_state, row_hours in zip(table.rows, *columns, strict=True):
+    columns = (table.known("location"), _months(table), table.text("month"), state.values)
+    rows = zip(table.rows, *columns, hours.values, movements.values, average, strict=True)
+    for row, location, month, written, row_state, row_hours, count, time in rows:
         if month is None:
             problems.append(table.problem(f'"{(written or "")[:40]}" is not a month. Write one such as 2024-12.', row))
-        else:
-            found.append(Return(Position(table.name, row), location, month, row_state or "missing", row_hours))
+            continue
+        if inferred and (row_hours is not None or count is not None):
+            row_state = "received"
+        position = Position(table.name, row)
+        found.append(Return(position, location, month, row_state or "missing", row_hours, count, time, False, inferred))
     return found
 
 
-def _from_movements(table: Table, no_hours: Parsed, returned: pl.Series) -> Parsed:
-    """Movements times their average time, in level flight and in climb or descent. It needs both for every return."""
-    movements = with_caveats(table, "movements", table.counts)
-    level, climbing = (
-        with_caveats(table, name, table.quantities, ranges.DURATION) for name in ("average_time", "climb_time")
-    )
-    hours = movements.values * (level.values + climbing.values.fill_null(0))
-    lacking = hours.is_null() & returned
-    why = "gives no flight time, so every month counts as equally busy"
-    table.doubt("unread-flight-time", movements, lacking, why, "Fill in the movements and their average time.")
-    return no_hours if lacking.any() else replace(movements, values=hours)
+def _movements(table: Table, wanted: pl.Series, strictly: bool, problems: list[Problem]) -> tuple[Parsed, pl.Series]:
+    """The movements of the `wanted` rows, and their average time in level flight and in climb or descent together.
+
+    Beside a column of returns these are optional, so there a bad cell gets a caveat and stops no run.
+    """
+
+    def read(name: str, parse: Callable[[str], Parsed], limits: ranges.Range | None = None) -> Parsed:
+        if not wanted.any():
+            return table.parse(name, lambda _: None, "").without_failures()
+        parsed = parse(name) if strictly else with_caveats(table, name, parse, limits)
+        problems.extend(parsed.problems() + (implausible(table, parsed, limits) if limits else []))
+        return replace(parsed, values=parsed.values.cast(pl.Float64).set(~wanted, None))
+
+    level, climbing = (read(name, table.quantities, ranges.DURATION).values for name in ("average_time", "climb_time"))
+    return read("movements", table.counts), level + climbing.fill_null(0)
 
 
 def _months(table: Table) -> list[str | None]:

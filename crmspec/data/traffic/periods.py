@@ -36,6 +36,13 @@ class Period:
     def missing_share(self) -> float:
         return float(self.missing.sum() / self.within.sum())
 
+    @property
+    def days(self) -> float:
+        """Whole days that are not missing. Flights astray of them count as that much more of a day."""
+        daily, covered = self.flights.sum(axis=1), self.covered.any(axis=1)
+        kept = covered | (daily >= np.median(daily[self.within.any(axis=1)]) / 2) & (daily > 0)
+        return float(kept.sum() * daily.sum() / daily[kept].sum())
+
     def factor(self, flight_hours: float) -> float:
         """How much higher the frequencies are if the missing time was as busy as the busiest day.
 

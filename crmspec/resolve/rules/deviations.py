@@ -12,6 +12,7 @@ from crmspec.resolve.graph import Terms
 from crmspec.resolve.meanings import describe
 from crmspec.resolve.registry import caveats, goal, rule
 from crmspec.resolve.rules.events import EVENTS, TAIL, each_has_a_risk, events_in_the_risk
+from crmspec.resolve.rules.flight_hours import time_in_returns
 from crmspec.resolve.rules.references import AFI, EUR_SAM, PASSED_ON, unpublished
 from crmspec.resolve.term import Missing, Name
 
@@ -88,6 +89,16 @@ def figures_from_reports(t: Terms) -> Iterator[str]:
 @rule(f"{REPORTS}.*.flight_time", equation="that of the operational section", reference=PASSED_ON)
 def flight_time_of_the_section(t: Terms, at: Name) -> Number:
     return t["operational.flight_time"]
+
+
+@rule(
+    f"{REPORTS}.*.covered_time",
+    when="movements",
+    equation=r"T = \sum T_M + T_0",
+    reference=f"{AFI}, section 4.3.2.1",
+)
+def time_from_its_returns(t: Terms, at: Name) -> Number:
+    return time_in_returns(t, at)
 
 
 @rule(

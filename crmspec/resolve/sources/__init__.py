@@ -31,10 +31,19 @@ _TRAFFIC = (*_EXPOSURE, "aircraft.speed", "lateral.flights")
 SOURCES = [
     Source("traffic", lambda graph: graph.has("traffic.reports"), sent="traffic.reports", unknown_meanwhile=_TRAFFIC),
     Source("tracks", lambda graph: graph.has("traffic.tracks"), sent="traffic.tracks", unknown_meanwhile=_TRAFFIC),
-    Source("fleet", lambda graph: any(map(graph.has, ("aircraft.fleet", "traffic.reports", "traffic.tracks"))), sent="traffic"),
+    Source(
+        "fleet",
+        lambda graph: any(map(graph.has, ("aircraft.fleet", "traffic.reports", "traffic.tracks"))),
+        sent="traffic",
+    ),
     Source("fits", _has_fits),
     Source("groups", _has_groups),
-    Source("deviations", lambda graph: graph.has("operational.reports"), feeds=("operational.risk",), sent="operational.reports"),
+    Source(
+        "deviations",
+        lambda graph: graph.has("operational.reports"),
+        feeds=("operational.risk",),
+        sent="operational.reports",
+    ),
     Source("shared_hours", _lists_events),
     Source("accidents", lambda graph: graph.has("tls_derivation")),
     # After those, since a measured Py(0) needs the wingspan, which may come from the fleet.

@@ -25,6 +25,9 @@ def shared_hours(location: str, others: Iterable[str], touches: Iterable[str]) -
 def stated_hours(tree: Branch, at: str) -> object:
     """What tells one statement of the flight time of a source or event from another, even of the same number."""
     given = tree.at(f"{at}.flight_time") or tree.at(_HOURS)
+    if given is None and tree.at(f"{_HOURS}_from"):
+        samples = (*tree.children("traffic.reports").values(), *tree.children("traffic.tracks").values())
+        return tuple(sample.value("table").name for sample in samples)
     return (given.position, given.value) if isinstance(given, Given) else None
 
 

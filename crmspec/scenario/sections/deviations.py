@@ -68,7 +68,9 @@ class Decision(Section):
 class DeviationReports(DataTable):
     flight_time: kinds.Time = key("Flight time of this source's period", "T")
     period: Period = key("The months assessed")
-    returns: kinds.File | TableFile = key("The table of monthly returns: received, nil or missing")
+    returns: kinds.File | TableFile = key(
+        "The table of monthly returns: whether each came, and its flight time or movements"
+    )
     areas: dict[str, kinds.Names] = key("The locations that a place named in the table stands for")
     scheme: Literal["icao", "nam", "own"] = key("The scheme of categories", default="icao")
     categories: dict[str, Category] = key("Categories added to the scheme, or changed in it")

@@ -44,6 +44,8 @@ class SeparationLoss(Section):
 
 
 class Operational(Section):
+    forms = ("flight_time", "flight_time_from")
+
     model: Literal["conventional", "conditional"] = key("Operational model", default="conventional")
     exposure: Literal["by_direction", "by_density", "pooled"] = key(
         "Which traffic an event meets", default="by_direction"
@@ -55,6 +57,9 @@ class Operational(Section):
         "How a level crossed is modelled", default="climb_rate"
     )
     flight_time: kinds.Time = key("Flight time covered by the reports", "T")
+    flight_time_from: Literal["sample"] = key("Scale the traffic sample to the period; also `flight_time: sample`")
+    sample_days: kinds.Positive = key("Days that the sample covers", "D_s")
+    period_days: kinds.Positive = key("Days of the period that the reports cover", "D")
     separation_loss: SeparationLoss = key("Loss of separation, in the conditional model")
     no_intervention: kinds.Share = key("Chance that nobody intervenes", "A", default="1")
     reports: dict[str, DeviationReports] = key("Tables of large height deviation reports")

@@ -5,12 +5,14 @@ from dataclasses import dataclass
 
 from crmspec.errors import OutOfRange
 from crmspec.model.fitting.aad import AadBins, bin_deviations, fit_aad_tail
+from crmspec.resolve.awaited import awaited_tables
 from crmspec.resolve.counting import Counted, Run
 from crmspec.resolve.graph import Terms
 from crmspec.resolve.rules.deviations import REPORTS, UNCLASSED
 from crmspec.resolve.rules.events import TAIL, states_large_deviations
 from crmspec.resolve.sources.deviations.account import Account, Entry, account_for
 from crmspec.resolve.sources.deviations.caveats import caveats_of
+from crmspec.resolve.sources.deviations.hours import movement_terms
 from crmspec.resolve.sources.deviations.notes import add_notes, add_side_tables, duplicates_between
 
 
@@ -28,11 +30,11 @@ def count(t: Terms, run: Run) -> Counted:
         for entry in account.entries:
             if not entry.treatment.no_risk:
                 _add_events(t, account, entry, counted)
-        add_notes(run, account, counted)
+        add_notes(account, counted, bool(awaited_tables(t.graph, account.at)))
     counted.caveats += caveats_of(t, run, accounts)
     counted.warnings += duplicates_between(accounts)
-    if len(accounts) == 1 and (hours := counted.terms.get(accounts[0].at / "covered_time")):
-        counted.terms["operational.flight_time"] = hours
+    if len(accounts) == 1 and (coverage := accounts[0].coverage) and coverage.hours and not coverage.movements:
+        counted.terms["operational.flight_time"] = coverage.hours
     bins = _add_tail(t, accounts, counted)
     add_side_tables(run, accounts, bins, counted)
     counted.details = DeviationDetails(accounts, bins)
@@ -41,6 +43,7 @@ def count(t: Terms, run: Run) -> Counted:
 
 def _add_coverage(t: Terms, account: Account, counted: Counted) -> None:
     at, coverage = account.at, account.coverage
+    counted.terms |= movement_terms(account)
     if account.is_blank or (coverage and not any(coverage.shares.values())):
         counted.unknown.append(at / "covered_time")
         return
@@ -49,7 +52,7 @@ def _add_coverage(t: Terms, account: Account, counted: Counted) -> None:
         return
     counted.terms |= {at / "months" / month: share for month, share in coverage.shares.items()}
     counted.terms[at / "returned_share"] = coverage.share
-    if coverage.hours is not None:
+    if coverage.hours is not None and not coverage.movements:
         if t.states(at / "flight_time"):
             raise t.error(at / "flight_time", "is also in the table of returns. Remove one of the two.")
         counted.terms[at / "covered_time"] = coverage.hours

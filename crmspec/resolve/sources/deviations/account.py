@@ -1,22 +1,25 @@
 """One source of reports at one location: what became of each report, and which months it covers."""
 
 from collections.abc import Mapping, Sequence, Set
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from crmspec.data.lhd.categories import LhdCategory
 from crmspec.data.lhd.duplicates import likely_duplicates
 from crmspec.data.lhd.events import Treatment, TreatmentSettings, treat
+from crmspec.data.lhd.movements import Return, with_reported_months, without_movements
 from crmspec.data.lhd.reports import LhdReport, LhdReports, read_reports
-from crmspec.data.lhd.returns import Coverage, Return, coverage, months_from, read_returns
+from crmspec.data.lhd.returns import Coverage, coverage, months_from, read_returns
 from crmspec.data.tables import raise_problems
 from crmspec.errors import InputError, Problem
 from crmspec.resolve.counting import Run
 from crmspec.resolve.graph import Terms
+from crmspec.resolve.rules.flight_hours import FROM_SAMPLE
 from crmspec.resolve.sources.deviations.settings import AppliedDecision, Areas, decisions_at, rules_at
 from crmspec.resolve.sources.table_settings import table_at
 from crmspec.resolve.term import Name
 
 OUTSIDE_PERIOD = "outside the period"
+_NO_REPORTS = LhdReports((), ())
 
 
 @dataclass(frozen=True)
@@ -69,7 +72,7 @@ class Account:
 
 def account_for(t: Terms, at: Name, run: Run) -> Account:
     source = table_at(t, at)
-    table = run.once(("deviation reports", source), lambda: read_reports(*source))
+    table = run.once(("deviation reports", source), lambda: read_reports(*source) if source[0] else _NO_REPORTS)
     decisions, areas = decisions_at(t, at, table.reports), Areas(t, at, run)
     reports = [r.amended(decisions[r.name].amended) if r.name in decisions else r for r in table.reports]
     rules, repeats = rules_at(t, at, reports), likely_duplicates(reports)
@@ -96,7 +99,7 @@ def account_for(t: Terms, at: Name, run: Run) -> Account:
     raise_problems(problems)
     known = [entry.month for entry in every_return] + _report_months(reports, decisions)
     months = period or (months_from(min(known), max(known)) if known else [])
-    covered = coverage(returns_here, months) if t.has(at / "returns") else None
+    covered = coverage(_as_used(t, at, returns_here, table, entries), months) if t.has(at / "returns") else None
     return Account(
         at,
         table,
@@ -111,6 +114,17 @@ def account_for(t: Terms, at: Name, run: Run) -> Account:
         returns_serve=sharing,
         months_reported_beside={month for at, month in served if run.location not in at and sharing.intersection(at)},
     )
+
+
+def _as_used(t: Terms, at: Name, returns: list[Return], table: LhdReports, entries: Sequence[Entry]) -> list[Return]:
+    """The returns, with what the reports tell of them, and without the hours that the scenario takes from elsewhere."""
+    dated = ((entry.report.location, month) for entry in entries if entry.locations and (month := entry.report.month))
+    returns = with_reported_months(returns, dated)
+    if table.says_nil and not table.reports:
+        returns = [replace(r, state="nil") if r.inferred and r.state == "received" else r for r in returns]
+    if t.has(FROM_SAMPLE):
+        return [replace(without_movements(entry), hours=None) for entry in returns]
+    return list(map(without_movements, returns)) if t.states(at / "flight_time") else returns
 
 
 def _could_count(report: LhdReport, rules: TreatmentSettings, areas: Areas, run: Run) -> bool:
@@ -144,7 +158,7 @@ def _returns(
     if not t.has(at / "returns"):
         return [], [], set()
     source = table_at(t, at / "returns")
-    every, returns_here = run.once(("returns", source), lambda: read_returns(*source)), []
+    every, returns_here = run.once(("returns", source), lambda: read_returns(*source) if source[0] else []), []
     sharing: set[str] = set()
     for entry in every:
         try:

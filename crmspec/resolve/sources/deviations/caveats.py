@@ -13,6 +13,7 @@ from crmspec.resolve.counting import Run
 from crmspec.resolve.graph import Terms
 from crmspec.resolve.rules.events import states_large_deviations
 from crmspec.resolve.sources.deviations.account import Account, Entry
+from crmspec.resolve.sources.deviations.hours import hours_caveats
 from crmspec.resolve.sources.shared_hours import shared_hours, stated_hours
 from crmspec.scenario.tree import Branch
 
@@ -23,6 +24,7 @@ _MONTHS_OF_A_LOG = 3
 
 def caveats_of(t: Terms, run: Run, accounts: Sequence[Account]) -> Iterator[Caveat]:
     for account in accounts:
+        yield from hours_caveats(t, run, account)
         if not account.is_blank:
             yield from _no_duration(t, account)
             yield from _outside_the_period(account)
@@ -122,7 +124,8 @@ def _lost_reports(account: Account, coverage: Coverage) -> Iterator[Caveat]:
         f"{area} {month}".strip()
         for area, row in coverage.grid.items()
         for month, state in row.items()
-        if state == "received" and reported.isdisjoint(product((fold(area), ""), (month, None)))
+        if state == "received" and (area, month) not in coverage.inferred
+        if reported.isdisjoint(product((fold(area), ""), (month, None)))
     ]
     if empty:
         yield Caveat(

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from crmspec.data.lhd.duplicates import likely_duplicates
 from crmspec.data.lhd.events import Treatment
-from crmspec.data.lhd.returns import ReturnState
+from crmspec.data.lhd.movements import ReturnState
 from crmspec.data.tables import csv_bytes
 from crmspec.formatting import listing, number
 from crmspec.model.fitting.aad import AadBins
@@ -39,16 +39,17 @@ def counts_as(treatment: Treatment) -> str:
 def remarks(entry: Entry, several_locations: bool) -> list[str]:
     """Each assumption made about a report."""
     found = list(entry.treatment.assumptions)
-    if several_locations and entry.locations and entry.report.location is None:
+    if several_locations and len(entry.locations) > 1 and entry.report.location is None:
         found.append("no location, so counted at each")
     if entry.decision and not entry.decision.exclude:
         found.append("amended" if entry.decision.amended else "confirmed")
     return found + ([f"likely duplicate of {entry.repeats.name}"] if entry.repeats else [])
 
 
-def add_notes(run: Run, account: Account, counted: Counted) -> None:
+def add_notes(account: Account, counted: Counted, awaited: bool) -> None:
+    """Where a form is `awaited`, the core says so, and that explains why nothing is assessed."""
     name, total = account.at.last, len(account.table.reports)
-    warnings = [f"{account.at}: {message}" for message in _warnings(account)]
+    warnings = [f"{account.at}: {message}" for message in _warnings(account, awaited)]
     counted.warnings += warnings
     counted.assumptions += [*account.table.assumptions, *(f"{account.at}: {text}" for text in _assumptions(account))]
     counted.findings.append(f"{name}: {total:,} reports of large height deviations, each listed in {REPORTS_TABLE}.")
@@ -87,7 +88,7 @@ def _duplicates(account: Account, decided: bool) -> str:
     return listing(f"{a} of {b}" for a, b in pairs if decided == (a in account.decisions or b in account.decisions))
 
 
-def _warnings(account: Account) -> Iterator[str]:
+def _warnings(account: Account, awaited: bool) -> Iterator[str]:
     counted = [entry for entry in account.entries if entry.locations]
     if pairs := _duplicates(account, decided=False):
         yield _counted_twice(pairs)
@@ -97,9 +98,13 @@ def _warnings(account: Account) -> Iterator[str]:
         yield f"deviations under 300 ft are typical height keeping, and add no risk: {_names(small)}."
     if long := [entry for entry in counted if (entry.report.duration or 0) > _LONG_HOURS and not entry.decision]:
         yield f"reports last over {_LONG_HOURS} h: {_names(long)}. Check the unit, or confirm them under `decisions`."
+    if awaited and (account.is_blank or not (account.coverage and account.coverage.grid)):
+        return
     if account.is_blank:
         held = "no report of the period" if account.table.reports else "no report"
         yield f"the table holds {held}, and no `returns` say nil for every month, so the risk is not assessed."
+        if account.coverage and account.coverage.inferred and not account.table.reports:
+            yield "if there was no deviation, write NIL in the first row of the table of reports."
     elif account.coverage:
         yield from _warnings_of_returns(account, counted)
         if account.coverage.hours is None and account.coverage.share and not account.has_period:
@@ -139,6 +144,8 @@ def _assumptions(account: Account) -> Iterator[str]:
         for assumption in entry.treatment.assumptions:
             by_assumption[assumption].append(entry)
     yield from (f"{assumption}: {_names(entries)}." for assumption, entries in by_assumption.items())
+    if account.coverage and account.coverage.inferred:
+        yield "no column says which returns came, so the reports are taken to be complete for each month with figures."
     if account.months and (account.coverage is None or account.coverage.hours is None):
         areas = listing(account.coverage.grid) if account.coverage and len(account.coverage.grid) > 1 else ""
         among = f", and among {areas}" if areas else ""

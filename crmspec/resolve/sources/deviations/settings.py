@@ -12,6 +12,7 @@ from crmspec.data.lhd.reports import LhdReport
 from crmspec.data.names import fold, term_segment
 from crmspec.data.tables import raise_problems
 from crmspec.errors import InputError, Position, Problem, suggestion
+from crmspec.resolve.awaited import location_tables
 from crmspec.resolve.counting import Run
 from crmspec.resolve.graph import Terms
 from crmspec.resolve.term import Name, Term
@@ -70,6 +71,8 @@ def decisions_at(t: Terms, at: Name, reports: Sequence[LhdReport]) -> dict[str, 
             hint = (
                 hint or suggestion(decision.last, names.values()) or ' Use its reference, or "row 12" if it has none.'
             )
+            if at / "table" in location_tables(t.graph):
+                hint += f" Put the decision under the location that sent the report: locations.NAME.{at}.decisions."
             problems += t.error(decision, f"names no report.{hint}").problems
         elif name in decisions:
             problems += t.error(decision, f"is a second decision on {name}. Join the two.").problems
@@ -95,6 +98,7 @@ class Areas:
 
     def __init__(self, t: Terms, at: Name, run: Run) -> None:
         self._at, self._run = at, run
+        self._sent_by_location = location_tables(t.graph).keys()
         self._names = [*(area.last for area in t.names(at / "areas")), *run.locations]
         self._known = {fold(location): (location,) for location in run.locations}
         for area in t.names(at / "areas"):
@@ -104,10 +108,12 @@ class Areas:
             self._known[fold(area.last)] = t[area]
 
     def locations(self, named: str | None, position: Position, key: str) -> tuple[str, ...]:
-        """A row with no place is for every location. `key` names the table that the row is in."""
+        """A row with no place is for every location that the table is for. `key` names the table that it is in."""
+        found = self._known.get(fold(named)) if named else None
+        if found is None and self._sent_by_location & {self._at / key, self._at / key / "table"}:
+            return (self._run.location,)
         if named is None:
             return self._run.locations
-        found = self._known.get(fold(named))
         if found is None and self._run.locations == (ONLY_LOCATION,):
             return self._run.locations
         if found is None:

@@ -92,6 +92,7 @@ class _TrafficCounter:
             counted.terms |= density_terms(sample, exposure)
             whole = self._with_coverage(_VERTICAL, list(self.sources), exposure)
             details.coverage = whole.coverage
+            counted.terms["traffic.days"] = whole.coverage.period.days
             counted.terms |= breakdown_terms(sample, exposure)
             self._review(sample, exposure)
         else:
