@@ -9,9 +9,9 @@ from crmspec.scenario.files import FileRef
 
 
 def location_tables(graph: Graph) -> dict[str, FileRef]:
-    """By key, the paths that name the location's own files."""
+    """By key, the tables that the location's State sends."""
     values = ((key, getattr(leaf, "value", None)) for key, leaf in graph.leaves.items())
-    return {key: value for key, value in values if isinstance(value, FileRef) and value.location is not None}
+    return {key: value for key, value in values if isinstance(value, FileRef) and value.is_sent}
 
 
 def awaited_tables(graph: Graph, section: str) -> tuple[str, ...]:

@@ -39,7 +39,7 @@ def workbook_names(trees: Mapping[str, Branch]) -> dict[str, str]:
     """For each location that has files of its own, a file name that every system takes."""
     names: dict[str, str] = {}
     for location, tree in trees.items():
-        if any(isinstance(entry, Given) and getattr(entry.value, "location", None) for _, entry in tree.walk()):
+        if any(isinstance(entry, Given) and getattr(entry.value, "is_sent", False) for _, entry in tree.walk()):
             name = "findings-" + re.sub(r"\W+", "-", location).strip("-")[:50]
             taken = f"{name}.xlsx".casefold() in map(str.casefold, names.values())
             names[location] = f"{name}.{len(names)}.xlsx" if taken else f"{name}.xlsx"

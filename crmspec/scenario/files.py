@@ -133,10 +133,12 @@ class FileRef:
     misses: tuple[tuple[str, tuple[str, ...]], ...] = ()
     # Only while its patterns hold `{location}`. Until a location takes that place, they are all `unmatched`.
     folder: "Folder | None" = field(default=None, compare=False)
-    # The location that took it, whether its files have yet to come, and the tables that lie on the way to them.
+    # The location that took it, and the tables that lie on the way to them.
     location: str | None = None
-    awaited: bool = False
     strays: tuple[str, ...] = ()
+    # Whether it is a table that the location's State sends, and whether that has yet to come.
+    is_sent: bool = False
+    awaited: bool = False
 
     @property
     def names(self) -> list[str]:

@@ -60,10 +60,12 @@ class LocationPaths:
             found = folder.refer(patterns, template.confidential)
         except ValueError as error:
             raise InputError(Problem(str(error), given.position, key)) from None
-        awaited = bool(_SENT.fullmatch(key)) and len(found.unmatched) == len(patterns)
+        is_sent = bool(_SENT.fullmatch(key))
+        awaited = is_sent and len(found.unmatched) == len(patterns)
         return replace(
             found,
             unmatched=() if awaited else found.unmatched,
+            is_sent=is_sent,
             awaited=awaited,
             location=location,
             strays=tuple(name for name in dict.fromkeys(strays) if name not in found.names),

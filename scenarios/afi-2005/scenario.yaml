@@ -57,6 +57,24 @@ cases:
     height_keeping: {ase: {weighting: table}}
   derived-pz0:
     height_keeping: {pz_same: null}
+  per-fir:
+    title: Passing frequency and flight hours from the figures of each FIR
+    vertical:
+      opposite: null
+      # Table 3.14. Only the shares of flying time are printed (equation 3.30), so they stand here as hours.
+      centres:
+        Kano: {equivalent_frequency: 0.2123 /h, flight_time: 5 h}
+        N'Djamena: {equivalent_frequency: 0.5802 /h, flight_time: 60 h}
+        Brazzaville: {equivalent_frequency: 0.07876 /h, flight_time: 35 h}
+      clusters: {busiest: {centres: [Kano, N'Djamena, Brazzaville]}}
+    operational:
+      flight_time: null
+      reports:
+        # Table 4.12, whose mean month stands for each month of 2003. Algiers and Luanda have two figures each, and
+        # the typed 240708 h lies midway between the two totals. This case takes the lower.
+        incidents: {returns: [hours-2003.csv, hours-2003-form-4.csv]}
+        # Tables 4.1 to 4.3, for the 39 months that the report keeps. Nil stands for no deviation of 300 ft or more.
+        radar: {flight_time: null, returns: movements.csv}
 
 compare:
   Py(0) at 0 % GNSS:
@@ -87,3 +105,15 @@ compare:
   Conditional, levels crossed: {term: operational.levels_crossed_risk, case: conditional, value: 41.8e-9, tolerance: 0.7 %, source: section 4.5.3}
   Conditional, wrong level: {term: operational.wrong_level_risk, case: conditional, value: 265.4e-9, tolerance: 0.7 %, source: section 4.5.3}
   Conditional, total: {term: vertical.total_risk, case: conditional, value: 342.6e-9, tolerance: 0.7 %, source: section 4.5.3}
+  Passing frequency from the FIRs:
+    {term: vertical.equivalent_frequency, case: per-fir, value: 0.3840 /h, tolerance: 1 %, source: equation 3.31}
+  Hours of the incidents, by Form 4:
+    {term: operational.reports.incidents.covered_time, case: per-fir, value: 221215.1 h, tolerance: 0.1 %,
+     source: section 4.3.4.2}
+  Hours of the incidents, by Form 2:
+    {term: operational.reports.incidents.covered_time, case: per-fir, value: 260200.8 h, tolerance: 0.1 %,
+     source: section 4.3.4.2, set: ["operational.reports.incidents.returns=[hours-2003.csv, hours-2003-form-2.csv]"]}
+  # The printed tables, with the printed rule, give 3.4 % more than the printed total.
+  Hours of the radar reports:
+    {term: operational.reports.radar.covered_time, case: per-fir, value: 204487.2 h, tolerance: 3.5 %,
+     source: section 4.3.2.1}

@@ -10,7 +10,7 @@ PARTS = {
     "summary": ["summary"],
     "argument": ["argument"],
     "airspace": ["airspace"],
-    "data": ["traffic", "tracks", "fleet", "fits"],
+    "data": ["flight_hours", "traffic", "tracks", "fleet", "fits"],
     "risk": [*SECTIONS, "deviations", "tls_derivation"],
     "projections": ["projections", "cases", "sensitivity", "uncertainty", "changes", "comparison"],
     "appendices": ["terms", "notes", "inputs", "glossary"],
