@@ -22,7 +22,7 @@ airspace:
 
 traffic:
   reports:
-    sample:
+    form-4:
       table: firs/{location}/traffic/**/*
 
 vertical: {}
