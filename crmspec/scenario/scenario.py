@@ -150,7 +150,15 @@ def load_scenario(path: Path, changes: Sequence[str] = (), locator: Locator | No
         listed = [name for layer in layers for name in layer.children("locations")]
         layers.insert(0, found_layer := paths.folders_layer(stated.only(TERM_SECTIONS), listed))
         scenario = Scenario(
-            path, tuple(changes), tuple(layers), tuple(change_layers), files, reader.warnings, tuple(reader.presets), {}, paths
+            path,
+            tuple(changes),
+            tuple(layers),
+            tuple(change_layers),
+            files,
+            reader.warnings,
+            tuple(reader.presets),
+            {},
+            paths,
         )
         _check_size(scenario)
         _read_compared(scenario, reader)
