@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-BENCHMARKS := run overlap tables tls analysis signing fitting traffic tracks
+BENCHMARKS := run overlap tables tls analysis signing fitting traffic tracks region
 
 .PHONY: setup system test lint report generated benchmarks swiss
 

@@ -44,6 +44,11 @@ CORRECTIONS: dict[int, list[Correction]] = {
             "each partial deviation has a risk of its own",
             ("operational.part_level.*",),
         ),
+        Correction(
+            "monthly movements give the flight time, and a traffic sample gives its days",
+            ("traffic.days", "operational.reports.*.movements.*"),
+            sources=("deviations",),
+        ),
     ],
 }
 _UNDESCRIBED = [Correction("its changes are not described", ("*",))]

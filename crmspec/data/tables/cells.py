@@ -15,6 +15,8 @@ UNKNOWN_MARKERS = frozenset(
     | {"desconhecida", "inconnu", "inconnue"}
 )
 MOST_PROBLEMS = 20
+# Up to this many, a loop is quicker than starting three queries.
+_FEW_CELLS = 1000
 
 
 @dataclass(frozen=True)
@@ -66,6 +68,9 @@ def raise_problems(problems: Iterable[Problem]) -> None:
 
 
 def is_unknown(cells: pl.Series) -> pl.Series:
+    if len(cells) <= _FEW_CELLS:
+        unknown = [cell is None or cell.lower() in UNKNOWN_MARKERS for cell in cells.to_list()]
+        return pl.Series(cells.name, unknown, dtype=pl.Boolean)
     return cells.str.to_lowercase().is_in(UNKNOWN_MARKERS).fill_null(True)
 
 

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Literal
 
 from crmspec import units
@@ -134,6 +134,14 @@ class Header:
 
 
 def match_header(cells: Sequence[str | None], columns: Sequence[Column], mapped: Mapping[str, str]) -> Header:
+    return _match_header(tuple(cells), tuple(columns), tuple(mapped.items()))
+
+
+# Every State's copy of a form has the same headings and the same sheet of instructions.
+@lru_cache(maxsize=256)
+def _match_header(
+    cells: tuple[str | None, ...], columns: tuple[Column, ...], mapped: tuple[tuple[str, str], ...]
+) -> Header:
     headings = tuple(read_heading(cell or "", index) for index, cell in enumerate(cells))
     free = [heading for heading in headings if heading.text]
     found: dict[str, ColumnHeading] = {}
@@ -152,7 +160,7 @@ def match_header(cells: Sequence[str | None], columns: Sequence[Column], mapped:
             found[key] = heading
             free.remove(heading)
 
-    for name, text in mapped.items():
+    for name, text in mapped:
         take(name, named(text, free))
     for column in columns:
         if column.numbered:
