@@ -62,6 +62,7 @@ def test_an_empty_table_is_no_risk_only_if_it_says_nil(year):
     returns, head = f"{HEAD}\n2024-01,100,1\n", "reference,date,duration (min),category\n"
     blank = assess(year(returns, head))
     assert blank["assessments"]["vertical_total"]["status"] == "not assessed"
+    assert blank["locations"]["all"]["data"]["deviations"]["evidence"][0]["adequate"] is False
     assert any("write NIL" in warning for warning in blank["warnings"])
     assert values(assess(year(returns, f"{head}NIL,,,\n")))["operational.risk"] == 0
 

@@ -93,6 +93,19 @@ class Coverage:
     stated_hours: float
     inferred: Set[tuple[str, str]]
 
+    @property
+    def expects_reports(self) -> bool:
+        """Whether any month that has flight time is not said to be nil."""
+        inferred = (self.grid[area][month] for area, month in self.inferred)
+        return "missing" in inferred or any("received" in row.values() for row in self.grid.values())
+
+    def without_reports(self) -> "Coverage":
+        """Figures alone do not show that a return came, where no report did. Their hours still weigh the location."""
+        grid = {area: dict(row) for area, row in self.grid.items()}
+        for area, month in self.inferred:
+            grid[area][month] = grid[area][month].replace("received", "missing")
+        return replace(self, grid=grid)
+
     def state(self, location: str | None, month: str) -> ReturnState:
         """A report from a place that the returns do not name, such as a fix, may be from any that made a return."""
         rows = [row for name, row in self.grid.items() if fold(name) == fold(location or "")] or self.grid.values()

@@ -80,9 +80,10 @@ def _location_row(location: str, resolved: ResolvedLocation) -> list[str]:
     accounts, value = _accounts(resolved), resolved.graph.value
     hours = [value(account.at / "covered_time") for account in accounts]
     factor = value("operational.under_reporting_factor")
+    reports = sum(bool(entry.locations) for account in accounts for entry in account.entries)
     return [
         location,
-        str(sum(bool(entry.locations) for account in accounts for entry in account.entries)),
+        str(reports) if reports or any(hours) else "–",
         " and ".join(number(time, 5) if time else "none" for time in hours),
         _risk_text(value("operational.risk")),
         _risk_text(value("vertical.operational_allowance")),

@@ -62,9 +62,9 @@ class Account:
     @property
     def is_blank(self) -> bool:
         """An empty table, or another year's, is evidence of no event only where nil returns say so."""
-        rows = self.coverage.grid.values() if self.coverage else None
+        coverage = self.coverage
         outside = sum(_is_outside(entry.report, self.months) for entry in self.entries) if self.has_period else 0
-        return outside == len(self.table.reports) and (rows is None or any("received" in row.values() for row in rows))
+        return outside == len(self.table.reports) and (coverage is None or coverage.expects_reports)
 
     def event(self, entry: Entry, kind: str) -> Name:
         return Name(f"operational.{kind}") / f"{self.at.last}-{entry.report.name}"
@@ -100,6 +100,8 @@ def account_for(t: Terms, at: Name, run: Run) -> Account:
     known = [entry.month for entry in every_return] + _report_months(reports, decisions)
     months = period or (months_from(min(known), max(known)) if known else [])
     covered = coverage(_as_used(t, at, returns_here, table, entries), months) if t.has(at / "returns") else None
+    if covered and not table.reports:
+        covered = covered.without_reports()
     return Account(
         at,
         table,
