@@ -19,9 +19,9 @@ WEST = ["ALBAN", "ALDEK", "BIRAN", "BIKOS", "CEDAN", "CELIM", "CESUD"]
 EAST = ["ALNOR", "ALTUK", "BIREB", "BIMAX", "CEDEB", "CENUR", "CETOP"]
 POSITIONS = {
     **{name: (12 - 4 * stop, -30) for stop, name in enumerate(WEST)},
-    **{name: (12 - 4 * stop, -28) for stop, name in enumerate(EAST)},
+    **{name: (12 - 4 * stop, -26) for stop, name in enumerate(EAST)},
     "BIWES": (0, -34),
-    "BIEST": (0, -24),
+    "BIEST": (0, -22),
 }
 ROUTES = {"UZ901": WEST, "UZ902": EAST, "UZ950": ["BIWES", "BIKOS", "BIMAX", "BIEST"]}
 FIRS = {

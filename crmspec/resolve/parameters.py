@@ -9,10 +9,12 @@ from crmspec.errors import UnknownTerm
 from crmspec.formatting import listing, number
 from crmspec.model.aircraft_overlap import lateral_overlap
 from crmspec.model.distributions import Gaussian, is_centred
+from crmspec.resolve.awaited import form_title
 from crmspec.resolve.meanings import meaning
 from crmspec.resolve.term import Absent, Term
 from crmspec.scenario.files import DiskLocator, Folder
 from crmspec.scenario.layers import LayerReader
+from crmspec.scenario.location_paths import SENT_TABLES
 from crmspec.scenario.presets import DERIVED_FROM, PREFIX, bundled_presets
 from crmspec.scenario.tree import Branch, Given
 
@@ -43,6 +45,8 @@ def missing_help(names: Iterable[str]) -> list[str]:
 
 
 def _explained(name: str) -> str | None:
+    if SENT_TABLES.fullmatch(name):
+        return f"{name}: the {form_title(name)}, which the State has yet to send."
     try:
         means = meaning(name)
     except UnknownTerm:

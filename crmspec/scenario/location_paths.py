@@ -13,7 +13,9 @@ from crmspec.scenario.sections.root import Location
 from crmspec.scenario.tree import Branch, Given
 
 # The tables that a State sends. Where one has not come, what needs it is not assessed.
-_SENT = re.compile(r"traffic\.(reports|tracks)\.[^.]+\.table|operational\.reports\.[^.]+\.(table|returns(\.table)?)")
+SENT_TABLES = re.compile(
+    r"traffic\.(reports|tracks)\.[^.]+\.table|operational\.reports\.[^.]+\.(table|returns(\.table)?)"
+)
 
 
 @dataclass
@@ -60,7 +62,7 @@ class LocationPaths:
             found = folder.refer(patterns, template.confidential)
         except ValueError as error:
             raise InputError(Problem(str(error), given.position, key)) from None
-        is_sent = bool(_SENT.fullmatch(key))
+        is_sent = bool(SENT_TABLES.fullmatch(key))
         awaited = is_sent and len(found.unmatched) == len(patterns)
         return replace(
             found,

@@ -149,7 +149,7 @@ def _assumptions(account: Account) -> Iterator[str]:
     yield from (f"{assumption}: {_names(entries)}." for assumption, entries in by_assumption.items())
     if account.coverage and account.coverage.inferred:
         yield "no column says which returns came, so the reports are taken to be complete for each month with figures."
-    if account.months and (account.coverage is None or account.coverage.hours is None):
+    if account.months and (account.coverage is None or (account.coverage.hours is None and account.coverage.share)):
         areas = listing(account.coverage.grid) if account.coverage and len(account.coverage.grid) > 1 else ""
         among = f", and among {areas}" if areas else ""
         yield f"the flight time is taken to be spread evenly over the months from {_span(account)}{among}."
