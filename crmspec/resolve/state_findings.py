@@ -99,13 +99,13 @@ class _Findings:
             if rows:
                 yield Sheet(name, headings, rows, cut * (rows is corrections and len(rows) >= MOST_TRAFFIC_FINDINGS))
 
-    def _forms(self) -> Iterator[list["Cell"]]:
+    def _forms(self) -> Iterator[Sequence["Cell"]]:
         for key, table in self.tables.items():
             names = ", ".join(_short(file.name) for file in table.files)
             title = form_title(key)
             yield [title[0].upper() + title[1:], "Awaited" if table.awaited else "Received", names]
 
-    def _corrections(self) -> Iterator[list["Cell"]]:
+    def _corrections(self) -> Iterator[Sequence["Cell"]]:
         for fault in self.faults:
             if fault.position and fault.position.file.startswith(self.files):
                 # The ways out that follow are the analyst's, not the State's.
@@ -122,12 +122,12 @@ class _Findings:
                     fix = _TRAFFIC_FIXES.get(row["rule"], "Check the row.")
                     yield [_short(row["file"]), row["row"], flight, row["finding"], row["action"], fix]
 
-    def _questions(self) -> Iterator[list["Cell"]]:
+    def _questions(self) -> Iterator[Sequence["Cell"]]:
         for counted in self.counts.values():
             yield from ([caveat.reason, caveat.remedy] for caveat in counted.caveats)
             yield from ([warning, None] for warning in counted.warnings if not warning.startswith("Awaited:"))
 
-    def _deviations(self) -> Iterator[list["Cell"]]:
+    def _deviations(self) -> Iterator[Sequence["Cell"]]:
         from crmspec.resolve.sources.deviations.notes import counts_as, remarks
 
         counted = self.counts.get("deviations")
@@ -137,7 +137,7 @@ class _Findings:
                 assumed = "; ".join(remarks(entry, several_locations=False))
                 yield [_short(at.file), at.line, report.name, report.date, counts_as(entry.treatment), assumed]
 
-    def _months(self) -> Iterator[list["Cell"]]:
+    def _months(self) -> Iterator[Sequence["Cell"]]:
         counted = self.counts.get("deviations")
         for account in counted.details.accounts if counted else ():
             for area, states in account.coverage.grid.items() if account.coverage else ():

@@ -52,7 +52,7 @@ class LocationPaths:
 
     def _files(self, given: Given, location: str, key: str) -> FileRef:
         template: FileRef = given.value
-        folder, patterns, strays = template.folder, [], []
+        folder, patterns, strays = template.folder, [], list[str]()
         assert folder
         for pattern in template.unmatched:
             spelled = self._folders(folder, pattern).get(_alike(location), location)
