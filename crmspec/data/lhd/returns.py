@@ -77,7 +77,7 @@ _STATES: dict[ReturnState, str] = {
 
 
 @dataclass(frozen=True)
-class Coverage:
+class ReturnsCoverage:
     """`grid` is by location, then month. `shares` divides the covered time among the months of the period.
 
     `hours` is the covered time where the returns give it. Otherwise `share` of the period's flight time is covered.
@@ -99,7 +99,7 @@ class Coverage:
         inferred = (self.grid[area][month] for area, month in self.inferred)
         return "missing" in inferred or any("received" in row.values() for row in self.grid.values())
 
-    def without_reports(self) -> "Coverage":
+    def without_reports(self) -> "ReturnsCoverage":
         """Figures alone do not show that a return came, where no report did. Their hours still weigh the location."""
         grid = {area: dict(row) for area, row in self.grid.items()}
         for area, month in self.inferred:
@@ -118,7 +118,7 @@ def months_from(first: str, last: str) -> list[str]:
     return [f"{index // 12}-{index % 12 + 1:02}" for index in range(start, end + 1)]
 
 
-def coverage(returns: Sequence[Return], months: Sequence[str]) -> Coverage:
+def coverage(returns: Sequence[Return], months: Sequence[str]) -> ReturnsCoverage:
     """A month of the period that has no row is missing."""
     grid: dict[str, dict[str, str]] = {}
     names: dict[str, str] = {}
@@ -137,7 +137,7 @@ def coverage(returns: Sequence[Return], months: Sequence[str]) -> Coverage:
     share = sum(state != "missing" for state in cells) / len(cells) if cells else 0.0
     shares = {month: time / total if total else 0.0 for month, time in covered.items()}
     movements = {area[0].location or "": found for area in by_area(returns) if (found := movements_of(area, months))}
-    return Coverage(grid, shares, share, total if timed else None, movements, stated_hours, inferred)
+    return ReturnsCoverage(grid, shares, share, total if timed else None, movements, stated_hours, inferred)
 
 
 def read_returns(files: Sequence[InputFile], options: TableOptions) -> list[Return]:
