@@ -57,9 +57,15 @@ class Counted:
 
 
 class DataError(InputError):
-    """Data that cannot be used, with the side tables that say why. They are written all the same."""
+    """Data that cannot be used, with the side tables that say why. They are written all the same.
 
-    def __init__(self, *problems: Problem | str, tables: Mapping[str, TableWriter] | None = None) -> None:
+    `sample` is the traffic sample that had too many faults, for the findings that go back to its State.
+    """
+
+    def __init__(
+        self, *problems: Problem | str, tables: Mapping[str, TableWriter] | None = None, sample: Any = None
+    ) -> None:
+        self.sample = sample
         super().__init__(*problems)
         self.tables = dict(tables or {})
 
@@ -133,8 +139,8 @@ def with_data(graph: Graph, sources: list[Source], run: Run) -> Graph:
         # Garbled names are a likely cause of the faults.
         caveats = (caveat for requests in asked.values() for caveat in requests.account().caveats)
         causes = [f"{caveat.reason} {caveat.remedy}" for caveat in caveats if caveat.id.startswith("encoding-")]
-        tables = failures[0].tables if isinstance(failures[0], DataError) else {}
-        raise DataError(*_all_faults(failures, graph, run, inputs), *causes, tables=tables)
+        first = failures[0] if isinstance(failures[0], DataError) else DataError()
+        raise DataError(*_all_faults(failures, graph, run, inputs), *causes, tables=first.tables, sample=first.sample)
     # Last, because a sheet that one source passed over may be the table of a later one.
     for source, requests in asked.items():
         graph = _with_account(graph, source, run.counted[source.name], requests)
@@ -204,7 +210,7 @@ def _joined(graph: Graph, origin: Source, counted: Counted) -> Graph:
             leaves[str(name)] = Term(str(name), value, "data", counted.inputs, counted_by=source)
     awaited = awaited_tables(graph, origin.sent)
     for name in counted.unknown:
-        if name not in leaves and name not in graph.preset and not _overruled(graph, name):
+        if name not in leaves and (awaited or name not in graph.preset) and not _overruled(graph, name):
             leaves[str(name)] = Absent(str(name), awaited or (str(name),), counted.inputs)
     caveats = list(_in_force(graph, counted.caveats, _resting_on(origin, counted)))
     return Graph(leaves, graph.sections, {**graph.caveats, source: caveats}, graph.preset)

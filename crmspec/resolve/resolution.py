@@ -102,7 +102,10 @@ class _Resolver:
             except InputError as error:
                 self.problems += (problems := with_sheets(error.problems, stated, run.once("ledger", Ledger)))
                 if case is None and (name := workbook_names(trees).get(location)):
-                    self.tables[name] = findings_workbook(location, stated, run.counted, problems)
+                    sample = error.sample if isinstance(error, DataError) else None
+                    self.tables[name] = findings_workbook(
+                        location, stated, run.counted, DataError(*problems, sample=sample)
+                    )
                 self.tables |= error.tables if isinstance(error, DataError) else {}
                 self.data_failed = True
             else:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from crmspec.data.table_account import Ledger
 from crmspec.errors import Problem
 from crmspec.resolve.awaited import form_title, location_tables
-from crmspec.resolve.counting import Counted, TableWriter
+from crmspec.resolve.counting import Counted, DataError, TableWriter
 from crmspec.resolve.graph import Graph
 from crmspec.scenario.tree import Branch, Given
 
@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 
 MOST_TRAFFIC_FINDINGS = 20_000
 _SOURCES = ("traffic", "tracks", "deviations")
+# From here on, a message offers ways out in the scenario, which the State does not have.
+_FOR_THE_ANALYST = re.compile(r",? (?:or )?(?:amend or exclude|choose another|name its column|state `|write \"yes)")
 _TRAFFIC_FIXES = {
     "no_callsign": "Fill in the callsign.",
     "no_time": "Fill in the date and the time, in UTC.",
@@ -60,21 +62,21 @@ def with_sheets(problems: Sequence[Problem], graph: Graph, ledger: Ledger) -> li
 
 
 def findings_workbook(
-    location: str, graph: Graph, counts: Mapping[str, Counted], faults: Sequence[Problem] = ()
+    location: str, graph: Graph, counts: Mapping[str, Counted], failure: DataError | None = None
 ) -> TableWriter:
-    """`faults` are those that stopped the run. Rows of tables that locations share are left out."""
+    """`failure` is what stopped the run. Rows of tables that locations share are left out."""
 
     def write(path: Path) -> None:
         from crmspec.data.tables.workbook_writer import workbook_bytes
 
-        path.write_bytes(workbook_bytes(_Findings(location, graph, counts, faults).sheets()))
+        path.write_bytes(workbook_bytes(_Findings(location, graph, counts, failure or DataError()).sheets()))
 
     return write
 
 
 class _Findings:
-    def __init__(self, location: str, graph: Graph, counts: Mapping[str, Counted], faults: Sequence[Problem]) -> None:
-        self.location, self.tables, self.faults = location, location_tables(graph), faults
+    def __init__(self, location: str, graph: Graph, counts: Mapping[str, Counted], failure: DataError) -> None:
+        self.location, self.tables, self.failure = location, location_tables(graph), failure
         self.files = tuple(file.name for table in self.tables.values() for file in table.files)
         sent = {"deviations" if key.startswith("operational.") else "traffic" for key in self.tables}
         self.counts = {
@@ -106,21 +108,20 @@ class _Findings:
             yield [title[0].upper() + title[1:], "Awaited" if table.awaited else "Received", names]
 
     def _corrections(self) -> Iterator[Sequence["Cell"]]:
-        for fault in self.faults:
-            if fault.position and fault.position.file.startswith(self.files):
-                # The ways out that follow are the analyst's, not the State's.
-                text = re.split(
-                    r",? (?:or )?(?:amend or exclude|choose another|name its column|state `)", fault.message
-                )[0]
-                finding, _, fix = text.rstrip(".").partition(". ")
+        traffic = self.counts.get("traffic")
+        sample = traffic.details.sample if traffic and traffic.details else self.failure.sample
+        findings = sample.findings.table(most=MOST_TRAFFIC_FINDINGS).to_dicts() if sample else []
+        listed = {(row["file"], row["row"]) for row in findings}
+        for fault in self.failure.problems:
+            if (at := fault.position) and at.file.startswith(self.files) and (at.file, at.line) not in listed:
+                finding, _, fix = _FOR_THE_ANALYST.split(fault.message)[0].rstrip(".").partition(". ")
                 fix = f"{fix or 'Correct the cell, as the instructions in the form say'}."
-                yield [_short(fault.position.file), fault.position.line, None, f"{finding}.", "The run stopped", fix]
-        if (traffic := self.counts.get("traffic")) and traffic.details:
-            for row in traffic.details.sample.findings.table(most=MOST_TRAFFIC_FINDINGS).iter_rows(named=True):
-                if row["file"].startswith(self.files):
-                    flight = " ".join(filter(None, (row["callsign"], row["waypoint"])))
-                    fix = _TRAFFIC_FIXES.get(row["rule"], "Check the row.")
-                    yield [_short(row["file"]), row["row"], flight, row["finding"], row["action"], fix]
+                yield [_short(at.file), at.line, None, f"{finding}.", "The form could not be used", fix]
+        for row in findings:
+            if row["file"].startswith(self.files):
+                flight = " ".join(filter(None, (row["callsign"], row["waypoint"])))
+                fix = _TRAFFIC_FIXES.get(row["rule"], "Check the row.")
+                yield [_short(row["file"]), row["row"], flight, row["finding"], row["action"], fix]
 
     def _questions(self) -> Iterator[Sequence["Cell"]]:
         for counted in self.counts.values():

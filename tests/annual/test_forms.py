@@ -165,6 +165,14 @@ def test_each_state_gets_its_own_findings_and_no_text_is_a_formula(region):
     assert not any(b"<f>" in archive.read(name) for name in archive.namelist())
 
 
+def test_a_sample_with_too_many_faults_goes_back_with_every_row(region):
+    path = region.parent / "firs/North/traffic/any name.csv"
+    path.write_text(path.read_text().replace("BBBBB", "BBBXX"))
+    assert cli("run", region, "--out", region.parent / "out").exit_code == 2
+    rows = sheets(region.parent / "out/failed-findings-North.xlsx")["To correct"]
+    assert sum("BBBXX" in row[2] and "Check the spelling" in row[-1] for row in rows) == 48
+
+
 def test_the_example_is_what_its_script_makes_from_the_forms(tmp_path):
     def content(name, packed):
         """Another version of XlsxWriter may pack the same cells differently."""

@@ -26,7 +26,7 @@ def _lists_events(graph: Graph) -> bool:
 
 
 _EXPOSURE = ("vertical.flights", "vertical.flight_time", "vertical.same.passings", "vertical.opposite.passings")
-_TRAFFIC = (*_EXPOSURE, "aircraft.speed", "lateral.flights")
+_TRAFFIC = (*_EXPOSURE, "aircraft.speed", "vertical.relative_speed.along", "lateral.flights")
 
 SOURCES = [
     Source("traffic", lambda graph: graph.has("traffic.reports"), sent="traffic.reports", unknown_meanwhile=_TRAFFIC),

@@ -123,7 +123,7 @@ class _TrafficCounter:
         if problems or len(chosen) == len(self.sources):
             self._table("findings", id(sample), sample.findings.table)
         if problems:
-            raise DataError(*problems, tables=self.counted.tables)
+            raise DataError(*problems, tables=self.counted.tables, sample=sample)
         return sample
 
     def _exposure(self, sample: TrafficSample, spacing: SpacingChange | None) -> Exposure:
