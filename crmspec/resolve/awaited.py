@@ -48,14 +48,15 @@ def still_awaited(graphs: Mapping[str, Graph], inputs: frozenset[str]) -> Iterat
     yield from _network_faults(next(iter(graphs.values())))
 
 
-def _network_faults(graph: Graph) -> tuple[Problem, ...]:
+def _network_faults(graph: Graph) -> Iterator[Problem]:
+    """The agency's own two forms may be blank as well."""
+    from crmspec.data.airways import read_airways
     from crmspec.data.tables import TableOptions
     from crmspec.data.waypoints import read_waypoints
 
-    waypoints = graph.value("airspace.waypoints")
-    try:
-        if waypoints and waypoints.files:
-            read_waypoints(waypoints.files, TableOptions())
-    except InputError as error:
-        return error.problems
-    return ()
+    for key, read in (("airspace.waypoints", read_waypoints), ("airspace.airways", read_airways)):
+        try:
+            if (table := graph.value(key)) and table.files:
+                read(table.files, TableOptions())
+        except InputError as error:
+            yield from error.problems

@@ -78,7 +78,7 @@ def test_init_writes_the_same_bytes_and_a_run_says_what_is_awaited(tmp_path):
     done = cli("run", tmp_path / "a/scenario.yaml", "--out", tmp_path / "out")
     assert done.exit_code == 2
     assert "traffic sample (Form 4), in firs/NO/traffic. Likewise for N'Djamena and Réunion." in done.stderr
-    assert all(words in done.stderr for words in ("(Form 1)", "(Form 2)", "has no waypoints"))
+    assert all(words in done.stderr for words in ("(Form 1)", "(Form 2)", "has no waypoints", "has no airways"))
 
 
 @pytest.mark.parametrize(

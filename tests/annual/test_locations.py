@@ -53,6 +53,13 @@ def test_awaited_tracks_stop_no_run(tmp_path):
     assert local(results, "vertical_technical")["South"]["missing"] == ["traffic.tracks.radar.table"]
 
 
+def test_other_assessments_wait_for_the_sample_too(region):
+    longitudinal = "longitudinal={loss: {family: laplace, scale: 3.2 NM}, period: 30 min, relative_speed: %s}"
+    speeds = "{along: 100 kt, across: 1 kt, vertical: 1.5 kt}"
+    results = assess(region, longitudinal % speeds, "lateral.deviation={family: laplace, rnp: 10 NM}")
+    assert [local(results, name)["West"]["status"] for name in ("longitudinal", "lateral")] == ["not assessed"] * 2
+
+
 def test_a_folder_is_a_location_however_its_name_was_saved(region):
     send(region.parent, "Re\u0301union [b]", minutes=6)
     (region.parent / "firs/North").rename(region.parent / "firs/west")
