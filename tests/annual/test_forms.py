@@ -111,7 +111,7 @@ def test_the_forms_are_read_without_a_doubt_blank_or_with_every_cell_filled(tmp_
     assert not read(read_returns, MONTHLY_MOVEMENTS, [])
     assert list(REPORT) == [field.heading for field in HEIGHT_DEVIATIONS.fields]
     (report,) = read(read_reports, HEIGHT_DEVIATIONS, [REPORT]).reports
-    assert (report.date, report.time, report.duration * 3600, report.deviation) == (DAY, close(12), close(90), 2000)
+    assert (report.date, report.time, report.duration * 3600, report.deviation) == (DAY, 12 * 3600, close(90), 2000)
     assert (report.cleared_level, report.observed_level, report.levels_crossed) == (35000, 37000, 1)
     cells = zip((field.heading for field in MONTHLY_MOVEMENTS.fields), (DAY, 900, 600, 25, 5, "nil"), strict=True)
     (month,) = read(read_returns, MONTHLY_MOVEMENTS, [dict(cells)])

@@ -36,7 +36,8 @@ def count(t: Terms, run: Run) -> Counted:
     modelled = not (t.has(FREQUENCY) or t.has(LONGITUDINAL / "risk"))
     counts_gaps, fits_loss = modelled and not t.names(SEPARATIONS), modelled and _asks_for_a_fit(t)
     traffic = run.counted.get("traffic")
-    if not traffic or not (counts_gaps or fits_loss or t.has(_MINIMUM)):
+    # A sample that is still awaited has no details.
+    if not traffic or not (traffic.details or traffic.trusted) or not (counts_gaps or fits_loss or t.has(_MINIMUM)):
         return Counted()
     if traffic.trusted:
         raise Withheld("the traffic sample")
