@@ -112,7 +112,7 @@ MANY = (
     [
         pytest.param(BOMB, "100,000 keys and values", id="aliases"),
         pytest.param("a: " + "[" * 100_000, "32 levels", id="nesting"),
-        pytest.param("a: &a [*a]", "has no finished", id="recursion"),
+        pytest.param("a: &a [*a]", "has no complete", id="recursion"),
         pytest.param("#" * 2**20 + "\n", "1 MiB", id="size"),
         pytest.param(MANY, "2,000 locations times cases", id="variants"),
     ],

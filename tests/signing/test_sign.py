@@ -157,10 +157,10 @@ def test_no_one_signs_a_report_that_changed_since_the_last_signature(desk, stage
 
 def test_signing_out_of_turn_or_with_one_key_is_told(desk, stages, keys):
     done = desk.try_sign(stages["author"], "approver", key=keys / "author.p12")
-    assert "out of turn, before the reviewer" in done.stderr
+    assert "in the wrong order, before the reviewer" in done.stderr
     verified = desk.verify(desk.sign(desk.path.read_bytes(), "reviewer"))
     assert verified.exit_code == 0
-    assert "out of turn" in findings(verified, "note")
+    assert "in the wrong order" in findings(verified, "note")
     assert "One key signed as the author and the approver" in findings(verified, "CAUTION")
 
 

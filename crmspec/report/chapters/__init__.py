@@ -10,7 +10,7 @@ PARTS = {
     "summary": ["summary"],
     "argument": ["argument"],
     "airspace": ["airspace"],
-    "data": ["traffic", "tracks", "fleet", "fits"],
+    "data": ["flight_hours", "traffic", "tracks", "fleet", "fits"],
     "risk": [*SECTIONS, "deviations", "region", "tls_derivation"],
     "projections": ["projections", "cases", "sensitivity", "uncertainty", "trend", "changes", "comparison"],
     "appendices": ["terms", "notes", "inputs", "glossary"],
