@@ -15,7 +15,7 @@ report:
         **All data in this example is invented.** It says nothing about any real airspace.
 
         Two parallel routes run through three control centres, and a third crosses them in the middle one. Each centre
-        has sent a month of traffic in its own layout and language, with duplicates and typing slips.
+        has sent a month of traffic in its own layout and language, with duplicates and typing errors.
 
 airspace:
   waypoints: waypoints.csv

@@ -30,8 +30,12 @@ def table(page, caption):
 
 @pytest.mark.parametrize(
     ("status", "minutes", "hours", "state"),
-    [("met", 3, 4e6, "received"), ("not met", 3, 1e4, "received"), ("not shown", 0, 4e6, "received")]
-    + [("not assessed", 3, 4e6, "missing")],
+    [
+        ("met", 3, 4e6, "received"),
+        ("not met", 3, 1e4, "received"),
+        ("not shown", 0, 4e6, "received"),
+        ("not assessed", 3, 4e6, "missing"),
+    ],
 )
 def test_deviations_under_each_verdict(tmp_path, monkeypatch, status, minutes, hours, state):
     write(tmp_path, f"{HEADINGS}A,2024-01-05,,{minutes},1000,opposite\nB,2024-01-09,,1,1000,opposite\n", "lhd.csv")
@@ -60,7 +64,7 @@ def test_of_many_reports_the_riskiest_are_listed_and_of_many_returns_the_missing
     )
     write(tmp_path, HEADINGS + "".join(reports), "lhd.csv")
     write(tmp_path, "Month,FIR,Flight time (h),Status\n" + "".join(returns), "returns.csv")
-    results = assess(write(tmp_path, REPORTED + f"locations: {dict.fromkeys(firs, {})}\n"))
+    results = assess(write(tmp_path, REPORTED + f"locations: { {fir: {} for fir in firs} }\n"))
 
     page = page_of(monkeypatch, results, "deviations")
 

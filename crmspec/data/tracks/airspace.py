@@ -36,8 +36,8 @@ def ring_of(corners: Sequence[tuple[float, float]], remark: Callable[[str], None
                 f"has an outline that crosses itself {where}. List the corners in their order around the edge."
             )
         remark(
-            f"has an outline that overlaps itself {where}, by under {WIDEST_SLIVER} m. This sliver is taken for "
-            "rounding, and the outline is used."
+            f"has an outline that overlaps itself {where}, by under {WIDEST_SLIVER} m. This small area is taken "
+            "to be a rounding error, and the outline is used."
         )
     if _is_empty(ring):
         raise ValueError("has an outline that encloses nothing. Give three or more corners that are not in line.")
