@@ -174,7 +174,7 @@ def test_each_report_goes_to_its_locations(scenario):
     results = assess(scenario(table, "areas: {Sea: [S1, S2], Beyond: []}", rest=rest))
     times = [values(results, location)["operational.wrong_level_time"] for location in ("North", "S1", "S2")]
     assert times == close([0.15, 0.25, 0.25])
-    assert 'lhd.csv:4  "Beyond" is no location' in refusal(scenario(table, "areas: {Sea: S1}", rest=rest))
+    assert 'lhd.csv:4  "Beyond" is not a location' in refusal(scenario(table, "areas: {Sea: S1}", rest=rest))
     assert '"S3" is an unknown location' in refusal(scenario(table, "areas: {Sea: S3}", rest=rest))
     deaf = rest.replace("North: {}", "North: {operational: null}")
     assert "does not read this table" in refusal(scenario(table, "areas: {Sea: S1, Beyond: []}", rest=deaf))
