@@ -56,23 +56,29 @@ def _staging(folder: Path) -> Iterator[Path]:
             yield staging
 
 
-def replace_files(folder: Path, files: Mapping[str, Content], aside: Sequence[tuple[str, str]] = ()) -> None:
-    """Put all of `files` in `folder` and make the renames in `aside`, or leave the folder as it was.
+def replace_files(
+    folder: Path, files: Mapping[str, Content], aside: Sequence[tuple[str, str]] = (), stale: Sequence[str] = ()
+) -> None:
+    """Put all of `files` in `folder`, make the renames in `aside` and remove `stale`, or leave the folder as it was.
 
     Every old file leaves before any new one arrives, so that not even a killed process leaves old beside new.
     """
     with _staging(folder) as staging:
+        new = {name: staging / f"new-{n}-{Path(name).name}" for n, name in enumerate(files)}
         for name, content in files.items():
-            _write(staging / f"new-{name}", content)
+            (folder / name).parent.mkdir(exist_ok=True)
+            _write(new[name], content)
         renamed = dict(aside)
-        leaving = [*renamed.values(), *(name for name in files if name not in renamed)]
+        leaving = [*renamed.values(), *stale, *(name for name in files if name not in renamed)]
         if blocked := next((name for name in leaving if (folder / name).is_dir()), None):
             raise InputError(
                 f"{folder / blocked} is a folder, where a file must go. Move it, or choose another folder."
             )
-        moves = [(folder / name, staging / f"old-{name}") for name in leaving if os.path.lexists(folder / name)]
+        moves = [
+            (folder / name, staging / f"old-{n}") for n, name in enumerate(leaving) if os.path.lexists(folder / name)
+        ]
         moves += [(folder / name, folder / target) for name, target in aside]
-        moves += [(staging / f"new-{name}", folder / name) for name in files]
+        moves += [(new[name], folder / name) for name in files]
         _move_all(moves)
 
 

@@ -52,28 +52,28 @@ def spacing_diagram(theme: Theme, offsets: Mapping[str, float]) -> str:
             axes.annotate(charts.label(route, 16), (offset, 1.04), ha="center", rotation=90 if len(ordered) > 8 else 0)
         for (_, left), (_, right) in pairwise(ordered):
             axes.annotate("", (left, 0.45), (right, 0.45), arrowprops=_BOTH_WAYS)
-            axes.annotate(f"{number(right - left)} NM", ((left + right) / 2, 0.52), ha="center")
+            axes.annotate(theme.words("distance", number(right - left), "NM"), ((left + right) / 2, 0.52), ha="center")
         axes.set_ylim(0, 1.2)
         axes.margins(x=0.12)
         axes.set_axis_off()
 
-    return charts.draw(theme, paint, height=1.4)
+    return charts.draw(theme, paint, height=1.4, name="route spacing")
 
 
 def level_diagram(theme: Theme, separation: float, flows: Sequence[str]) -> str:
     """An aircraft on one level, and each kind of traffic that it meets on the next."""
-    signs = {"same": (">", "same direction"), "opposite": ("<", "opposite direction"), "crossing": ("X", "crossing")}
+    signs = {"same": ">", "opposite": "<", "crossing": "X"}
 
     def paint(axes: Axes) -> None:
         axes.hlines([0, 1], 0, 10, color=MUTED, linewidth=0.7)
         axes.annotate("", (0.5, 0), (0.5, 1), arrowprops=_BOTH_WAYS)
-        axes.annotate(f"{number(separation)} ft", (0.65, 0.5), va="center")
+        axes.annotate(theme.words("distance", number(separation), "ft"), (0.65, 0.5), va="center")
         axes.plot(3, 0, ">", color=theme.primary, markersize=11)
-        axes.annotate("an aircraft", (3, -0.42), ha="center")
+        axes.annotate(theme.words("an_aircraft"), (3, -0.42), ha="center")
         for index, flow in enumerate(flows):
-            axes.plot(3 + 2.7 * index, 1, signs[flow][0], color=theme.accent, markersize=11)
-            axes.annotate(signs[flow][1], (3 + 2.7 * index, 1.25), ha="center")
+            axes.plot(3 + 2.7 * index, 1, signs[flow], color=theme.accent, markersize=11)
+            axes.annotate(theme.words(f"{flow}_flow"), (3 + 2.7 * index, 1.25), ha="center")
         axes.set_ylim(-0.55, 1.55)
         axes.set_axis_off()
 
-    return charts.draw(theme, paint, height=1.15)
+    return charts.draw(theme, paint, height=1.15, name="adjacent levels")

@@ -1,19 +1,21 @@
 """The frame of every chart: one style, and the same SVG for the same data."""
 
-import io
 import itertools
 import math
 import warnings
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any, Literal
 
 import matplotlib
 from cycler import cycler
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
 from crmspec.formatting import number, superscript
+from crmspec.report import chart_output
 from crmspec.report.images import svg_uri
 from crmspec.report.theme import ALARM, INK, MUTED, RULE, Theme
 from crmspec.text import printable
@@ -24,7 +26,10 @@ WIDTH = 6.7
 _STYLE: dict[Any, Any] = {
     "svg.hashsalt": "crmspec",
     "svg.fonttype": "none",
-    "font.family": "DejaVu Sans",
+    # So that text has the same width in the PNG as in the SVG, for which it is laid out.
+    "text.hinting": "no_hinting",
+    # A fixed place spares a search for one on each drawing.
+    "axes.titley": 1.0,
     "font.size": 8,
     # Users' names may hold dollar signs.
     "text.parse_math": False,
@@ -50,24 +55,67 @@ _STYLE: dict[Any, Any] = {
 }
 
 
-def draw(theme: Theme, paint: Callable[[Axes], object], height: float = 2.7, width: float = WIDTH) -> str:
-    """The data URI of what `paint` draws. Sizes are in inches."""
-    return draw_panels(theme, lambda axes: paint(axes[0]), 1, 1, height, width)
+def draw(
+    theme: Theme, paint: Callable[[Axes], object], height: float = 2.7, width: float = WIDTH, *, name: str = ""
+) -> str:
+    """The data URI of what `paint` draws. Sizes are in inches.
+
+    `name` is that of its files in `figures/`. Without one, they are named after the function that holds `paint`.
+    """
+    return draw_panels(theme, lambda axes: paint(axes[0]), 1, 1, height, width, name=name or _holder_of(paint))
 
 
 def draw_panels(
-    theme: Theme, paint: Callable[[list[Axes]], object], rows: int, columns: int, height: float, width: float = WIDTH
+    theme: Theme,
+    paint: Callable[[list[Axes]], object],
+    rows: int,
+    columns: int,
+    height: float,
+    width: float = WIDTH,
+    *,
+    name: str = "",
 ) -> str:
+    def build(fonts: list[str]) -> tuple[Figure, str, set[int]]:
+        with _style(theme, fonts) as complaints:
+            figure = Figure(figsize=(width, height), dpi=72, layout="constrained")
+            FigureCanvasSVG(figure)
+            paint(list(figure.subplots(rows, columns, squeeze=False).flat))
+            settle(figure)
+            svg = chart_output.svg(figure)
+        return figure, svg, chart_output.missing_characters(complaints)
+
+    figure, svg, missing = build(fonts := [])
+    if fonts := chart_output.fonts_with(missing):
+        figure, svg, _ = build(fonts)
+
+    def png() -> bytes:
+        with _style(theme, fonts):
+            return chart_output.png(figure)
+
+    theme.figures.add(name or _holder_of(paint), svg.encode(), png)
+    return svg_uri(svg)
+
+
+def _holder_of(paint: object) -> str:
+    return str(getattr(paint, "__qualname__", "chart")).partition(".")[0]
+
+
+@contextmanager
+def _style(theme: Theme, fonts: list[str]) -> Iterator[list[warnings.WarningMessage]]:
+    """Gives the warnings of missing characters. They are not shown, because the PDF step reports them once."""
     style: Any = {**matplotlib.rcParamsDefault, **_STYLE, "axes.prop_cycle": cycler(color=theme.series)}
+    style["font.family"] = [chart_output.FONT, *fonts]
     del style["backend"]
-    with matplotlib.rc_context(style), warnings.catch_warnings():
-        # The PDF step reports a character that the font lacks, once.
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure = Figure(figsize=(width, height), layout="constrained")
-        paint(list(figure.subplots(rows, columns, squeeze=False).flat))
-        svg = io.StringIO()
-        figure.savefig(svg, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
-    return svg_uri(svg.getvalue()[svg.getvalue().index("<svg") :])
+    with matplotlib.rc_context(style), warnings.catch_warnings(record=True) as complaints:
+        warnings.filterwarnings("always", "Glyph .* missing")
+        yield complaints
+
+
+def settle(figure: Figure) -> None:
+    """Lays the figure out, once. Left to itself, matplotlib would draw it twice over for each file."""
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+        figure.set_layout_engine(None)
 
 
 def label(text: str, most: int = 32) -> str:
@@ -106,21 +154,21 @@ def log_axis(axes: Axes, which: Literal["x", "y"], low: float, high: float) -> N
     axis.grid(True)
 
 
-def target_line(axes: Axes, tls: float, which: Literal["x", "y"] = "y") -> None:
+def target_line(axes: Axes, tls: float, which: Literal["x", "y"] = "y", words: str = "TLS") -> None:
     line = axes.axhline if which == "y" else axes.axvline
-    line(tls, color=ALARM, linestyle="--", linewidth=1.1, label="TLS")
+    line(tls, color=ALARM, linestyle="--", linewidth=1.1, label=words)
 
 
-def target_lines(axes: Axes, targets: list[tuple[float | None, Any]]) -> None:
+def target_lines(theme: Theme, axes: Axes, targets: list[tuple[float | None, Any]]) -> None:
     """From each curve's TLS and colour. Where they differ, each TLS takes the colour of its curve."""
     known = [(tls, colour) for tls, colour in targets if tls is not None]
     if len(known) == len(targets) and len({tls for tls, _ in known}) == 1:
-        target_line(axes, known[0][0])
+        target_line(axes, known[0][0], words=theme.words("tls"))
     elif known:
         for index, (tls, colour) in enumerate(known):
             # Staggered, so that locations with one TLS do not hide each other.
             axes.axhline(tls, color=colour, linestyle=(3 * index, (3, 3 * len(known) - 1)), linewidth=1.4)
-        axes.plot([], [], color="grey", linestyle="--", label="TLS, in the colour\nof its location")
+        axes.plot([], [], color="grey", linestyle="--", label=theme.words("tls_by_location"))
 
 
 def legend_beside(axes: Axes) -> None:

@@ -29,7 +29,9 @@ def densities(
             assert mark
             axes.axvline(side * mark[1], color=MUTED, linewidth=0.7, label=mark[0] if side > 0 else None)
         charts.log_axis(axes, "y", floor / 2, max(peak, floor) * 3)
-        axes.set(xlim=(-reach, reach), xlabel=f"Deviation ({unit})", ylabel=f"Density (per {unit})")
+        axes.set(
+            xlim=(-reach, reach), xlabel=theme.words("deviation_axis", unit), ylabel=theme.words("density_axis", unit)
+        )
         charts.legend_beside(axes)
 
-    return charts.draw(theme, paint, height=2.2)
+    return charts.draw(theme, paint, height=2.2, name=f"density {' '.join(curves)}")

@@ -8,6 +8,7 @@ from markupsafe import Markup
 from crmspec.report import sandbox
 from crmspec.report.analyst_sections import analyst_sections
 from crmspec.report.chapters import PARTS
+from crmspec.report.figure_files import Figures
 from crmspec.report.front import front_matter
 from crmspec.report.outline import Outline
 from crmspec.report.theme import Theme
@@ -20,9 +21,10 @@ def issue_date(results: Results) -> datetime.date | None:
     return datetime.date.fromisoformat(date) if date else None
 
 
-def report_html(results: Results) -> str:
+def report_html(results: Results, figures: Figures | None = None) -> str:
+    """`figures` gains the charts."""
     scenario = results.resolution.scenario
-    theme, outline, overrides = Theme.of(scenario), Outline(), sandbox.overrides(scenario)
+    theme, outline, overrides = Theme.of(scenario, figures), Outline(), sandbox.overrides(scenario)
     front = front_matter(results)
     chapters: list[tuple[str, dict[str, object] | None]] = []
     for group, names in PARTS.items():

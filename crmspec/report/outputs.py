@@ -7,6 +7,7 @@ from pathlib import Path
 
 from crmspec.atomic import Content, replace_files
 from crmspec.errors import InputError
+from crmspec.report import figure_files
 from crmspec.results.results import Results
 
 RESULTS, HTML, PDF = "results.json", "report.html", "report.pdf"
@@ -26,22 +27,30 @@ def write_outputs(
     """Everything is made before anything is replaced. Side tables come with a report."""
     written = Written()
     files: dict[str, Content] = dict(results.resolution.tables()) if report else {}
+    figures = figure_files.Figures()
     if report:
-        files |= _report_files(results, written, sign)
+        files |= _report_files(results, written, sign, figures)
     files[RESULTS] = results.to_json().encode()
-    _protect_inputs(results, folder, list(files))
+    pictures = figure_files.Change()
+    if report or not _unchanged(folder, files):
+        pictures = figure_files.change(folder, figures, results.resolution.scenario)
+    _protect_inputs(results, folder, [*files, *pictures.files])
     aside = _set_aside(folder, files, written)
-    replace_files(folder, files, aside + _outdated_tables(results, folder, files))
-    written.paths = [folder / name for name in files]
+    aside += _outdated_tables(results, folder, files) + pictures.aside
+    replace_files(folder, pictures.files | files, aside, pictures.stale)
+    written.paths = [folder / name for name in files] + [folder / figure_files.FOLDER] * bool(pictures.files)
+    written.notes += pictures.notes
     return written
 
 
-def _report_files(results: Results, written: Written, sign: Callable[[bytes], bytes] | None) -> dict[str, Content]:
+def _report_files(
+    results: Results, written: Written, sign: Callable[[bytes], bytes] | None, figures: figure_files.Figures
+) -> dict[str, Content]:
     from crmspec.report.attachments import attachments_for
     from crmspec.report.document import issue_date, report_html
     from crmspec.report.pdf import PdfUnavailable, html_to_pdf
 
-    html = report_html(results)
+    html = report_html(results, figures)
     try:
         pdf = html_to_pdf(html, attachments_for(results), issue_date(results))
     except PdfUnavailable as error:

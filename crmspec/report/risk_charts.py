@@ -45,11 +45,15 @@ def against_targets(theme: Theme, assessments: dict[str, Verdict]) -> str | None
             ratios += multiples
         charts.log_axis(axes, "x", min(ratios) / 5, max(ratios) * 5)
         charts.target_line(axes, 1.0, "x")
-        axes.annotate("TLS", (1, 1), xycoords=("data", "axes fraction"), ha="center", va="bottom", color=ALARM)
-        axes.set_yticks(range(len(deciding)), [ASSESSMENTS[name].title for name in deciding])
-        axes.set(ylim=(len(deciding) - 0.5, -0.8), xlabel="Risk as a multiple of its TLS")
+        axes.annotate(
+            theme.words("tls"), (1, 1), xycoords=("data", "axes fraction"), ha="center", va="bottom", color=ALARM
+        )
+        axes.set_yticks(
+            range(len(deciding)), [theme.words("assessment", name, ASSESSMENTS[name].title) for name in deciding]
+        )
+        axes.set(ylim=(len(deciding) - 0.5, -0.8), xlabel=theme.words("times_tls_axis"))
 
-    return charts.draw(theme, paint, height=0.75 + 0.36 * len(deciding))
+    return charts.draw(theme, paint, height=0.75 + 0.36 * len(deciding), name="risks against their TLS")
 
 
 def by_contribution(theme: Theme, name: str, data: CaseRecord) -> str | None:
@@ -62,13 +66,15 @@ def by_contribution(theme: Theme, name: str, data: CaseRecord) -> str | None:
     if len(totals) * len(locations) < 2:
         return None
     named = sorted(totals, key=lambda cause: -totals[cause])[:_MOST_CONTRIBUTIONS]
-    series = {cause: [shares.get(cause, 0.0) for shares in shares_at.values()] for cause in named}
+    series = {
+        theme.words("contribution", cause): [shares.get(cause, 0.0) for shares in shares_at.values()] for cause in named
+    }
     rest = [
         max(0.0, locations[location].risk - sum(shares.get(cause, 0.0) for cause in named))
         for location, shares in shares_at.items()
     ]
     if any(value > 1e-9 * locations[location].risk for value, location in zip(rest, locations, strict=True)):
-        series["the rest"] = rest
+        series[theme.words("other_contributions")] = rest
 
     def paint(axes: Axes) -> None:
         left = [0.0] * len(locations)
@@ -88,17 +94,20 @@ def by_contribution(theme: Theme, name: str, data: CaseRecord) -> str | None:
             shown = against(local.risk, local.tls)[0]
             axes.annotate(shown, (local.risk, row), xytext=(3, 0), textcoords="offset points", va="center")
         axes.set_yticks(range(len(locations)), map(charts.label, locations))
-        axes.set(
-            xlim=(0, max(left) * 1.18), ylim=(len(locations) - 0.4, -0.6), xlabel="Fatal accidents per flight hour"
-        )
+        axes.set(xlim=(0, max(left) * 1.18), ylim=(len(locations) - 0.4, -0.6), xlabel=theme.words("risk_axis"))
         axes.xaxis.set_major_locator(MaxNLocator(5))
         axes.xaxis.set_major_formatter(FuncFormatter(charts.power_label))
         axes.figure.legend(loc="outside lower center", ncols=2)
 
-    return charts.draw(theme, paint, height=0.85 + 0.22 * len(locations) + 0.17 * ((len(series) + 1) // 2))
+    return charts.draw(
+        theme,
+        paint,
+        height=0.85 + 0.22 * len(locations) + 0.17 * ((len(series) + 1) // 2),
+        name=f"{ASSESSMENTS[name].title} risk by contribution",
+    )
 
 
-def by_year(theme: Theme, verdict: Verdict) -> str | None:
+def by_year(theme: Theme, verdict: Verdict, title: str = "") -> str | None:
     years = [int(year) for year in verdict["by_year"]]
     locations = {location: local for location, local in worst_locations(verdict, years).items() if local.risk}
     projected = {location: list(verdict["by_location"][location]["by_year"].values()) for location in locations}
@@ -107,15 +116,15 @@ def by_year(theme: Theme, verdict: Verdict) -> str | None:
 
     def paint(axes: Axes) -> None:
         for (location, risks), marker in zip(projected.items(), charts.markers(), strict=False):
-            name = "Risk" if location == "all" else charts.label(location, 22)
+            name = theme.words("risk") if location == "all" else charts.label(location, 22)
             axes.plot(years, risks, marker=marker, label=name, markevery=1 + len(years) // 25)
         targets = sorted({local.tls for local in locations.values()})
         curves = zip(locations.values(), axes.get_lines(), strict=True)
-        charts.target_lines(axes, [(local.tls, line.get_color()) for local, line in curves])
+        charts.target_lines(theme, axes, [(local.tls, line.get_color()) for local, line in curves])
         values = [risk for risks in projected.values() for risk in risks if risk > 0] + targets
         charts.log_axis(axes, "y", min(values) / 1.3, max(values) * 1.3)
         axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
-        axes.set_ylabel("Fatal accidents per flight hour")
+        axes.set_ylabel(theme.words("risk_axis"))
         charts.legend_beside(axes)
 
-    return charts.draw(theme, paint, height=2.3)
+    return charts.draw(theme, paint, height=2.3, name=f"{title} risk by year")

@@ -1,7 +1,9 @@
-"""The look of a report: the organisation's colours and paper."""
+"""The look of a report: the organisation's colours, paper and words for charts."""
 
 from dataclasses import dataclass
 
+from crmspec.report.chart_words import ChartWords
+from crmspec.report.figure_files import Figures
 from crmspec.scenario.scenario import Scenario
 
 INK, MUTED, RULE, ALARM = "#1c2530", "#5b6773", "#d5dbe1", "#b3261e"
@@ -9,17 +11,22 @@ INK, MUTED, RULE, ALARM = "#1c2530", "#5b6773", "#d5dbe1", "#b3261e"
 
 @dataclass(frozen=True)
 class Theme:
-    """`band` is the organisation's main colour as it is, and `primary` the same made dark enough to read on white."""
+    """`band` is the organisation's main colour as it is, and `primary` the same made dark enough to read on white.
+
+    `figures` gathers every chart that is drawn in this theme.
+    """
 
     band: str
     primary: str
     accent: str
     paper: str
+    words: ChartWords
+    figures: Figures
 
     @classmethod
-    def of(cls, scenario: Scenario) -> "Theme":
+    def of(cls, scenario: Scenario, figures: Figures | None = None) -> "Theme":
         main, accent, paper = (scenario.setting(f"report.{n}") for n in ("colours.primary", "colours.accent", "paper"))
-        return cls(main, _readable(main), accent, paper)
+        return cls(main, _readable(main), accent, paper, ChartWords(scenario), figures or Figures())
 
     @property
     def on_band(self) -> str:

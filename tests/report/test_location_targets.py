@@ -33,7 +33,9 @@ def drawn(monkeypatch):
         paint(found[-1])
 
     monkeypatch.setattr(charts, "draw", draw)
-    monkeypatch.setattr(charts, "draw_panels", lambda theme, paint, *size: draw(theme, lambda axes: paint([axes])))
+    monkeypatch.setattr(
+        charts, "draw_panels", lambda theme, paint, *size, **name: draw(theme, lambda axes: paint([axes]))
+    )
     return found
 
 

@@ -27,7 +27,7 @@ def context(results: Results, theme: Theme) -> dict[str, object] | None:
         "names_tls": any(targets_differ([verdict]) for verdict in verdicts.values()),
         "titles": list(verdicts),
         "rows": list(zip(years, *map(_cells, verdicts.values()), strict=True)),
-        "figures": [(uri, title) for title, verdict in verdicts.items() if (uri := by_year(theme, verdict))],
+        "figures": [(uri, title) for title, verdict in verdicts.items() if (uri := by_year(theme, verdict, title))],
     }
 
 

@@ -40,19 +40,19 @@ def rolling_risk(theme: Theme, locations: Mapping[str, ResolvedLocation]) -> str
         for (location, risks), marker in zip(series.items(), charts.markers(), strict=False):
             by_index = {_index(month): risk for month, risk in risks.items()}
             values, full = [by_index.get(index, np.nan) for index in months], min(by_index) + _FULL_WINDOW - months[0]
-            name = charts.label(location) if len(locations) > 1 else "Total risk"
+            name = charts.label(location) if len(locations) > 1 else theme.words("total_risk")
             (line,) = axes.plot(months, values, marker=marker, markerfacecolor="white", label=name)
             axes.plot(months[full:], values[full:], marker=marker, color=line.get_color(), linestyle="none")
             curves.append((by_location[location], line.get_color()))
-        charts.target_lines(axes, curves)
+        charts.target_lines(theme, axes, curves)
         # Months with no event fall to the technical risk, which would flatten all the rest.
         charts.log_axis(axes, "y", max(min(every), min(targets or {max(every)}) / 100) / 2, max(every) * 2)
         ticks = months[:: -(-len(months) // _MOST_TICKS)]
         axes.set_xticks(ticks, [f"{index // 12}-{index % 12 + 1:02}" for index in ticks], rotation=35, ha="right")
-        axes.set_ylabel("Fatal accidents per flight hour")
+        axes.set_ylabel(theme.words("risk_axis"))
         charts.legend_beside(axes)
 
-    return charts.draw(theme, paint, height=2.5)
+    return charts.draw(theme, paint, height=2.5, name="risk over 12 months")
 
 
 def tails(theme: Theme, bins: AadBins, curves: Mapping[str, Distribution]) -> str:
@@ -61,14 +61,14 @@ def tails(theme: Theme, bins: AadBins, curves: Mapping[str, Distribution]) -> st
     lows, observed = bins.lows[:last], bins.combined_or_beyond[:last]
 
     def paint(axes: Axes) -> None:
-        axes.plot(lows, observed, "o", color=INK, label="Typical and reported", zorder=3)
-        axes.plot(bins.lows, bins.typical_or_beyond, ":", color=MUTED, label="Typical alone")
+        axes.plot(lows, observed, "o", color=INK, label=theme.words("typical_and_reported"), zorder=3)
+        axes.plot(bins.lows, bins.typical_or_beyond, ":", color=MUTED, label=theme.words("typical_alone"))
         for index, (name, curve) in enumerate(curves.items()):
             style = ("--", "-.", (0, (5, 1, 1, 1, 1, 1)), (0, (2, 1)))[(index - 1) % 4] if index else "-"
             width = 1.1 if index else 2
             axes.plot(sizes, share_beyond(curve, sizes), linestyle=style, linewidth=width, label=charts.label(name, 44))
         charts.log_axis(axes, "y", float(observed.min()) / 30, min(1.0, float(observed.min()) * 1e4))
-        axes.set(xlabel="Size of deviation (ft)", ylabel="Share of time at or beyond", xlim=(0, sizes[-1]))
+        axes.set(xlabel=theme.words("deviation_size_axis"), ylabel=theme.words("time_beyond_axis"), xlim=(0, sizes[-1]))
         charts.legend_beside(axes)
 
-    return charts.draw(theme, paint)
+    return charts.draw(theme, paint, name="height deviation tails")

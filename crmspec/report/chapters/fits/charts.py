@@ -29,14 +29,16 @@ def _histogram(sample: GroupFit, bins: int) -> tuple[Array, Array]:
     return start + (filled + 0.5) * width, counts / (len(values) * width)
 
 
-def _paint_sample(axes: Axes, sample: GroupFit, bins: int, points: int) -> None:
+def _paint_sample(theme: Theme, axes: Axes, sample: GroupFit, bins: int, points: int) -> None:
     middles, heights = _histogram(sample, bins)
     margin = 0.08 * np.ptp(middles)
     low, high = middles[0] - margin, middles[-1] + margin
     x = np.linspace(low, high, points) if sample.choice else np.linspace(min(low, -250), max(high, 250), points)
     curve, floor = density(sample.distribution, x), heights.min() / 5
-    axes.plot(x, np.maximum(curve, floor / 1e3), "-" if sample.choice else "--", linewidth=1, label="Fitted")
-    axes.plot(middles, heights, "o", markersize=2, label="Measured")
+    axes.plot(
+        x, np.maximum(curve, floor / 1e3), "-" if sample.choice else "--", linewidth=1, label=theme.words("fitted")
+    )
+    axes.plot(middles, heights, "o", markersize=2, label=theme.words("measured"))
     charts.log_axis(axes, "y", min(floor, curve.max() / 100), 2 * max(heights.max(), curve.max()))
 
 
@@ -45,8 +47,9 @@ def group_panels(theme: Theme, samples: Sequence[GroupFit]) -> list[str]:
 
     def paint(shown: Sequence[GroupFit], panels: list[Axes]) -> None:
         for axes, sample in zip(panels, shown, strict=False):
-            _paint_sample(axes, sample, min(35, math.ceil(2 * math.sqrt(len(sample.values)))), 121)
-            axes.set_title(charts.label(sample.name, 14) + ("" if sample.choice else " (default)"))
+            _paint_sample(theme, axes, sample, min(35, math.ceil(2 * math.sqrt(len(sample.values)))), 121)
+            name = charts.label(sample.name, 14)
+            axes.set_title(name if sample.choice else theme.words("default_group", name))
             axes.xaxis.set_major_locator(MaxNLocator(3))
             axes.yaxis.set_major_locator(LogLocator(numticks=4))
             axes.tick_params(labelsize=6.5)
@@ -55,16 +58,19 @@ def group_panels(theme: Theme, samples: Sequence[GroupFit]) -> list[str]:
 
     pages = (samples[start : start + _COLUMNS * _ROWS] for start in range(0, len(samples), _COLUMNS * _ROWS))
     rows_of = ((page, math.ceil(len(page) / _COLUMNS)) for page in pages)
-    return [charts.draw_panels(theme, partial(paint, page), rows, _COLUMNS, 1.4 * rows) for page, rows in rows_of]
+    return [
+        charts.draw_panels(theme, partial(paint, page), rows, _COLUMNS, 1.4 * rows, name="ase by group")
+        for page, rows in rows_of
+    ]
 
 
 def cross_track_chart(theme: Theme, sample: GroupFit) -> str:
     def paint(axes: Axes) -> None:
-        _paint_sample(axes, sample, min(200, math.ceil(3 * math.sqrt(len(sample.values)))), 1201)
-        axes.set(xlabel="Cross-track error, to the right (NM)", ylabel="Density (per NM)")
+        _paint_sample(theme, axes, sample, min(200, math.ceil(3 * math.sqrt(len(sample.values)))), 1201)
+        axes.set(xlabel=theme.words("cross_track_axis"), ylabel=theme.words("density_axis", "NM"))
         charts.legend_beside(axes)
 
-    return charts.draw(theme, paint, height=2.4)
+    return charts.draw(theme, paint, height=2.4, name="cross-track errors")
 
 
 def gross_error_chart(theme: Theme, mixture: Distribution, sizes: Sequence[float], flights: float) -> str:
@@ -74,10 +80,10 @@ def gross_error_chart(theme: Theme, mixture: Distribution, sizes: Sequence[float
     curve = share_beyond(mixture, x)
 
     def paint(axes: Axes) -> None:
-        axes.plot(x, curve, label="Model")
-        axes.plot(reported, shares, "o", label="Reported")
+        axes.plot(x, curve, label=theme.words("model"))
+        axes.plot(reported, shares, "o", label=theme.words("reported"))
         charts.log_axis(axes, "y", max(min(shares[-1], curve[-1]), shares[-1] / 1e4) / 3, 1.5)
-        axes.set(xlim=(0, x[-1]), xlabel="Lateral deviation (NM)", ylabel="Share at or beyond")
+        axes.set(xlim=(0, x[-1]), xlabel=theme.words("lateral_deviation_axis"), ylabel=theme.words("share_beyond_axis"))
         charts.legend_beside(axes)
 
-    return charts.draw(theme, paint, height=2.1)
+    return charts.draw(theme, paint, height=2.1, name="gross lateral errors")
