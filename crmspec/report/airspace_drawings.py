@@ -1,46 +1,15 @@
-"""The airspace as a map, as a diagram of route spacing, and in section."""
+"""The airspace as a diagram of route spacing, and in section."""
 
-import math
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
 from matplotlib.axes import Axes
-from matplotlib.ticker import FuncFormatter
 
 from crmspec.formatting import number
 from crmspec.report import charts
 from crmspec.report.theme import INK, MUTED, Theme
 
-_MOST_LABELS = 60
 _BOTH_WAYS = {"arrowstyle": "<->", "color": INK, "linewidth": 0.7, "shrinkA": 0, "shrinkB": 0}
-
-
-def route_map(theme: Theme, points: Mapping[str, tuple[float, float]], routes: Mapping[str, Sequence[str]]) -> str:
-    """`points` are latitude and longitude by name."""
-    origin = next(iter(points.values()))[1]
-    # Longitudes are taken from the first point, so that an airspace may span the antimeridian.
-    at = {name: (origin + (lon - origin + 180) % 360 - 180, lat) for name, (lat, lon) in points.items()}
-    middle = sum(y for _, y in at.values()) / len(at)
-
-    def paint(axes: Axes) -> None:
-        for (route, names), marker in zip(routes.items(), charts.markers(), strict=False):
-            axes.plot(*zip(*(at[name] for name in names), strict=True), marker=marker, label=charts.label(route, 16))
-        axes.plot(*zip(*at.values(), strict=True), ".", color=INK, markersize=2)
-        for name, point in at.items() if len(at) <= _MOST_LABELS else ():
-            axes.annotate(charts.label(name, 12), point, xytext=(4, 3), textcoords="offset points", fontsize=6.5)
-        axes.set_aspect(1 / max(math.cos(math.radians(middle)), 0.1), adjustable="datalim")
-        axes.xaxis.set_major_formatter(FuncFormatter(lambda x, _: _degrees((x + 180) % 360 - 180, "EW")))
-        axes.yaxis.set_major_formatter(FuncFormatter(lambda y, _: _degrees(y, "NS")))
-        axes.margins(0.08)
-        axes.grid(True)
-        if 0 < len(routes) <= 20:
-            charts.legend_beside(axes)
-
-    return charts.draw(theme, paint, height=3.9)
-
-
-def _degrees(value: float, sides: str) -> str:
-    return f"{abs(value):g}°{sides[int(value < 0)] if value else ''}"
 
 
 def spacing_diagram(theme: Theme, offsets: Mapping[str, float]) -> str:

@@ -8,11 +8,16 @@ from contextlib import contextmanager
 from typing import Any, Literal
 
 import matplotlib
+import numpy as np
 from cycler import cycler
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_svg import FigureCanvasSVG
+from matplotlib.colors import to_hex, to_rgb
 from matplotlib.figure import Figure
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
+from numpy.typing import ArrayLike
 
 from crmspec.formatting import number, superscript
 from crmspec.report import chart_output
@@ -142,13 +147,15 @@ def power_label(value: float, position: object = None) -> str:
     return f"{factor}10{superscript(int(exponent))}"
 
 
-def log_axis(axes: Axes, which: Literal["x", "y"], low: float, high: float) -> None:
+def log_axis(axes: Axes, which: Literal["x", "y"], low: float, high: float, most_ticks: int = 9) -> None:
     """A log scale from `low` to `high`, labelled in plain text."""
     axis = axes.xaxis if which == "x" else axes.yaxis
     axes.set(**{f"{which}scale": "log", f"{which}lim": (low, high)})
     decades = math.log10(high / low)
     steps = (1, 1.5, 2, 3, 4, 5, 7) if decades < 1.2 else (1, 2, 5) if decades < 2.8 else (1,)
-    axis.set_major_locator(LogLocator(subs=steps, numticks=9))
+    if most_ticks < 9 and decades * len(steps) > most_ticks:
+        steps = (1, 3) if 2 * decades <= most_ticks else (1,)
+    axis.set_major_locator(LogLocator(subs=steps, numticks=max(most_ticks, 3)))
     axis.set_major_formatter(FuncFormatter(power_label))
     axis.set_minor_locator(NullLocator())
     axis.grid(True)
@@ -173,3 +180,40 @@ def target_lines(theme: Theme, axes: Axes, targets: list[tuple[float | None, Any
 
 def legend_beside(axes: Axes) -> None:
     axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1), borderaxespad=0)
+
+
+def legend_below(panels: list[Axes], columns: int) -> None:
+    """One legend for all the panels."""
+    entries = {words: mark for axes in panels for mark, words in zip(*axes.get_legend_handles_labels(), strict=True)}
+    panels[0].figure.legend(entries.values(), entries, loc="outside lower center", ncols=columns)
+
+
+def tint(colour: str, strength: float) -> str:
+    """Between white at 0 and the colour at 1."""
+    red, green, blue = (1 - strength * (1 - channel) for channel in to_rgb(colour))
+    return to_hex((red, green, blue))
+
+
+def bars(
+    axes: Axes, at: ArrayLike, sizes: ArrayLike, width: float, colour: str, words: str = "", *, level: bool = False
+) -> None:
+    """Upright bars, or `level` ones, as a single shape: an element for each bar is slow to draw and to put in a PDF."""
+    across = np.asarray(at, float)[:, None] + np.array([-1, -1, 1, 1]) * width / 2
+    along = np.asarray(sizes, float)[:, None] * np.array([0, 1, 1, 0])
+    corners = np.stack([along, across] if level else [across, along], axis=-1)
+    shape = PathPatch(Path.make_compound_path_from_polys(corners), facecolor=colour, linewidth=0, label=words)
+    (shape.sticky_edges.x if level else shape.sticky_edges.y).append(0)  # type: ignore[union-attr]
+    axes.add_artist(shape)
+    axes.update_datalim(corners.reshape(-1, 2))
+    axes.autoscale_view()
+
+
+def month_number(month: str) -> int:
+    """From a month written as 2025-03."""
+    return int(month[:4]) * 12 + int(month[5:]) - 1
+
+
+def month_axis(axes: Axes, first: int, last: int, most_ticks: int) -> None:
+    ticks = range(first, last + 1, math.ceil((last - first + 1) / most_ticks))
+    axes.set_xticks(ticks, [f"{month // 12}-{month % 12 + 1:02}" for month in ticks])
+    axes.set_xlim(first - 0.6, last + 0.6)

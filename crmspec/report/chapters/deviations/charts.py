@@ -11,17 +11,13 @@ from crmspec.report import charts
 from crmspec.report.theme import INK, MUTED, Theme
 from crmspec.resolve.resolution import ResolvedLocation
 
-_MOST_TICKS = 12
+_MOST_TICKS = 7
 _FULL_WINDOW = 11
 
 
 def _rolling(resolved: ResolvedLocation) -> dict[str, float]:
     terms = [name for name in sorted(resolved.used) if name.endswith(".rolling_risk")]
     return {name.split(".")[2]: risk for name in terms if (risk := resolved.graph.value(name))}
-
-
-def _index(month: str) -> int:
-    return int(month[:4]) * 12 + int(month[5:]) - 1
 
 
 def rolling_risk(theme: Theme, locations: Mapping[str, ResolvedLocation]) -> str | None:
@@ -32,13 +28,13 @@ def rolling_risk(theme: Theme, locations: Mapping[str, ResolvedLocation]) -> str
     by_location = {location: locations[location].graph.value("tls.vertical_total") for location in series}
     targets = {tls for tls in by_location.values() if tls is not None}
     every = [*targets, *(risk for risks in series.values() for risk in risks.values())]
-    indices = [_index(month) for risks in series.values() for month in risks]
+    indices = [charts.month_number(month) for risks in series.values() for month in risks]
     months = range(min(indices), max(indices) + 1)
 
     def paint(axes: Axes) -> None:
         curves = []
         for (location, risks), marker in zip(series.items(), charts.markers(), strict=False):
-            by_index = {_index(month): risk for month, risk in risks.items()}
+            by_index = {charts.month_number(month): risk for month, risk in risks.items()}
             values, full = [by_index.get(index, np.nan) for index in months], min(by_index) + _FULL_WINDOW - months[0]
             name = charts.label(location) if len(locations) > 1 else theme.words("total_risk")
             (line,) = axes.plot(months, values, marker=marker, markerfacecolor="white", label=name)
@@ -47,8 +43,7 @@ def rolling_risk(theme: Theme, locations: Mapping[str, ResolvedLocation]) -> str
         charts.target_lines(theme, axes, curves)
         # Months with no event fall to the technical risk, which would flatten all the rest.
         charts.log_axis(axes, "y", max(min(every), min(targets or {max(every)}) / 100) / 2, max(every) * 2)
-        ticks = months[:: -(-len(months) // _MOST_TICKS)]
-        axes.set_xticks(ticks, [f"{index // 12}-{index % 12 + 1:02}" for index in ticks], rotation=35, ha="right")
+        charts.month_axis(axes, months[0], months[-1], _MOST_TICKS)
         axes.set_ylabel(theme.words("risk_axis"))
         charts.legend_beside(axes)
 

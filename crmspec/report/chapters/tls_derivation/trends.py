@@ -51,7 +51,7 @@ def _caption(derivation: Derivation, name: str) -> str:
 def _figure(derivation: Derivation, name: str, theme: Theme) -> str:
     from crmspec.report import charts
 
-    return charts.draw(theme, partial(_paint, derivation, name, theme), height=2.4)
+    return charts.draw(theme, partial(_paint, derivation, name, theme), height=2.4, name=f"trend {name}")
 
 
 def _paint(derivation: Derivation, name: str, theme: Theme, axes: "Axes") -> None:
@@ -69,14 +69,12 @@ def _paint(derivation: Derivation, name: str, theme: Theme, axes: "Axes") -> Non
         color=theme.accent,
         alpha=0.2,
         lw=0,
-        label="90 % limits of the trend",
+        label=theme.words("trend_limits"),
     )
-    axes.plot(span, trend.rate(span), color=theme.accent, label="Fitted trend")
+    axes.plot(span, trend.rate(span), color=theme.accent, label=theme.words("fitted_trend"))
     errors = np.array([counts - tls.lowest_count(counts), tls.highest_count(counts) - counts]) / amounts
-    axes.errorbar(
-        years, counts / amounts, errors, fmt="o", color=theme.primary, lw=0.7, label="Each year, with\nits 90 % range"
-    )
-    axes.set(xlabel="Year", ylabel="Events per unit of exposure", ylim=(0, None))
+    axes.errorbar(years, counts / amounts, errors, fmt="o", color=theme.primary, lw=0.7, label=theme.words("each_year"))
+    axes.set(xlabel=theme.words("year_axis"), ylabel=theme.words("event_rate_axis"), ylim=(0, None))
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     axes.yaxis.set_major_formatter(FuncFormatter(charts.power_label))
     axes.yaxis.grid(True)

@@ -13,7 +13,8 @@ from crmspec.data.tracks.reasons import REJECTED
 from crmspec.formatting import number, percent
 from crmspec.model.trajectories import SECOND
 from crmspec.report import charts
-from crmspec.report.chapters.tracks.map import draw_map, latitude_label, longitude_label, risk_map
+from crmspec.report.chapters.tracks.map import draw_map, risk_map
+from crmspec.report.maps.sheet import latitude_label, longitude_label
 from crmspec.report.theme import Theme
 from crmspec.resolve.resolution import ResolvedLocation
 from crmspec.resolve.sources import tracks
@@ -80,29 +81,42 @@ def _traffic(totals: Totals, proximity: float, theme: Theme) -> dict[str, object
         "overtaking": overtaking and number(overtaking, 3),
         "density": number(1000 * measures.density(totals), 3),
     }
-    chart = charts.draw_panels(theme, lambda panels: _histograms(panels, totals, proximity), 1, 3, 2.1)
+    chart = charts.draw_panels(
+        theme, lambda panels: _histograms(theme, panels, totals, proximity), 1, 3, 2.1, name="encounters"
+    )
     return {"traffic": traffic, "encounters": rows, "histograms": chart}
 
 
-def _histograms(panels: list[Axes], totals: Totals, proximity: float) -> None:
+def _histograms(theme: Theme, panels: list[Axes], totals: Totals, proximity: float) -> None:
     misses, angles, heights = panels
     steps, below = np.linspace(0, proximity, 26), np.zeros(25)
-    for kind, hatch in (("opposite", ""), ("same", "////")):
+    for kind, colour in (("opposite", theme.primary), ("same", charts.tint(theme.accent, 0.7))):
         of_kind = totals.misses.filter(kind=kind)
         counts = np.histogram(of_kind["feet"].to_numpy() / FEET_PER_NM, steps, weights=of_kind["weight"].to_numpy())[0]
-        misses.bar(steps[:-1], counts, steps[1], below, align="edge", label=kind.capitalize(), hatch=hatch)
+        misses.stairs(
+            below + counts, steps, baseline=below, fill=True, color=colour, label=theme.words(f"{kind}_passings")
+        )
         below = below + counts
-    misses.set(xlabel="Miss distance (NM)", ylabel="Passings")
-    misses.legend()
+    misses.set(xlabel=theme.words("miss_axis"), ylabel=theme.words("passings"))
+    misses.legend(loc="upper right")
     flows = measures.crossing_flows(totals)
-    angles.bar([flow.low + ANGLE_STEP / 2 for flow in flows], [flow.proximities for flow in flows], 0.9 * ANGLE_STEP)
-    angles.set(xlabel="Angle between tracks (°)", ylabel="Proximities", xticks=range(0, 181, 45), xlim=(0, 180))
+    charts.bars(
+        angles,
+        [flow.low + ANGLE_STEP / 2 for flow in flows],
+        [flow.proximities for flow in flows],
+        0.9 * ANGLE_STEP,
+        theme.primary,
+    )
+    angles.set(
+        xlabel=theme.words("angle_axis"), ylabel=theme.words("proximities"), xticks=range(0, 181, 45), xlim=(0, 180)
+    )
     for axes in (misses, angles):
         axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
         axes.set_ylim(0, max((1.45 if axes is misses else 1.1) * axes.get_ylim()[1], 1))
     feet, weight = (totals.deviations[name].to_numpy() for name in ("feet", "weight"))
-    heights.hist(feet, np.arange(-312.5, 313, 25).tolist(), weights=100 * weight / max(weight.sum(), 1), rwidth=0.9)
-    heights.set(xlabel="Height from the level (ft)", ylabel="Level flight (%)", ylim=(0, None))
+    shares = np.histogram(feet, np.arange(-312.5, 313, 25), weights=100 * weight / max(weight.sum(), 1))[0]
+    charts.bars(heights, range(-300, 301, 25), shares, 22, theme.primary)
+    heights.set(xlabel=theme.words("height_axis"), ylabel=theme.words("level_flight_axis"), ylim=(0, None))
 
 
 def _where(resolved: ResolvedLocation, details: tracks.TrackDetails, theme: Theme) -> dict[str, object]:

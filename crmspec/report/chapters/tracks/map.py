@@ -6,20 +6,18 @@ from dataclasses import dataclass
 
 import numpy as np
 import polars as pl
-from matplotlib.axes import Axes
-from matplotlib.colors import LinearSegmentedColormap
-from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.colors import to_rgb
 
 from crmspec.data.tracks.merge import Totals
 from crmspec.data.tracks.time_slice import CELLS_A_DEGREE
 from crmspec.formatting import percent
-from crmspec.model.polygon import Polygons, unwrapped
-from crmspec.model.trajectories import Floats
-from crmspec.report import charts
-from crmspec.report.theme import ALARM, INK, Theme
+from crmspec.model.polygon import Polygons
+from crmspec.report.maps import sheet as maps
+from crmspec.report.maps.sheet import Sheet
+from crmspec.report.theme import Theme
 
-_SQUARES_ACROSS = 32
-_LARGEST_CIRCLE = 130  # square points
+_SQUARES_ACROSS, _PIXELS_ACROSS = 32, 600
+_MOST_CIRCLES, _NAMED_CIRCLES = 400, 5
 
 
 @dataclass(frozen=True)
@@ -53,53 +51,28 @@ def risk_map(totals: Totals, weights: Mapping[str, float]) -> RiskMap:
     return RiskMap(cells, squares.with_columns(pl.col("share") / (math.fsum(squares["share"]) or 1)), size, west)
 
 
-def latitude_label(degrees: float, _: object = None) -> str:
-    return f"{abs(round(degrees, 2)):g}°{'S' if degrees < 0 else 'N'}"
-
-
-def longitude_label(degrees: float, _: object = None) -> str:
-    degrees = round((degrees + 180) % 360 - 180, 2)
-    return f"{abs(degrees):g}°{'' if degrees in (0, -180) else 'W' if degrees < 0 else 'E'}"
-
-
 def draw_map(shown: RiskMap, region: Polygons | None, theme: Theme) -> str:
-    grid, (left, right, bottom, top) = _traffic(shown)
-    stretch = 1 / math.cos(math.radians(min(abs(bottom + top) / 2, 80)))
-
-    def paint(axes: Axes) -> None:
-        shades = LinearSegmentedColormap.from_list("traffic", ["#ffffff", "#9fb0c0"])
-        axes.imshow(
-            np.sqrt(grid), cmap=shades, vmin=0, origin="lower", extent=(left, right, bottom, top), interpolation="none"
-        )
-        for ring in (ring for polygon in region.polygons for ring in polygon) if region else ():
-            latitude, longitude = unwrapped(ring).T
-            shift = 360 * round(((left + right) / 2 - longitude.mean()) / 360)
-            axes.plot(longitude + shift, latitude, color=INK, linewidth=0.7)
-        _circles(axes, shown.squares)
-        margin = max(0.05 * max(right - left, top - bottom), shown.size)
-        axes.set(xlim=(left - margin, right + margin), ylim=(bottom - margin, top + margin), aspect=stretch)
-        for axis, words in ((axes.xaxis, longitude_label), (axes.yaxis, latitude_label)):
-            axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
-            axis.set_major_formatter(FuncFormatter(words))
-
-    return charts.draw(theme, paint, height=min(max(5.6 * stretch * (top - bottom) / (right - left), 2), 4.6))
-
-
-def _traffic(shown: RiskMap) -> tuple[Floats, tuple[float, ...]]:
     north, east = (shown.cells[name].to_numpy() for name in ("north", "east"))
-    grid = np.zeros((np.ptp(north) + 1, np.ptp(east) + 1))
-    np.add.at(grid, (north - north.min(), east - east.min()), shown.cells["weight"].to_numpy())
-    left, bottom = shown.west + east.min() / CELLS_A_DEGREE, north.min() / CELLS_A_DEGREE
-    return grid, (left, left + grid.shape[1] / CELLS_A_DEGREE, bottom, bottom + grid.shape[0] / CELLS_A_DEGREE)
+    traffic = np.zeros((np.ptp(north) + 1, np.ptp(east) + 1))
+    np.add.at(traffic, (north - north.min(), east - east.min()), shown.cells["weight"].to_numpy())
+    cells = np.stack([north + 0.5, east + 0.5 + shown.west * CELLS_A_DEGREE], axis=1) / CELLS_A_DEGREE
+    squares = shown.squares.filter(pl.col("share") > 0).head(_MOST_CIRCLES)
+    shares = squares["share"].to_numpy()
 
-
-def _circles(axes: Axes, squares: pl.DataFrame) -> None:
-    if squares.is_empty() or not (most := squares["share"][0]):
-        return
-    sizes = squares["share"].to_numpy() / most * _LARGEST_CIRCLE
-    axes.scatter(squares["longitude"], squares["latitude"], sizes, color=ALARM, alpha=0.65, linewidths=0)
-    for fraction in (1, 0.2):
-        axes.scatter(
-            [], [], fraction * _LARGEST_CIRCLE, color=ALARM, alpha=0.65, linewidths=0, label=percent(most * fraction, 2)
+    def paint(sheet: Sheet) -> None:
+        view = sheet.view
+        latitude, longitude = view.grid(_PIXELS_ACROSS, math.ceil(_PIXELS_ACROSS * view.height / view.width))
+        row = np.floor(latitude * CELLS_A_DEGREE).astype(int) - north.min()
+        column = np.floor((longitude - shown.west) % 360 * CELLS_A_DEGREE).astype(int) - east.min()
+        # A border of zeros serves for all that lies outside the grid.
+        seen = np.pad(traffic, 1)[row.clip(-1, len(traffic)) + 1, column.clip(-1, traffic.shape[1]) + 1]
+        image = np.dstack(
+            [np.full((*seen.shape, 3), to_rgb(theme.primary)), 0.6 * np.sqrt(seen / (traffic.max() or 1))]
         )
-    axes.legend(title="Share", loc="upper left", bbox_to_anchor=(1.01, 1), borderaxespad=0, labelspacing=1)
+        extent = view.box[0], view.box[2], view.box[1], view.box[3]
+        sheet.axes.imshow(image, origin="lower", extent=extent, interpolation="none", aspect="auto", zorder=1)
+        names = [percent(share, 2) for share in shares[:_NAMED_CIRCLES]]
+        positions = squares.select("latitude", "longitude").to_numpy()
+        sheet.spots(positions, shares, names, lambda share: theme.words("share_key", percent(share, 2)))
+
+    return maps.draw_map(theme, "map of tracks", cells, {"": region} if region else {}, paint)
