@@ -16,8 +16,8 @@ def context(results: Results, theme: Theme) -> dict[str, object] | None:
     figures = []
     if atypical := graph.value("operational.large_deviations.aad"):
         separation = graph.value("airspace.vertical_separation")
-        curves = {"With atypical AAD": atypical, "Typical AAD": graph.value("height_keeping.aad")}
-        uri = densities(theme, {k: v for k, v in curves.items() if v}, 2 * separation, "ft", ("Next level", separation))
+        curves = {"atypical_aad": atypical, "typical_aad": graph.value("height_keeping.aad")}
+        uri = densities(theme, {k: v for k, v in curves.items() if v}, 2 * separation, "ft", ("next_level", separation))
         figures.append((uri, f"Assigned altitude deviation{where}, on a log scale."))
     goals = ["vertical.total_risk", "operational.risk", "vertical.operational_allowance"]
     return {

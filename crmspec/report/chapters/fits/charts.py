@@ -73,7 +73,9 @@ def cross_track_chart(theme: Theme, sample: GroupFit) -> str:
     return charts.draw(theme, paint, height=2.4, name="cross-track errors")
 
 
-def gross_error_chart(theme: Theme, mixture: Distribution, sizes: Sequence[float], flights: float) -> str:
+def gross_error_chart(
+    theme: Theme, mixture: Distribution, sizes: Sequence[float], flights: float, dimension: str
+) -> str:
     reported = np.sort(sizes)
     shares = np.arange(len(reported), 0, -1) / flights
     x = np.linspace(0, 1.5 * reported[-1], 151)
@@ -83,7 +85,8 @@ def gross_error_chart(theme: Theme, mixture: Distribution, sizes: Sequence[float
         axes.plot(x, curve, label=theme.words("model"))
         axes.plot(reported, shares, "o", label=theme.words("reported"))
         charts.log_axis(axes, "y", max(min(shares[-1], curve[-1]), shares[-1] / 1e4) / 3, 1.5)
-        axes.set(xlim=(0, x[-1]), xlabel=theme.words("lateral_deviation_axis"), ylabel=theme.words("share_beyond_axis"))
+        axes.set(xlim=(0, x[-1]), xlabel=theme.words(f"{dimension}_deviation_axis"))
+        axes.set_ylabel(theme.words("share_beyond_axis"))
         charts.legend_beside(axes)
 
-    return charts.draw(theme, paint, height=2.1, name="gross lateral errors")
+    return charts.draw(theme, paint, height=2.1, name=f"gross {dimension} errors")
