@@ -64,21 +64,21 @@ def bands(theme: Theme, sampled: Mapping[str, SampledAssessment], verdicts: Mapp
             projected = projected_risks(verdicts[name])
             if "times_tls" in assessment:
                 point, tls = [risk.times_tls for risk in projected], 1.0
-                axes.set_ylabel("Times the TLS of its location")
+                axes.set_ylabel(theme.words("times_own_tls_axis"))
             else:
                 point, tls = [risk.risk for risk in projected], projected[0].tls
-                if not any(other.get_ylabel() == _PER_HOUR for other in all_axes):
-                    axes.set_ylabel(_PER_HOUR)
-            axes.fill_between(years, low, high, color=theme.primary, alpha=0.18, linewidth=0, label="5 % to 95 %")
-            axes.plot(years, middle, color=theme.primary, linestyle=":", label="Median")
-            axes.plot(years, point, color=INK, label="Point estimate")
-            charts.target_line(axes, tls)
+                if not any(other.get_ylabel() == theme.words("risk_axis") for other in all_axes):
+                    axes.set_ylabel(theme.words("risk_axis"))
+            axes.fill_between(years, low, high, color=theme.primary, alpha=0.18, linewidth=0, label=theme.words("band"))
+            axes.plot(years, middle, color=theme.primary, linestyle=":", label=theme.words("median"))
+            axes.plot(years, point, color=INK, label=theme.words("point_estimate"))
+            charts.target_line(axes, tls, words=theme.words("tls"))
             _risk_axis(axes, [*low, *high, *point, tls])
             axes.xaxis.set_major_locator(MaxNLocator(4, integer=True))
             axes.set(title=FIGURES[name].title, xlim=(years[0], years[-1]))
         all_axes[0].figure.legend(*all_axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
 
-    return charts.draw_panels(theme, paint, 1, len(sampled), 2.5)
+    return charts.draw_panels(theme, paint, 1, len(sampled), 2.5, name="uncertainty")
 
 
 def sweep_svg(theme: Theme, sweep: Sweep) -> bytes:

@@ -18,7 +18,9 @@ def context(results: Results, theme: Theme) -> dict[str, object] | None:
     if deviation := graph.value("lateral.deviation"):
         least = min(filter(None, (graph.value(pair / "spacing") for pair in route_pairs(Terms(graph)))), default=None)
         reach = 2.2 * least if least else 10 * float(sd_of(deviation))
-        uri = densities(theme, {"lateral_deviation": deviation}, reach, "NM", ("least_spacing", least) if least else None)
+        uri = densities(
+            theme, {"lateral_deviation": deviation}, reach, "NM", ("least_spacing", least) if least else None
+        )
         figures.append((uri, f"Lateral deviation from the route{where}, on a log scale."))
     return {
         "risk": risk_view(results, "lateral", theme),

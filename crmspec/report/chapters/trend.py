@@ -52,7 +52,9 @@ def _chart(theme: Theme, trends: dict[str, list[TrendPoint]]) -> str:
                     axes.plot(*zip(*curve, strict=True), marker=marker, color=colour, label=theme.words(name))
             years = [point.year or 0 for point in points]
             edges = [years[0] - 0.4, *years, years[-1] + 0.4]
-            axes.step(edges, [targets[0], *targets, targets[-1]], "--", where="mid", color=ALARM, label=theme.words("tls"))
+            axes.step(
+                edges, [targets[0], *targets, targets[-1]], "--", where="mid", color=ALARM, label=theme.words("tls")
+            )
             charts.log_axis(axes, "y", min(values) / 1.5, max(values) * 1.5)
             axes.xaxis.set_major_locator(MaxNLocator(4, integer=True, min_n_ticks=1))
             axes.set(title=title, xlim=(edges[0], edges[-1]))
