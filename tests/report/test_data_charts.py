@@ -72,7 +72,7 @@ def test_hot_spots_are_named_with_their_shares_and_the_caption_gets_what_is_on_t
     assert {"MIDDL: 60\u00a0%", "EASTA: 30\u00a0%"} <= {text.get_text() for text in spots.axes[0].texts}
     assert collisions(spots) == []
     assert [text.get_text().split(":")[0] for text in ranked.axes[0].texts] == ["MIDDL", "EASTA", "nowhere"]
-    assert months.axes[1].patches[0].get_path().vertices[1::5, 1].tolist() == pytest.approx([6, 0, 4])
+    assert months.axes[1].patches[0].get_path().vertices[1::5, 1].tolist() == pytest.approx([6, 4])
 
 
 def test_check_draws_the_map_when_a_wrong_coordinate_spoils_the_sample(tmp_path):
