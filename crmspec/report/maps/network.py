@@ -27,6 +27,8 @@ if TYPE_CHECKING:
 
 Segment = tuple[Coordinates, Coordinates]
 _MOST_NAMED_ROUTES, _MOST_MARKED, _MOST_SEGMENTS = 12, 150, 5000
+_INKED = 0.06  # the share of a map that weighted lines may cover
+_WEIGHTS = 12
 _DETOUR = 3  # times the direct distance
 
 
@@ -107,22 +109,24 @@ def weighted_legs(sheet: Sheet, counts: Mapping[Segment, float], colour: str, wo
         return
     ends, values = np.array(drawn), np.array([counts[segment] for segment in drawn], float)
     if (idle := values == 0).any():
-        sheet.legs(ends[idle, 0], ends[idle, 1], color=MUTED, linewidth=0.35, alpha=0.6, zorder=1)
+        sheet.legs(ends[idle, 0], ends[idle, 1], color=charts.tint(MUTED, 0.4), linewidth=0.3, zorder=1)
     if idle.all():
         return
-    # The more lines, the thinner the widest, so that they stay apart.
-    widest, steps = float(np.clip(45 / np.sqrt(np.count_nonzero(values)), 2.2, 6)), 10
+    # By the square root, so that one busy route does not hide the rest.
+    shares = np.sqrt(values / values[0])
+    lengths = np.hypot(*(sheet.in_points(ends[:, 0]) - sheet.in_points(ends[:, 1])).T)
+    widest = float(np.clip(_INKED * sheet.area / max(lengths @ shares, 1), 0.6, 5))
 
     def style(share: float) -> dict[str, Any]:
-        return {"color": charts.tint(colour, 0.3 + 0.7 * share), "linewidth": 0.25 + widest * share}
+        return {"color": charts.tint(colour, 0.35 + 0.65 * share), "linewidth": 0.15 + widest * share}
 
-    weights = np.ceil(steps * values / values[0])
+    weights = np.ceil(_WEIGHTS * shares)
     for weight in np.unique(weights[~idle]):
         alike = weights == weight
-        sheet.legs(ends[alike, 0], ends[alike, 1], **style(float(values[alike].mean() / values[0])))
-    nearest = (values[~idle][np.abs(values[~idle] - share * values[0]).argmin()] for share in (1, 0.5, 0.1))
+        sheet.legs(ends[alike, 0], ends[alike, 1], **style(float(shares[alike].mean())))
+    nearest = (values[~idle][np.abs(values[~idle] - share * values[0]).argmin()] for share in (1, 0.3, 0.05))
     for value in dict.fromkeys(nearest):
-        sheet.axes.plot([], [], label=words(value), **style(value / values[0]))
+        sheet.axes.plot([], [], label=words(value), **style(np.sqrt(value / values[0])))
 
 
 def name_waypoints(sheet: Sheet, names: Mapping[Coordinates, str], rank: Mapping[Coordinates, float]) -> None:

@@ -28,6 +28,7 @@ _MOST_CORNERS = 4000
 _CROWDED = 400  # positions, from which a map may be taller
 _OVER_THE_IMAGE = 5
 _LARGEST_SPOT = 17  # points across
+_SPOTTED = 0.03  # the share of a map that hot spots may cover
 _SPOT_WEIGHT = 20  # how much worse it is for a name to cover a hot spot than a piece of line
 _BREAK = np.full((1, 2), np.nan)
 
@@ -54,6 +55,14 @@ class Sheet:
     def project(self, positions: Floats) -> Floats:
         return self.view.project(positions[..., 0], positions[..., 1])
 
+    def in_points(self, positions: Floats) -> Floats:
+        return self.axes.transData.transform(self.project(positions))
+
+    @property
+    def area(self) -> float:
+        """In square points."""
+        return self.axes.bbox.width * self.axes.bbox.height
+
     def middle_of(self, start: tuple[float, float], end: tuple[float, float]) -> Floats:
         north, east = _along(np.array([start]), np.array([end]), np.array([0.5]))
         return self.view.project(north[0, 0], east[0, 0])
@@ -71,7 +80,8 @@ class Sheet:
         """Hot spots, the largest first, with areas as their values. `words` gives a value's entry in the legend."""
         if not len(values) or values[0] <= 0:
             return
-        at, across = self.project(positions), np.maximum(_LARGEST_SPOT * np.sqrt(values / values[0]), 2)
+        largest = min(_LARGEST_SPOT, math.sqrt(_SPOTTED * self.area * values[0] / values.sum()))
+        at, across = self.project(positions), np.maximum(largest * np.sqrt(values / values[0]), 2)
         style: dict[str, Any] = {"color": ALARM, "alpha": 0.75, "edgecolors": "white", "linewidths": 0.5}
         self.axes.scatter(at[:, 0], at[:, 1], across**2, zorder=_OVER_THE_IMAGE + 1, **style)
         for index in dict.fromkeys((0, int(np.abs(values - values[0] / 5).argmin()))):
