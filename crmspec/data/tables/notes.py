@@ -24,6 +24,7 @@ _OPENING = re.compile(
 _TELLING = re.compile(
     r"(?i)\bFL ?\d{3}\b|\d ?(s|secs?|mins?)\b|\b(minut[eo]s?|seconde?s?|segundos?)\b|^\W*(min|s|m)\W*$"
 )
+_WAYPOINT = re.compile(r"^[\WΔ]*[A-Z]{2,5}\s*(\(.*\))?$|\([A-Z]{2,3}\)$")
 _SAMPLE = 500
 
 
@@ -73,6 +74,9 @@ def _reason(
     if _OPENING.match(first) and not any(is_value(text) and found[index] != "date" for index, text in others):
         return "a note"
     if others:
+        return None
+    # In a table of airways, a waypoint such as "▲ ALPHA (FIR boundary)" may stand alone below its route.
+    if found[index] == "waypoint" and "route" in found.values() and _WAYPOINT.search(first) and len(found) < 5:
         return None
     if len(written) == 1 and re.fullmatch(r"[-_=*~`]{3,}", first) and len(found) > 1:
         return "a ruled line"
