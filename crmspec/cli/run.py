@@ -15,11 +15,12 @@ from crmspec.cli.terminal import BAD_INPUT, CHECK_FAILED, bad_input_exits, say, 
 from crmspec.cli.verdict_table import caveat_lines, parameter_lines, run_summary
 from crmspec.formatting import listing
 from crmspec.pipeline import assess_scenario
+from crmspec.report.network_check import draw_network
 from crmspec.report.outputs import write_outputs
 from crmspec.resolve.counting import DataError, TableWriter
 from crmspec.results.contract import Verdict
 from crmspec.results.tables import account_lines
-from crmspec.scenario.scenario import load_scenario
+from crmspec.scenario.scenario import Scenario, load_scenario
 
 
 def run(
@@ -85,6 +86,11 @@ def _failed(assessments: dict[str, Verdict]) -> list[str]:
     ]
 
 
+def _draw_network(scenario: Scenario, out: Path | None) -> None:
+    for note in draw_network(scenario, out):
+        tell(note)
+
+
 def _write_tables(tables: dict[str, TableWriter], out: Path | None) -> None:
     if tables and out:
         replace_files(out, tables)
@@ -95,7 +101,9 @@ def _write_tables(tables: dict[str, TableWriter], out: Path | None) -> None:
 
 def check(
     scenario: ScenarioPath,
-    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Where to write the findings tables.")] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Where to write the findings tables and the map.")
+    ] = None,
     changes: Changes = None,
     scheduler: Scheduler = None,
     cache: Cache = None,
@@ -110,6 +118,7 @@ def check(
             results = assess_scenario(loaded, work_options(scenario, scheduler, cache))
         except DataError as error:
             _write_tables(error.tables, out)
+            _draw_network(loaded, out)
             raise
         resolution, data = results.resolution, results.data
         counts = [counted for resolved in resolution.base.values() for counted in resolved.counted.values()]
@@ -118,6 +127,7 @@ def check(
         for finding in dict.fromkeys(finding for counted in counts for finding in counted.findings):
             say(finding)
         _write_tables(resolution.tables(), out)
+        _draw_network(loaded, out)
         previous = previous_of(loaded)
         trend_of(loaded, data)
     for warning in (*data["warnings"], *(previous.warnings if previous else ()), *history_warnings(loaded)):

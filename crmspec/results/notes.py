@@ -90,7 +90,7 @@ def unused(resolution: Resolution, also_used: Iterable[Term | Absent]) -> list[U
     return [
         {"term": name, "file": given.position.file, "line": given.position.line}
         for given, name in stated.items()
-        if given not in used and not given.preset and not name.startswith("accept.")
+        if given not in used and not given.preset and not name.startswith(("accept.", "airspace.boundary"))
     ]
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from crmspec.data.traffic.legs import legs_of
 from crmspec.data.traffic.reports import DAY, EPOCH
 from crmspec.data.traffic.sample import TrafficSample
-from crmspec.model.pairing import Floats, Ints
+from crmspec.model.pairing import Floats, Ints, Mask
 
 # Numbered as in ISO 8601, so that they sort.
 WEEKDAYS = ("1-monday", "2-tuesday", "3-wednesday", "4-thursday", "5-friday", "6-saturday", "7-sunday")
@@ -17,20 +17,16 @@ _THURSDAY = 3  # the weekday of 1 January 1970
 
 
 def profile_terms(sample: TrafficSample, flights: Ints) -> dict[str, float]:
-    """A flight's weekday is that of its start, in UTC. Its direction is the one in which it flies longer."""
+    """A flight's weekday is that of its start, in UTC."""
     terms: dict[str, float] = {}
-    eastbound = []
     for start in range(0, len(flights), _FLIGHTS_AT_ONCE):
         chosen = flights[start : start + _FLIGHTS_AT_ONCE]
         legs = legs_of(sample, chosen)
         seconds = (sample.points["time"][legs.point + 1] - sample.points["time"][legs.point]).astype(float)
         for name, value in _by_level(sample, legs.flight, legs.point, seconds):
             terms[name] = terms.get(name, 0) + value
-        is_east = sample.network.links.heading_out[sample.points["link"][legs.point]] < 180
-        balance = np.bincount(legs.flight, np.where(is_east, seconds, -seconds), len(sample.flights["first"]))
-        eastbound.append(balance[chosen] >= 0)
     hours, speed = sample.flights["seconds"][flights] / 3600, sample.flights["speed"][flights].astype(float)
-    east = np.concatenate(eastbound)
+    east = flies_east(sample, flights)
     for name, among in zip(_DIRECTIONS, (east, ~east), strict=True):
         if time := float(hours[among].sum()):
             at, mean = f"traffic.directions.{name}", float(speed[among] @ hours[among]) / time
@@ -44,6 +40,17 @@ def profile_terms(sample: TrafficSample, flights: Ints) -> dict[str, float]:
             terms |= {f"{at}.flights": int(among.sum()), f"{at}.flight_time": float(hours[among].sum())}
             terms[f"{at}.days"] = len(np.unique(day[among]))
     return terms
+
+
+def flies_east(sample: TrafficSample, flights: Ints) -> Mask:
+    """A flight's direction is the one in which it flies longer."""
+    balance = np.zeros(len(sample.flights["first"]))
+    for start in range(0, len(flights), _FLIGHTS_AT_ONCE):
+        legs = legs_of(sample, flights[start : start + _FLIGHTS_AT_ONCE])
+        seconds = (sample.points["time"][legs.point + 1] - sample.points["time"][legs.point]).astype(float)
+        is_east = sample.network.links.heading_out[legs.link] < 180
+        balance += np.bincount(legs.flight, np.where(is_east, seconds, -seconds), len(balance))
+    return balance[flights] >= 0
 
 
 def _by_level(sample: TrafficSample, flight: Ints, point: Ints, seconds: Floats) -> Iterator[tuple[str, float]]:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import get_args
 
 from crmspec.assessments import ASSESSMENTS
+from crmspec.report.region_charts import region_charts
 from crmspec.report.theme import Theme
 from crmspec.results.contract import ResultsRecord
 from crmspec.results.region import operational_region
@@ -33,6 +34,7 @@ def context(results: Results, theme: Theme) -> dict[str, object] | None:
     by_month = [(row["location"], row["month"], row["opposite_frequency"]) for row in frequencies if row["month"]]
     return {
         "several": several,
+        "charts": region_charts(results, theme),
         "most": {"rows": MOST_ROWS, "spots": MOST_SPOTS, "months": MOST_MONTHS, "routes": _MOST_ROUTES},
         "regions": regions,
         "is_weighted": operational_region(results.resolution.base) is not None,

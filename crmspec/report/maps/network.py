@@ -131,10 +131,9 @@ def weighted_legs(sheet: Sheet, counts: Mapping[Segment, float], colour: str, wo
 
 def name_waypoints(sheet: Sheet, names: Mapping[Coordinates, str], rank: Mapping[Coordinates, float]) -> None:
     """Marks and names the waypoints in `rank`, the highest first."""
-    ordered = sorted(rank, key=lambda point: -rank[point])
-    if ordered:
+    few = len(rank) <= _MOST_MARKED
+    if ordered := sorted((point for point in rank if few or rank[point]), key=lambda point: -rank[point]):
         at = sheet.project(np.array(ordered))
-        few = len(at) <= _MOST_MARKED
         sheet.labels += [Label(charts.label(names[p], 12), xy, dot=not few) for p, xy in zip(ordered, at, strict=True)]
         if few:
             sheet.axes.plot(*at.T, **WAYPOINT)

@@ -23,8 +23,8 @@ _SEA, _LAND, _COAST, _GRATICULE, _OUTLINE = "#f1f6fa", "#f4f0e4", "#a9b4ba", "#d
 _LEFT, _BELOW, _LEGEND = 0.5, 0.22, 0.32
 _FRAME = charts.WIDTH - _LEFT - 0.05
 _STEPS = (0.25, 0.5, 1, 2, 5, 10, 15, 30, 60)
-# A map with more corners than this is one image under its names, which is much quicker to put in a PDF.
-_MOST_CORNERS = 4000
+# A map with more corners than this is one image under its names, which is quicker to put in a PDF.
+_MOST_CORNERS = 30_000
 _CROWDED = 400  # positions, from which a map may be taller
 _OVER_THE_IMAGE = 5
 _LARGEST_SPOT = 17  # points across

@@ -134,7 +134,7 @@ def _where(resolved: ResolvedLocation, details: tracks.TrackDetails, theme: Them
         )
         for row in shown.squares.head(_BUSIEST_SQUARES).rows(named=True)
     ]
-    chart = draw_map(shown, details.rules.region, theme)
+    chart = draw_map(shown, details.rules.region, theme, resolved.location)
     return {"map": chart, "squares": squares, "square": number(shown.size), "of_risk": of_risk}
 
 

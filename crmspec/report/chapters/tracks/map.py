@@ -51,7 +51,7 @@ def risk_map(totals: Totals, weights: Mapping[str, float]) -> RiskMap:
     return RiskMap(cells, squares.with_columns(pl.col("share") / (math.fsum(squares["share"]) or 1)), size, west)
 
 
-def draw_map(shown: RiskMap, region: Polygons | None, theme: Theme) -> str:
+def draw_map(shown: RiskMap, region: Polygons | None, theme: Theme, location: str = "") -> str:
     north, east = (shown.cells[name].to_numpy() for name in ("north", "east"))
     traffic = np.zeros((np.ptp(north) + 1, np.ptp(east) + 1))
     np.add.at(traffic, (north - north.min(), east - east.min()), shown.cells["weight"].to_numpy())
@@ -75,4 +75,4 @@ def draw_map(shown: RiskMap, region: Polygons | None, theme: Theme) -> str:
         positions = squares.select("latitude", "longitude").to_numpy()
         sheet.spots(positions, shares, names, lambda share: theme.words("share_key", percent(share, 2)))
 
-    return maps.draw_map(theme, "map of tracks", cells, {"": region} if region else {}, paint)
+    return maps.draw_map(theme, f"map of tracks {location}", cells, {"": region} if region else {}, paint)

@@ -6,7 +6,6 @@ from collections import Counter
 import numpy as np
 import polars as pl
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from crmspec.data.traffic import summary
@@ -15,17 +14,20 @@ from crmspec.data.traffic.exposure import Exposure
 from crmspec.data.traffic.network import Network
 from crmspec.data.traffic.periods import SamplePeriod
 from crmspec.data.traffic.sample import TrafficSample
-from crmspec.model.pairing import Floats, Mask
+from crmspec.data.waypoints import Coordinates
+from crmspec.formatting import number
+from crmspec.model.pairing import Mask
 from crmspec.report import charts
-from crmspec.report.theme import INK, MUTED, RULE, Theme
+from crmspec.report.maps.network import Segment, name_waypoints, waypoint_names, weighted_legs
+from crmspec.report.maps.sheet import Sheet, draw_map
+from crmspec.report.theme import RULE, Theme
 
 _MOST_BARS = 14
-_MOST_NAMES = 40
 _MOST_PLACES = 150
-_MOST_MARKS = 3000
+_NAMED_PLACES = 6
 
 
-def traffic_panels(theme: Theme, sample: TrafficSample, exposure: Exposure) -> str:
+def traffic_panels(theme: Theme, sample: TrafficSample, exposure: Exposure, location: str = "") -> str:
     by_day, by_hour = Counter[int](), Counter[int]()
     for hour, flights in exposure["flights by hour"].items():
         by_day[hour // 24] += flights
@@ -35,23 +37,28 @@ def traffic_panels(theme: Theme, sample: TrafficSample, exposure: Exposure) -> s
 
     def paint(axes: list[Axes]) -> None:
         day, hour, route, level = axes
-        day.bar(list(by_day), list(by_day.values()), width=0.8 if len(by_day) < 70 else 1)
-        day.xaxis.set_major_locator(MaxNLocator(4, integer=True, min_n_ticks=1))
+        charts.bars(day, list(by_day), list(by_day.values()), 0.8 if len(by_day) < 70 else 1, theme.primary)
+        day.xaxis.set_major_locator(MaxNLocator(3, integer=True, min_n_ticks=1))
         day.xaxis.set_major_formatter(FuncFormatter(lambda value, _: summary.date_of(round(value)).isoformat()))
-        day.set(title="Flights by day of entry")
-        hour.bar(list(by_hour), list(by_hour.values()))
-        hour.set(title="Flights by hour of entry (UTC)", xticks=range(0, 24, 3), xlim=(-0.7, 23.7))
-        route.barh(range(len(routes)), [row.hours for row in routes])
-        route.set_yticks(range(len(routes)), [charts.label(row.name, 16) for row in routes])
-        route.set(title="Flight hours by route")
-        level.barh(
-            [step * sample.level_step for step, _ in levels], [s / 3600 for _, s in levels], 0.8 * sample.level_step
-        )
-        level.yaxis.set_major_locator(MaxNLocator(14, steps=[1, 2, 5, 10], integer=True, min_n_ticks=1))
-        level.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"FL{value:.0f}"))
-        level.set(title="Flight hours by level")
+        day.set(title=theme.words("flights_by_day"))
+        charts.bars(hour, list(by_hour), list(by_hour.values()), 0.8, theme.primary)
+        hour.set(title=theme.words("flights_by_hour"), xticks=range(0, 24, 3), xlim=(-0.7, 23.7))
+        charts.bars(route, range(len(routes)), [row.hours for row in routes], 0.8, theme.primary, level=True)
+        route.set_yticks(range(len(routes)), [charts.label(row.name, 16) for row in routes], fontsize=7)
+        route.set(title=theme.words("hours_by_route"))
+        flown = [step * sample.level_step for step, _ in levels]
+        charts.bars(level, flown, [s / 3600 for _, s in levels], 0.8 * sample.level_step, theme.primary, level=True)
+        ticks = level_ticks(flown[0], flown[-1])
+        level.set_yticks(ticks, [f"FL{tick:03}" for tick in ticks], fontsize=7)
+        level.set(title=theme.words("hours_by_level"))
 
-    return charts.draw_panels(theme, paint, 2, 2, height=4.0)
+    return charts.draw_panels(theme, paint, 2, 2, height=4.0, name=f"traffic {location}")
+
+
+def level_ticks(lowest: int, highest: int) -> range:
+    """Flight levels are whole thousands of feet, so there is no FL335."""
+    lowest, highest = lowest // 10 * 10, math.ceil(highest / 10) * 10
+    return range(lowest, highest + 1, 10 * (1 + (highest - lowest) // (10 * _MOST_BARS)))
 
 
 def coverage_bars(theme: Theme, period: SamplePeriod, covered: dict[str, Mask]) -> str:
@@ -65,9 +72,14 @@ def coverage_bars(theme: Theme, period: SamplePeriod, covered: dict[str, Mask]) 
     def paint(axes: Axes) -> None:
         for row, (_, hours) in enumerate(shown):
             nights = period.night & period.covered & hours.any(axis=1, keepdims=True)
-            axes.broken_barh(spans(period.within), (row - 0.3, 0.6), color=RULE, label=None if row else "Missing")
             axes.broken_barh(
-                spans(hours | nights), (row - 0.3, 0.6), color=theme.primary, label=None if row else "Covered"
+                spans(period.within), (row - 0.3, 0.6), color=RULE, label=None if row else theme.words("missing")
+            )
+            axes.broken_barh(
+                spans(hours | nights),
+                (row - 0.3, 0.6),
+                color=theme.primary,
+                label=None if row else theme.words("covered"),
             )
         axes.set_yticks(range(len(shown)), [charts.label(name) for name, _ in shown])
         axes.invert_yaxis()
@@ -75,93 +87,35 @@ def coverage_bars(theme: Theme, period: SamplePeriod, covered: dict[str, Mask]) 
         axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: summary.date_of(round(value)).isoformat()))
         charts.legend_beside(axes)
 
-    return charts.draw(theme, paint, height=0.7 + 0.3 * len(shown))
+    return charts.draw(theme, paint, height=0.7 + 0.3 * len(shown), name="coverage")
 
 
-def passing_map(theme: Theme, network: Network, exposure: Exposure) -> str:
-    links = network.links
-    # Longitudes about the network's middle, so that one across the 180th meridian stays in one piece.
-    middle = math.degrees(np.angle(np.exp(1j * np.radians(network.longitude)).sum()))
-    waypoints = np.stack([(network.longitude - middle + 180) % 360 - 180 + middle, network.latitude], axis=1)
+def passing_map(theme: Theme, network: Network, exposure: Exposure, location: str = "") -> str:
+    links, counted = network.links, exposure.rules.crossing_count
+    by_link, passings = exposure["same by link"] + exposure["opposite by link"], Counter[Segment]()
     # Direct legs that are rarely flown are too many to draw, and their passings are in one sum.
-    apart = np.flatnonzero(~links.pooled)
-    drawn = apart[np.unique(links.segment[apart], return_index=True)[1]]
-    lines = np.stack([waypoints[links.start[drawn]], waypoints[links.end[drawn]]], axis=1)
-    by_link = exposure["same by link"] + exposure["opposite by link"]
-    by_segment = np.bincount(links.segment[list(by_link)], list(by_link.values()), len(links.segment))
-    passings, counted = by_segment[links.segment[drawn]].astype(float), exposure.rules.crossing_count
+    for link in np.flatnonzero(~links.pooled).tolist():
+        one, other = sorted(network.coordinates_of(ends[link]) for ends in (links.start, links.end))
+        passings[one, other] += 0 if exposure.gate else by_link[link]
     busiest = summed(exposure.places).group_by("place").agg(pl.sum(counted)).filter(pl.col(counted) > 0)
     place, crossings = busiest.sort(counted, "place", descending=True).head(_MOST_PLACES).to_numpy().T
-    north, east = place_positions(network, place)
-    places, named = np.stack([(east - middle + 180) % 360 - 180 + middle, north], axis=1), place < len(waypoints)
+    places = np.stack(place_positions(network, place), axis=1)
+    names = [charts.label(network.names[k], 12) if k < len(network.names) else "" for k in place[:_NAMED_PLACES]]
+    rank = Counter[Coordinates]()
+    for segment, count in passings.items():
+        rank.update(dict.fromkeys(segment, count))
+    for k in place[:_NAMED_PLACES][place[:_NAMED_PLACES] < len(network.names)]:
+        del rank[network.coordinates_of(k)]
+    waypoints = np.stack([network.latitude, network.longitude], axis=1)
+    flown = np.flatnonzero(links.legs)
+    shown = waypoints[np.unique([links.start[flown], links.end[flown]])] if len(flown) else waypoints
 
-    def paint(axes: Axes) -> None:
-        axes.add_collection(LineCollection(list(lines), colors=MUTED, linewidths=0.5))
+    def paint(sheet: Sheet) -> None:
+        weighted_legs(sheet, passings, theme.primary, lambda count: theme.words("passings_key", number(count)))
         if exposure.gate:
-            at_gate = np.unique(np.concatenate([links.end, links.start])[exposure.gate.lane >= 0])
-            axes.plot(*waypoints[at_gate].T, "s", color=theme.primary, markersize=7, label="Gate")
-        elif passings.any():
-            _segments(axes, lines, passings, theme.primary)
-        _crossings(axes, places, crossings, theme.accent, counted)
-        axes.plot(*waypoints[:_MOST_MARKS].T, "^", color=INK, markersize=2.5 if len(waypoints) < 200 else 1)
-        ends = np.concatenate([links.start[drawn], links.end[drawn], place[named]])
-        traffic = np.bincount(ends, np.concatenate([passings, passings, crossings[named]]), len(waypoints))
-        for k in np.argsort(-traffic, kind="stable")[: _MOST_NAMES if len(waypoints) <= _MOST_NAMES else 12]:
-            _name(axes, network.names[k], waypoints, k)
-        _frame(axes, float(network.latitude.mean()))
+            at_gate = sheet.project(waypoints[np.concatenate([links.end, links.start])[exposure.gate.lane >= 0]])
+            sheet.axes.plot(*at_gate.T, "s", color=theme.primary, markersize=6, label=theme.words("gate"), zorder=7)
+        name_waypoints(sheet, waypoint_names([network]), rank)
+        sheet.spots(places, crossings, names, lambda count: theme.words(f"{counted}_key", number(count)))
 
-    return charts.draw(theme, paint, height=3.6)
-
-
-def _name(axes: Axes, name: str, waypoints: Floats, index: int) -> None:
-    """A waypoint's name, on the side away from its nearest neighbour."""
-    offsets = np.delete(waypoints - waypoints[index], index, axis=0)
-    left = offsets[np.hypot(offsets[:, 0], offsets[:, 1]).argmin(), 0] > 0
-    shift, side = ((-8, 4), "right") if left else ((8, 4), "left")
-    axes.annotate(
-        charts.label(name, 10), tuple(waypoints[index]), shift, textcoords="offset points", ha=side, fontsize=6
-    )
-
-
-def _key_values(counts: Floats) -> list[int]:
-    return sorted({max(round(float(counts.max()) * share), 1) for share in (1, 0.5, 0.2)}, reverse=True)
-
-
-def _segments(axes: Axes, lines: Floats, counts: Floats, colour: str) -> None:
-    scale, busy = 7 / counts.max(), counts > 0
-    axes.add_collection(
-        LineCollection(list(lines[busy]), colors=colour, linewidths=0.5 + scale * counts[busy], alpha=0.7)
-    )
-    for count in _key_values(counts):
-        axes.plot([], [], color=colour, alpha=0.7, linewidth=0.5 + scale * count, label=f"Passings: {count:,}")
-
-
-def _crossings(axes: Axes, waypoints: Floats, counts: Floats, colour: str, counted: str) -> None:
-    if counts.any():
-        scale = 260 / counts.max()
-        axes.scatter(
-            waypoints[counts > 0, 0],
-            waypoints[counts > 0, 1],
-            s=scale * counts[counts > 0],
-            facecolors="none",
-            edgecolors=colour,
-            zorder=3,
-        )
-        for count in _key_values(counts):
-            axes.scatter(
-                [], [], s=scale * count, facecolors="none", edgecolors=colour, label=f"Crossing {counted}: {count:,}"
-            )
-
-
-def _frame(axes: Axes, latitude: float) -> None:
-    def degrees(value: float, signs: str) -> str:
-        value = (value + 180) % 360 - 180
-        return f"{abs(value):g}°{signs[int(value < 0)] if value else ''}"
-
-    axes.margins(0.08)
-    axes.set_aspect(1 / max(math.cos(math.radians(latitude)), 0.1), adjustable="datalim")
-    axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: degrees(value, "EW")))
-    axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: degrees(value, "NS")))
-    axes.grid(color=RULE)
-    if axes.get_legend_handles_labels()[0]:
-        axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1), borderaxespad=0, labelspacing=1.4)
+    return draw_map(theme, f"map of passings {location}", shown, {}, paint)

@@ -49,7 +49,7 @@ def _rules(t: Terms, run: Run) -> TrackSettings:
     if t[_PROXIMITY] > WIDEST_PROXIMITY:
         raise t.error(_PROXIMITY, f"is beyond the limit of {WIDEST_PROXIMITY} NM for tracks. Write a smaller one.")
     return TrackSettings(
-        region=_region(t, run),
+        region=boundary_of(t, run),
         lowest=round(t["airspace.band.lowest"]),
         highest=round(t["airspace.band.highest"]),
         reach=max(1, round(t["airspace.vertical_separation"] / LEVEL_STEP)),
@@ -59,7 +59,7 @@ def _rules(t: Terms, run: Run) -> TrackSettings:
     )
 
 
-def _region(t: Terms, run: Run) -> Polygons | None:
+def boundary_of(t: Terms, run: Run) -> Polygons | None:
     if not t.has(_BOUNDARY):
         return None
     if t.has(_BOUNDARY / "corners"):
