@@ -25,7 +25,8 @@ _RIGHT_TO_LEFT = "\u202b{}\u202c"
 def svg(figure: Figure) -> str:
     """Text stays text. A layer of many marks becomes an image."""
     for axes in figure.axes:
-        for layer in (*axes.lines, *axes.collections):
+        layers: list[Line2D | Collection] = [*axes.lines, *axes.collections]
+        for layer in layers:
             if _marks(layer) > _MOST_MARKS:
                 layer.set_rasterized(True)
     stream = io.StringIO()

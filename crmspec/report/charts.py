@@ -152,7 +152,7 @@ def log_axis(axes: Axes, which: Literal["x", "y"], low: float, high: float, most
     axis = axes.xaxis if which == "x" else axes.yaxis
     axes.set(**{f"{which}scale": "log", f"{which}lim": (low, high)})
     decades = math.log10(high / low)
-    steps = (1, 1.5, 2, 3, 4, 5, 7) if decades < 1.2 else (1, 2, 5) if decades < 2.8 else (1,)
+    steps: tuple[float, ...] = (1, 1.5, 2, 3, 4, 5, 7) if decades < 1.2 else (1, 2, 5) if decades < 2.8 else (1,)
     if most_ticks < 9 and decades * len(steps) > most_ticks:
         steps = (1, 3) if 2 * decades <= most_ticks else (1,)
     axis.set_major_locator(LogLocator(subs=steps, numticks=max(most_ticks, 3)))
@@ -202,7 +202,7 @@ def bars(
     along = np.asarray(sizes, float)[:, None] * np.array([0, 1, 1, 0])
     corners = np.stack([along, across] if level else [across, along], axis=-1)
     shape = PathPatch(Path.make_compound_path_from_polys(corners), facecolor=colour, linewidth=0, label=words)
-    (shape.sticky_edges.x if level else shape.sticky_edges.y).append(0)  # type: ignore[union-attr]
+    (shape.sticky_edges.x if level else shape.sticky_edges.y).append(0)
     axes.add_artist(shape)
     axes.update_datalim(corners.reshape(-1, 2))
     axes.autoscale_view()

@@ -23,15 +23,18 @@ class Figures:
         self._charts: dict[str, tuple[bytes, Callable[[], bytes]]] = {}
 
     def add(self, title: str, svg: bytes, png: Callable[[], bytes]) -> None:
-        """`title` may hold users' names. Of two charts with one title, the second ends in -2."""
-        words = re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", title).casefold())
+        """`title` may hold users' names. Of two charts with one title, the second ends in -2.
+
+        It may end in a location, which is left out where that is `all`.
+        """
+        words = re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", title.removesuffix(" all")).casefold())
         stem = "-".join(words)[:_LONGEST_NAME].rstrip("-")
         name = next(name for n in count(1) if (name := stem + f"-{n}" * (n > 1)) not in self._charts)
         self._charts[name] = svg, png
 
     def take_files(self) -> dict[str, bytes]:
         """Each chart is forgotten as soon as it is a PNG, which frees its memory."""
-        files = {}
+        files: dict[str, bytes] = {}
         for name in list(self._charts):
             svg, png = self._charts.pop(name)
             files |= {f"{name}.svg": svg, f"{name}.png": png()}

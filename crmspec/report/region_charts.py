@@ -75,7 +75,7 @@ def deviations_by_month(theme: Theme, rows: Sequence[DeviationRow]) -> str | Non
     dated = {charts.month_number(row["month"]): row for row in rows if row["month"]}
     if len(dated) < 2 or not any(row["reports"] for row in dated.values()):
         return None
-    series = {
+    series: dict[str, list[float]] = {
         "reports": [row["reports"] for row in dated.values()],
         "wrong_level_minutes": [row["minutes"] for row in dated.values()],
         "levels_crossed": [row["levels_crossed"] for row in dated.values()],

@@ -52,7 +52,7 @@ def entry_gaps(sample: TrafficSample) -> Floats:
     time, level, course = time[flown], level[flown], sample.network.links.course[link[flown]]
     order = np.lexsort((time, level, course))
     follows = (np.diff(course[order]) == 0) & (np.diff(level[order]) == 0)
-    return np.diff(time[order])[follows] / 60
+    return np.asarray(np.diff(time[order])[follows] / 60)
 
 
 def entry_spacing(theme: Theme, samples: Sequence[TrafficSample]) -> str | None:

@@ -30,7 +30,7 @@ def context(results: Results, theme: Theme) -> dict[str, object] | None:
     may_name = results.resolution.scenario.setting("report.attach_data")
     return {
         "samples": [_sample(details[names[0]], may_name, theme) | {"locations": names} for names in samples.values()],
-        "counts": [_counts(details[names[0]], theme) | {"locations": names} for names in counts.values()],
+        "counts": [_counts(details[names[0]], theme, names[0]) | {"locations": names} for names in counts.values()],
         "several": len(results.resolution.base) > 1,
         "most_rows": _MOST_ROWS,
     }
@@ -94,7 +94,7 @@ def _coverage(details: "TrafficDetails", theme: Theme) -> dict[str, object] | No
     }
 
 
-def _counts(details: "TrafficDetails", theme: Theme) -> dict[str, object]:
+def _counts(details: "TrafficDetails", theme: Theme, location: str) -> dict[str, object]:
     from crmspec.data.traffic import summary
     from crmspec.report.chapters.traffic.charts import passing_map, traffic_panels
 
@@ -114,8 +114,8 @@ def _counts(details: "TrafficDetails", theme: Theme) -> dict[str, object]:
         "period": [summary.date_of(day).isoformat() for day in (days[0], days[-1])],
         "types": [(name, percent(flown / hours, 2)) for name, (_, flown) in types[:6]],
         "type_count": len(types),
-        "panels": traffic_panels(theme, sample, exposure),
-        "map": passing_map(theme, sample.network, exposure),
+        "panels": traffic_panels(theme, sample, exposure, location),
+        "map": passing_map(theme, sample.network, exposure, location),
         "routes": [_cells(*row) for row in routes[:_MOST_ROWS]],
         "more_routes": len(routes) > _MOST_ROWS,
         "months": [_cells(*row) for row in summary.by_month(exposure)],

@@ -99,7 +99,7 @@ def passing_map(theme: Theme, network: Network, exposure: Exposure, location: st
         passings[one, other] += 0 if exposure.gate else by_link[link]
     busiest = summed(exposure.places).group_by("place").agg(pl.sum(counted)).filter(pl.col(counted) > 0)
     place, crossings = busiest.sort(counted, "place", descending=True).head(_MOST_PLACES).to_numpy().T
-    places = np.stack(place_positions(network, place), axis=1)
+    places = np.stack(place_positions(network, place), axis=1).astype(float)
     names = [charts.label(network.names[k], 12) if k < len(network.names) else "" for k in place[:_NAMED_PLACES]]
     rank = Counter[Coordinates]()
     for segment, count in passings.items():
