@@ -66,7 +66,6 @@ def replace_files(
     with _staging(folder) as staging:
         new = {name: staging / f"new-{n}-{Path(name).name}" for n, name in enumerate(files)}
         for name, content in files.items():
-            (folder / name).parent.mkdir(exist_ok=True)
             _write(new[name], content)
         renamed = dict(aside)
         leaving = [*renamed.values(), *stale, *(name for name in files if name not in renamed)]
@@ -79,6 +78,8 @@ def replace_files(
         ]
         moves += [(folder / name, folder / target) for name, target in aside]
         moves += [(new[name], folder / name) for name in files]
+        for name in files:
+            (folder / name).parent.mkdir(exist_ok=True)
         _move_all(moves)
 
 

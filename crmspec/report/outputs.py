@@ -1,6 +1,7 @@
 """The output folder: what goes into it, and what becomes of an earlier report."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import count
 from pathlib import Path
@@ -38,8 +39,13 @@ def write_outputs(
     aside = _set_aside(folder, files, written)
     aside += _outdated_tables(results, folder, files) + pictures.aside
     replace_files(folder, pictures.files | files, aside, pictures.stale)
-    written.paths = [folder / name for name in files] + [folder / figure_files.FOLDER] * bool(pictures.files)
+    written.paths = [folder / name for name in files]
     written.notes += pictures.notes
+    if pictures.files and report:
+        written.notes.append(f"The charts are also in {folder / figure_files.FOLDER}, as PNG and SVG.")
+    elif pictures.stale:
+        with suppress(OSError):  # It stays if it holds the user's files.
+            (folder / figure_files.FOLDER).rmdir()
     return written
 
 

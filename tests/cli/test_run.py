@@ -17,7 +17,7 @@ def run(tmp_path):
 
 
 def contents(folder):
-    return {path.name: path.read_bytes() for path in folder.iterdir()}
+    return {path.relative_to(folder).as_posix(): path.is_file() and path.read_bytes() for path in folder.rglob("*")}
 
 
 def test_the_verdict_table(run):
@@ -89,7 +89,8 @@ def test_without_pango_the_rest_is_still_written(tmp_path):
         "PYTHONPATH": os.pathsep.join([str(tmp_path / "broken"), os.environ.get("PYTHONPATH", "")])
     }
     result = cli_process("run", write(tmp_path, SIMPLE), cwd=tmp_path, env=environment)
-    assert set(contents(tmp_path / "out")) == {"results.json", "results.xlsx", "report.html", "report.outdated.pdf"}
+    written = {name.partition("/")[0] for name in contents(tmp_path / "out")}
+    assert written == {"results.json", "results.xlsx", "report.html", "report.outdated.pdf", "figures"}
     assert all(system in result.stderr for system in ("Linux", "macOS", "Windows"))
     assert result.returncode == 2
 

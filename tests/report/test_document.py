@@ -49,6 +49,10 @@ def test_two_runs_give_the_same_bytes(customised, tmp_path):
     copy = shutil.copytree(customised, tmp_path / "elsewhere", ignore=shutil.ignore_patterns("out"))
     for path in crmspec.render(assess(copy / "scenario.yaml"), tmp_path / "again"):
         assert path.read_bytes() == (customised / "out" / path.name).read_bytes()
+    first, again = (
+        {p.name: p.read_bytes() for p in out.glob("figures/*")} for out in (customised / "out", tmp_path / "again")
+    )
+    assert first == again and "risks-against-their-tls.png" in first
 
 
 def test_users_text_stays_text_and_the_page_is_self_contained(customised):

@@ -52,7 +52,7 @@ def test_stale_charts_go_and_users_files_stay(run, tmp_path):
     mine = {"edited.yours-1.svg", "edited-and-stale.svg", "new.yours-1.png", "notes.txt"}
     ours = {f"{stem}.{kind}": f"{kind} 2e-9" for stem in ("kept", "edited", "new") for kind in ("png", "svg")}
     assert files == ours | dict.fromkeys(mine, "mine")
-    assert len(notes) == 3
+    assert [note.split()[0] for note in notes] == ["Your", "Your", "Charts", "The"]
     # Without a report, the charts stay only as long as the results do.
     assert run(risk="2e-9") == (files, [])
     assert set(run(risk="3e-9")[0]) == mine
