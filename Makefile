@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-BENCHMARKS := run overlap tables tls analysis signing fitting traffic traffic_network longitudinal tracks
+BENCHMARKS := run overlap tables tls analysis signing fitting traffic traffic_network longitudinal tracks region
 
 .PHONY: setup system test lint report generated benchmarks swiss
 

@@ -93,6 +93,7 @@ class _TrafficCounter:
             counted.terms |= density_terms(sample, exposure)
             whole = self._with_coverage(_VERTICAL, list(self.sources), exposure)
             details.coverage = whole.coverage
+            counted.terms["traffic.days"] = whole.coverage.period.days
             counted.terms |= breakdown_terms(t, sample, exposure)
             counted.terms |= self.run.once(("traffic profile", id(exposure)), lambda: profile_terms(sample, flights))
             self._review(sample, exposure)
@@ -124,7 +125,7 @@ class _TrafficCounter:
         if problems or len(chosen) == len(self.sources):
             self._table("findings", id(sample), sample.findings.table)
         if problems:
-            raise DataError(*problems, tables=self.counted.tables)
+            raise DataError(*problems, tables=self.counted.tables, sample=sample)
         return sample
 
     def _exposure(self, sample: TrafficSample, spacing: SpacingChange | None) -> Exposure:
