@@ -1,12 +1,14 @@
 """The output folder: what goes into it, and what becomes of an earlier report."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import count
 from pathlib import Path
 
 from crmspec.atomic import Content, replace_files
 from crmspec.errors import InputError
+from crmspec.report import figure_files
 from crmspec.results.results import Results
 
 RESULTS, WORKBOOK, HTML, PDF = "results.json", "results.xlsx", "report.html", "report.pdf"
@@ -26,24 +28,37 @@ def write_outputs(
     """Everything is made before anything is replaced. The workbook and side tables come with a report."""
     written = Written()
     files: dict[str, Content] = dict(results.resolution.tables()) if report else {}
+    figures = figure_files.Figures()
     if report:
-        files |= _report_files(results, written, sign)
+        files |= _report_files(results, written, sign, figures)
     files[RESULTS] = results.to_json().encode()
-    _protect_inputs(results, folder, list(files))
+    pictures = figure_files.Change()
+    if report or not _unchanged(folder, files):
+        pictures = figure_files.change(folder, figures, results.resolution.scenario)
+    _protect_inputs(results, folder, [*files, *pictures.files])
     aside = _set_aside(folder, files, written)
-    replace_files(folder, files, aside + _outdated_tables(results, folder, files))
+    aside += _outdated_tables(results, folder, files) + pictures.aside
+    replace_files(folder, pictures.files | files, aside, pictures.stale)
     written.paths = [folder / name for name in files]
+    written.notes += pictures.notes
+    if pictures.files and report:
+        written.notes.append(f"The charts are also in {folder / figure_files.FOLDER}, as PNG and SVG.")
+    elif pictures.stale:
+        with suppress(OSError):  # It stays if it holds the user's files.
+            (folder / figure_files.FOLDER).rmdir()
     return written
 
 
-def _report_files(results: Results, written: Written, sign: Callable[[bytes], bytes] | None) -> dict[str, Content]:
+def _report_files(
+    results: Results, written: Written, sign: Callable[[bytes], bytes] | None, figures: figure_files.Figures
+) -> dict[str, Content]:
     from crmspec.report.attachments import attachments_for
     from crmspec.report.document import for_print, issue_date, report_html
     from crmspec.report.history import history_warnings
     from crmspec.report.pdf import PdfUnavailable, html_to_pdf
     from crmspec.report.workbook import results_workbook
 
-    html = report_html(results)
+    html = report_html(results, figures)
     files: dict[str, Content] = {WORKBOOK: results_workbook(results.data, html), HTML: html.encode()}
     written.notes += history_warnings(results.resolution.scenario)
     try:

@@ -12,7 +12,7 @@ from crmspec.report import document
 from tests.support import EXAMPLES, assess, write
 
 CHAPTERS = ["traffic", "tracks", "fleet", "fits", "deviations", "region"]
-SHARED = ["ui.html", "phrases.html"]
+SHARED = ["ui.html", "phrases.html", "chapters/region_figures.html"]
 NAMES_OF_RISKS = "{% macro assessment(title) %}я{% endmacro %}"
 # Markup, entities and the places for values are not words.
 WORD = re.compile(r"<[^>]*>?|^[^<]*\">|&\w+;|%[.\d]*[sdfg]|([A-Za-z]+)")

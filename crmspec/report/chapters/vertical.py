@@ -32,14 +32,14 @@ def context(results: Results, theme: Theme) -> dict[str, object] | None:
         return None
     graph = results.resolution.base[worst_location(results, "vertical_technical")].graph
     figures = []
-    curves = {name.upper(): found for name in ("tve", "ase", "aad") if (found := graph.value(f"height_keeping.{name}"))}
+    curves = {name: found for name in ("tve", "ase", "aad") if (found := graph.value(f"height_keeping.{name}"))}
     if curves:
         separation = graph.value("airspace.vertical_separation")
-        uri = densities(theme, curves, 1.2 * separation, "ft", ("Next level", separation))
+        uri = densities(theme, curves, 1.2 * separation, "ft", ("next_level", separation))
         figures.append((uri, "height_keeping"))
     if deviation := graph.value("vertical.track_keeping"):
         reach = 7 * float(sd_of(deviation)) + abs(float(mean_of(deviation)))
-        uri = densities(theme, {"Track keeping": deviation}, reach, "NM", None)
+        uri = densities(theme, {"track_keeping": deviation}, reach, "NM", None)
         figures.append((uri, "track_keeping"))
     return {
         "risk": risk_view(results, "vertical_technical", theme),
