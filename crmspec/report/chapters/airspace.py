@@ -5,6 +5,7 @@ from crmspec.report import airspace_drawings as drawings
 from crmspec.report.network_check import has_map
 from crmspec.report.theme import Theme
 from crmspec.resolve.graph import Graph, Terms
+from crmspec.resolve.projection import asks_for
 from crmspec.resolve.rules.lateral import route_pairs
 from crmspec.resolve.rules.steady_flow import routes_of
 from crmspec.resolve.rules.vertical import FLOWS
@@ -20,7 +21,7 @@ def context(results: Results, theme: Theme) -> dict[str, object] | None:
         (
             name,
             titles[name].value("title", "") if name in titles else "",
-            ", ".join(a.title.lower() for a in ASSESSMENTS.values() if a.section in resolved.graph.sections),
+            ", ".join(a.title.lower() for a in ASSESSMENTS.values() if asks_for(a.section, resolved.graph)),
         )
         for name, resolved in locations.items()
     ]
