@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import polars as pl
@@ -10,7 +10,6 @@ import polars as pl
 from crmspec.data.names import fold, value_key
 from crmspec.data.tables import Column, Parsed, Table, TableOptions, raise_problems, read_tables
 from crmspec.data.tables.calendars import common_year
-from crmspec.data.tables.totals import without_totals
 from crmspec.errors import InputError, Problem, suggestion
 from crmspec.formatting import listing
 from crmspec.inputs import InputFile
@@ -93,7 +92,7 @@ class Year:
 def read_accidents(files: Sequence[InputFile], options: TableOptions, selection: Selection) -> Accidents:
     """A row is one involvement, or as many as its count says."""
     found, problems = Accidents(), list[Problem]()
-    tables = [_without_totals(table) for table in read_tables(files, _ACCIDENT_COLUMNS, options)]
+    tables = read_tables(files, _ACCIDENT_COLUMNS, options)
     for table in tables:
         problems += _add(found, table, selection)
     raise_problems(problems)
@@ -101,12 +100,6 @@ def read_accidents(files: Sequence[InputFile], options: TableOptions, selection:
     for column, wanted in dict.fromkeys([*selection.where, *selection.where_not, *in_regions]):
         found.warnings += _idle_values(tables, column, wanted)
     return found
-
-
-def _without_totals(table: Table) -> Table:
-    for column in ("category", "phase", "date", "year"):
-        table = without_totals(table, column)
-    return table
 
 
 def _add(found: Accidents, whole: Table, selection: Selection) -> list[Problem]:
@@ -124,7 +117,7 @@ def _add(found: Accidents, whole: Table, selection: Selection) -> list[Problem]:
     categories = _names(table, "category", selection.categories, problems)
     phases = _names(table, "phase", selection.phases, problems, selection.phase_groups)
     counts = _counts(table, found, problems)
-    found.warnings += _unread_columns(table, counts)
+    _note_unread(table, counts)
     if problems:
         return problems
     frame = pl.DataFrame({"category": categories, "phase": phases, "year": years, "count": counts})
@@ -205,27 +198,21 @@ def _counts(table: Table, found: Accidents, problems: list[Problem]) -> pl.Serie
     return pl.repeat(1.0, len(table), eager=True)
 
 
-def _unread_columns(table: Table, counts: pl.Series) -> Iterator[str]:
+def _note_unread(table: Table, counts: pl.Series) -> None:
     """Signs that rows are counted which should not be. Each such row loosens the targets."""
     count, undated = table.heading("count"), not (table.has("date") or table.has("year"))
     for heading in table.others:
         if undated and _PERHAPS_DATES.search(heading.text):
-            yield (
-                f'The rows of {table.name} are not checked against the period. If "{heading.text}" dates them, '
-                "name it in `columns`."
-            )
+            fix = f'If "{heading.text}" dates them, name it in `columns`. If not, list it under `ignore_columns`.'
+            table.note("unread-date", "The rows are not checked against the period.", fix)
         if not _OF_DEATHS.fullmatch(heading.stem):
             continue
         if count and heading.stem in _FATAL_COUNTS and "fatal" not in count.stem:
-            yield (
-                f'"{count.text}" is taken to count the fatal involvements in {table.name}. If "{heading.text}" does, '
-                "name it in `columns`."
-            )
+            fix = f'If "{heading.text}" does, name it in `columns`. If not, list it under `ignore_columns`.'
+            table.note("unread-count", f'"{count.text}" is taken to count the fatal involvements.', fix)
         elif harmless := (table.text(heading).str.contains(_NO_DEATH) & (counts > 0)).sum():
-            yield (
-                f'"{heading.text}" shows no death in {harmless:,} of the rows of {table.name}, which count as fatal '
-                "all the same. If they are not, leave them out with `where_not`."
-            )
+            message = f'"{heading.text}" shows no death in {harmless:,} of the rows, which count as fatal all the same.'
+            table.note("not-fatal", message, "If they are not, leave them out with `where_not`.")
 
 
 def _column(table: Table, column: str) -> pl.Series:
@@ -266,7 +253,7 @@ def read_series(files: Sequence[InputFile], options: TableOptions, with_events: 
     """A row for each year, with its exposure and, if asked for, its events."""
     series: dict[int, Year] = {}
     problems: list[Problem] = []
-    for table in (without_totals(table, "year") for table in read_tables(files, _SERIES_COLUMNS, options)):
+    for table in read_tables(files, _SERIES_COLUMNS, options):
         if with_events and not table.has("events"):
             message = "has no column of events. Add one, or count them from the accident table with `categories`."
             raise InputError(table.problem(message, table.source.header_row or None))

@@ -10,7 +10,6 @@ import polars as pl
 
 from crmspec.data.tables import Column, Table, TableOptions, raise_problems, ranges, read_tables, unread
 from crmspec.data.tables.checks import implausible, leniently
-from crmspec.data.tables.totals import without_totals
 from crmspec.errors import Problem
 from crmspec.inputs import InputFile
 
@@ -109,7 +108,7 @@ def _shipped() -> Mapping[str, AircraftType]:
 def _read(files: Sequence[InputFile], options: TableOptions) -> dict[str, AircraftType]:
     types: dict[str, AircraftType] = {}
     problems: list[Problem] = []
-    for table in (without_totals(table, "type") for table in read_tables(files, _COLUMNS, options)):
+    for table in read_tables(files, _COLUMNS, options):
         measures, faults = read_measures(table)
         problems += faults + table.gaps("type")
         if not measures and not table.has("group"):

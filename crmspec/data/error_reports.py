@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from crmspec.data.lhd.headings import LOCATION
-from crmspec.data.tables import Column, Table, TableOptions, raise_problems, ranges, read_tables
+from crmspec.data.tables import Column, TableOptions, raise_problems, ranges, read_tables
 from crmspec.data.tables.checks import implausible
-from crmspec.data.tables.totals import without_totals
+from crmspec.data.tables.unread import note_counts
 from crmspec.errors import Position, Problem
 from crmspec.inputs import InputFile
 
@@ -31,12 +31,12 @@ def read_error_reports(
 ) -> tuple[ErrorReport, ...]:
     reports: list[ErrorReport] = []
     problems: list[Problem] = []
-    for table in map(without_totals, read_tables(files, (_DATE, LOCATION, size), options)):
+    for table in read_tables(files, (_DATE, LOCATION, size), options):
         if len(reports) + len(table) > MOST_REPORTS:
             raise table.file.error(f"takes the reports past the limit of {MOST_REPORTS:,}. Give `events` instead.")
         sizes = table.quantities(size.name)
         problems += sizes.problems() + implausible(table, sizes, plausible)
-        _note_counts(table)
+        note_counts(table)
         cells = zip(table.rows, table.known("date"), table.known("location"), sizes.values.abs(), strict=True)
         reports += [
             ErrorReport(Position(table.name, row), date, location, value, plausible.unit)
@@ -44,17 +44,3 @@ def read_error_reports(
         ]
     raise_problems(problems)
     return tuple(reports)
-
-
-def _note_counts(table: Table) -> None:
-    for heading in table.others:
-        counts = (
-            heading.words & {"count", "frequency"} or heading.words >= {"number", "event"} or heading.stem == "events"
-        )
-        if (
-            counts
-            and heading.stem not in ("eventno", "eventnumber")
-            and (table.sample(heading, MOST_REPORTS) != "1").any()
-        ):
-            message = f'The column "{heading.text}" is not read, and may count events. Each row is taken as one.'
-            table.note("unread-events", message, "Give each event a row, or list the column under `ignore_columns`.")

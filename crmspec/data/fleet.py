@@ -7,7 +7,6 @@ from typing import Literal
 
 from crmspec.data.aircraft_types import DIMENSION_COLUMNS, TYPE_COLUMN, AircraftType, read_measures
 from crmspec.data.tables import Column, Table, TableOptions, raise_problems, read_tables
-from crmspec.data.tables.totals import without_totals
 from crmspec.errors import InputError, Problem
 from crmspec.inputs import InputFile
 
@@ -86,7 +85,7 @@ def mean_dimensions(weights: Mapping[str, float], types: Mapping[str, AircraftTy
 
 def read_fleet(files: Sequence[InputFile], options: TableOptions) -> Fleet:
     """A type may be on several rows, as when each State sends a table: its flights and hours add up."""
-    tables = [without_totals(table, "type") for table in read_tables(files, _COLUMNS, options)]
+    tables = read_tables(files, _COLUMNS, options)
     problems = [problem for table in tables for problem in _untyped(table)]
     bases = [basis for basis in ("flights", "flight_time") if all(table.has(basis) for table in tables)]
     # A column that only its words matched must not stop a table that has the other one.

@@ -10,7 +10,6 @@ from crmspec.data.fleet import shares
 from crmspec.data.names import group_key
 from crmspec.data.tables import Column, Table, TableOptions, raise_problems, ranges, read_tables, unread
 from crmspec.data.tables.checks import implausible
-from crmspec.data.tables.totals import without_totals
 from crmspec.errors import Problem
 from crmspec.inputs import InputFile
 
@@ -65,7 +64,7 @@ class Group:
 
 def read_groups(files: Sequence[InputFile], options: TableOptions) -> list[Group]:
     """Either every group has a weight, or none has."""
-    tables = [without_totals(table, "group") for table in read_tables(files, _COLUMNS, options)]
+    tables = read_tables(files, _COLUMNS, options)
     weighted = any(table.known("weight").is_not_null().any() for table in tables)
     groups: dict[str, Group] = {}
     problems: list[Problem] = []

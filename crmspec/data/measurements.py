@@ -12,7 +12,6 @@ from crmspec.data.aircraft_types import GROUP_HEADINGS
 from crmspec.data.names import fold, group_key
 from crmspec.data.tables import Column, Table, TableOptions, raise_problems, ranges, read_tables, unread
 from crmspec.data.tables.checks import implausible
-from crmspec.data.tables.totals import without_totals
 from crmspec.errors import Problem
 from crmspec.inputs import InputFile
 
@@ -64,9 +63,10 @@ class MeasuredErrors:
 def read_ase(files: Sequence[InputFile], options: TableOptions) -> MeasuredErrors:
     """In feet. A group that is named but never measured has no values."""
     frames, problems = [], []
-    for table in (without_totals(as_read, "group") for as_read in read_tables(files, _ASE_COLUMNS, options)):
+    for table in read_tables(files, _ASE_COLUMNS, options):
         names = table.parse("group", group_key, "a group", pl.String).values
         ase = table.quantities("ase")
+        unread.note_counts(table)
         problems += ase.problems() + implausible(table, ase, ranges.ALTIMETRY_ERROR)
         if (nameless := names.is_null() & ase.values.is_not_null()).any():
             problems += table.filter(nameless).gaps("group")
@@ -89,7 +89,7 @@ def read_cross_track(files: Sequence[InputFile], options: TableOptions) -> Measu
     """In NM to the right of each aircraft's own track, as one group with no name."""
     problems: list[Problem] = []
     tables = read_tables(files, _CROSS_TRACK_COLUMNS, options)
-    errors = [_signed(without_totals(table), problems) for table in tables]
+    errors = [_signed(table, problems) for table in tables]
     raise_problems(problems)
     raise_problems(
         table.problem(fault)
@@ -104,6 +104,7 @@ def _signed(table: Table, problems: list[Problem]) -> pl.Series:
     errors = table.quantities("cross_track")
     problems += errors.problems() + implausible(table, errors, ranges.CROSS_TRACK)
     unread.note_unread(table, [_SIDE])
+    unread.note_counts(table)
     if not table.has("side"):
         return errors.values
     sides = table.parse("side", lambda text: _SIDES.get(fold(text)), "a side. Write left or right")

@@ -75,16 +75,23 @@ class FileAccount:
     """One reading of one file."""
 
     tables: dict[str, TableAccount] = field(default_factory=dict)
+    # The names under the scenario's keys for what to ignore that have matched something, each with its key.
+    obeyed: set[tuple[str, str]] = field(default_factory=set)
+
+    def obey(self, key: str, names: Iterable[str]) -> None:
+        self.obeyed.update((key, name) for name in names)
 
     def table(self, within: str, header_row: int = 0, first_column: int = 0) -> TableAccount:
         return self.tables.setdefault(f"{within}:{header_row}:{first_column}", TableAccount(within, header_row))
 
     def stored(self) -> str:
         """For a cache that keeps what was read, and must `restore` the account with it."""
-        return json.dumps(asdict(self)["tables"], default=sorted)
+        return json.dumps(asdict(self), default=sorted)
 
     def restore(self, stored: str) -> None:
-        for key, table in json.loads(stored).items():
+        account = json.loads(stored)
+        self.obeyed.update(map(tuple, account["obeyed"]))
+        for key, table in account["tables"].items():
             table["rows_left"] = {reason: set(rows) for reason, rows in table["rows_left"].items()}
             table["notes"] = [Note(**note | {"rows": set(note["rows"])}) for note in table["notes"]]
             self.tables[key] = TableAccount(**table)
@@ -98,6 +105,9 @@ class Ledger:
 
     def account(self, file: InputFile, options: Hashable, kind: Hashable) -> FileAccount:
         return self._accounts.setdefault(file, {}).setdefault((options, kind), FileAccount())
+
+    def obeyed(self, file: InputFile) -> set[tuple[str, str]]:
+        return {name for account in self._accounts.get(file, {}).values() for name in account.obeyed}
 
     def tables(self, file: InputFile, options: Hashable) -> list[TableAccount]:
         """Without the sheets that this reading skipped and another one read, as one workbook may hold many tables."""

@@ -23,12 +23,16 @@ class TableRead:
 
 @dataclass(frozen=True)
 class Request:
-    """`missed` are the files that its glob nearly matches, each with whether it may hold more data."""
+    """`missed` are the files that its glob nearly matches, each with whether it may hold more data.
+
+    `to_ignore` has the names that should match a file, a sheet or a column, each with its key.
+    """
 
     files: tuple[InputFile, ...]
     options: Hashable
     missed: tuple[tuple[str, bool], ...]
     bears_risk: bool
+    to_ignore: tuple[tuple[str, str], ...] = ()
 
 
 @dataclass
@@ -78,6 +82,7 @@ class Requests:
                         TableRead(name, table.header_row or None, table.rows, columns, tuple(table.not_read()))
                     )
                     notes.setdefault((name, request.bears_risk), []).extend(table.notes)
+            account.warnings += self._idle_names(request)
             for name, may_hold_more in request.missed:
                 if name not in self.inputs:
                     account.read.append(TableRead(name, None, 0, (), ("all of it: the pattern does not match it",)))
@@ -85,6 +90,16 @@ class Requests:
         for (name, bears_risk), of_table in notes.items():
             account.add(name, of_table, bears_risk)
         return TablesAccount(list(dict.fromkeys(account.read)), account.caveats, list(dict.fromkeys(account.warnings)))
+
+    def _idle_names(self, request: Request) -> list[str]:
+        if not any(self.ledger.tables(file, request.options) for file in request.files):
+            return []
+        obeyed = {name for file in request.files for name in self.ledger.obeyed(file)}
+        return [
+            f'{request.files[0].name}: "{name}" in `{key}` matches nothing. Check its spelling, or remove it.'
+            for key, name in request.to_ignore
+            if (key, name) not in obeyed
+        ]
 
 
 _MISSED = Note(

@@ -52,9 +52,13 @@ def delimited(rows, **dialect):
 
 def read(files, columns=COLUMNS, **options):
     """The tables, and the account that a source would be given."""
+    return read_with(lambda files, stated: read_tables(files, columns, stated), files, **options)
+
+
+def read_with(reader, files, **options):
     stated = TableOptions(**options)
-    tables = read_tables(files, columns, stated)
-    return tables, Requests(stated.ledger, made={Request(tuple(files), stated, (), True): None}).account()
+    found = reader(files, stated)
+    return found, Requests(stated.ledger, made={Request(tuple(files), stated, (), True): None}).account()
 
 
 def events(tables):

@@ -1,11 +1,16 @@
-"""Invented clean tables, dressed in random mixtures of the ways in which people word headings and write cells."""
+"""Invented clean tables, dressed in random mixtures of the ways in which people word headings and write cells.
+
+They are laid out by hand too, and assessed together.
+"""
 
 import datetime
 import random
+from functools import partial
 
 import pytest
 
 from tests.support import assess, close
+from tests.tables.layouts import delimited, workbook
 
 SCENARIO = """format: 1
 airspace:
@@ -88,7 +93,7 @@ def other_zone(table, rng):
 def unsettled_zone(table, rng):
     if "time" in table and rng.random() < 0.3:
         rename(table, "time", "Time (CST)")
-        return "caveat time-zone"
+        return "time-zone"
     return None
 
 
@@ -174,32 +179,44 @@ HABITS = [
 ]
 
 
-def figures(folder, tables):
+def plainly(header, rows):
+    return delimited([header, *rows], delimiter="\t").encode()
+
+
+def by_hand(rng, header, rows):
+    """With some of the habits of layout. The content tells a workbook, whatever the file's ending."""
+    above = rng.choice([[], [["Return for 2024"], []]])
+    again = rng.choice([[], [[], header]])
+    below = rng.choice([[], [[], ["Prepared by the safety office"]], [["Total", len(rows)]]])
+    sheet = [*above, header, *rows[:2], *again, *rows[2:], *below]
+    return rng.choice([workbook({"a": sheet, "March": [["NIL"]]}), delimited(sheet, delimiter=";").encode()])
+
+
+def figures(folder, tables, lay_out=plainly):
     (folder / "waypoints.csv").write_text("name,lat,lon\nALPHA,10,-20\nBRAVO,18,-20\n")
     (folder / "scenario.yaml").write_text(SCENARIO)
     for name, table in tables.items():
         rewrite(table, datetime.timedelta, lambda time: str(time)[:-3])
-        rows = [table, *zip(*table.values(), strict=True)]
-        text = "\n".join("\t".join("" if cell is None else str(cell) for cell in row) for row in rows)
-        (folder / f"{name}.csv").write_text(text, encoding="utf-8")
-    terms = assess(folder / "scenario.yaml")["locations"]["all"]["terms"]
-    return [terms[name]["value"] for name in TERMS]
+        rows = [["" if cell is None else str(cell) for cell in row] for row in zip(*table.values(), strict=True)]
+        (folder / f"{name}.csv").write_bytes(lay_out(list(table), rows))
+    results = assess(folder / "scenario.yaml")
+    caveats = [f"{each['id']} {each['remedy']}" for each in results["caveats"] if each["id"].endswith(("-csv", "-a"))]
+    return [results["locations"]["all"]["terms"][name]["value"] for name in TERMS], caveats
 
 
 @pytest.fixture(scope="module")
 def clean(tmp_path_factory):
-    found = figures(tmp_path_factory.mktemp("clean"), clean_tables())
+    found, _ = figures(tmp_path_factory.mktemp("clean"), clean_tables())
     # Four flights of an hour. Only the second and third meet, and one approval of the four has ended.
     assert found[:3] == [4, 1, 0.75]
     return found
 
 
 @pytest.mark.parametrize("seed", range(30))
-def test_a_dressed_table_gives_the_clean_result_or_names_the_cause(tmp_path, clean, notes, seed):
+def test_a_dressed_table_gives_the_clean_result_or_names_the_cause(tmp_path, clean, seed):
     rng, tables = random.Random(seed), clean_tables()
     causes = [habit(table, rng) for table in tables.values() for habit in HABITS if rng.random() < 0.5]
-    dressed = figures(tmp_path, tables)
-    caveats = [note for note in notes if note.startswith("caveat")]
+    dressed, caveats = figures(tmp_path, tables, partial(by_hand, rng))
     if causes := list(filter(None, causes)):
         assert all(any(cause in caveat for caveat in caveats) for cause in causes)
     else:

@@ -13,9 +13,11 @@ from dataclasses import dataclass, field
 
 import pytest
 
-from tests.tables.layouts import HEADER, Styled, delimited, events, read, workbook
+from crmspec.data.lhd.reports import read_reports
+from tests.tables.layouts import HEADER, Styled, delimited, events, read, read_with, workbook
 
 REFERENCE, DATE, PLACE, LEVEL, DURATION, CATEGORY = range(6)
+METRES = {"FL291": 8900, "FL301": 9200, "FL331": 10100, "FL341": 10400, "FL371": 11300}
 
 
 @dataclass
@@ -73,6 +75,38 @@ def typed_as_minutes_and_seconds(draft):
 
 
 @habit
+def metric_levels(draft):
+    write = draft.chance.choice([str, "{} m".format, lambda metres: f"S{metres // 10:04}"])
+    for row in draft.blocks[-1].rows:
+        row[LEVEL] = write(METRES[row[LEVEL]])
+
+
+@habit
+def other_calendar(draft):
+    form = draft.chance.choice(["{year}年{month}月{day}日", "{day}/{month}/2567", "令和6年{month}月{day}日"])
+    for row in draft.chance.choice(draft.blocks).rows:
+        year, month, day = map(int, row[DATE].split("-"))
+        row[DATE] = form.format(year=year, month=month, day=day)
+
+
+@habit
+def longer_headings(draft):
+    header = draft.chance.choice(draft.blocks).header
+    header[DATE] = draft.chance.choice(["Date of deviation", "Fecha del evento"])
+    header[LEVEL] = draft.chance.choice(["Last cleared flight level", "Nivel de vuelo autorizado"])
+    wording = draft.chance.choice(["Total time of deviation", "Duration at incorrect level", "Durée de l'écart"])
+    header[DURATION] = header[DURATION].replace("duration", wording)
+
+
+@habit
+def minutes_and_seconds_in_words(draft):
+    block = draft.blocks[0]
+    if not block.below and not isinstance(block.rows[0][DURATION], Styled):
+        for row in block.rows:
+            row[DURATION] = "{} min {} s".format(*divmod(row[DURATION], 60))
+
+
+@habit
 def ditto_marks(draft):
     mark = draft.chance.choice(['"', "idem", "〃", "-do-"])
     for block in draft.blocks:
@@ -103,6 +137,15 @@ def remarks(draft):
 
 
 @habit
+def column_that_is_not_understood(draft):
+    for block in draft.blocks if draft.chance.random() < 0.4 else ():
+        block.header.append("FLs passed")
+        for row in block.rows:
+            row.append(draft.chance.randrange(3))
+        draft.causes.append("FLs passed")
+
+
+@habit
 def columns_in_another_order(draft):
     block = draft.blocks[-1]
     for row in (block.header, *block.rows, *block.below):
@@ -112,7 +155,7 @@ def columns_in_another_order(draft):
 @habit
 def units_under_the_headings(draft):
     block = draft.chance.choice(draft.blocks)
-    block.header[DURATION], _, unit = block.header[DURATION].partition(" ")
+    block.header[DURATION], _, unit = block.header[DURATION].rpartition(" ")
     block.rows.insert(0, [""] * DURATION + [unit])
 
 
@@ -194,7 +237,7 @@ def invented_reports(chance):
             f"R{n}",
             f"2024-{n // 2 + 3:02}-17",
             chance.choice(["North", "South"]),
-            f"FL{chance.randrange(290, 420, 10)}",
+            chance.choice(list(METRES)),
             chance.randrange(30, 900, 30),
             chance.choice("DE"),
         ]
@@ -202,7 +245,7 @@ def invented_reports(chance):
     ]
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(80))
 def test_a_dressed_table_gives_the_clean_result(file, seed):
     chance = random.Random(seed)
     clean = invented_reports(chance)
@@ -210,7 +253,8 @@ def test_a_dressed_table_gives_the_clean_result(file, seed):
     worn = [each for each in HABITS if chance.random() < 0.35]
     for each in worn:
         each(draft)
-    tables, account = read([file(*saved(draft))], **draft.options)
+    files = [file(*saved(draft))]
+    tables, account = read(files, **draft.options)[0], read_with(read_reports, files, **draft.options)[1]
     names = [each.__name__ for each in worn]
     assert events(tables) == clean, names
     said = " ".join([*account.warnings, *(caveat.reason for caveat in account.caveats)])

@@ -100,6 +100,10 @@ def test_refusals(tmp_path, text, settings, message):
     assert message in refusal(derivation(tmp_path, text), *table(settings))
 
 
+def caveats(results):
+    return " ".join(f"{each['reason']} {each['remedy']}" for each in results["caveats"])
+
+
 @pytest.mark.parametrize(
     ("text", "settings", "message"),
     [
@@ -111,9 +115,9 @@ def test_refusals(tmp_path, text, settings, message):
 )
 def test_rows_that_may_not_belong_are_reported_until_they_are_dealt_with(tmp_path, text, settings, message):
     path = derivation(tmp_path, text)
-    assert any(message in warning for warning in assess(path)["warnings"])
+    assert message in caveats(assess(path))
     results = assess(path, *table(settings))
-    assert not any(message in warning for warning in results["warnings"])
+    assert caveats(results) == ""
     assert observed(results) == {"terrain.observed.ils": 1}
 
 

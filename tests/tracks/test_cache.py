@@ -8,6 +8,7 @@ import pytest
 from crmspec.data.tracks import cache, runner
 from crmspec.data.tracks.settings import TrackSettings
 from crmspec.data.tracks.survey import Work, survey
+from crmspec.progress import Progress
 from tests.tracks.invented import contents, counted, crowd, save, source
 
 DAY = crowd(5, count=12, seconds=600)
@@ -30,6 +31,16 @@ def test_a_rerun_reads_and_counts_nothing(tmp_path, first):
     second = again(tmp_path)
     assert second.work == Work(0, 0, 2)
     assert contents(second) == contents(first)
+
+
+def test_progress_counts_all_the_parts_on_a_first_run_and_a_rerun(tmp_path, monkeypatch):
+    shown = []
+    monkeypatch.setattr(Progress, "update", lambda _, state: shown.append(state))
+    save(tmp_path, DAY)
+    for _ in range(2):
+        again(tmp_path)
+    expected = [f"{done} of 2 parts, {new} of them new" for done, new in ((1, 1), (2, 2), (1, 0), (2, 0))]
+    assert [state for state in shown if "parts" in state] == expected
 
 
 def test_an_added_day_is_all_that_is_counted(tmp_path, first):

@@ -111,12 +111,14 @@ RISK_FIELDS = (
         "a default duration is taken",
         "duration, time, long, length, period, elapsed, minute, second, wrong",
         r"[0-9]|(?i)min|sec|seg|hour|hora|heure",
+        adds_up=True,
     ),
     RiskField(
         "levels_crossed",
         "no level counts as crossed unless there is a rate",
         "crossed, crossing, cross, passed",
         r"^[0-9]{1,2}(\.0)?$",
+        adds_up=True,
     ),
     RiskField(
         "events",

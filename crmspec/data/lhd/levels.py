@@ -6,7 +6,7 @@ import polars as pl
 
 from crmspec import units
 from crmspec.data.tables import Parsed, Table, ranges
-from crmspec.data.tables.checks import leniently
+from crmspec.data.tables.checks import leniently, set_aside
 from crmspec.data.tables.flight_levels import HIGHEST_METRES, METRIC_LEVELS
 
 # An emergency descent ends at about 10,000 ft.
@@ -29,7 +29,23 @@ def read_heights(table: Table) -> tuple[dict[str, Parsed], list[str]]:
         for unit, rows in (("feet", bare & ~in_metres), ("metres where the levels are", in_metres))
         if (rows & deviation.values.is_not_null()).any()
     ]
-    return {"cleared_level": cleared, "observed_level": observed, "deviation": deviation}, assumptions
+    heights = {"cleared_level": cleared, "observed_level": observed, "deviation": deviation}
+    return _without_contradictions(table, heights), assumptions
+
+
+def _without_contradictions(table: Table, heights: dict[str, Parsed]) -> dict[str, Parsed]:
+    """A column that only its words matched may be something else, so it gives way to the others."""
+    name = next((name for name in reversed(heights) if name in table.source.header.by_words), None)
+    if name is None:
+        return heights
+    stated, apart = (
+        heights["deviation"].values.abs(),
+        heights["observed_level"].values - heights["cleared_level"].values,
+    )
+    # Of two numbers of whole levels, the larger is taken later.
+    whole = (stated.round() % 1000 == 0) & (apart.round() % 1000 == 0)
+    differ = ((stated - apart.abs()).abs() >= ranges.HEIGHT_DEVIATION.low) & ~whole
+    return heights | {name: set_aside(table, heights[name], differ, "contradicts the other heights of its row")}
 
 
 def _doubt_levels(table: Table, cleared: Parsed, observed: Parsed) -> None:

@@ -15,8 +15,7 @@ from crmspec.data.lhd.headings import COLUMNS, RISK_FIELDS
 from crmspec.data.lhd.levels import read_heights
 from crmspec.data.names import fold, term_segment
 from crmspec.data.tables import Parsed, Table, TableOptions, instants, raise_problems, ranges, read_tables
-from crmspec.data.tables.checks import implausible, leniently
-from crmspec.data.tables.totals import without_totals
+from crmspec.data.tables.checks import implausible, leniently, set_aside
 from crmspec.data.tables.unread import note_unread
 from crmspec.errors import Position, Problem
 from crmspec.inputs import InputFile
@@ -81,7 +80,7 @@ class LhdReports:
 
 def read_reports(files: Sequence[InputFile], options: TableOptions) -> LhdReports:
     """A cell that cannot be read is kept as a fault of its report, since a decision may amend or exclude it."""
-    tables = [without_totals(table) for table in read_tables(files, COLUMNS, options)]
+    tables = read_tables(files, COLUMNS, options)
     raise_problems(problem for table in tables for problem in _not_reports(table))
     if sum(map(len, tables)) > MOST_REPORTS:
         raise files[0].error(f"holds more than the limit of {MOST_REPORTS:,} reports. Assess a shorter period.")
@@ -141,6 +140,11 @@ def _rows(table: Table, heights: Mapping[str, Parsed]) -> list[LhdReport]:
     }
     limits = {"duration": ranges.DURATION, "levels_crossed": ranges.LEVELS_CROSSED}
     parsed = {name: leniently(table, name, read, limits.get(name)) for name, read in readers.items()} | dict(heights)
+    if "rate" in table.source.header.by_words:
+        lacks = {name: column.values.is_null() for name, column in parsed.items()}
+        no_size = lacks["deviation"] & lacks["levels_crossed"] & (lacks["cleared_level"] | lacks["observed_level"])
+        why = "has no deviation or count of levels crossed beside it"
+        parsed["rate"] = set_aside(table, parsed["rate"], no_size & (parsed["rate"].values != 0), why)
     implausible(table, parsed["rate"], ranges.VERTICAL_RATE)
     implausible(table, parsed["events"], ranges.EVENTS_IN_A_REPORT)
     columns = {name: column.values.to_list() for name, column in parsed.items()}

@@ -14,7 +14,6 @@ from crmspec.data.tables import Column, Parsed, Table, TableOptions, raise_probl
 from crmspec.data.tables.calendars import common_year, in_western_form, is_surely_buddhist
 from crmspec.data.tables.checks import implausible, leniently, with_caveats
 from crmspec.data.tables.clock import FIRST_YEAR, LAST_YEAR, month_number
-from crmspec.data.tables.totals import without_totals
 from crmspec.errors import Position, Problem
 from crmspec.inputs import InputFile
 
@@ -127,7 +126,7 @@ def read_returns(files: Sequence[InputFile], options: TableOptions) -> list[Retu
     returns: list[Return] = []
     problems: list[Problem] = []
     for table in read_tables(files, _COLUMNS, options):
-        returns += _rows(without_totals(table), problems)
+        returns += _rows(table, problems)
     timed = any(entry.hours is not None for entry in returns)
     located = any(entry.location for entry in returns)
     seen: dict[tuple[str, str], Return] = {}

@@ -9,7 +9,7 @@ import polars as pl
 
 from crmspec.data.table_account import FileAccount, TableAccount
 from crmspec.data.tables import delimited
-from crmspec.data.tables.columns import Column, Header
+from crmspec.data.tables.columns import Column, Header, named, read_heading
 from crmspec.data.tables.grid import HAND_MADE_ROWS, Grid, Shapes, is_value, looks_like_data, without_empty_rows
 from crmspec.data.tables.headers import Start, check_header, find_header, start_at
 from crmspec.data.tables.later_headers import is_same_kind, until_next_header
@@ -140,6 +140,9 @@ class TableBlock:
             self._frames,
             entry,
         )
+        titles = grid.head[: max(start.row - start.depth, 0)]
+        filled = {number: [cell for cell in row if cell] for number, row in enumerate(titles, 1)}
+        self.source.asides.update({number: " ".join(cells) for number, cells in filled.items() if 0 < len(cells) < 3})
         # The rows are tidied before a date from the name joins them.
         self._as_written = replace(self.source, header=start.header)
         self._marked = MarkedCells(self._as_written, grid.marks, grid.first_column) if grid.marks else None
@@ -155,6 +158,8 @@ class TableBlock:
         account, start = self.source.account, self._start
         read = {heading.index for heading in start.header.found.values()}
         account.columns = list(self.source.header.found)
+        headings = [read_heading(start.cells[index], index) for index in start.ignored]
+        self._file_account.obey("ignore_columns", [t for t in self.source.options.ignore_columns if named(t, headings)])
         for index, cell in enumerate(start.cells):
             if cell and index not in read:
                 reason = "ignored, as the scenario says" if index in start.ignored else "not a known heading"
@@ -216,7 +221,7 @@ class TableBlock:
         self._check_width(frame)
         if marked:
             frame = marked.unmerged(marked.as_shown(frame), as_read)
-        frame = with_dittos_filled(frame)
+        frame = with_dittos_filled(frame, source)
         frame = without_total_rows(frame, remaining(), source)
         frame = marked.without_withdrawn(frame) if marked else frame
         return frame.select("row", *map(str, range(len(self._start.cells))))

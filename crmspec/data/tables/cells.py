@@ -78,7 +78,8 @@ def by_distinct(cells: pl.Series, read: Callable[[str], Any], kind: type[pl.Data
         except (ValueError, OverflowError):
             return None
 
-    distinct = cells.unique().drop_nulls()
+    # Sorted, so that an error names the same cell in every run.
+    distinct = cells.unique().drop_nulls().sort()
     if distinct.is_empty():
         return pl.Series(dtype=kind).extend_constant(None, len(cells))
     values = pl.Series([attempt(text) for text in distinct.to_list()], dtype=kind)

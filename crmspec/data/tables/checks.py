@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from dataclasses import replace
 
+import polars as pl
+
 from crmspec.data.tables.cells import Parsed
 from crmspec.data.tables.ranges import Range
 from crmspec.data.tables.table import Table
@@ -25,6 +27,13 @@ def leniently(table: Table, name: str, read: Callable[[str], Parsed], limits: Ra
     return with_caveats(table, name, read, limits) if name in table.source.header.by_words else read(name)
 
 
+def set_aside(table: Table, parsed: Parsed, rows: pl.Series, why: str) -> Parsed:
+    """The cells that `rows` marks get a caveat and count as empty."""
+    fix = "Correct it, or list the column under `ignore_columns`."
+    table.doubt("unread-cells", parsed, rows, f"{why}, so it is not read", fix)
+    return replace(parsed, values=parsed.values.set(rows.fill_null(False), None))
+
+
 def with_caveats(table: Table, name: str, read: Callable[[str], Parsed], limits: Range | None = None) -> Parsed:
     """`read(name)`, where a bad cell gets a caveat and counts as empty."""
     try:
@@ -33,8 +42,7 @@ def with_caveats(table: Table, name: str, read: Callable[[str], Parsed], limits:
         cause, _, fix = error.problems[0].message.rpartition(". ")
         table.note("unread-cells", f"The column for {name} is not read: {cause or fix}.", fix)
         return table.parse(name, lambda _: None, "").without_failures()
-    why = f"is not {parsed.expected.partition('. ')[0]}, so it is not read"
-    table.doubt("unread-cells", parsed, parsed.failed, why, "Correct it, or list the column under `ignore_columns`.")
+    parsed = set_aside(table, parsed, parsed.failed, f"is not {parsed.expected.partition('. ')[0]}")
     if limits:
         outside = limits.excludes(parsed.values)
         table.doubt("implausible", parsed, outside, f"{limits.fault}, so it is not read", f"{_CHECK}.")

@@ -22,6 +22,7 @@ DAY = 86_400
 ORDERS: tuple[DateOrder, ...] = ("dmy", "mdy", "ymd")
 FIRST_YEAR, LAST_YEAR = 1950, 2100
 _EPOCH = datetime.date(1970, 1, 1).toordinal()
+_SERIAL_WITH_TIME = r"^[2-6][0-9]{4}[.,][0-9]*[1-9]"
 _EXCEL_EPOCH = -25_569
 _EXCEL_DAYS = {"1899-12-30": 0, "1899-12-31": 0, "1900-01-01": 1, "1904-01-01": 0}
 _MONTH_NAMES = (
@@ -288,8 +289,15 @@ def times_of_day(times: pl.Series, style_of: Callable[[pl.Series], PointStyle | 
 def other_instants(cells: pl.Series) -> pl.Series:
     """Seconds from 1970 for Unix times, and for a spreadsheet's days with a fraction."""
     numbers = cells.str.replace(",", ".", literal=True).cast(pl.Float64, strict=False)
-    serial = cells.str.contains(r"^[2-6][0-9]{4}[.,][0-9]*[1-9]").fill_null(False)
+    serial = cells.str.contains(_SERIAL_WITH_TIME).fill_null(False)
     return ((numbers + _EXCEL_EPOCH) * DAY).round().zip_with(serial, numeric_instants(numbers))
+
+
+def serial_midnights(cells: pl.Series) -> pl.Series:
+    """A spreadsheet's day with no fraction is midnight, if the other cells have one. Else 45718 could be 04:57:18."""
+    days = cells.str.extract(r"^([2-6][0-9]{4})(?:[.,]0*)?$").cast(pl.Float64)
+    are_serials = cells.str.contains(_SERIAL_WITH_TIME).sum() >= days.count()
+    return (days + _EXCEL_EPOCH) * DAY if are_serials else days.clear(len(days))
 
 
 def swapped_by_spreadsheet(dates: Iterable[str]) -> str | None:

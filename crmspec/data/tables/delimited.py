@@ -163,6 +163,7 @@ def needs_trimming(block: bytes, dialect: Dialect) -> bool:
 
 def parse(file: InputFile, block: bytes, dialect: Dialect, width: int, first_row: int) -> pl.DataFrame:
     """A row of text for each row of the block, empty ones included, in at least `width` columns: "0", "1" and so on."""
+    block = _with_ditto_marks(block, dialect, width)
     frame = _parse_regular(block, dialect, width)
     if frame is not None:
         return frame
@@ -170,6 +171,17 @@ def parse(file: InputFile, block: bytes, dialect: Dialect, width: int, first_row
     width = max([width, *map(len, rows)])
     padded = [[cell or None for cell in cells] + [None] * (width - len(cells)) for cells in rows]
     return pl.DataFrame(padded, schema={str(index): pl.String for index in range(width)}, orient="row")
+
+
+def _with_ditto_marks(block: bytes, dialect: Dialect, width: int) -> bytes:
+    """Quotes are ditto marks if each is alone in its cell, in a row that then has the right number of cells."""
+    separator, first = dialect.separator.encode(), block.find(b'"')
+    if dialect.quote != '"' or first < 0 or block[first + 1 : first + 2] not in (separator, b"\n", b" ", b""):
+        return block
+    rows = (line.split(separator) for line in block.split(b"\n") if b'"' in line)
+    if all(len(row) == width and all(cell.strip() == b'"' for cell in row if b'"' in cell) for row in rows):
+        return block.replace(b'"', "〃".encode())
+    return block
 
 
 def too_many_cells(count: int, width: int, separator: str) -> str:
@@ -220,7 +232,7 @@ def _parse_irregular(file: InputFile, block: bytes, dialect: Dialect, width: int
     except csv.Error:
         raise file.error(
             f"has a quote ({quote}) that opens a cell and does not close it. Remove the quote, or close it at the end "
-            "of the cell.",
+            'of the cell. For a ditto mark, write "idem".',
             row,
         ) from None
 

@@ -15,6 +15,8 @@ from crmspec.inputs import InputFile
 HAND_MADE_ROWS = 20_000
 _BLANKS = " \t\r\n\u00a0\u2007\u2009\u202f\u200b\ufeff\u3000"
 _LONGEST_VALUE = 30
+# The columns of names. A waypoint or an operator may well be called TOTAL or DITTO.
+NAMES = re.compile(r"name|wrong|right|callsign|operator|waypoint|.*fix.*|.*route.*")
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,7 @@ _HAS_ZONE = (
     rf"(?i)^[0-9]{{9,10}}(\.[0-9]*)?$|^1[0-9]{{12}}$|[0-9 ]({'|'.join(zones.OFFSETS)})$"
     r"|:[0-9.]+\s*(UTC|GMT)?\s*[-+][0-9:]+$"
 )
+_OF_TIMES = re.compile(r"(?i)\b(times?|horas?|hor[aá]rios?|heures?|utc|gmt)\b")
 
 
 def read_instants(source: RowSource, heading: ColumnHeading | None, cells: pl.Series, alone: str) -> pl.Series:
@@ -38,6 +39,7 @@ def utc_offset(source: RowSource, heading: ColumnHeading | None) -> int:
     """The seconds by which a column's times are ahead of UTC. With no zone, it has that of the other times."""
     zone = column_zone(source, heading) if heading else None
     if heading is None or zone is None:
+        _note_zone_aside(source)
         return 0
     if zone.offset is None and zones.Zone(heading.note, None).is_local:
         message = f'the heading "{heading.text}" is in local time. Give times in UTC, or the offset, as in "(UTC+8)".'
@@ -50,6 +52,19 @@ def utc_offset(source: RowSource, heading: ColumnHeading | None) -> int:
             may_hide_risk=True,
         )
     return zone.offset or 0
+
+
+def _note_zone_aside(source: RowSource) -> None:
+    for row, text in source.asides.items():
+        zone = zones.named_zone(text[:200]) if _OF_TIMES.search(text) else None
+        if zone and zone.offset != 0 and source.is_new("time-zone", text):
+            source.note(
+                "time-zone",
+                "A title or note names a time zone, but the times are read as UTC, because their heading names none.",
+                'Put "(UTC)" in the heading, or the offset, as in "(UTC+8)".',
+                row=row,
+                may_hide_risk=True,
+            )
 
 
 def column_zone(source: RowSource, heading: ColumnHeading) -> zones.Zone | None:
@@ -75,7 +90,8 @@ def _spelled(source: RowSource, heading: ColumnHeading, alone: str, cells: pl.Se
         return _joined(source, heading, alone, *regular)
     distinct = cells.unique().drop_nulls()
     instants = _joined(source, heading, alone, *clock.split(distinct, alone))
-    instants = instants.zip_with(instants.is_not_null(), clock.other_instants(distinct))
+    midnights = clock.serial_midnights(distinct)
+    instants = midnights.fill_null(instants).fill_null(clock.other_instants(distinct))
     return instants.gather(cells.cast(pl.Enum(distinct)).to_physical())
 
 

@@ -5,7 +5,7 @@ import re
 import polars as pl
 
 from crmspec.data.names import fold
-from crmspec.data.tables.grid import HAND_MADE_ROWS, Shapes, is_value, lists_events, shape
+from crmspec.data.tables.grid import HAND_MADE_ROWS, NAMES, Shapes, is_value, lists_events, shape
 from crmspec.data.tables.source import RowSource
 
 _NIL = (
@@ -24,6 +24,7 @@ _OPENING = re.compile(
 _TELLING = re.compile(
     r"(?i)\bFL ?\d{3}\b|\d ?(s|secs?|mins?)\b|\b(minut[eo]s?|seconde?s?|segundos?)\b|^\W*(min|s|m)\W*$"
 )
+_WHOLE_DATE = re.compile(r"\d{1,2}\D{3,20}\d{2,4}|[^\W\d]{3,9}\.? \d{1,2}\w{0,2},? \d{4}")
 _SAMPLE = 500
 
 
@@ -48,6 +49,7 @@ def without_notes(frame: pl.DataFrame, suspects: pl.DataFrame, source: RowSource
             continue
         if reason := _reason(written, read, found, shapes, events):
             left.append(row)
+            source.asides[row] = " ".join(written.values())
             source.account.leave_rows(reason, [row])
             if events and any(map(_TELLING.search, written.values())):
                 source.note(
@@ -72,7 +74,7 @@ def _reason(
             return "a NIL return"
     if _OPENING.match(first) and not any(is_value(text) and found[index] != "date" for index, text in others):
         return "a note"
-    if others:
+    if others or (events and found[index] == "date" and _WHOLE_DATE.fullmatch(first)):
         return None
     if len(written) == 1 and re.fullmatch(r"[-_=*~`]{3,}", first) and len(found) > 1:
         return "a ruled line"
@@ -85,12 +87,14 @@ def _reason(
     return "a note" if unlike and len(written) == 1 and (is_words or first.endswith(":")) else None
 
 
-def with_dittos_filled(frame: pl.DataFrame) -> pl.DataFrame:
+def with_dittos_filled(frame: pl.DataFrame, source: RowSource) -> pl.DataFrame:
     """A ditto mark stands for the cell above it."""
     sample = frame if frame.height <= HAND_MADE_ROWS else frame.head(_SAMPLE)
     marked = sample.select(pl.exclude("row").is_in(_DITTOS).any())
     if not (keys := [column.name for column in marked if column[0]]):
         return frame
     position = pl.int_range(pl.len())
-    origins = {key: pl.when(~pl.col(key).is_in(_DITTOS).fill_null(False)).then(position) for key in keys}
+    names = {str(heading.index) for name, heading in source.header.found.items() if NAMES.fullmatch(name)}
+    marks = {key: [mark for mark in _DITTOS if key not in names or mark != "DITTO"] for key in keys}
+    origins = {key: pl.when(~pl.col(key).is_in(marks[key]).fill_null(False)).then(position) for key in keys}
     return frame.with_columns(pl.col(key).gather(origin.forward_fill().fill_null(0)) for key, origin in origins.items())

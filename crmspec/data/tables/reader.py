@@ -43,6 +43,8 @@ def read_tables(
             problems += error.problems
     if problems:
         raise InputError(*problems)
+    if files and not tables:
+        raise files[0].error("is ignored or only says NIL, as do all the files of this table. Check `ignore_files`.")
     return tables
 
 
@@ -61,6 +63,11 @@ def read_batches(
         for source in _downwards(block):
             for frame in _counted(source):
                 yield Table(source, frame)
+
+
+def ignoring(name: str, options: TableOptions) -> list[str]:
+    """The patterns of `ignore_files` that match a file."""
+    return [each for each in options.ignore_files if workbook.matching([name, posixpath.basename(name)], each)]
 
 
 def _downwards(first: TableBlock) -> Iterator[RowSource]:
@@ -142,7 +149,8 @@ class _Opener:
         self._columns, self._options, self._size, self._account = columns, options, size, account
 
     def open(self, file: InputFile, within: str = "") -> list[TableBlock]:
-        if any(workbook.matching([file.name, posixpath.basename(file.name)], p) for p in self._options.ignore_files):
+        if patterns := ignoring(file.name, self._options):
+            self._account.obey("ignore_files", patterns)
             self._account.table(within).skipped = IGNORED
             return []
         if (to_read := self.divert(file, within) if self.divert else file) is None:

@@ -76,6 +76,7 @@ def _sheets(
     book = Workbook(file)
     wanted = book.chosen(options.sheet)
     ignored = {name for pattern in options.ignore_sheets for name in matching(book.names, pattern)}
+    account.obey("ignore_sheets", (pattern for pattern in options.ignore_sheets if matching(book.names, pattern)))
     for name in book.names:
         place = f"{within}[{name}]"
         if name in ignored or name not in wanted or book.is_chart(name):

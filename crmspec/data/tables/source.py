@@ -31,6 +31,8 @@ class RowSource:
     native_point: bool
     frames: Callable[[], Iterator[pl.DataFrame]]
     account: TableAccount
+    # The text of titles and notes, by row. They may say something of all the rows.
+    asides: dict[int, str] = field(default_factory=dict)
     _marks: dict[ColumnHeading | None, set[Decimal]] = field(default_factory=dict)
     _dates: dict[ColumnHeading, set[str]] = field(default_factory=dict)
     _scanned: set[ColumnHeading] = field(default_factory=set)

@@ -9,25 +9,29 @@ from typing import Literal
 import polars as pl
 
 from crmspec.data.tables import clock, numbers
-from crmspec.data.tables.grid import HAND_MADE_ROWS, is_value, lists_events, shape
+from crmspec.data.tables.grid import HAND_MADE_ROWS, NAMES, is_value, lists_events, shape
 from crmspec.data.tables.source import RowSource
 
 _Finding = Literal["total", "subtotal", "doubtful"]
 
-TOTALS = "totals"
 _WORD = (
     r"(?:(?:grand|gran|sub|sous)[- ]?)?(?:total(?:s|es|e)?|totais|totaux|totaal|sum|suma|soma|somme|summe|gesamt|"
     r"toplam|jumlah|итого|всего|المجموع|الإجمالي|مجموع|รวม|Σ|∑)|合计|总计|小计|合計|總計|総計|小計|합계"
 )
-_EXACT = re.compile(rf"(?i)\W*(?:{_WORD})(?: g[eé]n[eé]ral| geral)?\W*")
-_LOOSE = rf"(?i)(?:^|[\s(])(?:{_WORD})(?:$|[\s:)])"
+_STATISTIC = r"average|mean|median|count|std\.? ?dev|standard deviation|promedio|m[eé]dia|moyenne"
+_EXACT = re.compile(rf"(?i)\W*(?:{_WORD}|{_STATISTIC})(?: g[eé]n[eé]ral| geral)?\W*")
+_LOOSE = rf"(?i)(?:^|[\s(])(?:{_WORD})(?:$|[\s:)])|^(?:{_STATISTIC})\W*$"
 _LOOSE_PATTERN = re.compile(_LOOSE)
-# A waypoint or an operator may well be called TOTAL.
-_NAMES = re.compile(r"name|wrong|right|callsign|operator|waypoint|.*fix.*|.*route.*")
-_NOT_ADDITIVE = re.compile(
-    r"reference|(?!flight_).*time.*|.*(?:date|level|fix|route)(?: \d+)?|year|month|l(?:at|ong)itude|altitude|icao24|"
-    r"type|types|group|category|callsign|registration|from|until|direction|ase|cross_track|sequence|position"
+_ALL = re.compile(r"(?i)(?:all|both|overall|combined|whole|tod[oa]s|amb[oa]s|tou(?:te)?s|ensemble)(?: .*)?")
+# Only what people add up. In any other column a sum is chance.
+_ADDITIVE = re.compile(
+    r"(?:duration|flight_time)(?:: .*)?|deviation|levels_crossed|events|flights|movements|weight|exposure|count"
 )
+# These name what a row is about, and may say "Total" instead.
+_SUBJECTS = ("location", "date", "month", "year", "type", "group", "category", "phase")
+# A row that has one of these is a single event or aircraft.
+_IDENTITIES = ("reference", "date", "callsign", "registration", "icao24")
+_OF_AN_EVENT = ("category", "cleared_level", "observed_level", "direction")
 # Small numbers often add up by chance.
 _LEAST_TELLING = 100
 
@@ -47,7 +51,7 @@ def without_total_rows(frame: pl.DataFrame, suspects: pl.DataFrame, source: RowS
     if suspects.is_empty():
         return frame
     found = {name: str(heading.index) for name, heading in source.header.found.items()}
-    additive = [name for name in found if not _NOT_ADDITIVE.fullmatch(name) and _has_amounts(frame[found[name]])]
+    additive = [name for name in found if _ADDITIVE.fullmatch(name) and _has_amounts(frame[found[name]])]
     says_total = pl.any_horizontal(pl.exclude("row").str.contains(_LOOSE)).fill_null(False)
     whole = bool(additive) and frame.height <= HAND_MADE_ROWS
     rows = _rows(frame if whole else suspects.filter(says_total).head(HAND_MADE_ROWS), found, additive)
@@ -55,11 +59,12 @@ def without_total_rows(frame: pl.DataFrame, suspects: pl.DataFrame, source: RowS
         return frame
     sample = frame.head(1000)
     usual = {name for name, key in found.items() if name not in additive and sample[key].count() > len(sample) / 2}
-    totals = {row.number for row in rows if _is_called_total(row, usual)}
+    # Among events, "Total loss of contact" is a total only if the sum bears it out.
+    needs_sum = whole and lists_events(source.columns)
+    totals = {row.number for row in rows if _is_called_total(row, usual, needs_sum)}
     if whole:
-        totals |= _by_label([row for row in rows if row.number not in totals])
-        totals |= _by_sums(rows, totals, usual, source)
-    source.account.leave_rows(TOTALS, totals)
+        totals = _with_summed(rows, totals, usual, source)
+    source.account.leave_rows("totals", totals)
     return frame.filter(~pl.col("row").is_in(list(totals))) if totals else frame
 
 
@@ -94,18 +99,21 @@ def _is_sparse(row: _Row, usual: set[str]) -> bool:
     return bool(usual) and 2 * len(usual - row.labels.keys()) >= len(usual)
 
 
-def _is_called_total(row: _Row, usual: set[str]) -> bool:
-    names = {cell for name, cell in row.labels.items() if _NAMES.fullmatch(name)}
-    places = (row.labels.get(name, "") for name in ("location", "month", "year", "type", "group", "category", "phase"))
-    if any(_EXACT.fullmatch(cell) and cell not in names for cell in (row.opening, *places)):
+def _is_called_total(row: _Row, usual: set[str], needs_sum: bool) -> bool:
+    sparse = _is_sparse(row, usual)
+    if not sparse and any(is_value(row.labels.get(name)) for name in _IDENTITIES):
+        return False
+    names = {cell for name, cell in row.labels.items() if NAMES.fullmatch(name)}
+    subjects = (row.labels.get(name, "") for name in _SUBJECTS)
+    if any(_EXACT.fullmatch(cell) and cell not in names for cell in (row.opening, *subjects)):
         return True
-    return (
-        _is_sparse(row, usual) and bool(_LOOSE_PATTERN.search(row.opening)) and row.opening != row.labels.get("cause")
-    )
+    is_loose = bool(_LOOSE_PATTERN.search(row.opening)) and row.opening != row.labels.get("cause")
+    return sparse and is_loose and not (needs_sum and row.amounts)
 
 
-def _equal(amount: float, total: float) -> bool:
-    return abs(amount - total) <= 1e-9 * abs(total)
+def _is_half(amount: float, whole: float) -> bool:
+    """Hours that were rounded one by one miss their rounded sum by a little."""
+    return abs(2 * amount - whole) <= (min(0.005 * amount, 2) if amount >= _LEAST_TELLING else 1e-9 * abs(whole))
 
 
 def _by_label(rows: list[_Row]) -> set[int]:
@@ -122,7 +130,7 @@ def _by_label(rows: list[_Row]) -> set[int]:
             row.number: sizes[row.labels.get(key)]
             for row in rows
             if any(row.amounts.values())
-            and all(_equal(2 * amount, sums[row.labels.get(key), name]) for name, amount in row.amounts.items())
+            and all(_is_half(amount, sums[row.labels.get(key), name]) for name, amount in row.amounts.items())
         }
         for name in names - {key} if halves else ():
             by_label: dict[str | None, list[_Row]] = defaultdict(list)
@@ -160,8 +168,8 @@ class _Running:
 class _Judge:
     """Whether a row that has a sum is a total. A row of data may have one by chance."""
 
-    def __init__(self, rows: list[_Row], usual: set[str]) -> None:
-        self._usual = usual
+    def __init__(self, rows: list[_Row], usual: set[str], events: bool) -> None:
+        self._usual, self._events, self._count = usual, events, len(rows)
         self._coded = {name for name in usual if sum(is_value(row.labels.get(name)) for row in rows) > len(rows) / 2}
         self._seen = Counter(label for row in rows for label in row.labels.items())
         self._shapes: Counter[tuple[str, str]] = Counter()
@@ -178,23 +186,37 @@ class _Judge:
         called = {name for name, cell in row.labels.items() if name != "cause" and _LOOSE_PATTERN.search(cell)}
         if called and count > (0 if large else 1):
             return "total"
-        if count < 2:
-            return "doubtful" if "location" in called and row.amounts else None
         # A row of data has a date, a reference or a type, which a total leaves empty or fills with a word.
         sparse = _is_sparse(row, self._usual)
+        suspect = row.amounts and ("location" in called or (called and sparse) or self._says_all(row))
+        if count < 2:
+            return "doubtful" if suspect else None
         coded = (self._is_code(name, row.labels.get(name, "")) for name in self._coded)
         unnamed = not any(coded) if self._coded else sparse
         familiar = sum(self._seen[label] > 1 for label in row.labels.items())
-        if of_all and len(addends) == sum(map(bool, row.amounts.values())) and (large or (unnamed and sparse)):
-            return "total" if unnamed and familiar < 2 else "doubtful"
+        # A total has no category, level or direction, and it has the sum in every column.
+        all_sums = addends.count(count) == sum(map(bool, row.amounts.values()))
+        described = self._events and any(self._seen[name, row.labels.get(name, "")] > 1 for name in _OF_AN_EVENT)
+        fits = unnamed and familiar < 2 and all_sums and not described
+        if of_all and all_sums and (large or (unnamed and sparse)):
+            return "total" if fits else "doubtful"
         if unnamed and sparse:
-            return "subtotal" if familiar < 2 and (count > 2 or len(addends) > 1 or large) else "doubtful"
-        return None
+            return "subtotal" if fits and (count > 2 or len(addends) > 1 or large) else "doubtful"
+        return "doubtful" if suspect else None
+
+    def _says_all(self, row: _Row) -> bool:
+        """Such as "All FIRs", among rows that name one."""
+        labels = ((name, row.labels.get(name, "")) for name in ("location", "type", "group"))
+        return any(_ALL.fullmatch(label[1]) and self._seen[label] <= self._count / 2 for label in labels)
 
 
-def _by_sums(rows: list[_Row], known: set[int], usual: set[str], source: RowSource) -> set[int]:
-    judge = _Judge(rows, usual)
-    found: dict[_Finding, set[int]] = {"total": set(known), "subtotal": set(), "doubtful": set()}
+def _with_summed(rows: list[_Row], called: set[int], usual: set[str], source: RowSource) -> set[int]:
+    """The rows that are `called` totals, and those that their sums show to be."""
+    events = lists_events(source.columns)
+    judge = _Judge(rows, usual, events)
+    labelled = _by_label([row for row in rows if row.number not in called])
+    found: dict[_Finding, set[int]] = {"total": called | labelled, "subtotal": set(), "doubtful": set()}
+    of_two_rows = set()
     # Upwards too, for totals that stand above their rows.
     for ordered in (rows, rows[::-1]):
         running = _Running()
@@ -205,22 +227,30 @@ def _by_sums(rows: list[_Row], known: set[int], usual: set[str], source: RowSour
             # The first of a list in falling order is often the sum of the rest.
             if finding and (finding != "doubtful" or ordered is rows):
                 found[finding].add(row.number)
+            if finding == "total" and max(addends) < 3 and not (row.labels and _is_sparse(row, usual)):
+                of_two_rows.add(row.number)
             if finding in (None, "doubtful"):
                 running.add(row)
     totals = found["total"] | found["subtotal"]
     # Subtotals come in numbers, so one alone is as likely a row of data.
     if len(totals) == 1 and found["subtotal"]:
         totals, found["doubtful"] = set(), found["doubtful"] | totals
-    summed = totals - known
-    if full := [row.number for row in rows if row.number in summed and not _is_sparse(row, usual)]:
-        message = "A row has the sum of other rows, and is taken for a total."
-        source.account.note("taken-for-total", message, "If it is data, split it in two.", full, may_hide_risk=False)
+    unsaid = {row.number for row in rows if not any(map(_LOOSE_PATTERN.search, (row.opening, *row.labels.values())))}
+    if summed := totals & unsaid:
+        source.account.note(
+            "taken-for-total",
+            "A row has the sum of other rows, and is taken for a total.",
+            'If it is one, write "Total" in its first cell. If it is data, put it in a file of its own.',
+            summed,
+            # A row with no label, or one in the place of a name, is easily the sum of two by chance.
+            may_hide_risk=len(totals) == 1 and summed <= of_two_rows,
+        )
     if doubtful := found["doubtful"] - totals:
         source.account.note(
             "possible-total",
             "A row is read as data, but could be a total of other rows.",
             'If it is one, write "Total" in its first cell or delete it.',
             doubtful,
-            may_hide_risk=not lists_events(source.columns),
+            may_hide_risk=not events,
         )
     return totals

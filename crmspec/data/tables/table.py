@@ -175,6 +175,9 @@ class Table:
     def _quantities(self, key: Key, target: str, assume: str | None) -> Parsed:
         heading, settle = self.heading(key), self._settler(key)
         heading_unit = heading.unit if heading else None
+        # Minutes in French, but nautical miles in Spanish, so only the quantity can tell.
+        if heading and fold(heading.note) == "mn":
+            heading_unit = {"time": "min", "length": "NM"}.get(units.dimension(target))
         if heading_unit and units.dimension(heading_unit) != units.dimension(target):
             raise self._refusal(key, f'is not a {units.dimension(target)}. Give it a unit such as "({target})".')
         # A bracket that is not understood may hold a unit, so nothing is assumed over it.

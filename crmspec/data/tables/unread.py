@@ -1,6 +1,7 @@
 """Columns that are not read, and may hold what a default would otherwise stand in for."""
 
 import difflib
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -39,7 +40,7 @@ class RiskField:
 
     `outcome` is what happens without it. `cues` are words that its heading may have, and `cells` is a pattern that its
     cells fit. `by_cells` says that the cells are sign enough under a heading that is not known to be harmless,
-    and `in_remarks` that they are so even among remarks.
+    and `in_remarks` that they are so even among remarks. If it `adds_up`, a second column may hold more of it.
     """
 
     name: str
@@ -48,6 +49,7 @@ class RiskField:
     cells: str = ""
     by_cells: bool = True
     in_remarks: bool = False
+    adds_up: bool = False
 
 
 def note_unread(table: Table, fields: Sequence[RiskField]) -> None:
@@ -64,6 +66,28 @@ def note_unread(table: Table, fields: Sequence[RiskField]) -> None:
                 f'The column "{heading.text}" is not read, and looks like {field.name}. Without it, {field.outcome}.',
                 f'If it is, add `columns: {{{field.name}: "{heading.text}"}}`. If not, list it under `ignore_columns`.',
             )
+    for field in (field for field in fields if field.adds_up and table.has(field.name)):
+        for heading in table.others:
+            alike = heading_words(field.name) <= heading_words(heading.text)
+            if alike and table.sample(heading, _SAMPLE).str.contains("^[0-9.,: ]*[1-9]").any():
+                table.note(
+                    f"unread-{field.name.replace('_', '-')}",
+                    f'The column "{heading.text}" is not read, and may hold more {field.name} than the one that is.',
+                    "If it does, give the sum in one column. If not, list it under `ignore_columns`.",
+                )
+
+
+def note_counts(table: Table) -> None:
+    """For a table with one event or measurement in each row, which people also give as a tally."""
+    for heading in table.others:
+        counts = heading.words & {"count", "frequency"} or heading.words >= {"number", "event"}
+        tally = counts or heading.stem in ("events", "occurrences", "incidents", "observations", "measurements")
+        if not tally or re.fullmatch(r"(event|occurrence|incident)(no|number)", heading.stem):
+            continue
+        cells = table.sample(heading, len(table))
+        if (cells.str.contains(NUMBER) & (cells != "1")).any():
+            message = f'The column "{heading.text}" is not read, and may count events. Each row is taken as one.'
+            table.note("unread-events", message, "Give each event a row, or list the column under `ignore_columns`.")
 
 
 def note_zone_column(table: Table) -> None:

@@ -69,6 +69,8 @@ _NO = (
     "applied inprogress pendiente pendente enattente noaprobado naoaprovado nonapprouve"
 )
 _ANSWERS = dict.fromkeys(_YES.split(), True) | dict.fromkeys(_NO.split(), False)
+_TICKS = dict.fromkeys("✓✔☑√", True) | dict.fromkeys("✗✘", False)
+_NOT_APPROVED = re.compile(r"(?i)\b(not|non|no|n[aã]o)[- ]+(rvsm|approv|aprob|aprov|approuv)")
 _ENDED = heading_words(
     "withdrawn expired lapsed inactive surrendered vencido caducado expirado "
     "inactivo inativo suspenso suspendu annule revoque"
@@ -141,8 +143,12 @@ def _says_ended(text: str) -> bool:
     return bool(words & _ENDED - {"expiry"} or {"expired", "expire"} & set(name_words(text))) and not denied
 
 
+def _withholds(text: str) -> bool:
+    return _says_ended(text[:200]) or bool(_NOT_APPROVED.search(text))
+
+
 def _answer(text: str) -> bool | None:
-    return False if _says_ended(text) else _ANSWERS.get(fold(text))
+    return False if _says_ended(text) else _TICKS.get(text, _ANSWERS.get(fold(text)))
 
 
 def _is_withdrawn(text: str) -> bool | None:
@@ -174,7 +180,7 @@ def _note_unread(table: Table) -> None:
     """Any column may withhold an approval, even one of remarks."""
     for heading in table.others:
         cells = table.known(heading).drop_nulls().unique().sort()
-        refusals = [cell for cell in cells if _says_ended(cell[:200])]
+        refusals = [cell for cell in cells if _withholds(cell)]
         if not table.has("approved") and len(cells) <= len(_ANSWERS):
             refusals += [cell for cell in cells if _ANSWERS.get(fold(cell)) is False and not cell.isdigit()]
             refusals += ["0"] * (set(cells) == {"0", "1"})
@@ -187,6 +193,10 @@ def _note_unread(table: Table) -> None:
                 "If not, list it under `ignore_columns`.",
                 table.rows.filter((table.text(heading) == refusals[0]).fill_null(False))[0],
             )
+    headlines = {None: table.source.sheet or "", **table.source.asides}
+    for row in (row for row, text in headlines.items() if _withholds(text)):
+        message = "A title, a note or the sheet's name may withhold approvals, and changes no row."
+        table.note("unread-approved", message, 'Put a no in a column "approved" for each row that it is about.', row)
     unread.note_unread(table, _RISK_FIELDS)
 
 

@@ -9,6 +9,7 @@ import polars as pl
 from crmspec.data.names import fold
 from crmspec.data.tables import Column, Parsed, Table
 from crmspec.data.tables.cells import is_unknown
+from crmspec.data.tables.unread import note_zone_column
 from crmspec.data.tracks.cleaning import DISTANCE_SLACK, FASTEST
 from crmspec.data.tracks.formats.rows import address, as_rows, steps
 from crmspec.data.tracks.formats.times_of_day import Clock
@@ -58,6 +59,7 @@ def holds_turning_points(table: Table) -> bool:
 def table_rows(table: Table, altitude_unit: str | None, clock: Clock) -> pl.DataFrame:
     if holds_turning_points(table):
         table = _day_first(table)
+    note_zone_column(table)
     read = {
         "icao24": _addresses(table),
         **_coordinates(table),

@@ -1,6 +1,8 @@
 """From a source of reports in the scenario to the rules, decisions and areas by which its table is read."""
 
 import datetime
+import re
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -59,7 +61,11 @@ def _scheme(t: Terms, at: Name) -> dict[str, LhdCategory]:
 
 def decisions_at(t: Terms, at: Name, reports: Sequence[LhdReport]) -> dict[str, AppliedDecision]:
     """By the name of the report."""
-    names = {report.name.casefold(): report.name for report in reports}
+    # Release 0.1 dropped the marks of Thai and Indian scripts from a name.
+    unmarked = {report.name: re.sub(r"[\W_]+", "-", report.name).strip("-").casefold() for report in reports}
+    uses = Counter(unmarked.values())
+    names = {old: name for name, old in unmarked.items() if uses[old] == 1}
+    names |= {report.name.casefold(): report.name for report in reports}
     decisions: dict[str, AppliedDecision] = {}
     problems: list[Problem] = []
     for decision in t.names(at / "decisions"):
