@@ -25,6 +25,7 @@ _TELLING = re.compile(
     r"(?i)\bFL ?\d{3}\b|\d ?(s|secs?|mins?)\b|\b(minut[eo]s?|seconde?s?|segundos?)\b|^\W*(min|s|m)\W*$"
 )
 _WHOLE_DATE = re.compile(r"\d{1,2}\D{3,20}\d{2,4}|[^\W\d]{3,9}\.? \d{1,2}\w{0,2},? \d{4}")
+_WAYPOINT = re.compile(r"^[\WΔ]*[A-Z]{2,5}\s*(\(.*\))?$|\([A-Z]{2,3}\)$")
 _SAMPLE = 500
 
 
@@ -75,6 +76,9 @@ def _reason(
     if _OPENING.match(first) and not any(is_value(text) and found[index] != "date" for index, text in others):
         return "a note"
     if others or (events and found[index] == "date" and _WHOLE_DATE.fullmatch(first)):
+        return None
+    # In a table of airways, a waypoint such as "▲ ALPHA (FIR boundary)" may stand alone below its route.
+    if found[index] == "waypoint" and "route" in found.values() and _WAYPOINT.search(first) and len(found) < 5:
         return None
     if len(written) == 1 and re.fullmatch(r"[-_=*~`]{3,}", first) and len(found) > 1:
         return "a ruled line"
