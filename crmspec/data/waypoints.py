@@ -11,6 +11,7 @@ import polars as pl
 from crmspec.data.names import identifier
 from crmspec.data.tables import Column, Table, TableOptions, raise_problems, read_batches
 from crmspec.data.tables.numbers import coordinate
+from crmspec.data.tables.unread import note_sides
 from crmspec.errors import InputError, Problem, suggestion
 from crmspec.inputs import InputFile
 
@@ -95,6 +96,7 @@ def has_positions(table: Table) -> bool:
 def positions(table: Table) -> tuple[list[Coordinates | None], list[Problem]]:
     """Each row's position, or None, and a problem for each cell that cannot be read."""
     if table.has("latitude") and table.has("longitude"):
+        note_sides(table)
         north, east = table.latitudes("latitude"), table.longitudes("longitude")
         problems = north.problems() + east.problems()
     else:

@@ -72,6 +72,7 @@ def test_totals_of_rounded_hours_and_statistics_are_no_data(reading):
         (read_ase, "group,ASE (ft),count\nA320,50,100\nA320,-250,3", "unread-events"),
         (read_cross_track, "xte (NM),Frequency\n0,500\n-5,3", "unread-events"),
         (read_lateral_reports, "deviation (NM),Occurrences\n10,4", "unread-events"),
+        (lambda *given: read_waypoints(*given).find(["A"]), "name,lat,Side,lon\nA,1,S,2", "unread-hemisphere"),
         (read_approvals, "registration,Remarks\nZZ-AAA,not RVSM approved", "unread-approved"),
         (read_approvals, "registration,type\nZZ-AAA,B738\n\nWithdrawn approvals\nZZ-AAB,B738", "unread-approved"),
         (read_approvals, "Expired approvals\nregistration,type\nZZ-AAA,B738", "unread-approved"),
@@ -106,9 +107,24 @@ def test_a_day_number_at_midnight(file, midnight):
     assert (table.timestamps("time")[0].checked() / 86_400).to_list() == [20_148.75, 20_149, 20_149.25]
 
 
+def test_a_zone_under_its_heading_is_converted(file):
+    (table,), _ = read([file("date,time,duration\n,(UTC+8),(s)\n2024-08-14,09:00,10\n")])
+    assert table.times("time").checked().to_list() == [3600]
+
+
+def test_a_row_of_dashes_is_no_event(reading):
+    assert len(reading(read_lateral_reports, "date,deviation (NM)\n-,-\n2024-01-13,10")[0]) == 1
+    assert len(reading(read_reports, TWO_REPORTS + "-,-,-,-,-,-")[0].reports) == 2
+
+
 def test_mn_is_minutes_or_nautical_miles(reading):
     assert reading(read_reports, "date,Durée (mn)\n2024-08-14,30")[0].reports[0].duration == 0.5
     assert reading(read_lateral_reports, "Desviación (MN)\n12")[0][0].size == 12
+
+
+def test_a_refusal_of_garbled_cells_names_the_encoding(reading):
+    with pytest.raises(InputError, match="`encoding: gbk`"):
+        reading(read_returns, "month,return\n2024-01,北京\n".encode("gbk"))
 
 
 def test_a_table_of_which_every_file_is_ignored_is_refused(file):

@@ -100,10 +100,6 @@ def test_refusals(tmp_path, text, settings, message):
     assert message in refusal(derivation(tmp_path, text), *table(settings))
 
 
-def caveats(results):
-    return " ".join(f"{each['reason']} {each['remedy']}" for each in results["caveats"])
-
-
 @pytest.mark.parametrize(
     ("text", "settings", "message"),
     [
@@ -115,9 +111,12 @@ def caveats(results):
 )
 def test_rows_that_may_not_belong_are_reported_until_they_are_dealt_with(tmp_path, text, settings, message):
     path = derivation(tmp_path, text)
-    assert message in caveats(assess(path))
+    doubted = assess(path)
+    # With no verdict to keep open, a caveat is shown as a warning.
+    assert any(message in warning for warning in doubted["warnings"])
+    assert len(doubted["locations"]["all"]["data"]["accidents"]["caveats"]) == 1
     results = assess(path, *table(settings))
-    assert caveats(results) == ""
+    assert not any(message in warning for warning in results["warnings"])
     assert observed(results) == {"terrain.observed.ils": 1}
 
 

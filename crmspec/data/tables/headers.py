@@ -1,6 +1,7 @@
 """Finding the header among a table's first rows."""
 
 import itertools
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -78,8 +79,12 @@ def _are_units(row: Sequence[str]) -> bool:
     cells = [cell for cell in row if cell.strip("()[]-–")]
     notes = ("%", "utc", "fl", "hh:mm", "mm:ss", "hhmm")
     return any(len(cell) > 2 or not cell.isupper() for cell in cells) and all(
-        units.find_unit(bare := cell.strip("()[]")) or bare.lower() in notes for cell in cells
+        units.find_unit(bare := cell.strip("()[]")) or bare.lower() in notes or _is_zone(bare) for cell in cells
     )
+
+
+def _is_zone(text: str) -> bool:
+    return bool(re.fullmatch(r"(?i)(utc|gmt) ?[-+−–] ?[0-9:.]{1,5}", text))
 
 
 def _stacked(above: Sequence[str], below: Sequence[str], columns: Sequence[Column]) -> tuple[list[str], list[str]]:

@@ -14,6 +14,7 @@ _NIL = (
     "sem ocorrencias, nada consta, 无, なし"
 )
 _NIL_WORDS = frozenset(map(fold, _NIL.split(",")))
+_DASHES = ("-", "--", "–", "—")
 _DITTO = ('"', "''", "”", "“", "„", "″", "〃", '-"-', '- " -', "-do-", "do.", "ditto", "idem", "ídem", "id.", "同上")
 _DITTOS = [form for mark in (*_DITTO, "same as above", "as above") for form in {mark, mark.upper(), mark.capitalize()}]
 _OPENING = re.compile(
@@ -38,7 +39,8 @@ def without_notes(frame: pl.DataFrame, suspects: pl.DataFrame, source: RowSource
     found = {heading.index: name for name, heading in source.header.found.items()}
     cells = [pl.col(str(index)) for index in found]
     filled = pl.sum_horizontal(cell.is_not_null() for cell in cells)
-    sparse = suspects.filter(filled <= (3 if len(found) > 3 else 1))
+    dashes = pl.all_horizontal(cell.is_in(_DASHES).fill_null(True) for cell in cells)
+    sparse = suspects.filter((filled <= (3 if len(found) > 3 else 1)) | dashes)
     if sparse.is_empty():
         return frame
     full = frame.head(_SAMPLE).filter(filled > min(1, len(found) - 1))
@@ -68,6 +70,10 @@ def _reason(
 ) -> str | None:
     if not read:
         return "nothing in a column that is read"
+    if len(found) > 1 and all(text in _DASHES for text in written.values()):
+        return "only dashes"
+    if len(read) > 3:
+        return None
     (index, first), *others = read.items()
     if any(map(is_nil, written.values())) and "return" not in found.values():
         beside = {found[index] for index, text in read.items() if not is_nil(text)}

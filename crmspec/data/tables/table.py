@@ -302,6 +302,9 @@ class Table:
         failed = values.is_null() & cells.is_not_null()
         if failed.any():
             failed &= self.known(key).is_not_null()
+            # A refusal leaves no account, so it must name this cause itself.
+            garbled = (note for note in self.source.account.notes if note.topic == "encoding")
+            expected += "".join(f". {note.message} {note.fix.rstrip('.')}" for note in garbled)
         values = values.alias(key if isinstance(key, str) else key.text)
         return Parsed(values, failed, cells, self.rows, self.name, self._title(key), expected)
 

@@ -90,6 +90,17 @@ def note_counts(table: Table) -> None:
             table.note("unread-events", message, "Give each event a row, or list the column under `ignore_columns`.")
 
 
+def note_sides(table: Table) -> None:
+    """A column of N, S, E and W that is not read may put the positions beside it in another hemisphere."""
+    beside = {heading.index + 1 for name in ("latitude", "longitude") if (heading := table.heading(name))}
+    for heading in (heading for heading in table.others if heading.index in beside):
+        sides = set(table.sample(heading, _SAMPLE).str.to_uppercase())
+        if sides & {"S", "W", "O"} and sides <= set("NSEWOL"):
+            message = f'The column "{heading.text}" is not read, and may give the hemisphere.'
+            fix = 'If it does, give it the heading "N/S" or "E/W". If not, list it under `ignore_columns`.'
+            table.note("unread-hemisphere", message, fix)
+
+
 def note_zone_column(table: Table) -> None:
     """A column such as "Time zone" says that the times beside it may not be UTC."""
     for heading in table.others:

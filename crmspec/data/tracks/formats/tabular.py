@@ -9,7 +9,7 @@ import polars as pl
 from crmspec.data.names import fold
 from crmspec.data.tables import Column, Parsed, Table
 from crmspec.data.tables.cells import is_unknown
-from crmspec.data.tables.unread import note_zone_column
+from crmspec.data.tables.unread import note_sides, note_zone_column
 from crmspec.data.tracks.cleaning import DISTANCE_SLACK, FASTEST
 from crmspec.data.tracks.formats.rows import address, as_rows, steps
 from crmspec.data.tracks.formats.times_of_day import Clock
@@ -114,6 +114,7 @@ def _callsigns(table: Table) -> pl.Series:
 
 def _coordinates(table: Table) -> dict[str, Parsed]:
     if table.has("latitude") and table.has("longitude"):
+        note_sides(table)
         return {"latitude": table.latitudes("latitude"), "longitude": table.longitudes("longitude")}
     cells, heading = table.known("position"), table.heading("position")
     assert heading
