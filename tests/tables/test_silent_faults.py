@@ -112,6 +112,11 @@ def test_a_zone_under_its_heading_is_converted(file):
     assert table.times("time").checked().to_list() == [3600]
 
 
+def test_local_under_a_heading_of_times_is_a_caveat(reading):
+    found, account = reading(read_reports, "date,time,duration (s)\n,(local),\n2024-08-14,09:00,10\n")
+    assert (len(found.reports), topics(account)) == (1, ["time-zone-x"])
+
+
 def test_a_row_of_dashes_is_no_event(reading):
     assert len(reading(read_lateral_reports, "date,deviation (NM)\n-,-\n2024-01-13,10")[0]) == 1
     assert len(reading(read_reports, TWO_REPORTS + "-,-,-,-,-,-")[0].reports) == 2

@@ -16,7 +16,7 @@ _HAS_ZONE = (
     rf"(?i)^[0-9]{{9,10}}(\.[0-9]*)?$|^1[0-9]{{12}}$|[0-9 ]({'|'.join(zones.OFFSETS)})$"
     r"|:[0-9.]+\s*(UTC|GMT)?\s*[-+][0-9:]+$"
 )
-_OF_TIMES = re.compile(r"(?i)\b(times?|horas?|hor[aá]rios?|heures?|utc|gmt)\b|^\W*(local|lt)\b(\W+FL)?\W*$")
+_OF_TIMES = re.compile(r"(?i)\b(times?|horas?|hor[aá]rios?|heures?|utc|gmt)\b|^\W*(local|lt)\b(?!:)")
 
 
 def read_instants(source: RowSource, heading: ColumnHeading | None, cells: pl.Series, alone: str) -> pl.Series:

@@ -79,7 +79,10 @@ def _reason(
         beside = {found[index] for index, text in read.items() if not is_nil(text)}
         if not beside or (events and beside <= {"reference", "date", "location"} and len(beside) < 3):
             return "a NIL return"
-    if _OPENING.match(first) and not any(is_value(text) and found[index] != "date" for index, text in others):
+    is_zone = found[index].endswith("time") and fold(first) in ("local", "lt")
+    if (is_zone or _OPENING.match(first)) and not any(
+        is_value(text) and found[index] != "date" for index, text in others
+    ):
         return "a note"
     if others or (events and found[index] == "date" and _WHOLE_DATE.fullmatch(first)):
         return None

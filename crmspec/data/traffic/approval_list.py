@@ -193,8 +193,8 @@ def _note_unread(table: Table) -> None:
                 "If not, list it under `ignore_columns`.",
                 table.rows.filter((table.text(heading) == refusals[0]).fill_null(False))[0],
             )
-    headlines = {None: table.source.sheet or "", **table.source.asides}
-    for row in (row for row, text in headlines.items() if _withholds(text)):
+    headlines = [(None, table.source.sheet or ""), *table.source.asides.items()]
+    for row in (row for row, text in headlines if _withholds(text)):
         message = "A title, a note or the sheet's name may withhold approvals, and changes no row."
         table.note("unread-approved", message, 'Put a no in a column "approved" for each row that it is about.', row)
     unread.note_unread(table, _RISK_FIELDS)
