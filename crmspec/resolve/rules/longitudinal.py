@@ -164,7 +164,12 @@ def kinematic_factor(t: Terms, at: Name) -> Number:
     return reich.kinematic_factor(reich.Encounter(*t.all(*sizes, *speeds)))
 
 
-@rule("longitudinal.risk", equation="N_{ax} = 2 P_y(0) P_z(0) n_x K", reference=_DERIVED)
+@rule(
+    "longitudinal.risk",
+    equation="N_{ax} = 2 P_y(0) P_z(0) n_x K",
+    reference=_DERIVED,
+    source_form=(r"N_{ax} = 2 P_y(0) P_z(0) K \, \frac{1}{T} \sum_k s_k P(L > k)",),
+)
 def longitudinal_risk(t: Terms, at: Name) -> Number:
     return model.longitudinal_risk(*t.all(at / "py_same", "height_keeping.pz_same", FREQUENCY, at / "kinematic_factor"))
 

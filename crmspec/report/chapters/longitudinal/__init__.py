@@ -2,10 +2,10 @@
 
 from typing import TYPE_CHECKING
 
-from crmspec.formatting import number, percent
+from crmspec.formatting import number
 from crmspec.model.distributions import Distribution, mean_of, sd_of
-from crmspec.report.model_view import model_view
-from crmspec.report.risk_view import risk_view, worst_graph
+from crmspec.report.model_view import Model, model_view
+from crmspec.report.risk_view import risk_view, worst_location
 from crmspec.report.theme import Theme
 from crmspec.resolve.graph import Graph
 from crmspec.resolve.resolution import ResolvedLocation
@@ -15,42 +15,32 @@ from crmspec.results.results import Results
 if TYPE_CHECKING:
     from crmspec.resolve.sources.following import FollowingDetails
 
-_MOST_LOCATIONS, _MOST_SEPARATIONS, _MOST_PAIRS = 6, 12, 30
-_FACTORS = {
-    "py": "longitudinal.py_same",
-    "pz": "height_keeping.pz_same",
-    "frequency": FREQUENCY,
-    "kinematic": "longitudinal.kinematic_factor",
-    "u": "longitudinal.relative_speed.along",
-    "shift": "longitudinal.shift",
-    "speed": "aircraft.speed",
-    "risk": "longitudinal.risk",
-}
+_MOST_SAMPLES, _MOST_PAIRS = 6, 30
+
+MODEL = Model(
+    "longitudinal",
+    main_terms=("longitudinal.py_same", "height_keeping.pz_same", FREQUENCY, "longitudinal.kinematic_factor"),
+    symbols_of=(
+        *("longitudinal.py_same", "height_keeping.pz_same", "longitudinal.kinematic_factor", "longitudinal.period"),
+        *(f"{SEPARATIONS}.any.{factor}" for factor in ("share", "shifted")),
+    ),
+)
 
 
 def context(results: Results, theme: Theme) -> dict[str, object] | None:
     if "longitudinal" not in results.data["assessments"]:
         return None
-    _, graph = worst_graph(results, "longitudinal")
-    locations = results.resolution.base
-    at = {name: f" at {name}" if len(locations) > 1 else "" for name in locations}
-    worst = next(name for name, resolved in locations.items() if resolved.graph is graph)
+    locations, worst = results.resolution.base, worst_location(results, "longitudinal")
     sampled = {name: details for name, resolved in locations.items() if (details := _details(resolved))}
-    shown = list(dict.fromkeys([worst, *sampled, *locations]))[:_MOST_LOCATIONS]
     return {
         "risk": risk_view(results, "longitudinal", theme),
-        "model": model_view(results, ["longitudinal.risk"]),
-        "calculations": [_calculation(locations[name], theme) | {"where": at[name]} for name in shown],
-        "samples": [_sample(locations[name], details) | {"where": at[name]} for name, details in sampled.items()],
-    }
-
-
-def _calculation(resolved: ResolvedLocation, theme: Theme) -> dict[str, object]:
-    graph = resolved.graph
-    return {
-        "steps": {key: graph.value(name) if name in resolved.used else None for key, name in _FACTORS.items()},
-        "default_u": _FACTORS["u"] not in graph.leaves,
-        "overtakings": _overtakings(resolved, theme),
+        "model": model_view(results, MODEL),
+        "overtakings": _overtakings(locations[worst], theme),
+        "samples": [
+            _sample(locations[name], details)
+            | {"location": name, "in_full": name == worst or len(sampled) <= _MOST_SAMPLES}
+            for name, details in sampled.items()
+        ],
     }
 
 
@@ -62,21 +52,16 @@ def _details(resolved: ResolvedLocation) -> "FollowingDetails | None":
 def _overtakings(resolved: ResolvedLocation, theme: Theme) -> dict[str, object] | None:
     """How the frequency comes about, where it is derived."""
     graph, details = resolved.graph, _details(resolved)
-    if FREQUENCY not in resolved.used or FREQUENCY in graph.leaves or (total := graph.value(FREQUENCY)) is None:
+    if FREQUENCY not in resolved.used or FREQUENCY in graph.leaves or graph.value(FREQUENCY) is None:
         return None
     from crmspec.report.chapters.longitudinal.charts import loss_chart, separation_chart
 
-    keys = ("shifted", "share", "probability", "frequency")
-    figures = sorted(tuple(graph.value(at / key) for key in keys) for at in graph.names(SEPARATIONS))
-    largest = sorted(sorted(figures, key=lambda row: -row[-1])[:_MOST_SEPARATIONS])
-    shares = [(separation, share) for separation, share, *_ in figures]
+    shares = sorted((graph.value(at / "shifted"), graph.value(at / "share")) for at in graph.names(SEPARATIONS))
     counted = details.following if details and SEPARATIONS not in graph.sections else None
     measured = details.following if details and len(details.following.losses) else None
     return {
         "minutes": graph.value("longitudinal.period") * 60,
         "total_share": sum(share for _, share in shares),
-        "separations": len(figures),
-        "rows": [[*(number(value, 4) for value in row), percent(row[-1] / total)] for row in largest],
         "counted": counted is not None,
         "measured": measured is not None,
         "fitted": MEASURED in resolved.used,
@@ -111,7 +96,8 @@ def _below_minimum(graph: Graph, details: "FollowingDetails") -> dict[str, objec
     listed = details.following.table(details.below_minimum[:_MOST_PAIRS]).drop("leader", "follower")
     hours = graph.value("longitudinal.minimum.time")
     return {
-        "minimum": f"{number(hours * 60)} minutes" if hours else f"{number(graph.value('longitudinal.minimum'))} NM",
+        "minutes": hours and hours * 60,
+        "miles": None if hours else graph.value("longitudinal.minimum"),
         "count": len(details.below_minimum),
         "table": details.table,
         "rows": [
