@@ -38,7 +38,8 @@ LHD_HEADINGS = {
     "cause": "Cause of deviation",
     "route": "Air route",
     "callsign": "Flight identification",
-    None: "Time of deviation; Flight duration limit; Lateral deviation (NM); Duration of delay; Geographical location; "
+    "geographical_position": "Geographical location",
+    None: "Time of deviation; Flight duration limit; Lateral deviation (NM); Duration of delay; "
     "Requested flight level; State of registry; Date of report; Time to report (min); Ground speed (kt); "
     "Event No; Incident; Entry; Level",
 }

@@ -111,7 +111,10 @@ def test_refusals(tmp_path, text, settings, message):
 )
 def test_rows_that_may_not_belong_are_reported_until_they_are_dealt_with(tmp_path, text, settings, message):
     path = derivation(tmp_path, text)
-    assert any(message in warning for warning in assess(path)["warnings"])
+    doubted = assess(path)
+    # With no verdict to keep open, a caveat is shown as a warning.
+    assert any(message in warning for warning in doubted["warnings"])
+    assert len(doubted["locations"]["all"]["data"]["accidents"]["caveats"]) == 1
     results = assess(path, *table(settings))
     assert not any(message in warning for warning in results["warnings"])
     assert observed(results) == {"terrain.observed.ils": 1}
