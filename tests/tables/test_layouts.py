@@ -281,3 +281,21 @@ def test_a_code_page_is_read_with_its_key_and_named_without_it(file, encoding, p
 def test_western_accents_are_no_cause_for_doubt(file):
     text = "date,FIR\n2024-08-14,São Tomé – “Conceição” à 5° nº 1 ± ½\n"
     assert read([file(text.encode("cp1252"))])[1].caveats == []
+
+
+@pytest.mark.parametrize(
+    ("shown", "seconds"), [('0 "min"', 300), (r"0\ \m\i\n", 300), ('General" h"', 18_000), ('0 "sec"', 5), ("0.0", 5)]
+)
+def test_a_duration_has_the_unit_that_its_format_shows(file, shown, seconds):
+    rows = [HEADER, ["N1", "2024-08-14", "North", "FL350", Styled(5, {"num_format": shown}), "E"]]
+    tables, _ = read([file(workbook({"Reports": rows}), "reports.xlsx")])
+    assert events(tables)[0][4] == seconds
+
+
+def test_a_formula_that_was_stored_as_zero_is_a_caveat(file):
+    content = workbook(
+        {"Reports": [HEADER, *ROWS]}, lambda book: book.get_worksheet_by_name("Reports").write_formula(2, 4, "=5*60")
+    )
+    (caveat,) = read([file(content, "x")])[1].caveats
+    assert caveat.id.startswith("uncalculated-formula-")
+    assert "row 3" in caveat.reason

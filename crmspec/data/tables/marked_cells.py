@@ -7,7 +7,7 @@ import polars as pl
 
 from crmspec.data.names import fold
 from crmspec.data.tables.grid import lists_events
-from crmspec.data.tables.marks import Format, Marks, column_letters
+from crmspec.data.tables.marks import TIME_UNITS, Format, Marks, column_letters
 from crmspec.data.tables.options import MarkedRows
 from crmspec.data.tables.source import RowSource
 
@@ -15,6 +15,7 @@ _PERCENT = re.compile(r"(?i)%|per ?cent|por ?cent|porcent|pour ?cent|pct")
 _HOUR_OR_MORE = r"^(?:1899-12-3[01] |1900-01-01 |PT)?(?:0*[1-9][0-9]*)[:H][0-9]{2}[:M][0-9]{2}S?$|^1900-01-01 "
 # Rows that share one of these would each claim the whole of it.
 _EXPOSURES = ("flight_time", "flights", "weight", "exposure", "count", "events")
+_DURATIONS = ("duration", "flight_time", "average_time", "climb_time")
 
 
 class MarkedCells:
@@ -35,8 +36,17 @@ class MarkedCells:
 
     def as_shown(self, frame: pl.DataFrame) -> pl.DataFrame:
         """A per cent under "(%)" is not to be divided again, and 1:30 typed under "(mm:ss)" is not 90 minutes."""
+        zeros = {row for row, column in self._marks.false_zeros if column - self._first in self._found}
+        if zeros and (zeros := zeros & set(frame["row"])):
+            message = "A formula was saved as 0 without being calculated, and is read as 0."
+            fix = "Open the workbook in a spreadsheet, and save it again."
+            self._source.account.note("uncalculated-formula", message, fix, zeros, may_hide_risk=True)
         for heading in self._source.header.headings:
             key = str(heading.index)
+            if self._found.get(heading.index) in _DURATIONS:
+                # A number that is shown as "5 min" is that, whatever the heading says.
+                for unit in TIME_UNITS:
+                    frame = self._replaced(frame, heading.index, unit)
             if _PERCENT.search(heading.text):
                 frame = self._replaced(frame, heading.index, "percent")
             elif fold(heading.note) in ("mmss", "mss", "minsec", "mins") and ":" in heading.note:

@@ -6,11 +6,15 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Literal
 
-# A per cent; hours that run past 24; hours and minutes with no seconds shown.
-Format = Literal["percent", "elapsed", "clock"]
+from crmspec import units
+
+# A per cent; hours that run past 24; hours and minutes with no seconds shown; a number followed by a unit of time.
+Format = Literal["percent", "elapsed", "clock", "s", "min", "h"]
+TIME_UNITS: tuple[Format, ...] = ("s", "min", "h")
 Cell = tuple[int, int]
 
 MOST_CELLS = 50_000_000
+_WORDS = re.compile(r'"[^"]*"|\\.')
 _LITERALS = re.compile(r'"[^"]*"|\\.|[_*].|\[(?![hms]+\])[^\]]*\]')
 
 
@@ -22,6 +26,8 @@ class Marks:
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: set[int] = field(default_factory=set)
     struck: set[Cell] = field(default_factory=set)
+    # Formulas with the 0 that some programs store until a spreadsheet calculates them.
+    false_zeros: set[Cell] = field(default_factory=set)
     # The first and last cell of each.
     merged: list[tuple[Cell, Cell]] = field(default_factory=list)
     # Text that replaces a cell's value.
@@ -48,10 +54,10 @@ class ShownCells:
 
 def as_shown(value: float, kind: Format) -> str | None:
     """None where the value reads rightly as it is."""
-    if kind == "percent":
-        text = f"{value * 100:.15g}"
+    if kind == "percent" or kind in TIME_UNITS:
+        text, unit = (f"{value * 100:.15g}", "%") if kind == "percent" else (f"{value:.15g}", kind)
         # A fourth decimal keeps 1.234 from being taken for thousands.
-        return f"{text}0 %" if text[-4:-3] == "." else f"{text} %"
+        return f"{text}0 {unit}" if text[-4:-3] == "." else f"{text} {unit}"
     if not 0 <= value < 20_000:
         return None
     minutes, seconds = divmod(round(value * 86_400), 60)
@@ -63,13 +69,15 @@ def as_shown(value: float, kind: Format) -> str | None:
 
 def formats_of(code: str) -> frozenset[Format]:
     """What a number format such as "0.0%" or "[h]:mm" makes of a value."""
+    words = "".join(literal.strip('"\\') for literal in _WORDS.findall(code.lower().partition(";")[0])).strip(" .")
     code = _LITERALS.sub("", code.lower()).partition(";")[0]
+    unit = units.find_unit(words) if re.fullmatch(r"[0#?,. ]+|general ?", code) else None
     holds: dict[Format, bool] = {
         "percent": "%" in code,
         "elapsed": "[" in code,
         "clock": "h" in code and "m" in code and not re.search("[sdy]", code),
     }
-    return frozenset(name for name, held in holds.items() if held)
+    return frozenset(name for name, held in holds.items() if held) | {name for name in TIME_UNITS if name == unit}
 
 
 @lru_cache(maxsize=1024)

@@ -29,6 +29,7 @@ _EXTENT = re.compile(rb'<dimension ref="[A-Z0-9]+:([A-Z]{1,3})([0-9]{1,7})"')
 _REFERENCE = rb'(?=[^<>]*?\br="([A-Z]{1,3})([0-9]{1,7})")'
 _FILLED_CELL = re.compile(rb"<c " + _REFERENCE + rb"[^<>]*(?<!/)>\s*<[vfi]")
 _UNCALCULATED = re.compile(rb'(<c r="\w+"(?: s="\d+")?)(?: t="n")?><f>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
+_ZERO_FORMULA = re.compile(rb'<c r="([A-Z]{1,3})([0-9]{1,7})"[^<>]*><f>[^<]*</f><v>0</v>')
 _VALUE = rb"\s*(?:<f[^<>]*/>|<f[^<>]*>[^<]*</f>)?\s*<v>([^<]+)</v>"
 _NUMBER_CELL = re.compile(rb"<c " + _REFERENCE + rb'(?![^<>]*\bt="[^n])[^<>]*>' + _VALUE)
 _MERGED = re.compile(rb'<mergeCell ref="([A-Z]{1,3})([0-9]{1,7}):([A-Z]{1,3})([0-9]{1,7})"')
@@ -50,6 +51,7 @@ class _Styles:
 def examine(file: InputFile, archive: zipfile.ZipFile) -> tuple[dict[str, Marks], dict[str, bytes]]:
     """The marks of each worksheet, and the members to replace before fastexcel reads them. A chart has no marks."""
     styles, marks, changed = _styles(archive), {}, {}
+    awaits_calculation = b'fullCalcOnLoad="1"' in _content(archive, "xl/workbook.xml")
     for name, member, hidden in _worksheets(archive):
         sheet = _without_prefix(stored := archive.read(member))
         marks[name] = found = Marks(hidden)
@@ -59,6 +61,8 @@ def examine(file: InputFile, archive: zipfile.ZipFile) -> tuple[dict[str, Marks]
         # fastexcel gives errors and uncalculated formulas as empty cells.
         sheet = sheet.replace(b' t="e"', b' t="str"')
         if b"<f>" in sheet:
+            if awaits_calculation:
+                found.false_zeros = {_cell(*cell) for cell in _ZERO_FORMULA.findall(sheet)}
             sheet = _UNCALCULATED.sub(rb'\1 t="str"><v>#FORMULA NOT CALCULATED</v></c>', sheet)
         if sheet != stored:
             changed[member] = sheet
