@@ -22,7 +22,6 @@ from crmspec.data.tables import Column, Parsed, Table, TableOptions, raise_probl
 from crmspec.data.tables.calendars import common_year, in_western_form, is_surely_buddhist
 from crmspec.data.tables.checks import implausible, leniently, with_caveats
 from crmspec.data.tables.clock import FIRST_YEAR, LAST_YEAR, month_number
-from crmspec.data.tables.totals import without_totals
 from crmspec.errors import Position, Problem
 from crmspec.inputs import InputFile
 
@@ -145,7 +144,7 @@ def read_returns(files: Sequence[InputFile], options: TableOptions) -> list[Retu
     problems: list[Problem] = []
     tables = read_tables(files, _COLUMNS, options)
     for table in tables:
-        returns += _rows(without_totals(table), problems)
+        returns += _rows(table, problems)
     returns = _timed_by_movements(returns, {table.name: table for table in tables})
     timed = any(entry.hours is not None for entry in returns)
     located = any(entry.location for entry in returns)
