@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from crmspec.analysis.figures import Figure, figures_of
+from crmspec.analysis.levers import LEVERS
 from crmspec.analysis.terms import (
     WINDOWS,
     behind,
@@ -62,6 +63,12 @@ def sensitivities(graphs: Mapping[str, Graph]) -> dict[str, Sensitivity]:
             risk = graphs[location].value(figure.term)
             found[figure.name] = {"term": figure.term, "location": location, "risk": risk, "inputs": inputs}
     return {figure.name: found[figure.name] for figure in worst}
+
+
+def lever_elasticities(graph: Graph, risk: str) -> dict[str, float]:
+    """For each lever that multiplies terms behind the risk, with all of those moved at once."""
+    terms = {lever.name: lever.terms(graph, risk) for lever in LEVERS if not lever.adds}
+    return {name: float(_singly(graph, names, [risk])[0]) for name, names in terms.items() if names}
 
 
 def _at_location(graph: Graph, figures: list[Figure]) -> dict[Figure, list[Elasticity]]:

@@ -2,12 +2,12 @@
 
 import base64
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from crmspec.analysis.figures import FIGURES
-from crmspec.analysis.sensitivity import Elasticity
 from crmspec.analysis.sweep import Sweep
 from crmspec.analysis.uncertainty.wording import points
 from crmspec.formatting import number
@@ -16,36 +16,39 @@ from crmspec.report.theme import ALARM, INK, MUTED, Theme
 from crmspec.results.contract import SampledAssessment, Verdict
 from crmspec.results.verdicts import projected_risks
 
-_LONGEST_NAME = 62
+_LONGEST_TITLE = 62
+_GREY = "#aab4be"
 _PER_HOUR = "Fatal accidents per flight hour"
 
 
-def _short(term: str) -> str:
-    """Names differ most at their ends."""
-    return charts.label(term if len(term) <= _LONGEST_NAME else "…" + term[1 - _LONGEST_NAME :], _LONGEST_NAME)
+@dataclass(frozen=True)
+class Bar:
+    title: str
+    elasticity: float
+    can_be_changed: bool = False
+    data_held: bool = False
 
 
-def elasticities(theme: Theme, panels: Mapping[str, Sequence[Elasticity]]) -> str:
+def elasticities(theme: Theme, panels: Mapping[str, Sequence[Bar]]) -> str:
     """A panel of bars for each risk. Each has its own scale, since an overlap's tail would dwarf all the others."""
 
     def paint(all_axes: list[Axes]) -> None:
-        for axes, (title, entries) in zip(all_axes, panels.items(), strict=True):
-            values = [entry["elasticity"] for entry in entries]
-            reach = 1.3 * max(map(abs, values))
-            bars = axes.barh(
-                range(len(values)), values, 0.68, color=[theme.accent if v > 0 else theme.primary for v in values]
-            )
-            axes.bar_label(bars, [f"{value:+.2f}".replace("-", "−") for value in values], padding=2, fontsize=7)
-            names = [_short(entry["term"]) + " †" * entry["data_held"] for entry in entries]
-            axes.set_yticks(range(len(values)), names, fontsize=7)
-            axes.set(xlim=(-reach, reach), ylim=(len(values) - 0.4, -0.6), xticks=[])
+        for axes, (title, bars) in zip(all_axes, panels.items(), strict=True):
+            values = [bar.elasticity for bar in bars]
+            colours = [theme.primary if bar.can_be_changed else _GREY for bar in bars]
+            drawn = axes.barh(range(len(bars)), values, 0.68, color=colours)
+            axes.bar_label(drawn, [f"{value:+.2f}".replace("-", "−") for value in values], padding=2, fontsize=7.5)
+            titles = [charts.label(bar.title, _LONGEST_TITLE) + " †" * bar.data_held for bar in bars]
+            axes.set_yticks(range(len(bars)), titles, fontsize=7.5)
+            reach = 1.4 * max(map(abs, values))
+            axes.set(xlim=(-reach, reach), ylim=(rows - 0.4, -0.6), xticks=[])
             axes.set_title(title, fontweight="bold")
-            axes.axvline(0, color=MUTED, linewidth=0.6)
+            axes.vlines(0, -0.6, len(bars) - 0.4, color=MUTED, linewidth=0.6)
             axes.tick_params(length=0)
             axes.spines[:].set_visible(False)
 
     rows = max(map(len, panels.values()))
-    return charts.draw_panels(theme, paint, len(panels), 1, len(panels) * (0.35 + 0.155 * rows))
+    return charts.draw_panels(theme, paint, len(panels), 1, len(panels) * (0.3 + 0.16 * rows))
 
 
 def _risk_axis(axes: Axes, values: Sequence[float]) -> None:

@@ -11,6 +11,7 @@ from crmspec.inputs import InputFile
 from crmspec.report.manifest import MANIFEST, MAX_ATTACHED_BYTES, MAX_ATTACHMENTS, RESULTS, Manifest, plain_name
 from crmspec.report.pdf import Attachment
 from crmspec.report.summary.headlines import wording_digest
+from crmspec.report.wording import wording_of
 from crmspec.results.results import Results
 from crmspec.scenario.presets import COPIES
 from crmspec.scenario.prose import Prose
@@ -52,7 +53,7 @@ def attachments_for(results: Results) -> list[Attachment]:
             if found != (pattern,)
         },
         attachments={each.name: hashlib.sha256(each.content).hexdigest() for each in attached},
-        wording=wording_digest(results.data),
+        wording=wording_digest(results.data, wording_of(scenario)),
     )
     attached.append(Attachment(MANIFEST, manifest.dump(), "What is attached, and who must sign"))
     if sum(len(each.content) for each in attached) > MAX_ATTACHED_BYTES:

@@ -111,7 +111,9 @@ class TakenTarget:
     location: str
     # Whether every location with this assessment takes a derived TLS.
     everywhere: bool
-    cell: str
+    category: str
+    phase: str
+    atm_only: bool
     share: float
     value: float
     is_thin: bool
@@ -131,9 +133,11 @@ def taken_targets(data: ResultsRecord) -> list[TakenTarget]:
         for location, place in takers.items():
             value, share = (number_in(place["terms"], term) for term in (tls, f"{tls}.share"))
             category, phase, causes = (str(place["terms"][term]["value"]) for term in names[1:4])
-            cell = f"{category} in {phase}" + " with a direct cause in ATM" * (causes == "atm")
+            cell = category, phase, causes == "atm"
             thin = _derivation(place, None).is_thin(category, phase)
-            found.append(TakenTarget(ASSESSMENTS[name], location, len(takers) == len(places), cell, share, value, thin))
+            found.append(
+                TakenTarget(ASSESSMENTS[name], location, len(takers) == len(places), *cell, share, value, thin)
+            )
     return found
 
 

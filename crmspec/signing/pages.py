@@ -5,7 +5,7 @@ import unicodedata
 from crmspec.assessments import ASSESSMENTS
 from crmspec.formatting import listing
 from crmspec.report.reader import ReportPdf, changed_pages
-from crmspec.report.summary.headlines import VERDICTS, headline_sentences, verdict_rows, wording_digest
+from crmspec.report.summary.headlines import MARKS, headline_sentences, verdict_rows, verdict_words, wording_digest
 from crmspec.results.contract import ResultsRecord
 from crmspec.signing.findings import Finding, caution, failed, first_few, ok
 from crmspec.signing.integrity import inspect
@@ -55,7 +55,7 @@ def _check_summary(report: ReportPdf) -> list[Finding]:
 
 
 def _figures(row: tuple[str, ...]) -> str:
-    return "" if row[1] == VERDICTS["not assessed"] else f", {row[2]} against a TLS of {row[3]}"
+    return "" if row[1] == verdict_words("not assessed") else f", {row[2]} against a TLS of {row[3]}"
 
 
 def _table_faults(results: ResultsRecord, printed: list[PrintedRow]) -> list[str]:
@@ -77,7 +77,7 @@ def _unlike_todays_wording(results: ResultsRecord, page: str, following: str) ->
         title, verdict, *_ = row
         if _bare("".join(row)) not in page:
             faults.append(f"It should have the row: {' | '.join(row)}")
-        wrong = (other for other in VERDICTS.values() if other != verdict and _bare(title + other) in page)
+        wrong = (other for other in map(verdict_words, MARKS) if other != verdict and _bare(title + other) in page)
         faults += [f"It should not say: {title} | {other}" for other in wrong]
     absent = (sentence for sentence in headline_sentences(results) if _bare(sentence) not in page)
     return faults + [f"It should say: {each}" for each in absent if not _runs_over(_bare(each), page, following)]

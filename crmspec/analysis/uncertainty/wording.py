@@ -25,10 +25,10 @@ def gaps(summaries: Mapping[str, SampledAssessment]) -> list[str]:
         "where it is not assessed, and may be too low."
         for name, summary in summaries.items()
         if (unknown := summary.get("not_assessed_at"))
-    ] + [held_fixed(name, summary) for name, summary in summaries.items() if _hides_a_fixed_share(summary)]
+    ] + [held_fixed(name, summary) for name, summary in summaries.items() if hides_a_fixed_share(summary)]
 
 
-def _hides_a_fixed_share(summary: SampledAssessment) -> bool:
+def hides_a_fixed_share(summary: SampledAssessment) -> bool:
     """Where nothing at all is drawn, the chance already reads "no spread"."""
     return "held_fixed" in summary and summary["p05"] != summary["p95"]
 
@@ -43,16 +43,25 @@ def held_fixed(name: str, summary: SampledAssessment) -> str:
 
 
 def chance(summary: SampledRisk, samples: int, sign: str = "±") -> str:
-    """With its standard error. None in n samples shows, at 95 % confidence, only that a chance is below 3/n."""
+    kind, *figures = chance_figures(summary, samples)
+    forms = {"no TLS": "-", "under": "under {} %", "over": "over {} %", "about": f"{{}} {sign} {{}} %"}
+    return forms.get(kind, kind).format(*figures)
+
+
+def chance_figures(summary: SampledRisk, samples: int) -> tuple[str, ...]:
+    """What can be said of the chance, then its figures in per cent: a bound, or the chance and its standard error.
+
+    None in n samples shows, at 95 % confidence, only that a chance is below 3/n.
+    """
     if "chance_over" not in summary:
-        return "-"
+        return ("no TLS",)
     share, error = summary["chance_over"] * 100, summary["chance_error"] * 100
     if share in (0, 100):
         # Only here: equal quantiles can also hide a rare excess at another location, or an uncertain target.
         if summary["p05"] == summary["p95"]:
-            return "no spread"
+            return ("no spread",)
         decimals = max(0, -math.floor(math.log10(300 / samples)))
         bound = math.ceil(300 / samples * 10**decimals) / 10**decimals
-        return f"under {bound:.{decimals}f} %" if share == 0 else f"over {100 - bound:.{decimals}f} %"
+        return ("under", f"{bound:.{decimals}f}") if share == 0 else ("over", f"{100 - bound:.{decimals}f}")
     decimals = max(0, -math.floor(math.log10(error)))
-    return f"{share:.{decimals}f} {sign} {error:.{decimals}f} %"
+    return "about", f"{share:.{decimals}f}", f"{error:.{decimals}f}"

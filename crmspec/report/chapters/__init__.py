@@ -12,6 +12,6 @@ PARTS = {
     "airspace": ["airspace"],
     "data": ["traffic", "tracks", "fleet", "fits"],
     "risk": [*SECTIONS, "deviations", "tls_derivation"],
-    "projections": ["projections", "cases", "sensitivity", "uncertainty", "changes", "comparison"],
+    "projections": ["projections", "cases", "sensitivity", "uncertainty", "changes", "comparison", "conclusions"],
     "appendices": ["terms", "notes", "inputs", "glossary"],
 }

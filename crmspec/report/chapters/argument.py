@@ -1,19 +1,17 @@
 """The safety argument: claims, each with its evidence and its status."""
 
 from collections.abc import Iterator, Sequence
-from typing import TypedDict
+from typing import Literal, TypedDict
 
-from crmspec.assessments import ASSESSMENTS
-from crmspec.formatting import against, listing, margin, scientific
-from crmspec.local_risk import LocalRisk
-from crmspec.report.summary.caveats import doubt, effect
+from crmspec.formatting import against, scientific
+from crmspec.report.summary.caveats import shown_caveat
+from crmspec.report.summary.standing import standing
 from crmspec.report.theme import Theme
 from crmspec.resolve.rules.height_keeping import LIMITS
 from crmspec.results.caveats import open_caveats
-from crmspec.results.contract import CaveatRecord, ResultsRecord, TermRecord, Verdict, number_in
+from crmspec.results.contract import ResultsRecord, TermRecord, Verdict, number_in
 from crmspec.results.notes import not_own
 from crmspec.results.results import Results
-from crmspec.results.verdicts import deciding_risk, projected_risks
 
 
 class Check(TypedDict):
@@ -23,8 +21,10 @@ class Check(TypedDict):
 
 
 class Claim(Check):
-    text: str
-    evidence: str
+    """`kind` picks the template's sentences, and `about` has their values."""
+
+    kind: Literal["risk", "projection", "limits", "data"]
+    about: object
 
 
 class LimitRow(Check):
@@ -32,23 +32,23 @@ class LimitRow(Check):
 
     rests_on: list[str]
     title: str
-    value: str
+    value: str | None
     limit: str
 
 
 class DataFinding(Check):
-    """`measured` marks a check made on data, as against one on the scenario."""
+    """A `measured` finding is a check made on data. The others are on the scenario."""
 
-    text: str
-    measured: bool
+    kind: Literal["measured", "inputs", "not own", "sources"]
+    about: object
 
 
 def context(results: Results, theme: Theme) -> dict[str, object] | None:
     data, scenario = results.data, results.resolution.scenario
     limits, findings = limit_rows(data), list(data_findings(data))
-    claims = [claim for name, verdict in data["assessments"].items() for claim in _risk_claims(name, verdict)]
+    claims = [claim for name, verdict in data["assessments"].items() for claim in _risk_claims(name, verdict, data)]
     if limits:
-        claims.append(_limits_claim(limits))
+        claims.append({"kind": "limits", "holds": _all_of(limits), "about": _limits_evidence(limits)})
     if not claims and not scenario.settings.children("report.hazards"):
         return None
     claims.append(_data_claim(findings, len(open_caveats(data))))
@@ -58,7 +58,8 @@ def context(results: Results, theme: Theme) -> dict[str, object] | None:
         "holds": _all_of(claims),
         "limits": limits,
         "findings": findings,
-        "caveats": [_caveat_row(caveat, len(data["locations"])) for caveat in data["caveats"]],
+        "locations": len(data["locations"]),
+        "caveats": list(map(shown_caveat, data["caveats"])),
         "hazards": {
             name: blank | hazard.plain() for name, hazard in scenario.settings.children("report.hazards").items()
         },
@@ -70,37 +71,12 @@ def _all_of(claims: Sequence[Check]) -> bool | None:
     return False if False in states else None if None in states else True
 
 
-def _risk_claims(name: str, verdict: Verdict) -> Iterator[Claim]:
-    title, years = f"The {ASSESSMENTS[name].title.lower()} risk", list(verdict["by_year"])
-    if (deciding := deciding_risk(verdict)) is None:
-        yield {
-            "text": f"{title} is within its TLS.",
-            "evidence": f"Missing: {listing(verdict['missing'])}.",
-            "holds": None,
-        }
-        return
-
-    def where(risk: LocalRisk) -> str:
-        return f" at {risk.location}" if len(verdict["by_location"]) > 1 else ""
-
-    risk, tls = against(deciding.risk, deciding.tls)
-    yield {
-        "text": f"{title} is within its TLS{f' in {years[0]}' if years else ''}.",
-        "evidence": f"{risk}{where(deciding)}, against {tls}: {margin(deciding.risk, deciding.tls)}."
-        + (f" {doubt(verdict)}" if verdict["status"] == "not shown" else ""),
-        "holds": verdict["met"],
-    }
-    if len(projected := projected_risks(verdict)) > 1:
-        first, last = next((risk for risk in projected if risk.is_over), None), projected[-1]
-        risk, tls = against(last.risk, last.tls)
-        doubted = verdict["first_year_not_shown"]
-        over = f"First over in {first.year}{where(first)}. " if first else ""
-        yield {
-            "text": f"{title} stays within its TLS up to {last.year}.",
-            "evidence": f"{over}Projected to {risk} in {last.year}{where(last)}, against {tls}."
-            + (f" Open caveats could take it over from {doubted}." if doubted else ""),
-            "holds": False if first else None if doubted else True,
-        }
+def _risk_claims(name: str, verdict: Verdict, data: ResultsRecord) -> Iterator[Claim]:
+    found = standing(name, data)
+    yield {"kind": "risk", "holds": verdict["met"], "about": found}
+    if found["last"]:
+        holds = False if found["first_over"] else None if found["first_year_not_shown"] else True
+        yield {"kind": "projection", "holds": holds, "about": found}
 
 
 def limit_rows(data: ResultsRecord) -> list[LimitRow]:
@@ -115,7 +91,7 @@ def limit_rows(data: ResultsRecord) -> list[LimitRow]:
                 {basis for record in data["locations"].values() for basis in _bases(name, record["terms"])}
             )
             holds = False if values and max(values) > limit.most else None if unknown or rests_on else True
-            value = against(max(values), limit.most)[0] if values else "–"
+            value = against(max(values), limit.most)[0] if values else None
             rows.append(
                 {
                     "title": limit.title,
@@ -137,67 +113,43 @@ def _bases(name: str, terms: dict[str, TermRecord]) -> set[str]:
     return {terms[each]["basis"] for each in seen if "basis" in terms[each]}
 
 
-def _tally(rows: Sequence[Check], words: tuple[str, str, str]) -> str:
-    counts = [sum(row["holds"] is state for row in rows) for state in (True, False, None)]
-    return listing(f"{count} {word}" for count, word in zip(counts, words, strict=True) if count)
+def _tally(rows: Sequence[Check]) -> list[int]:
+    """How many hold, how many fail, and how many cannot be judged."""
+    return [sum(row["holds"] is state for row in rows) for state in (True, False, None)]
 
 
-def _limits_claim(limits: list[LimitRow]) -> Claim:
-    evidence = f"Of {len(limits)} limits, {_tally(limits, ('met', 'exceeded', 'not assessed'))}."
-    if rests_on := sorted({basis for row in limits for basis in row["rests_on"]}):
-        evidence += f" The figures rest on {listing(rests_on)} values, which are no evidence about this fleet."
-    if any(row["value"] == "–" or (row["holds"] is None and not row["rests_on"]) for row in limits):
-        evidence += " The shares of TVE need the distributions of ASE and AAD."
+def _limits_evidence(limits: list[LimitRow]) -> dict[str, object]:
     return {
-        "text": "Height keeping is within the limits of ICAO Doc 9574.",
-        "evidence": evidence,
-        "holds": _all_of(limits),
+        "tally": _tally(limits),
+        "rests_on": sorted({basis for row in limits for basis in row["rests_on"]}),
+        "lacks_inputs": any(not row["value"] or (row["holds"] is None and not row["rests_on"]) for row in limits),
     }
 
 
 def data_findings(data: ResultsRecord) -> Iterator[DataFinding]:
-    where: dict[tuple[str, bool | None], list[str]] = {}
+    where: dict[tuple[str, bool | None], dict[str, None]] = {}
     for location, record in data["locations"].items():
         for evidence in (entry for source in record.get("data", {}).values() for entry in source["evidence"]):
-            where.setdefault((evidence["text"], evidence["adequate"]), []).append(location)
+            where.setdefault((evidence["text"], evidence["adequate"]), {})[location] = None
     for (text, adequate), locations in where.items():
-        scope = "" if len(set(locations)) == len(data["locations"]) else f"{listing(dict.fromkeys(locations))}: "
-        yield {"text": scope + text, "holds": adequate, "measured": True}
-    asked = [verdict for verdict in data["assessments"].values() if verdict["requested"]]
-    if asked:
-        missing = dict.fromkeys(name for verdict in asked for name in verdict["missing"])
-        text = (
-            f"Inputs are missing: {listing(missing)}."
-            if missing
-            else "Every assessment that the scenario asks for has all its inputs."
-        )
-        yield {"text": text, "holds": None if missing else True, "measured": False}
+        yield {"kind": "measured", "holds": adequate, "about": {"text": text, "locations": list(locations)}}
+    if asked := [verdict for verdict in data["assessments"].values() if verdict["requested"]]:
+        missing = list(dict.fromkeys(name for verdict in asked for name in verdict["missing"]))
+        yield {"kind": "inputs", "holds": None if missing else True, "about": missing}
     for text in not_own(data["locations"].values()):
-        yield {"text": text, "holds": None, "measured": False}
+        yield {"kind": "not own", "holds": None, "about": text}
     given = {
         (term["file"], term["line"], name): "source" in term
         for record in data["locations"].values()
         for name, term in record["terms"].items()
         if term["origin"] == "given" and "preset" not in term and isinstance(term["value"], int | float)
     }
-    text = f"Of the {len(given)} numbers that the scenario gives, {sum(given.values())} cite a source of their own."
-    yield {"text": text, "holds": None, "measured": False}
-
-
-def _caveat_row(caveat: CaveatRecord, locations: int) -> dict[str, object]:
-    where = f", at {listing(caveat['locations'], 4)}" if len(caveat["locations"]) < locations else ""
-    risks = listing(ASSESSMENTS[name].title.lower() for name in caveat["assessments"])
-    return {**caveat, "bears_on": f"{risks.capitalize()} risk{where}", "effect": effect(caveat)}
+    yield {"kind": "sources", "holds": None, "about": {"given": len(given), "cited": sum(given.values())}}
 
 
 def _data_claim(findings: list[DataFinding], still_open: int) -> Claim:
     """Counts typed into a scenario cannot be checked, so completeness alone does not support the claim."""
-    measured = any(finding["measured"] and finding["holds"] for finding in findings)
-    holds = False if any(finding["holds"] is False for finding in findings) else True if measured else None
-    evidence = f"Of {len(findings)} findings, {_tally(findings, ('passed', 'failed', 'left to judgement'))}."
-    if still_open:
-        holds = False if holds is False else None
-        evidence += f" {still_open} caveat{'s are' if still_open > 1 else ' is'} open."
-    elif holds is None:
-        evidence += " No raw data was checked against a criterion, so the signatories must judge the inputs."
-    return {"text": "The data is adequate, as far as it can be checked.", "evidence": evidence, "holds": holds}
+    measured = any(finding["kind"] == "measured" and finding["holds"] for finding in findings)
+    failed = any(finding["holds"] is False for finding in findings)
+    holds = False if failed else True if measured and not still_open else None
+    return {"kind": "data", "holds": holds, "about": {"tally": _tally(findings), "open_caveats": still_open}}

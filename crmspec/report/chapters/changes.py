@@ -2,11 +2,10 @@
 
 from dataclasses import asdict
 
-from crmspec.analysis.diff.compare import compare
 from crmspec.analysis.diff.meeting import meeting_blocks
 from crmspec.analysis.diff.wording import Wording
 from crmspec.formatting import scientific
-from crmspec.report import earlier
+from crmspec.report.summary.changes import comparison
 from crmspec.report.theme import Theme
 from crmspec.results.results import Results
 
@@ -14,10 +13,9 @@ _WORDING = Wording(scientific, most_inputs=15, most_effects=5)
 
 
 def context(results: Results, theme: Theme) -> dict[str, object] | None:
-    previous = earlier.previous_of(results.resolution.scenario)
-    if previous is None:
+    if (compared := comparison(results)) is None:
         return None
-    diff = compare(previous.data, results.data, by_term=False)
+    previous, diff = compared.previous, compared.diff
     # What was counted from data is told in words. A reviewer must also see what the analyst changed.
     stated = [
         entry

@@ -24,8 +24,12 @@ def context(results: Results, theme: Theme) -> dict[str, object]:
     }
 
 
-def _default(pattern: str, found: list[DefaultRecord]) -> tuple[str, str, str]:
+def _default(pattern: str, found: list[DefaultRecord]) -> dict[str, object]:
     first = found[0]
     value = number(first["value"]) if is_number(first["value"]) else str(first["value"]).lower()
-    name = first["term"] if len(found) == 1 else f"{pattern} ({len(found)} terms)"
-    return name, meaning(first["term"]).title, f"{value} {first['unit']}"
+    return {
+        "term": first["term"] if len(found) == 1 else pattern,
+        "count": len(found),
+        "title": meaning(first["term"]).title,
+        "value": f"{value} {first['unit']}",
+    }

@@ -2,83 +2,83 @@
 
 from collections.abc import Iterator
 
-from crmspec.analysis.uncertainty.wording import held_fixed
+from crmspec.analysis.figures import FIGURES
 from crmspec.assessments import ASSESSMENTS
-from crmspec.formatting import listing, percent
 from crmspec.report.chapters.argument import data_findings, limit_rows
 from crmspec.report.risk_charts import against_targets
-from crmspec.report.summary.headlines import VERDICT_HEADER, headline_sentences, verdict_rows
+from crmspec.report.summary.changes import comparison, leading_changes
+from crmspec.report.summary.headlines import COLUMNS, headlines
+from crmspec.report.summary.page import ROOM, ROOMY, TIGHT
 from crmspec.report.theme import Theme
+from crmspec.report.wording import Wording, wording_of
 from crmspec.results.contract import ResultsRecord, Verdict
 from crmspec.results.results import Results
 
 _MOST_CASES = 3
 _WORTH_TELLING = 0.05
+# In millimetres: the chart with its caption, each of its rows, and the heading of the cautions.
+_CHART, _CHART_ROW, _HEADING = 33, 9.2, 10
 
 
 def context(results: Results, theme: Theme) -> dict[str, object]:
-    data = results.data
+    data, say, compared = results.data, wording_of(results.resolution.scenario), comparison(results)
+    found, cautions = headlines(data, say), list(_cautions(data, say))
+    changes = [say("changes", leading_changes(compared, data))] if compared else []
+    height = found.height(ROOMY) + ROOMY.text(changes + cautions) + _HEADING * bool(cautions)
+    # The chart repeats the table, so it is the first to give way.
+    has_room = height + _CHART + _CHART_ROW * len(found.rows) <= ROOM
+    after_verdicts = 1 + len(found.rows)
     return {
-        "sentences": headline_sentences(data),
-        "header": VERDICT_HEADER,
-        "rows": list(
-            zip(verdict_rows(data), (verdict["met"] for verdict in data["assessments"].values()), strict=True)
-        ),
-        "chart": against_targets(theme, data["assessments"]),
-        "cautions": list(_cautions(data)),
+        "sentences": [*found.sentences[:after_verdicts], *changes, *found.sentences[after_verdicts:]],
+        "header": [say("verdict_heading", column) for column in range(COLUMNS)],
+        "rows": list(zip(found.rows, (verdict["met"] for verdict in data["assessments"].values()), strict=True)),
+        "targets": found.targets,
+        "chart": against_targets(theme, data["assessments"]) if has_room else None,
+        "cautions": cautions,
+        "setting": (ROOMY if height <= ROOM else TIGHT).css_class,
     }
 
 
-def _cautions(data: ResultsRecord) -> Iterator[str]:
+def _cautions(data: ResultsRecord, say: Wording) -> Iterator[str]:
     if broken := sum(row["holds"] is False for row in limit_rows(data)):
-        yield f"Height keeping exceeds {broken} of its limits (chapter on the safety argument)."
+        yield say("limits_exceeded", broken)
     if data["assessments"] and (failed := sum(finding["holds"] is False for finding in data_findings(data))):
-        yield f"The data fails {failed} of the checks on its adequacy (chapter on the safety argument)."
+        yield say("checks_failed", failed)
+    in_cases = [(case, *each) for case, record in data["cases"].items() for each in record["assessments"].items()]
     worse = [
-        f"In the case {case}, the {ASSESSMENTS[name].title.lower()} risk exceeds its TLS"
-        + (f" from {verdict['first_year_over']}." if verdict["first_year_over"] else ".")
-        for case, record in data["cases"].items()
-        for name, verdict in record["assessments"].items()
-        if _is_worse(verdict, data["assessments"].get(name))
+        say("worse_case", case, ASSESSMENTS[name].title, verdict["first_year_over"])
+        for case, name, verdict in in_cases
+        if _first_over(verdict) < _first_over(data["assessments"].get(name))
     ]
     yield from worse[:_MOST_CASES]
     if len(worse) > _MOST_CASES:
-        yield "Further cases exceed a TLS sooner than the base case does (chapter on cases)."
+        yield say("more_worse_cases")
     doubted = [
         case
-        for case, record in data["cases"].items()
-        for name, verdict in record["assessments"].items()
+        for case, name, verdict in in_cases
         if verdict["status"] == "not shown" and name in data["assessments"] and data["assessments"][name]["met"]
     ]
     if doubted:
-        yield f"Open caveats could take a risk over its TLS in the case {listing(dict.fromkeys(doubted), _MOST_CASES)}."
-    yield from _doubts(data)
-    if count := len(data["warnings"]):
-        warnings = "is 1 warning" if count == 1 else f"are {count} warnings"
-        yield f"There {warnings} to read before signing (appendix on assumptions and warnings)."
+        yield say("doubted_cases", list(dict.fromkeys(doubted)))
+    yield from _doubts(data, say)
+    if data["warnings"]:
+        yield say("warnings", len(data["warnings"]))
 
 
-def _doubts(data: ResultsRecord) -> Iterator[str]:
+def _doubts(data: ResultsRecord, say: Wording) -> Iterator[str]:
     """Where a target is met on the point estimate, and the uncertainty leaves a real chance that it is not."""
     for name, spread in data["uncertainty"]["assessments"].items() if "uncertainty" in data else ():
         verdict = data["assessments"].get(name)
         if not verdict or verdict["status"] not in ("met", "not shown") or verdict["first_year_over"]:
             continue
-        years = [(f" in {year}", sampled) for year, sampled in spread["by_year"].items()] or [("", spread)]
-        when, worst = max(years, key=lambda entry: entry[1]["chance_over"])
+        year, worst = max(spread["by_year"].items() or [("", spread)], key=lambda entry: entry[1]["chance_over"])
         if worst["chance_over"] >= _WORTH_TELLING:
-            risk, chance = ASSESSMENTS[name].title.lower(), percent(worst["chance_over"], 2)
-            yield f"The {risk} risk has a chance of about {chance} of exceeding its TLS{when} (chapter on uncertainty)."
+            yield say("chance_over", ASSESSMENTS[name].title, worst["chance_over"], year)
             if "held_fixed" in spread:
-                yield held_fixed(name, spread)
+                yield say("held_fixed", FIGURES[name].title, spread["held_fixed"])
 
 
-def _is_worse(verdict: Verdict, base: Verdict | None) -> bool:
-    def first_over(compared: Verdict | None) -> float:
-        return (
-            0
-            if compared and compared["met"] is False
-            else (compared["first_year_over"] if compared else None) or float("inf")
-        )
-
-    return first_over(verdict) < first_over(base)
+def _first_over(verdict: Verdict | None) -> float:
+    if verdict is None:
+        return float("inf")
+    return 0 if verdict["met"] is False else verdict["first_year_over"] or float("inf")

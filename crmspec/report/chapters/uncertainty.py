@@ -1,8 +1,8 @@
 """How sure each risk is, where the scenario asks."""
 
 from crmspec.analysis.figures import FIGURES
-from crmspec.analysis.uncertainty.wording import chance, gaps, spread
-from crmspec.formatting import against, listing, scientific
+from crmspec.analysis.uncertainty.wording import chance_figures, hides_a_fixed_share, points
+from crmspec.formatting import against, scientific
 from crmspec.report import analysis_charts
 from crmspec.report.theme import Theme
 from crmspec.results.contract import SampledAssessment, Verdict
@@ -34,17 +34,17 @@ def context(results: Results, theme: Theme) -> dict[str, object] | None:
         "with_counts": found["counts"],
         "several_locations": everywhere > 1,
         "rows": [_row(name, sampled, verdicts.get(name), samples) for name, sampled in found["assessments"].items()],
-        "gaps": gaps(found["assessments"]),
         "targets_differ": any("times_tls" in sampled for sampled in found["assessments"].values()),
         "figure": analysis_charts.bands(theme, projected, verdicts) if projected else None,
         "titles": [FIGURES[name].title for name in projected],
         "years": [
-            (year, *(chance(sampled["by_year"][year], samples) for sampled in projected.values())) for year in years
+            (year, [chance_figures(sampled["by_year"][year], samples) for sampled in projected.values()])
+            for year in years
         ],
         "stated": [
             (
                 entry["term"],
-                "all" if len(entry["locations"]) == everywhere else listing(entry["locations"]),
+                None if len(entry["locations"]) == everywhere else entry["locations"],
                 entry["distribution"],
             )
             for entry in stated[:_MOST_STATED]
@@ -53,12 +53,20 @@ def context(results: Results, theme: Theme) -> dict[str, object] | None:
     }
 
 
-def _row(name: str, sampled: SampledAssessment, verdict: Verdict | None, samples: int) -> list[str]:
-    title, *quantiles = spread(name, sampled, lambda risk: scientific(risk, 2))
+def _row(name: str, sampled: SampledAssessment, verdict: Verdict | None, samples: int) -> dict[str, object]:
+    multiples = sampled.get("times_tls")
+    quantiles = [f"{point:.3g}" if multiples else scientific(point, 2) for point in points(multiples or sampled)]
     if not verdict or (worst := deciding_risk(verdict)) is None:
         point, tls = "-", "-"
-    elif "times_tls" in sampled:
+    elif multiples:
         point, tls = f"{worst.times_tls:.3g}", "1"
     else:
         point, tls = against(worst.risk, worst.tls)
-    return [title, point, *quantiles, tls, chance(sampled, samples)]
+    return {
+        "title": FIGURES[name].title,
+        "is_multiple": bool(multiples),
+        "figures": [point, *quantiles, tls],
+        "chance": chance_figures(sampled, samples),
+        "not_assessed_at": sampled.get("not_assessed_at"),
+        "held_fixed": sampled["held_fixed"] if hides_a_fixed_share(sampled) else None,
+    }

@@ -3,46 +3,40 @@
 from collections.abc import Iterator
 
 from crmspec.assessments import ASSESSMENTS
-from crmspec.formatting import against, listing, scientific
+from crmspec.report.summary.page import Detail
+from crmspec.report.wording import Wording
 from crmspec.results.caveats import factor_in_words, open_caveats
-from crmspec.results.contract import CaveatRecord, ResultsRecord, Verdict, status_of
-from crmspec.results.verdicts import upper_risk
-
-_MOST_OPEN = 3
+from crmspec.results.contract import CaveatRecord, ResultsRecord, status_of
 
 
-def doubt(verdict: Verdict) -> str:
-    """Why a risk within its TLS is not shown to meet it."""
-    if (upper := upper_risk(verdict)) is None:
-        return "An open caveat has no factor, so the risk is not shown to meet its TLS."
-    risk, tls = against(upper.risk, upper.tls)
-    where = f" at {upper.location}" if len(verdict["by_location"]) > 1 else ""
-    return f"With the open caveats at their worst it could be {risk}{where}, which is over the TLS of {tls}."
+def shown_caveat(caveat: CaveatRecord) -> dict[str, object]:
+    """For a template. Its effect is `times` the risk, or else the `upper` risk, or neither."""
+    uppers = [effect["upper"] for effect in caveat["effects"] if effect["upper"] is not None]
+    return {
+        **caveat,
+        "times": None if caveat["factor"] is None else factor_in_words(caveat["factor"]),
+        "upper": max(uppers) if len(uppers) == len(caveat["effects"]) else None,
+        "titles": [ASSESSMENTS[name].title for name in caveat["assessments"]],
+    }
 
 
-def effect(caveat: CaveatRecord) -> str:
-    if caveat["factor"] is not None:
-        return f"up to {factor_in_words(caveat['factor'])} times the risk"
-    uppers = [each["upper"] for each in caveat["effects"] if each["upper"] is not None]
-    return f"up to {scientific(max(uppers), 2)}" if len(uppers) == len(caveat["effects"]) else "no factor can be given"
-
-
-def caveat_sentences(results: ResultsRecord) -> Iterator[str]:
-    """The open caveats that hold back a verdict, and every accepted one with the analyst's reason."""
-    doubted = [name for name, verdict in results["assessments"].items() if status_of(verdict) == "not shown"]
-    still_open = open_caveats(results)
-    told = [caveat for caveat in still_open if set(doubted) & set(caveat["assessments"])][:_MOST_OPEN]
+def caveat_sentences(results: ResultsRecord, say: Wording, detail: Detail) -> Iterator[str]:
+    """The open caveats, first those that hold back a verdict, and the accepted ones with the analyst's reasons."""
+    doubted = {name for name, verdict in results["assessments"].items() if status_of(verdict) == "not shown"}
+    still_open = sorted(open_caveats(results), key=lambda caveat: doubted.isdisjoint(caveat["assessments"]))
+    told, others = still_open[: detail.open_caveats], still_open[detail.open_caveats :]
     for caveat in told:
-        yield f"Open caveat {caveat['id']} ({effect(caveat)}): {caveat['reason']} {caveat['remedy']}"
-    if others := [caveat for caveat in still_open if caveat not in told]:
-        risks = listing(
-            assessment.title.lower()
-            for name, assessment in ASSESSMENTS.items()
-            if any(name in caveat["assessments"] for caveat in others)
-        )
-        count = f"{len(others)} {'more ' * bool(told)}open caveat{'s bear' if len(others) > 1 else ' bears'}"
-        yield f"{count} on the {risks} risk (chapter on the safety argument)."
-    for caveat in results.get("caveats", []):
-        if caveat["accepted"] is not None:
-            accepted = f"Accepted caveat {caveat['id']} ({effect(caveat)}): {caveat['reason']}"
-            yield f"{accepted} The analyst's reason: {caveat['accepted']}"
+        holds_back = not doubted.isdisjoint(caveat["assessments"])
+        remedy = caveat["remedy"] if holds_back and detail.remedies else ""
+        yield say("open_caveat", shown_caveat(caveat), caveat["reason"], remedy)
+    if others:
+        names = {name for caveat in others for name in caveat["assessments"]}
+        titles = [assessment.title for name, assessment in ASSESSMENTS.items() if name in names]
+        yield say("other_open_caveats", len(others), titles, bool(told))
+    accepted = [(caveat, reason) for caveat in results.get("caveats", []) if (reason := caveat["accepted"]) is not None]
+    for caveat, reason in accepted[: detail.accepted_caveats]:
+        shortened = reason if len(reason) <= detail.reason_length else f"{reason[: detail.reason_length]}…"
+        yield say("accepted_caveat", shown_caveat(caveat), caveat["reason"] if detail.explained else "", shortened)
+    left_out = len(accepted[detail.accepted_caveats :])
+    if left_out or any(len(reason) > detail.reason_length for _, reason in accepted):
+        yield say("other_accepted_caveats", left_out)

@@ -1,126 +1,114 @@
 """What the summary page says of a TLS derivation."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 
-from crmspec.formatting import against, digits_apart, listing, number, percent, scientific
+from crmspec.assessments import ASSESSMENTS
+from crmspec.formatting import against, digits_apart, number, scientific
+from crmspec.report.wording import Wording
 from crmspec.results.contract import ResultsRecord
 from crmspec.results.derivations import Derivation, TakenTarget, derivations, taken_targets
 from crmspec.scenario.sections.tls_derivation import TOTAL
 
-_MOST_LABELS = 4
+_MOST_CATEGORIES, _MOST_HOURLY_PHASES = 12, 3
 
 
-def derivation_sentences(data: ResultsRecord) -> list[str]:
+@dataclass(frozen=True)
+class TargetTable:
+    caption: str
+    header: list[str]
+    rows: list[list[str]]
+
+
+def derivation_sentences(data: ResultsRecord, say: Wording, most: int) -> list[str]:
     """Paragraphs; none where the scenario derives no target. Beside verdicts, they keep to what bears on those."""
     found = derivations(data)
     if not found:
         return []
-    first, others = found[0], [derivation.label for derivation in found[1:]]
+    first, others = _basis(found[0]), [derivation.label for derivation in found[1:]]
     if data["assessments"]:
-        paragraphs = [*_taken(taken_targets(data)), f"{_basis(first)} {_evidence(first)}"]
+        paragraphs = [*_taken(data, say, most), f"{say('basis', first)} {say('evidence', first)}"]
     else:
-        paragraphs = [_basis(first), _per_flight(first), _per_hour(first), _projection(first), _evidence(first)]
-    more = " and more" * (len(others) > _MOST_LABELS)
-    differences = f"The derivation differs for {'; '.join(others[:_MOST_LABELS])}{more}." if others else ""
-    return [paragraph for paragraph in (*paragraphs, atm_sentence(first), differences) if paragraph]
+        paragraphs = [say(macro, first) for macro in ("basis", "projection", "evidence")]
+    paragraphs += [say("atm_total", atm_total(found[0])), say("other_derivations", others, most) if others else ""]
+    return list(filter(None, paragraphs))
 
 
-def _taken(targets: list[TakenTarget]) -> Iterator[str]:
+def target_table(data: ResultsRecord, say: Wording) -> TargetTable | None:
+    """Where the targets are the result: each category per flight, and per hour in the phases that are flown so."""
+    if data["assessments"] or not (found := derivations(data)):
+        return None
+    derivation = found[0]
+    hourly, categories = [row for row in derivation.rows if derivation.is_hourly(row)], derivation.categories
+    phases = hourly[:_MOST_HOURLY_PHASES]
+
+    def cell(category: str, row: str) -> str:
+        value, has_evidence = derivation.cell(category, row, derivation.last_stage), derivation.has_evidence
+        if value is None or not has_evidence(category, row):
+            return say("no_target", has_evidence(category, row))
+        return "† " * derivation.is_thin(category, row) + scientific(value, 2)
+
+    return TargetTable(
+        say("targets_caption", _basis(derivation), phases != hourly or len(categories) > _MOST_CATEGORIES),
+        [say("category_heading"), *(say("target_heading", row) for row in (None, *phases))],
+        [
+            [say("category", category), *(cell(category, row) for row in (TOTAL, *phases))]
+            for category in categories[:_MOST_CATEGORIES]
+        ],
+    )
+
+
+def origin_of(target: TakenTarget) -> dict[str, object]:
+    return {"category": target.category, "phase": target.phase, "atm_only": target.atm_only, "share": target.share}
+
+
+def _taken(data: ResultsRecord, say: Wording, most: int) -> Iterator[str]:
     """A verdict of "met" must not pass for one against ICAO's target."""
-    for assessment in dict.fromkeys(target.assessment for target in targets):
-        taken = [target for target in targets if target.assessment == assessment]
-        icao, highest = taken[0].icao, max(target.value for target in taken)
-        origins = dict.fromkeys(f"{percent(target.share)} of the target for {target.cell}" for target in taken)
-        values = dict.fromkeys(against(extreme(target.value for target in taken), icao)[0] for extreme in (min, max))
-        side = "looser than" if highest > icao else "stricter than" if highest < icao else "equal to"
-        subject = " by location, and the highest" if len(values) > 1 else ", which"
-        locations = [target.location for target in taken]
-        where = "" if taken[0].everywhere else f" at {listing(locations, _MOST_LABELS)}"
-        yield (
-            f"The TLS for {assessment.title.lower()} risk{where} is derived, as {listing(origins, 3)}. "
-            f"It is {' to '.join(values)}{subject} is {side} ICAO's {against(highest, icao)[1]}."
-            + " It rests on five events or fewer."
-            * any(target.is_thin for target in taken)
-        )
+    targets = taken_targets(data)
+    for assessment in ASSESSMENTS.values():
+        if taken := [target for target in targets if target.assessment == assessment]:
+            icao, values = taken[0].icao, [target.value for target in taken]
+            origins = {tuple(origin.values()): origin for origin in map(origin_of, taken)}
+            shown = {
+                "title": assessment.title,
+                "locations": [] if taken[0].everywhere else [target.location for target in taken],
+                "origins": list(origins.values()),
+                "lowest": against(min(values), icao)[0],
+                "highest": against(max(values), icao)[0],
+                "icao": against(max(values), icao)[1],
+                "side": max(values) - icao,
+                "is_thin": any(target.is_thin for target in taken),
+            }
+            yield say("taken_target", shown, most)
 
 
-def _what(derivation: Derivation) -> str:
-    return "targets" if derivation.last_stage == "target" else "baseline risks"
-
-
-def _basis(derivation: Derivation) -> str:
-    what, year = _what(derivation), derivation.last_year
-    start = f"For {derivation.label}, {what}" if derivation.label else what.capitalize()
-    seen, period = derivation.value(f"all_categories.{TOTAL}.involvements"), derivation.below("period")
-    basis = f"{number(seen)} fatal accident involvement{'s' * (seen != 1)}" if seen else "estimates alone,"
-    estimated = seen and any(derivation.is_estimated(category, TOTAL) for category in derivation.categories)
-    return (
-        f"{start} for {year} are derived from {basis} over {number(period['flights'])} flights in "
-        f"{period['from']} to {period['to']}{', and from estimates' if estimated else ''}."
-    )
-
-
-def _figures(derivation: Derivation, cells: dict[str, tuple[str, str]]) -> str:
-    """`cells` holds the category and the row that each name stands for."""
-    values = {name: derivation.cell(*cell, derivation.last_stage) for name, cell in cells.items()}
-    return listing(f"{scientific(value, 2)} for {name}" for name, value in values.items() if value is not None)
-
-
-def _per_flight(derivation: Derivation) -> str:
-    figures = _figures(derivation, {category: (category, TOTAL) for category in derivation.categories})
-    return figures and f"In fatal accident involvements per flight, the {_what(derivation)} are {figures}."
-
-
-def _per_hour(derivation: Derivation) -> str:
-    hourly = [row for row in derivation.rows if derivation.is_hourly(row)]
-    cells = {f"{category} in {row}": (category, row) for category in derivation.categories for row in hourly}
-    figures = _figures(derivation, cells)
-    return figures and f"Per flight hour, the unit of collision risk, they are {figures}."
-
-
-def _projection(derivation: Derivation) -> str:
-    if derivation.last_stage != "target":
-        return ""
-    allowances = derivation.allowances()
-    ends = dict.fromkeys(number(extreme(allowances), 3) for extreme in (min, max))
-    return (
-        f"To allow for traffic growth of {percent(derivation.value('traffic_growth'))} a year, the targets are "
-        f"{number(derivation.value('growth_factor'), 3)} times the baseline risks of "
-        f"{derivation.value('baseline_year')}. "
-    ) + (
-        "They make no allowance for uncertainty."
-        if allowances == {1}
-        else f"To allow for uncertainty, they are then multiplied by {' to '.join(ends)}."
-    )
-
-
-def _evidence(derivation: Derivation) -> str:
+def _basis(derivation: Derivation) -> dict[str, object]:
     phases = [row for row in derivation.rows if derivation.value(f"phases.{row}.per")]
     cells = [(category, phase) for category in derivation.categories for phase in phases]
-    known = [cell for cell in cells if derivation.has_evidence(*cell)]
-    thin = sum(derivation.is_thin(*cell) for cell in known)
-    return (
-        f"There is evidence for {len(known)} of the {len(cells)} pairs of accident category and flight phase, and "
-        f"{thin or 'none'} of those rest{'s' * (thin <= 1)} on five events or fewer."
-        + " A pair without evidence has no target, which is not a target of zero."
-        * (len(known) < len(cells))
-    )
+    known, allowances = [cell for cell in cells if derivation.has_evidence(*cell)], derivation.allowances()
+    return {
+        **{name: derivation.value(name) for name in ("traffic_growth", "growth_factor", "baseline_year")},
+        "label": derivation.label,
+        "has_targets": derivation.last_stage == "target",
+        "year": derivation.last_year,
+        "involvements": derivation.value(f"all_categories.{TOTAL}.involvements"),
+        "is_estimated": any(derivation.is_estimated(category, TOTAL) for category in derivation.categories),
+        "period": derivation.below("period"),
+        "allowances": sorted({min(allowances, default=1), max(allowances, default=1)}),
+        "cells": len(cells),
+        "known": len(known),
+        "thin": sum(derivation.is_thin(*cell) for cell in known),
+    }
 
 
-def atm_sentence(derivation: Derivation) -> str:
-    """ATM's total, and what the derivation lacks. Empty where there is neither."""
-    missing = listing(derivation.missing, 4)
-    lack = missing and f"Part of the derivation is not assessed, for want of {missing}."
-    total, hourly, ratio = map(derivation.value, ("atm_total", "atm_total_per_hour", "reference_ratio"))
-    if total is None:
-        return lack
-    sentence = (
-        f"The targets for ATM's contribution to all accidents, fatal or not, sum to {scientific(total, 2)} per flight"
-    )
-    if hourly is not None:
-        sentence += f", or {scientific(hourly, 2)} per flight hour"
-    if ratio is not None:
-        sentence += f", which is {number(ratio, digits_apart(ratio, 1))} times {derivation.reference(scientific)}"
-    if left_out := [name for name in derivation.categories if not derivation.has_evidence(name, TOTAL)]:
-        sentence += f"; the sum leaves out {listing(left_out)}, for want of evidence"
-    return f"{sentence}. {lack}".strip()
+def atm_total(derivation: Derivation) -> dict[str, object]:
+    ratio = derivation.value("reference_ratio")
+    return {
+        "total": derivation.value("atm_total"),
+        "hourly": derivation.value("atm_total_per_hour"),
+        "times_reference": None if ratio is None else number(ratio, digits_apart(ratio, 1)),
+        "reference": derivation.value("reference"),
+        "source": None if ratio is None else derivation.terms["reference"].get("source"),
+        "left_out": [name for name in derivation.categories if not derivation.has_evidence(name, TOTAL)],
+        "missing": derivation.missing,
+    }

@@ -1,18 +1,19 @@
 """The derivation of target levels of safety: the matrix at each stage, its trends and its assumptions."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 
 from crmspec.formatting import against, number, percent, scientific
 from crmspec.model.tls import rounded
-from crmspec.report.chapters.tls_derivation.trends import trend_figures, trend_rows
-from crmspec.report.summary.derivation import atm_sentence
+from crmspec.report.chapters.tls_derivation.trends import trends
+from crmspec.report.summary.derivation import atm_total, origin_of
 from crmspec.report.theme import Theme
 from crmspec.resolve.counting import Counted
 from crmspec.resolve.meanings import meaning
 from crmspec.resolve.resolution import ResolvedLocation
 from crmspec.resolve.term import Term
 from crmspec.results.contract import ResultsRecord
-from crmspec.results.derivations import Derivation, derivations, taken_targets
+from crmspec.results.derivations import Derivation, TakenTarget, derivations, taken_targets
 from crmspec.results.results import Results
 from crmspec.scenario.sections.tls_derivation import TOTAL
 
@@ -20,9 +21,9 @@ from crmspec.scenario.sections.tls_derivation import TOTAL
 _MOST_COLUMNS = 7
 _NO_VALUE = "–"
 # Steps 1 to 6, which are printed once for the locations that share them.
-_RECORD = ("period", "evidence", "filters", "observed", "frequency", "trends", "trend_figures")
+_RECORD = ("period", "evidence", "filters", "observed", "frequency", "trends")
 
-Cell = dict[str, str]
+Cell = dict[str, object]
 
 
 def context(results: Results, theme: Theme) -> dict[str, object] | None:
@@ -49,7 +50,7 @@ def _outcome(derivation: Derivation) -> dict[str, object]:
         "horizon_year": derivation.value("horizon_year"),
         "baseline": _stage(derivation, "baseline", _two_figures),
         "target": _stage(derivation, "target", _two_figures),
-        "atm_sentence": atm_sentence(derivation),
+        "atm": atm_total(derivation),
     }
 
 
@@ -68,8 +69,7 @@ def _in_full(derivation: Derivation, resolved: ResolvedLocation, theme: Theme) -
         "metrics": [_metric(derivation, row) for row in derivation.rows if row != TOTAL],
         "observed": _history(derivation, _involvements),
         "frequency": _history(derivation, _frequency),
-        "trends": trend_rows(derivation),
-        "trend_figures": trend_figures(derivation, theme),
+        "trends": trends(derivation, theme),
         "count": _stage(derivation, "count", lambda count: number(count, 3), per=False),
         "adjustments": [_adjustments(derivation, category) for category in derivation.categories],
         "rounded": _stage(derivation, "target", _one_figure),
@@ -77,8 +77,9 @@ def _in_full(derivation: Derivation, resolved: ResolvedLocation, theme: Theme) -
         "accident_target": _stage(derivation, "accident_target", _one_figure),
         "atm_target": _stage(derivation, "atm_target", _one_figure),
         "equations": _equations(terms),
-        "assumptions": list(dict.fromkeys(text for holder in holders for text in holder.assumptions))
-        + _judgements(derivation),
+        "assumptions": list(dict.fromkeys(text for holder in holders for text in holder.assumptions)),
+        "judgements": _judgements(derivation),
+        "allows_for_uncertainty": derivation.allowances() != {1},
         "warnings": list(dict.fromkeys(text for holder in holders for text in holder.warnings)),
     }
 
@@ -96,20 +97,20 @@ def _shown(value: float | None, style: Callable[[float], str] = number) -> str:
 
 
 def _blocks(
-    derivation: Derivation, columns: dict[str, str], cell: Callable[[str, str], Cell], per: bool
+    derivation: Derivation, columns: Mapping[str, str | None], cell: Callable[[str, str], Cell], per: bool
 ) -> list[dict[str, object]]:
-    """One table for each few columns. `columns` holds the heading of each."""
+    """One table for each few columns. `columns` holds the category of each, or None for all together."""
     names = list(columns)
     return [
         {
-            "header": [columns[name] for name in block],
+            "categories": [columns[name] for name in block],
             "rows": [
                 {
                     "name": row,
                     "per": derivation.per(row) if per else "",
                     "is_total": row == TOTAL,
                     "is_group": bool(derivation.metric(row, "of")),
-                    "cells": [{"text": "", "marks": "", "note": ""} | cell(name, row) for name in block],
+                    "cells": [{"text": "", "marks": "", "note": "", "range": ()} | cell(name, row) for name in block],
                 }
                 for row in derivation.rows
             ],
@@ -124,9 +125,9 @@ def _stage(
 ) -> list[dict[str, object]]:
     def cell(category: str, row: str) -> Cell:
         if not derivation.has_evidence(category, row):
-            return {"note": "no evidence"}
+            return {"note": "no_evidence"}
         if (value := derivation.cell(category, row, stage)) is None:
-            return {"note": "not assessed"}
+            return {"note": "not_assessed"}
         is_thin = derivation.has_thin_count if stage == "count" else derivation.is_thin
         marks = "†" * is_thin(category, row) + "e" * derivation.is_estimated(category, row)
         return {"text": style(value), "marks": marks}
@@ -138,46 +139,48 @@ def _stage(
 def _history(derivation: Derivation, cell: Callable[[Derivation, str], Cell]) -> list[dict[str, object]]:
     if not derivation.value(f"all_categories.{TOTAL}.involvements"):
         return []
-    columns = {f"categories.{category}": category for category in derivation.categories} | {"all_categories": "All"}
+    columns = {f"categories.{category}": category for category in derivation.categories} | {"all_categories": None}
     return _blocks(derivation, columns, lambda column, row: cell(derivation, f"{column}.{row}"), per=False)
 
 
 def _involvements(derivation: Derivation, at: str) -> Cell:
     seen = derivation.value(f"{at}.involvements")
-    return {"text": number(seen)} if seen else {"note": "0"}
+    return {"text": number(seen)} if seen else {"note": "zero"}
 
 
 def _frequency(derivation: Derivation, at: str) -> Cell:
     if not (value := derivation.value(f"{at}.frequency")):
-        return {"note": "no accident"}
+        return {"note": "no_accident"}
     power = 10.0 ** int(f"{value:.1e}".partition("e")[2])
     low, high = (number(derivation.value(f"{at}.frequency_{end}") / power, 2) for end in ("low", "high"))
-    return {"text": _two_figures(value), "marks": "†" * derivation.are_few(at), "note": f"({low} to {high})"}
+    return {"text": _two_figures(value), "marks": "†" * derivation.are_few(at), "range": (low, high)}
 
 
-def _filters(derivation: Derivation) -> list[str]:
+def _filters(derivation: Derivation) -> list[dict[str, object]]:
     return [
-        f"{column} is {word}{either.join(values)}"
-        for key, word, either in (("where", "", " or "), ("where_not", "not ", " nor "))
+        {"column": column, "kept": key == "where", "entries": values}
+        for key in ("where", "where_not")
         for column, values in derivation.below(f"accidents.{key}").items()
     ]
 
 
-def _metric(derivation: Derivation, row: str) -> list[str]:
-    members = ", ".join(derivation.metric(row, "of") or ())
-    return [row, members, derivation.per(row), number(derivation.metric(row, "per_flight"))]
+def _metric(derivation: Derivation, row: str) -> tuple[str, list[str], str, str]:
+    members = derivation.metric(row, "of") or []
+    return row, members, derivation.per(row), number(derivation.metric(row, "per_flight"))
 
 
-def _adjustments(derivation: Derivation, category: str) -> list[str]:
+def _adjustments(derivation: Derivation, category: str) -> dict[str, object]:
     terms = derivation.below(f"categories.{category}")
-    reduction = _shown(terms.get("yearly_reduction"), percent) + (
-        f" (fitted: {terms['trend']})" if "trend" in terms else ""
-    )
-    region = _shown(terms.get("regional_factor"), lambda factor: number(factor, 3))
-    if "region.accident_share" in terms:
-        region += f" ({percent(terms['region.accident_share'])} / {percent(terms['region.exposure_share'])})"
-    trend = _shown(terms.get("trend_factor"), lambda factor: number(factor, 3))
-    return [category, reduction, trend, region, _shown(terms.get("uncertainty_allowance"))]
+    shares = [terms[name] for name in ("region.accident_share", "region.exposure_share") if name in terms]
+    return {
+        "category": category,
+        "reduction": _shown(terms.get("yearly_reduction"), percent),
+        "trend": terms.get("trend"),
+        "trend_factor": _shown(terms.get("trend_factor"), lambda factor: number(factor, 3)),
+        "regional_factor": _shown(terms.get("regional_factor"), lambda factor: number(factor, 3)),
+        "shares": shares if len(shares) == 2 else None,
+        "allowance": _shown(terms.get("uncertainty_allowance")),
+    }
 
 
 def _atm_factors(derivation: Derivation, category: str) -> list[str]:
@@ -185,19 +188,17 @@ def _atm_factors(derivation: Derivation, category: str) -> list[str]:
     return [category, _shown(terms.get("accidents_per_fatal")), _shown(terms.get("atm_share"), percent)]
 
 
-def _judgements(derivation: Derivation) -> list[str]:
+def _judgements(derivation: Derivation) -> list[dict[str, object]]:
     """The inputs that stand in for accidents, with the sources that the scenario names."""
-    found = []
+    found: list[dict[str, object]] = []
     for category in derivation.categories:
-        for key, words, style in (("estimated", "are estimated", number), ("spread", "are spread", percent)):
+        for key, style in (("estimated", number), ("spread", percent)):
             at = f"categories.{category}.{key}"
             if by_row := derivation.below(at):
                 rows = [row for row in derivation.rows if row in by_row]
                 sources = dict.fromkeys(filter(None, (derivation.terms[f"{at}.{row}"].get("source") for row in rows)))
-                figures = ", ".join(f"{row} {style(by_row[row])}" for row in rows)
-                found.append(f"The involvements of {category} {words}: {figures}{''.join(f' ({s})' for s in sources)}.")
-    if derivation.allowances() == {1}:
-        found.append("The targets make no allowance for uncertainty.")
+                figures = [(row, style(by_row[row])) for row in rows]
+                found.append({"category": category, "kind": key, "figures": figures, "sources": list(sources)})
     return found
 
 
@@ -214,11 +215,18 @@ def _equations(terms: list[Term]) -> dict[str, dict[str, str]]:
     }
 
 
-def _taken(data: ResultsRecord) -> list[list[str]]:
+def _taken(data: ResultsRecord) -> list[dict[str, object]]:
     """The targets that the collision risks take from a derivation, each beside ICAO's."""
-    locations: dict[tuple[str, ...], list[str]] = {}
+    locations: dict[TakenTarget, list[str]] = {}
     for target in taken_targets(data):
-        value, icao = against(target.value, target.icao)
-        row = (target.assessment.title, target.cell, percent(target.share), "† " * target.is_thin + value, icao)
-        locations.setdefault(row, []).append(target.location)
-    return [["all" if len(at) == len(data["locations"]) else ", ".join(at), *row] for row, at in locations.items()]
+        locations.setdefault(replace(target, location=""), []).append(target.location)
+    return [
+        {
+            **origin_of(target),
+            "locations": None if len(at) == len(data["locations"]) else at,
+            "title": target.assessment.title,
+            "is_thin": target.is_thin,
+            "figures": against(target.value, target.icao),
+        }
+        for target, at in locations.items()
+    ]

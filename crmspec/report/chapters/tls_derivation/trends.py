@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from crmspec.formatting import number, percent
 from crmspec.model import tls
 from crmspec.model.trend import fit_trend
 from crmspec.report.theme import Theme
@@ -25,27 +24,22 @@ def _series(derivation: Derivation, name: str) -> tuple[list[int], list[float], 
     return list(map(int, years)), [events[year] for year in years], [exposure[year] for year in years]
 
 
-def trend_rows(derivation: Derivation) -> list[list[str]]:
-    rows = []
-    for name in _names(derivation):
-        trend, (years, events, _) = derivation.below(f"trends.{name}"), _series(derivation, name)
-        users = [user for user in derivation.categories if derivation.value(f"categories.{user}.trend") == name]
-        limits = " to ".join(percent(trend[f"reduction_{end}"], 2) for end in ("low", "high"))
-        figures = [f"{years[0]} to {years[-1]}", number(sum(events)), percent(trend["yearly_reduction"], 2), limits]
-        rows.append([name, ", ".join(users) or "none", *figures, "yes" if trend["significant"] else "no"])
-    return rows
+def trends(derivation: Derivation, theme: Theme) -> list[dict[str, object]]:
+    return [_trend(derivation, name, theme) for name in _names(derivation)]
 
 
-def trend_figures(derivation: Derivation, theme: Theme) -> dict[str, str]:
-    """By caption."""
-    return {_caption(derivation, name): _figure(derivation, name, theme) for name in _names(derivation)}
-
-
-def _caption(derivation: Derivation, name: str) -> str:
-    table, categories = (derivation.value(f"trends.{name}.{key}") for key in ("table", "categories"))
-    if categories:
-        return f"The trend {name}: fatal involvements ({', '.join(categories)}) over the exposure in {table}"
-    return f"The trend {name}: events over exposure, both from {table}"
+def _trend(derivation: Derivation, name: str, theme: Theme) -> dict[str, object]:
+    trend, (years, events, _) = derivation.below(f"trends.{name}"), _series(derivation, name)
+    return {
+        **{key: trend[key] for key in ("yearly_reduction", "reduction_low", "reduction_high", "significant")},
+        "name": name,
+        "table": trend.get("table"),
+        "counted": trend.get("categories"),
+        "applied_to": [each for each in derivation.categories if derivation.value(f"categories.{each}.trend") == name],
+        "years": years,
+        "events": sum(events),
+        "figure": _figure(derivation, name, theme),
+    }
 
 
 def _figure(derivation: Derivation, name: str, theme: Theme) -> str:
