@@ -30,6 +30,7 @@ FEW_ENCOUNTERS = 10
 LEAST_LEVEL = 0.5
 # With more of the flight time than this between levels, the tracks give no frequency.
 MOST_BETWEEN = 0.1
+MOST_PLACES = 50
 _AAD = "height_keeping.aad"
 _EXPOSURE = ["vertical.flights", "vertical.flight_time", "vertical.opposite.passings", "aircraft.speed"]
 
@@ -57,7 +58,7 @@ def count(t: Terms, run: Run) -> Counted:
         counted.unknown = [*_EXPOSURE]
         t.warn(_why_nothing(found))
         return counted
-    counted.terms = _exposure(t, totals) | _types(t, run, found)
+    counted.terms = _exposure(t, totals) | _places(totals) | _types(t, run, found)
     _take_aad(t, totals, counted)
     _withhold(t, totals, counted)
     for holds, text, advice in _checks(totals):
@@ -67,6 +68,7 @@ def count(t: Terms, run: Run) -> Counted:
     _warn(t, details)
     counted.evidence.append(coverage.evidence())
     counted.caveats = [*coverage.caveats(counted.terms), *doubts.caveats(t, totals, counted.terms)]
+    counted.caveats += doubts.of_turning_points(t, found, counted.terms)
     return counted
 
 
@@ -79,7 +81,8 @@ def _table(stem: str, run: Run) -> str:
 
 
 def _accounts(found: Survey, coverage: TrackCoverage) -> Iterator[str]:
-    yield f"Tracks: {sum(found.rows.values()):,} rows"
+    filled = f", with the positions filled in between {found.turning_points:,} turning points"
+    yield f"Tracks: {sum(found.rows.values()):,} rows{filled if found.turning_points else ''}"
     yield from (f"  {rows:,} {reason}" for reason, rows in found.rows.items() if rows)
     yield f"Tracks: {number(coverage.seen)} flight hours seen"
     yield from (f"  {number(loss.hours, 3)} not seen. {loss.title}" for loss in coverage.losses)
@@ -138,6 +141,18 @@ def _exposure(t: Terms, totals: Totals) -> dict[str, float]:
         at = f"vertical.crossing.flows.{flow.low:03}-{flow.high:03}"
         terms |= {f"{at}.angle": flow.angle, f"{at}.speed": flow.speed, f"{at}.proximities": flow.proximities}
     return terms if flows or t.has("vertical.crossing.flows") else terms | {"vertical.crossing.proximities": 0}
+
+
+def _places(totals: Totals) -> dict[str, float]:
+    """The crossings at the busiest places, by angle. They enter no risk."""
+    places = totals.crossing_places
+    busiest = places.group_by("north", "east").agg(pl.col("weight").sum()).sort(-pl.col("weight"), "north", "east")
+    listed = places.join(busiest.head(MOST_PLACES), on=["north", "east"], how="semi", maintain_order="left")
+    terms: dict[str, float] = {}
+    for north, east, angle, proximities in listed.rows():
+        place = f"{abs(north):02}{'NS'[north < 0]}{abs(east):03}{'EW'[east < 0]}"
+        terms[f"traffic.places.{place}.{angle}deg.proximities"] = proximities
+    return terms
 
 
 def _take_aad(t: Terms, totals: Totals, counted: Counted) -> None:
@@ -202,17 +217,23 @@ def _warn(t: Terms, details: TrackDetails) -> None:
 
 
 def _types(t: Terms, run: Run, found: Survey) -> dict[str, float]:
-    """Flights and hours by type. Aircraft that no table lists have the type UNKNOWN."""
+    """Flights and hours by type. A table of types goes before the tracks' own. Other aircraft are UNKNOWN."""
     sources = [source / "types" for source in t.names("traffic.tracks") if t.has(source / "types")]
     tables = tuple(dict.fromkeys(table_at(t, source) for source in sources))
     aircraft = found.totals.aircraft
 
     def work() -> dict[str, float]:
-        typed = aircraft.join(read_types(tables, aircraft["icao24"]), on="icao24", how="left")
+        in_tracks = pl.DataFrame(list(found.types.items()), {"icao24": pl.String, "type": pl.String}, orient="row")
+        types = pl.concat([read_types(tables, aircraft["icao24"]), in_tracks]).unique("icao24", keep="first")
+        typed = aircraft.join(types, on="icao24", how="left")
         name = pl.col("type").fill_null("UNKNOWN").str.replace_all(".", "_", literal=True).str.head(20)
         terms: dict[str, float] = {}
         for kind, flights, time in typed.group_by(name).agg(pl.col("flights", "time").sum()).sort("type").rows():
             terms |= {f"traffic.types.{kind}.flights": flights, f"traffic.types.{kind}.flight_time": time / HOUR}
         return terms
 
-    return run.once(("track types", tables, id(found)), work) if tables else {}
+    return (
+        run.once(("track types", tables, id(found)), work)
+        if tables or (found.types and not t.has("aircraft.fleet"))
+        else {}
+    )

@@ -29,8 +29,8 @@ class OverlapDetails:
 
 
 def count(t: Terms, run: Run) -> Counted:
-    totals = surveyed(t, run)[0].totals
-    wanted = t[_CHOICE] == "measured"
+    found = surveyed(t, run)[0]
+    totals, wanted = found.totals, t[_CHOICE] == "measured"
     if wanted and t.states(TERMS["same"]):
         t.warn("vertical.py_same is given, so the measured Py(0) is not used. To use it, write `py_same: null` there.")
         wanted = False
@@ -51,7 +51,7 @@ def count(t: Terms, run: Run) -> Counted:
             f"Nearly all passings in the tracks miss by under {_POSITION_STEP} ft, so the positions are taken to be "
             "drawn along the routes, and not measured. They are no check on Py(0)."
         )
-    else:
+    elif not found.turning_points:
         counted.caveats += _compare(t, shares)
     return counted
 
