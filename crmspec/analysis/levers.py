@@ -13,7 +13,8 @@ from crmspec.resolve.term import Name
 TRAFFIC = "traffic"
 _ALMOST_NONE = 1e-6
 # A part of a mixture with less weight than this stands for gross errors.
-_RARE = 0.05
+_RARE = 0.01
+_STATED_AAD = "operational.large_deviations.aad"
 _WIDTHS = ("sd", "scale", "rnp")
 
 _Finder = Callable[[Graph, Collection[str]], list[str]]
@@ -56,15 +57,26 @@ def _matching(*patterns: str) -> _Finder:
     return lambda graph, names: [name for name in names if any(matches(pattern, name) for pattern in patterns)]
 
 
+def _rare_weights(graph: Graph, names: Collection[str], *mixtures: str) -> list[str]:
+    weights = _matching(*(f"{mixture}.parts.*.weight" for mixture in mixtures))(graph, names)
+    return [name for name in weights if graph.value(name) < _RARE]
+
+
 def _deviations(graph: Graph, names: Collection[str]) -> list[str]:
-    """With the time in a fitted tail, which a caveat may read though the risk does not."""
+    """Nothing where the scenario states what some of them come to, because that would not fall with their number."""
+    stated = (name for name in names if name in graph.leaves and name.startswith("operational."))
+    if "operational.risk" not in names or any(name.endswith(("risk", ".pz")) and graph.value(name) for name in stated):
+        return []
+    atypical = _rare_weights(graph, names, _STATED_AAD)
+    if _STATED_AAD in names and not atypical:
+        return []
+    # A caveat may read a fitted tail, though the risk does not.
     tails = [str(source / "atypical_time") for source in graph.names("operational.reports")]
-    return _matching(f"{EVENTS}.count")(graph, names) + tails * ("operational.risk" in names)
+    return _matching(f"{EVENTS}.count")(graph, names) + atypical + tails
 
 
 def _gross_errors(graph: Graph, names: Collection[str]) -> list[str]:
-    weights = _matching("lateral.deviation.parts.*.weight", "longitudinal.loss.parts.*.weight")(graph, names)
-    return [name for name in weights if graph.value(name) < _RARE]
+    return _rare_weights(graph, names, "lateral.deviation", "longitudinal.loss")
 
 
 def _usual_widths(graph: Graph, names: Collection[str]) -> list[str]:

@@ -10,7 +10,7 @@ import pytest
 
 from crmspec import version
 from crmspec.report.manifest import MANIFEST
-from crmspec.report.summary import headlines
+from crmspec.report.wording import bundled_wording
 from crmspec.signing import corrections
 from crmspec.signing.comparison import compare
 from tests.signing.reports import (
@@ -242,7 +242,7 @@ def test_a_template_that_prints_another_verdict(desk, filters, reason):
 @pytest.fixture
 def reworded(monkeypatch):
     """Call it to play a later release, whose summary has other words."""
-    return lambda: monkeypatch.setattr(headlines, "margin", lambda risk, tls: "some way off")
+    return lambda: monkeypatch.setitem(bundled_wording().macros, "margin", lambda risk, tls: "some way off")
 
 
 def test_a_report_of_this_release_verifies_after_a_rewording(desk, signed, reworded):

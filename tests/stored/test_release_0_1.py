@@ -4,7 +4,7 @@ import pytest
 
 from crmspec import formatting
 from crmspec.analysis.uncertainty import quantiles
-from crmspec.report.summary import derivation, headlines
+from crmspec.report.wording import bundled_wording
 from tests.stored.release import NAMES, RELEASE, stored_results
 from tests.support import cli
 
@@ -39,10 +39,11 @@ def test_the_stored_files_cover_what_the_release_could_write():
 def test_a_report_verifies_by_itself_after_the_summary_is_reworded_and_the_quantiles_change(name, monkeypatch):
     gamma = quantiles.gamma
     monkeypatch.setattr(quantiles, "gamma", lambda *arguments: gamma(*arguments) * (1 + 2e-4))
-    monkeypatch.setattr(headlines, "margin", lambda *both: formatting.margin(*both).replace("under", "below"))
-    monkeypatch.setattr(headlines, "conclusion", lambda results: "Other words.")
-    monkeypatch.setattr(derivation, "_basis", lambda found: "Other words.")
-    monkeypatch.setitem(headlines.VERDICTS, "met", "✓ Achieved")
+    macros = bundled_wording().macros
+    monkeypatch.setitem(macros, "margin", lambda *both: formatting.margin(*both).replace("under", "below"))
+    monkeypatch.setitem(macros, "conclusion", lambda **values: "Other words.")
+    monkeypatch.setitem(macros, "basis", lambda found: "Other words.")
+    monkeypatch.setitem(macros, "verdict", lambda status: "Achieved" if status == "met" else status.capitalize())
     done = verify(name)
     assert_outcome(done, overturned=name == "one-passing")
     assert "were not checked, because this release of crmspec words them differently" in done.stdout

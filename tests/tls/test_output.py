@@ -3,11 +3,16 @@ import re
 
 from crmspec.cli.target_table import derived_targets
 from crmspec.report.document import report_html
-from crmspec.report.summary.derivation import derivation_sentences
+from crmspec.report.summary import derivation as summary_of
+from crmspec.report.wording import bundled_wording
 from tests.support import EXAMPLES, SIMPLE, assess, cli, write
 from tests.tls.invented import DERIVATION, changes, derivation, with_risk
 
 EXAMPLE = EXAMPLES / "ecac-tls-2015" / "scenario.yaml"
+
+
+def derivation_sentences(data):
+    return summary_of.derivation_sentences(data, bundled_wording(), 4)
 
 
 def plain(markup):
@@ -15,10 +20,10 @@ def plain(markup):
 
 
 def matrix(page, caption):
-    """The cells of a table, by the first word of each row."""
+    """The cells of a table, by the name of each row, less its unit."""
     body = next(table for table in re.findall(r"<table.*?</table>", page, re.DOTALL) if caption in plain(table))
     rows = [[plain(cell) for cell in re.findall(r"<t[hd][ >].*?</t[hd]>", row, re.DOTALL)] for row in body.split("<tr")]
-    return {row[0].split()[0]: row[1:] for row in rows if row}
+    return {row[0].partition(" per ")[0]: row[1:] for row in rows if row}
 
 
 def test_run_prints_the_targets(tmp_path):
@@ -35,11 +40,17 @@ def test_nothing_is_said_without_a_derivation(tmp_path):
 def test_the_chapter_marks_thin_and_empty_cells():
     page = report_html(assess(EXAMPLE))
     targets, none = matrix(page, "to one significant figure"), "no evidence"
-    assert targets["en_route"] == [none, none, "† 2 × 10⁻⁹", "† 3 × 10⁻¹⁰", none, none]
-    assert targets["total"] == ["†e 2 × 10⁻⁹", "2 × 10⁻⁸", "† 5 × 10⁻⁹", "† 2 × 10⁻⁹", "3 × 10⁻⁸", "5 × 10⁻⁸"]
+    assert targets["En route"] == [none, none, "† 2 × 10⁻⁹", "† 3 × 10⁻¹⁰", none, none]
+    assert targets["Total"] == ["†e 2 × 10⁻⁹", "2 × 10⁻⁸", "† 5 × 10⁻⁹", "† 2 × 10⁻⁹", "3 × 10⁻⁸", "5 × 10⁻⁸"]
     # One event has the range 0.0513 to 4.74.
-    assert matrix(page, "with its 90 % range")["taxi"][:2] == ["no accident", "† 4.8 × 10⁻⁹ (0.25 to 23)"]
-    assert "mid_air are spread: departure 21 %, en_route 36 %" in plain(page)
+    assert matrix(page, "with its 90 % range")["Taxi"][:2] == ["no accident", "† 4.8 × 10⁻⁹ (0.25 to 23)"]
+    assert "Mid-air collision: the involvements are spread as Departure 21 %; En route 36 %" in plain(page)
+    assert matrix(page, "Targets for 2015, in fatal")["Mid-air collision"] == [
+        "† 5.5 × 10⁻⁹",
+        "† 1.6 × 10⁻⁹",
+        "† 7.0 × 10⁻⁹",
+    ]
+    assert "mid_air" not in plain(re.search(r'<section class="summary.*?</section>', page, re.DOTALL)[0])
 
 
 def test_five_events_are_few_and_six_are_not(tmp_path):
@@ -56,7 +67,7 @@ def test_the_chapter_charts_trends_and_shows_the_targets_taken(tmp_path):
     write(tmp_path, "year,flights,events\n2010,1,400\n2011,1,200\n2012,1,100\n", "years.csv")
     page = report_html(assess(path, *changes("trends.<b>.table=years.csv", "categories.collision.trend=<b>")))
     assert re.search(r'<img src="data:image/svg[^>]+alt="The trend &lt;b&gt;', page)
-    assert matrix(page, "Fitted trends")["<b>"][:4] == ["collision", "2010 to 2012", "700", "50 %"]
+    assert matrix(page, "Fitted trends")["<b>"][:4] == ["Collision", "2010 to 2012", "700", "50 %"]
     assert matrix(page, "Targets taken")["all"][-3:] == ["50 %", "† 6.25 × 10⁻⁸", "5 × 10⁻⁹"]
 
 
@@ -78,7 +89,7 @@ cases:
     assert derivation_sentences(results.data)[-1] == "The derivation differs for C; A, case short."
     text = plain(report_html(results))
     assert "rests on estimates alone" in text
-    assert "not assessed, for want of tls_derivation.horizon_year" in text
+    assert "not assessed, because it lacks tls_derivation.horizon_year" in text
 
 
 def summary(results):
@@ -86,18 +97,20 @@ def summary(results):
 
 
 def test_the_summary_of_a_derivation_gives_its_targets(tmp_path):
-    """Signed reports are verified against these words, so they cannot change."""
     results = assess(
         derivation(tmp_path),
         *changes("traffic_growth=5 %", "categories.terrain={estimated: {ils: 1}, uncertainty_allowance: 0.5}"),
     )
     # 1.05⁻¹⁰ = 0.614 of 3, 3 / 2 and 2 / 2 in a million.
+    table = summary_of.target_table(results.data, bundled_wording())
+    assert table.header == ["Accident category", "All phases, per flight", "Cruise, per flight hour"]
+    assert [list(map(plain, row)) for row in table.rows] == [
+        ["Collision", "† 1.8 × 10⁻⁶", "† 6.1 × 10⁻⁷"],
+        ["Terrain", "† 9.2 × 10⁻⁷", "no evidence"],
+    ]
     assert summary(results) == [
         "Targets for 2025 are derived from 5 fatal accident involvements over 1,000,000 flights in 2010 to 2014, "
         "and from estimates.",
-        "In fatal accident involvements per flight, the targets are 1.8 × 10⁻⁶ for collision and 9.2 × 10⁻⁷ for "
-        "terrain.",
-        "Per flight hour, the unit of collision risk, they are 6.1 × 10⁻⁷ for collision in cruise.",
         "To allow for traffic growth of 5 % a year, the targets are 0.614 times the baseline risks of 2015. "
         "To allow for uncertainty, they are then multiplied by 0.5 to 1.",
         "There is evidence for 4 of the 8 pairs of accident category and flight phase, and 4 of those rest on five "
@@ -108,7 +121,7 @@ def test_the_summary_of_a_derivation_gives_its_targets(tmp_path):
 def test_the_summary_says_when_a_verdict_is_not_against_icao_s_target(tmp_path):
     path = with_risk(tmp_path, "{vertical_technical: {category: collision, phase: cruise, share: 0.2 %}}")
     assert summary(assess(path))[0] == (
-        "The TLS for technical vertical risk is derived, as 0.2 % of the target for collision in cruise. "
+        "The TLS for technical vertical risk is derived, as 0.2 % of the target for “Collision, Cruise”. "
         "It is 2.00 × 10⁻⁹, which is stricter than ICAO's 2.5 × 10⁻⁹. It rests on five events or fewer."
     )
     places = """\
@@ -119,7 +132,7 @@ locations:
 """
     results = assess(write(tmp_path, path.read_text() + places, "risk.yaml"))
     assert summary(results)[0].startswith(
-        "The TLS for technical vertical risk at A and B is derived, as 0.2 % of the target for collision in cruise. "
+        "The TLS for technical vertical risk at A and B is derived, as 0.2 % of the target for “Collision, Cruise”. "
         "It is 2.00 × 10⁻⁹ to 4.00 × 10⁻⁹ by location, and the highest is looser than ICAO's 2.5 × 10⁻⁹."
     )
     text = plain(report_html(results))
@@ -131,11 +144,12 @@ def test_the_summary_names_what_a_reference_lacks(tmp_path):
     factors = [f"categories.{name}={{accidents_per_fatal: 2, atm_share: 50 %}}" for name in ("collision", "terrain")]
     path = derivation(tmp_path)
     assert summary(assess(path, *changes(*factors, "reference=4.999e-6")))[-1] == (
-        "The targets for ATM's contribution to all accidents, fatal or not, sum to 5.0 × 10⁻⁶ per flight. "
-        "Part of the derivation is not assessed, for want of tls_derivation.flight_duration."
+        "The targets for the contribution of air traffic management (ATM) to all accidents, fatal or not, sum to "
+        "5.0 × 10⁻⁶ per flight. "
+        "Part of the derivation is not assessed, because it lacks tls_derivation.flight_duration."
     )
     results = assess(path, *changes(*factors, "reference=4.999e-6", "flight_duration=1 h"))
-    assert "which is 1.0002 times the reference" in summary(results)[-1]
+    assert "That is 1.0002 times the reference" in summary(results)[-1]
 
 
 def test_a_regional_factor_from_few_accidents_marks_the_rates_but_not_the_count(tmp_path):
@@ -143,5 +157,5 @@ def test_a_regional_factor_from_few_accidents_marks_the_rates_but_not_the_count(
     page = report_html(
         assess(path, *changes("categories.terrain.region={where: {region: north}, exposure_share: 0.1}"))
     )
-    assert matrix(page, "with estimates and spreads")["total"][1] == "20"
-    assert matrix(page, "to one significant figure")["total"][1] == "† 1 × 10⁻⁵"
+    assert matrix(page, "with estimates and spreads")["Total"][1] == "20"
+    assert matrix(page, "to one significant figure")["Total"][1] == "† 1 × 10⁻⁵"

@@ -27,6 +27,7 @@ def context(results: Results, theme: Theme) -> dict[str, object]:
     height = found.height(ROOMY) + ROOMY.text(changes + cautions) + _HEADING * bool(cautions)
     # The chart repeats the table, so it is the first to give way.
     has_room = height + _CHART + _CHART_ROW * len(found.rows) <= ROOM
+    cautions = _fitted(cautions, ROOM - found.height(TIGHT) - TIGHT.text(changes) - _HEADING, say)
     after_verdicts = 1 + len(found.rows)
     return {
         "sentences": [*found.sentences[:after_verdicts], *changes, *found.sentences[after_verdicts:]],
@@ -39,11 +40,22 @@ def context(results: Results, theme: Theme) -> dict[str, object]:
     }
 
 
+def _fitted(cautions: list[str], room: float, say: Wording) -> list[str]:
+    """As many as there is `room` for, and a count of the others."""
+    shown, kept = cautions, len(cautions)
+    while kept and TIGHT.text(shown) > room:
+        kept -= 1
+        shown = [*cautions[:kept], say("more_cautions", len(cautions) - kept)]
+    return shown
+
+
 def _cautions(data: ResultsRecord, say: Wording) -> Iterator[str]:
     if broken := sum(row["holds"] is False for row in limit_rows(data)):
         yield say("limits_exceeded", broken)
     if data["assessments"] and (failed := sum(finding["holds"] is False for finding in data_findings(data))):
         yield say("checks_failed", failed)
+    if data["warnings"]:
+        yield say("warnings", len(data["warnings"]))
     in_cases = [(case, *each) for case, record in data["cases"].items() for each in record["assessments"].items()]
     worse = [
         say("worse_case", case, ASSESSMENTS[name].title, verdict["first_year_over"])
@@ -61,8 +73,6 @@ def _cautions(data: ResultsRecord, say: Wording) -> Iterator[str]:
     if doubted:
         yield say("doubted_cases", list(dict.fromkeys(doubted)))
     yield from _doubts(data, say)
-    if data["warnings"]:
-        yield say("warnings", len(data["warnings"]))
 
 
 def _doubts(data: ResultsRecord, say: Wording) -> Iterator[str]:

@@ -13,6 +13,8 @@ from crmspec.results.contributions import contributions, is_derived
 
 # A single report is named if it makes this share of the risk.
 _TELLING = 0.2
+# Parts with these words in their titles are mixtures, and explain nothing.
+_NO_CAUSE = ("equivalent", "other separations")
 
 _Terms = dict[str, TermRecord]
 
@@ -33,8 +35,8 @@ def drivers(name: str, deciding: LocalRisk, results: ResultsRecord) -> dict[str,
     for at, scale in scales.items():
         for cause, part in contributions(name, terms[at]).items():
             causes[cause] += scale * part
-    if causes and not any("equivalent" in cause for cause in causes):
-        cause = max(causes, key=causes.__getitem__)
+    cause = max(causes, key=causes.__getitem__, default="")
+    if cause and not any(words in cause for words in _NO_CAUSE):
         is_only = sum(share > 0 for share in causes.values()) == 1 and causes[cause] > 1 - 1e-9
         found |= {"cause": cause, "cause_share": causes[cause], "is_only_cause": is_only}
     if len(weights) > 1:
