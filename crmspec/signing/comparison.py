@@ -10,7 +10,8 @@ from typing import Any, Final
 from crmspec.analysis.terms import is_number
 from crmspec.local_risk import worst
 from crmspec.results.contract import CaveatRecord, Quantiles, ResultsRecord, every_case
-from crmspec.results.verdicts import recorded_risks, upper_risk
+from crmspec.results.regional_rows import FROM_REPORTS
+from crmspec.results.verdicts import judged_risks, upper_risk
 from crmspec.scenario.scenario import ONLY_LOCATION
 from crmspec.signing.corrections import FIRST_WITH_CAVEATS
 
@@ -38,6 +39,7 @@ _TELLING = {
     "assessment",
     "assessments",
     "locations",
+    *("follows", "basis", "sent_nothing", "name", "kind", "month", "category", "report_names"),
 }
 _CAVEAT_TEXTS: Final = ("message", "reason", "remedy")
 # A mean error of 1e-17 ft is zero, whereas a risk of 1e-17 is not.
@@ -98,6 +100,8 @@ def compare(recorded: ResultsRecord, recomputed: ResultsRecord) -> Comparison:
     ours, theirs = (
         {key: value for key, value in each.items() if key not in _WORDING_AT_TOP} for each in (recomputed, recorded)
     )
+    if "tables" in recorded:
+        theirs["tables"] = _recomputable_tables(recorded, recomputed)
     has_caveats = recorded.get("method_revision", 0) >= FIRST_WITH_CAVEATS
     for keys, old, new, least in _pairs((), theirs, ours, 0.0):
         case, within = (keys[1], keys[2:]) if keys[0] == "cases" and len(keys) > 2 else (None, keys)
@@ -113,6 +117,13 @@ def compare(recorded: ResultsRecord, recomputed: ResultsRecord) -> Comparison:
             found.differences.append(difference)
     found.differences.sort(key=_telling_first)
     return found
+
+
+def _recomputable_tables(recorded: ResultsRecord, recomputed: ResultsRecord) -> dict[str, object]:
+    """What is tabulated from withheld reports is taken on trust, like the terms that were counted from them."""
+    has_reports = any("deviations" in location.get("data", {}) for location in recomputed["locations"].values())
+    on_trust = FROM_REPORTS if has_reports and "deviations" not in recomputed.get("tables", {}) else ()
+    return {name: rows for name, rows in recorded["tables"].items() if name not in on_trust}
 
 
 def _telling_first(difference: Difference) -> tuple[bool, bool, bool]:
@@ -153,7 +164,7 @@ def _by_id(caveats: list[CaveatRecord]) -> dict[str, CaveatRecord]:
 def _is_of_caveats(keys: Keys) -> bool:
     """What every release with caveats writes."""
     match keys:
-        case ("caveats",) | ("caveats", _) | ("caveats", _, "effects", _):
+        case ("caveats",) | ("caveats", _) | ("caveats", _, "effects", _) | ("assessments", _, "region"):
             return True
         case ("assessments", *_, "status" | "upper" | "upper_location" | "first_year_not_shown" | "worst_by_year"):
             return True
@@ -185,6 +196,8 @@ def _must_be_in_both(keys: Keys) -> bool:
             return True
         case ("assessments", *_, "by_year" | "worst_by_year" | "by_location", _) | ("locations", _, "terms"):
             return True
+        case ("assessments", _, "follows") | ("assessments", _, "region", "weights" | "by_year", _) | ("tables", _, _):
+            return True
         case ("assessments", *_, "risk" | "tls" | "met" | "by_year" | "first_year_over" | "location"):
             return True
     return keys[0] == "locations" and keys[-1] == "value"
@@ -209,7 +222,7 @@ def _is_tie(difference: Difference, recomputed: ResultsRecord) -> bool:
             return bool(local and upper and _agree(local["upper"], upper.risk, 0.0) and local["tls"] == upper.tls)
         case _:
             return False
-    risks = recorded_risks(every_case(recomputed)[difference.case]["assessments"][name], year)
+    risks = judged_risks(every_case(recomputed)[difference.case]["assessments"][name], year)
     named = next((risk for risk in risks if risk.location == difference.recorded), None)
     return named is not None and _agree(named.risk, worst(risks).risk, 0.0) and _agree(named.tls, worst(risks).tls, 0.0)
 

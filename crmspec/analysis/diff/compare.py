@@ -22,6 +22,9 @@ from crmspec.analysis.figures import FIGURES, OPERATIONAL, RISKS, Figure
 from crmspec.analysis.terms import is_number
 from crmspec.results.contract import CaseRecord, ResultsRecord, TermRecord, status_of
 
+# What no input accounts for, where the two sides do not average their locations alike.
+AVERAGING = "the averaging over the region"
+
 _TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet")
 _NOWHERE = RecordedLocation({})
 
@@ -66,7 +69,7 @@ def _compare_case(old: CaseRecord, new: CaseRecord, by_term: bool) -> tuple[Case
     steps, inputs = steps_of(shared) if by_term else None, _changed_inputs(shared, len(after))
     assessments = {}
     for figure, sides in _verdicts(old, new):
-        assessments[figure.name] = _assessment(figure, sides, pairs, steps)
+        assessments[figure.name] = _assessment(figure, sides, pairs, steps, _weights(figure, old, new, names))
     locations, caveats = _added_and_removed(before, after), _changed_caveats(old, new)
     return {
         "changed": bool(inputs or caveats)
@@ -78,6 +81,18 @@ def _compare_case(old: CaseRecord, new: CaseRecord, by_term: bool) -> tuple[Case
         "assessments": assessments,
         "caveats": caveats,
     }, shared
+
+
+def _weights(figure: Figure, old: CaseRecord, new: CaseRecord, names: Mapping[str, str]) -> dict[str, str] | None:
+    """The term that weights each location: none for the worst location, and None where the two sides differ in it."""
+
+    def terms(case: CaseRecord) -> dict[str, str]:
+        verdict = case["assessments"].get(figure.name)
+        weights = verdict["region"]["weights"] if verdict and "follows" in verdict and "region" in verdict else {}
+        return {at: weight["term"] for at, weight in weights.items()}
+
+    before, after = {names.get(at, at): term for at, term in terms(old).items()}, terms(new)
+    return before | after if bool(before) == bool(after) and before | after == after | before else None
 
 
 def _changed_caveats(old: CaseRecord, new: CaseRecord) -> list[ChangedCaveat]:
@@ -168,7 +183,11 @@ def _verdict(figure: Figure, case: CaseRecord) -> ComparedVerdict | None:
 
 
 def _assessment(
-    figure: Figure, sides: list[ComparedVerdict | None], pairs: Mapping[str, LocationPair], steps: list[Step] | None
+    figure: Figure,
+    sides: list[ComparedVerdict | None],
+    pairs: Mapping[str, LocationPair],
+    steps: list[Step] | None,
+    weights: Mapping[str, str] | None,
 ) -> AssessmentDiff:
     old, new = sides
     differs = not (
@@ -187,7 +206,7 @@ def _assessment(
         return found
     if steps is None:
         return found | {"change": 0.0 if same(old["risk"], new["risk"]) else new["risk"] - old["risk"]}
-    outcome, size = split(figure, pairs, steps), max(old["risk"], new["risk"])
+    outcome, size = split(figure, pairs, steps, weights or {}), max(old["risk"], new["risk"])
     effects = [
         InputEffect(input=step.label, change=change, terms=sorted(step.terms))
         for step, change in outcome.effects
@@ -195,7 +214,7 @@ def _assessment(
     ]
     change = new["risk"] - old["risk"]
     if abs(rest := change - sum(effect["change"] for effect in effects)) > 100 * TOLERANCE * size:
-        effects.append(InputEffect(input=METHOD, change=rest, terms=[]))
+        effects.append(InputEffect(input=AVERAGING if weights is None else METHOD, change=rest, terms=[]))
     effects.sort(key=lambda effect: (-float(f"{abs(effect['change']):.9g}"), effect["input"]))
     return found | {"change": change if effects or differs else 0.0, "parts": effects, "exact": outcome.exact}
 

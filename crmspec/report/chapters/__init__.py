@@ -11,7 +11,16 @@ PARTS = {
     "argument": ["argument"],
     "airspace": ["airspace"],
     "data": ["traffic", "tracks", "fleet", "fits"],
-    "risk": [*SECTIONS, "deviations", "tls_derivation"],
-    "projections": ["projections", "cases", "sensitivity", "uncertainty", "changes", "comparison", "conclusions"],
+    "risk": [*SECTIONS, "deviations", "region", "tls_derivation"],
+    "projections": [
+        "projections",
+        "cases",
+        "sensitivity",
+        "uncertainty",
+        "trend",
+        "changes",
+        "comparison",
+        "conclusions",
+    ],
     "appendices": ["terms", "notes", "inputs", "glossary"],
 }
