@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 
-from crmspec.analysis.terms import behind, is_number, with_weights_balanced
+from crmspec.analysis.terms import is_number, with_weights_balanced
 from crmspec.resolve.graph import Graph
 from crmspec.resolve.meanings import matches
 from crmspec.resolve.rules.events import EVENTS
@@ -42,8 +42,8 @@ class Lever:
         """Whether the part of the risk that it moves is about in proportion to it."""
         return self.utmost == _ALMOST_NONE
 
-    def terms(self, graph: Graph, risk: str) -> list[str]:
-        found = self.find(graph, behind(graph, [risk]))
+    def terms(self, graph: Graph, behind_risk: Collection[str]) -> list[str]:
+        found = self.find(graph, behind_risk)
         return [name for name in found if is_number(graph.value(name)) and (self.adds or graph.value(name))]
 
     def moved(self, value: float, amount: float) -> float:
@@ -54,7 +54,10 @@ class Lever:
 
 
 def _matching(*patterns: str) -> _Finder:
-    return lambda graph, names: [name for name in names if any(matches(pattern, name) for pattern in patterns)]
+    endings = tuple(pattern.rpartition(".")[2] for pattern in patterns)
+    return lambda graph, names: [
+        name for name in names if name.endswith(endings) and any(matches(pattern, name) for pattern in patterns)
+    ]
 
 
 def _rare_weights(graph: Graph, names: Collection[str], *mixtures: str) -> list[str]:
@@ -111,7 +114,6 @@ LEVERS = (
 )
 
 
-def follows_traffic(graph: Graph, risk: str) -> bool:
+def follows_traffic(graph: Graph, behind_risk: Collection[str]) -> bool:
     """False where the risk, or a part of it, is stated outright, so that nothing says how traffic moves it."""
-    terms = behind(graph, [risk])
-    return not any(name.endswith("risk") and term.origin != "derived" and term.value for name, term in terms.items())
+    return not any(name.endswith("risk") and name in graph.leaves and graph.value(name) for name in behind_risk)

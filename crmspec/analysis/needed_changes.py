@@ -12,14 +12,17 @@ from functools import cache
 
 from crmspec.analysis.figures import RISKS
 from crmspec.analysis.levers import LEVERS, TRAFFIC, Lever, follows_traffic
+from crmspec.analysis.terms import behind
 from crmspec.errors import InputError
 from crmspec.local_risk import LocalRisk, worst, worst_first
 from crmspec.resolve.projection import projected
 from crmspec.resolve.resolution import ResolvedLocation
 from crmspec.resolve.weighing import weigh
 
-# Far more than the error of the solving, and far less than the rounding.
+# A root that is a round number is moved by this share, so that the risk is not left exactly at its TLS.
 _SAFE = 1e-6
+# The precision of a root. The rounded amount is always tried, so this need not be finer than the rounding.
+_CLOSE = 1e-3
 
 
 @dataclass(frozen=True)
@@ -61,6 +64,7 @@ class Shortfall:
         self._ceilings = {at: self._uppers[at] or graph.value(self._figure.term) for at, graph in self._graphs.items()}
         self._region_tls = self._region.risk().tls if self._region else None
         self._ceiling_after = cache(self._weigh_change)
+        self._behind = cache(lambda at: behind(self._graphs[at], [self._figure.term]).keys())
         self._terms = cache(self._find_terms)
 
     @property
@@ -86,7 +90,7 @@ class Shortfall:
                 # A lever that the models cannot follow is left out, which claims nothing about it.
                 with suppress(InputError, _NoLimit):
                     yield self._solve(lever, over, year)
-        if all(follows_traffic(self._graphs[at], self._figure.term) for at in over):
+        if all(follows_traffic(self._graphs[at], self._behind(at)) for at in over):
             others = self._deciding(self._ceilings | dict.fromkeys(over, 0.0), year).risk if self._region else 0.0
             share = (highest.tls - others) / (highest.risk - others)
             yield NeededChange(TRAFFIC, rounded(share * (1 - _SAFE), 2, up=False))
@@ -102,7 +106,7 @@ class Shortfall:
         return worst(self._local(at, ceiling, year) for at, ceiling in ceilings.items())
 
     def _find_terms(self, lever: Lever, location: str) -> list[str]:
-        return lever.terms(self._graphs[location], self._figure.term)
+        return lever.terms(self._graphs[location], self._behind(location))
 
     def _weigh_change(self, lever: Lever, location: str, amount: float) -> float:
         graph, terms = self._graphs[location], self._terms(lever, location)
@@ -111,8 +115,8 @@ class Shortfall:
         if self._hides_a_caveat(location, terms):
             raise _NoLimit
         changed = lever.applied(graph, terms, amount)
-        is_bounded = self._uppers[location] is not None
-        ceiling = weigh(changed).uppers[self._figure.name] if is_bounded else changed.value(self._figure.term)
+        name, is_bounded = self._figure.name, self._uppers[location] is not None
+        ceiling = weigh(changed, name).uppers[name] if is_bounded else changed.value(self._figure.term)
         if ceiling is None:
             raise _NoLimit
         return float(ceiling)
@@ -149,13 +153,22 @@ class Shortfall:
 
 def _root(lever: Lever, start: float, times_tls: Callable[[float], float]) -> float:
     """The amount beyond `start` at which the risk equals its TLS, rounded away from `start`."""
+    if lever.is_proportional:
+        # Most risks are a straight line in such a lever. One trial then confirms the root of that line.
+        least = times_tls(lever.utmost)
+        slope = (times_tls(start) - least) / (start - lever.utmost)
+        amount = _safe(lever, lever.utmost + (1 - least) / slope)
+        if math.isclose(times_tls(amount), least + slope * (amount - lever.utmost), rel_tol=_CLOSE):
+            return amount
     from scipy.optimize import brentq
 
-    def excess(amount: float) -> float:
-        """Nearly a straight line, so that a few steps find its root."""
-        return times_tls(amount) - 1 if lever.is_proportional else math.log(max(times_tls(amount), 1e-300))
+    def excess(tried: float) -> float:
+        return math.log(max(times_tls(tried), 1e-300))
 
-    root = brentq(excess, start, lever.utmost, rtol=1e-4)
-    if lever.utmost < start:
+    return _safe(lever, brentq(excess, start, lever.utmost, rtol=_CLOSE))
+
+
+def _safe(lever: Lever, root: float) -> float:
+    if lever.utmost < lever.unchanged:
         return max(rounded(root * (1 - _SAFE), 2, up=False), lever.utmost)
     return min(rounded(root * (1 + _SAFE) + _SAFE, 2 if lever.adds else 3, up=True), lever.utmost)

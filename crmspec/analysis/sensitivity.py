@@ -67,7 +67,8 @@ def sensitivities(graphs: Mapping[str, Graph]) -> dict[str, Sensitivity]:
 
 def lever_elasticities(graph: Graph, risk: str) -> dict[str, float]:
     """For each lever that multiplies terms behind the risk, with all of those moved at once."""
-    terms = {lever.name: lever.terms(graph, risk) for lever in LEVERS if not lever.adds}
+    inputs = behind(graph, [risk])
+    terms = {lever.name: lever.terms(graph, inputs) for lever in LEVERS if not lever.adds}
     return {name: float(_singly(graph, names, [risk])[0]) for name, names in terms.items() if names}
 
 

@@ -33,13 +33,14 @@ class Weighing:
     read: set[str] = field(default_factory=set)
 
 
-def weigh(graph: Graph) -> Weighing:
+def weigh(graph: Graph, only: str | None = None) -> Weighing:
+    """For every assessment, or `only` for the one of that name."""
     terms = Terms(graph)
     weighing = Weighing([WeighedCaveat(caveat, terms.get(f"accept.{caveat.id}")) for caveat in _caveats(terms)])
     weighing.read.update(terms.read)
     alone = [graph.at_worst(each.caveat.worst) if each.caveat.worst else graph for each in weighing.caveats]
     for assessment in ASSESSMENTS.values():
-        if applies(assessment, graph):
+        if only in (None, assessment.name) and applies(assessment, graph):
             weighing.uppers[assessment.name] = _weigh_for(assessment, graph, alone, weighing)
     return weighing
 

@@ -25,7 +25,12 @@ def page(results, *names, drawn=False):
             return document.report_html(results)
 
 
-def chapter(results, name):
-    main = re.search(r"<main.*</main>", page(results, name), re.DOTALL)[0]
+def chapters(results, *names):
+    """The text of each that the report has."""
+    main = re.search(r"<main.*</main>", page(results, *names), re.DOTALL)[0]
     inline = re.sub(r"</?(b|i|code|span|a)\b[^>]*>|\u200b", "", main)
-    return " ".join(html.unescape(re.sub(r"<[^>]+>", " ", inline)).split())
+    return [" ".join(html.unescape(re.sub(r"<[^>]+>", " ", each)).split()) for each in re.split("(?=<h1)", inline)[1:]]
+
+
+def chapter(results, name):
+    return chapters(results, name)[0]

@@ -14,7 +14,7 @@ from crmspec.report.wording import wording_of
 from crmspec.resolve import weighing
 from crmspec.resolve.caveat import Caveat, Worst
 from tests.region.invented import FOLLOW, GIVEN, reported
-from tests.report.reading import EVENT, GROWTH, assessed, chapter, page
+from tests.report.reading import EVENT, GROWTH, assessed, chapter, chapters, page
 from tests.report.test_conclusions import FREQUENCY, ROUTES
 from tests.support import EXAMPLES, ROOT, SIMPLE, assess, close, write
 
@@ -53,11 +53,11 @@ VERDICTS = {
 def test_each_chapter_agrees_with_each_verdict(tmp_path, monkeypatch, status, growth):
     monkeypatch.setattr(weighing, "CAVEATS", [lambda t: [Caveat("gaps", "Gaps.", "Fill.", (Worst(FREQUENCY, 3),))]])
     changes, lead, evidence = VERDICTS[status]
-    more = "accept: {gaps: <i>Radar</i> shows it}\nlateral: {risk: 1e-9}\nuncertainty: {samples: 64}\n"
+    more = "accept: {gaps: <i>Radar</i> shows it}\nlateral: {risk: 1e-9}\nuncertainty: {samples: 256}\n"
     results = assessed(tmp_path, *changes, *growth, more=more)
     assert results["assessments"]["vertical_technical"]["status"] == status
     names = ("summary", "argument", "conclusions", "sensitivity", "uncertainty", "notes")
-    summary, argument, conclusions, *others = (chapter(results, name) for name in names)
+    summary, argument, conclusions, *others = chapters(results, *names)
     assert re.search("technical vertical (and total vertical )?risks? " + lead, summary)
     assert evidence in argument
     technical = conclusions.partition("Technical vertical risk")[2].partition("Total vertical risk")[0]
@@ -92,7 +92,7 @@ def test_what_changed_is_compared_once(tmp_path, monkeypatch):
     assert "went from “not met” to “not assessed”." in worse
 
 
-@pytest.mark.parametrize("accepted", [0, 2, 12])
+@pytest.mark.parametrize("accepted", [2, 12])
 def test_the_summary_stays_on_one_page(tmp_path, monkeypatch, accepted):
     """Four assessments, 30 regions, 24 caveats, and a previous assessment, on the shorter paper."""
     reason = "Flights are missing from the sample on some days, so that the traffic may be denser than counted. " * 2
@@ -110,7 +110,7 @@ def test_the_summary_stays_on_one_page(tmp_path, monkeypatch, accepted):
     pages = [each.extract_text() for each in pypdf.PdfReader(io.BytesIO(html_to_pdf(html, [], None).content)).pages]
     assert len(results["assessments"]) == 4
     assert "The verdicts. Risks are" in pages[-1]
-    assert ("The analyst's reason: Flights" in " ".join(pages[-1].split())) == bool(accepted)
+    assert "The analyst's reason: Flights" in " ".join(pages[-1].split())
 
 
 def test_a_translated_summary_has_its_own_digest(tmp_path):

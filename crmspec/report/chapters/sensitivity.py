@@ -3,6 +3,7 @@
 from crmspec.analysis.figures import FIGURES
 from crmspec.analysis.levers import LEVERS, TRAFFIC, follows_traffic
 from crmspec.analysis.sensitivity import Elasticity, Sensitivity, lever_elasticities, sensitivities
+from crmspec.analysis.terms import behind
 from crmspec.report import analysis_charts
 from crmspec.report.analysis_charts import Bar
 from crmspec.report.theme import Theme
@@ -47,9 +48,10 @@ def context(results: Results, theme: Theme) -> dict[str, object] | None:
 
 
 def _bars(risk: Sensitivity, graph: Graph, say: Wording) -> list[Bar]:
-    levers = {TRAFFIC: 1.0} if risk["risk"] and follows_traffic(graph, risk["term"]) else {}
+    inputs = behind(graph, [risk["term"]])
+    levers = {TRAFFIC: 1.0} if risk["risk"] and follows_traffic(graph, inputs) else {}
     levers |= lever_elasticities(graph, risk["term"])
-    moved = {name for lever in LEVERS for name in lever.terms(graph, risk["term"])}
+    moved = {name for lever in LEVERS for name in lever.terms(graph, inputs)}
     others = [entry for entry in risk["inputs"] if _is_charted(entry) and entry["term"] not in moved]
     return [
         Bar(say("lever", name), levers[name], can_be_changed=True)

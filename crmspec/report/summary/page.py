@@ -8,8 +8,8 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-# What is left of the page below the heading.
-ROOM = 224.0
+# What is left of the page between the heading and the line that points to the conclusions.
+ROOM = 220.0
 _WIDTH, _POINT = 172.0, 0.353
 # The mean width of a character of DejaVu Sans in running text, with what is lost at the ends of lines, in ems.
 _CHARACTER = 0.545
