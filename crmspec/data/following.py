@@ -84,7 +84,7 @@ def find_following(sample: TrafficSample, moved: Ints | None = None) -> Followin
     edges[flights["first"]] += 1
     edges[last] -= 1
     flown = np.cumsum(edges[:-1], dtype=np.int8).astype(bool) & (link >= 0) & (level > 0)
-    stream = np.where(flown, sample.network.links.path.astype(np.int32).take(link) * _LEVELS + level, -1)
+    stream = np.where(flown, sample.network.links.course.astype(np.int32).take(link) * _LEVELS + level, -1)
     if moved is not None:
         time = time + moved[np.maximum(np.searchsorted(flights["first"], np.arange(len(time)), side="right") - 1, 0)]
     new_level = points["after"][last]

@@ -90,7 +90,7 @@ def test_the_bound_of_the_window_is_included(tmp_path, seconds, pairs):
 
 
 def test_routes_within_five_degrees_are_one_track(tmp_path):
-    net = network({"A1": ("ALPHA", "BRAVO"), "F3": ("ALPHA", "FORKS")}, PLACES | {"FORKS": (4, -29.7)})
+    net = network({"A1": ("ALPHA", "BRAVO"), "F3": ("ALPHA", "FORKS")}, PLACES | {"FORKS": (4, -29.8)})
     rows = [LONG, *flight("A", ALPHA=0, BRAVO=23), *flight("B", 360, "F3", FORKS=-20, ALPHA=26)]
     rows += flight("C", 340, "F3", FORKS=1, ALPHA=47)  # abeam BRAVO only after A has left
     counted = count_exposure(flights := read(tmp_path, rows, net=net), CountingSettings())
@@ -131,7 +131,10 @@ def course(a, b):
 
 
 class Flown:
-    """A random flight on a five-minute grid about midnight, so that ties are common. Some reports are left out."""
+    """A random flight on a five-minute grid about midnight, so that ties are common. Some reports are left out.
+
+    It is written half a minute late, since whole minutes would be taken as rounded.
+    """
 
     def __init__(self, rng):
         self.route = rng.choice(list(ROUTES))
@@ -218,12 +221,15 @@ def test_agrees_with_a_brute_force_counter(tmp_path, monkeypatch, seed):
         monkeypatch.setattr(sample, "REPORTS_AT_ONCE", 90)
         monkeypatch.setattr(pairing, "PAIRS_AT_ONCE", 50)
     flights = [flown for flown in (Flown(rng) for _ in range(110)) if all(flown.legs.values())]
-    rows = [row for k, flown in enumerate(flights) for row in flight(f"TST{k}", route=flown.route, **flown.reports)]
+    late = [{stop: (time + 0.5, level) for stop, (time, level) in flown.reports.items()} for flown in flights]
+    rows = [row for k, flown in enumerate(flights) for row in flight(f"TST{k}", route=flown.route, **late[k])]
     rng.shuffle(rows)
     cleaned = read(tmp_path, [LONG, *rows])
     whole, gate = (
         count_exposure(cleaned, CountingSettings(gate=gate)) for gate in ((), (("A1", "BRAVO"), ("A2", "FOXES")))
     )
+    # The whole network also has the proximities of A2 with X9, which share no waypoint.
+    listed = count_exposure(cleaned, CountingSettings(gate=(("A1", "BRAVO"),), crossings=("CARGO",)))
     assert brute_force(flights) == {
         "same passings": whole.total("same by link"),
         "opposite passings": whole.total("opposite by link"),
@@ -232,7 +238,7 @@ def test_agrees_with_a_brute_force_counter(tmp_path, monkeypatch, seed):
         "lateral same": gate.total("lateral same"),
         "lateral opposite": gate.total("lateral opposite"),
         "crossing pairs": whole.total("pairs by degree"),
-        "proximities": whole.total("proximities by degree"),
+        "proximities": listed.total("proximities by degree"),
         "seconds": whole.total("seconds by link"),
         "gate flights": sum(map(len, gate.counted)),
     }
