@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
-from functools import cache
+from functools import cache, partial
 
 from crmspec.analysis.figures import RISKS
 from crmspec.analysis.levers import LEVERS, TRAFFIC, Lever, follows_traffic
@@ -143,7 +143,7 @@ class Shortfall:
         while group := next((group for group in groups if risk_after(amount, group).is_over), None):
             if (left := risk_after(lever.utmost, group)).is_over:
                 return NeededChange(lever.name, lever.utmost, left)
-            amount, location = _root(lever, amount, lambda tried: risk_after(tried, group).times_tls), group[0]
+            amount, location = _root(lever, amount, partial(risk_after, changed=group)), group[0]
         if not lever.measure or not (terms := self._terms(lever, location)):
             return NeededChange(lever.name, amount)
         before = lever.measure(self._graphs[location], terms)
@@ -151,8 +151,12 @@ class Shortfall:
         return NeededChange(lever.name, amount, None, location, before, after)
 
 
-def _root(lever: Lever, start: float, times_tls: Callable[[float], float]) -> float:
+def _root(lever: Lever, start: float, risk_after: Callable[[float], LocalRisk]) -> float:
     """The amount beyond `start` at which the risk equals its TLS, rounded away from `start`."""
+
+    def times_tls(amount: float) -> float:
+        return risk_after(amount).times_tls
+
     if lever.is_proportional:
         # Most risks are a straight line in such a lever. One trial then confirms the root of that line.
         least = times_tls(lever.utmost)

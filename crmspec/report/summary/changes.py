@@ -27,7 +27,7 @@ def comparison(results: Results) -> Comparison | None:
     """None where the scenario names no previous assessment."""
     if results not in _MADE:
         previous = earlier.previous_of(results.resolution.scenario)
-        _MADE[results] = previous and Comparison(previous, compare(previous.data, results.data, by_term=False))
+        _MADE[results] = Comparison(previous, compare(previous.data, results.data, by_term=False)) if previous else None
     return _MADE[results]
 
 
