@@ -178,3 +178,10 @@ def test_a_stated_risk_has_no_lever(tmp_path):
     assert "cannot tell what would lower it. The risk must fall from 2.00 × 10⁻⁸ to 5 × 10⁻⁹." in text
     assert "None of these changes is enough alone. The risk must fall from 1.01 × 10⁻⁷" in text
     assert "The scenario states this figure: crmspec did not compute it." in chapter(results, "summary")
+
+
+def test_a_caveat_that_bends_the_line_does_not_make_the_change_larger_than_needed(tmp_path, plant):
+    """The ceiling is 0.1027 Pz, with Pz at least 2e-8. So 1e-7 must fall to 2.43e-8, as it would with no caveat."""
+    plant(Worst("height_keeping.pz_adjacent", at_least=2e-8))
+    changes = needed(assessed(tmp_path, "height_keeping.pz_adjacent=1e-7"), "vertical_technical")
+    assert changes["height_keeping"].amount == close(0.24)

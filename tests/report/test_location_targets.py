@@ -8,9 +8,10 @@ from matplotlib.figure import Figure
 
 from crmspec.formatting import scientific
 from crmspec.report import analysis_charts, charts, risk_charts
-from crmspec.report.chapters import argument, cases, deviations, projections
+from crmspec.report.chapters import cases, deviations, projections
 from crmspec.report.theme import Theme
 from tests.analysis.cases import REPORTS, answer, reports
+from tests.report import reading
 from tests.support import ROOT, assess, cli, close, write
 
 SCENARIO = ROOT / "tests/stored/0.1/own-targets/inputs/scenario.yaml"
@@ -38,12 +39,11 @@ def drawn(monkeypatch):
 
 
 def test_the_argument_names_the_location_and_tls_of_each_year():
-    now, later, _ = chapter(argument)["claims"]
-    assert now["evidence"].startswith(f"{scientific(4e-9)} at A, against {TLS_A}")
-    assert later["evidence"] == f"Projected to {scientific(B_IN_2030)} in 2030 at B, against {TLS_B}."
-    assert later["holds"]
+    text = reading.chapter(assess(SCENARIO), "argument")
+    assert "4.00 × 10⁻⁹ at A, against 5 × 10⁻⁹" in text
+    assert "up to 2030. Projected to 1.82 × 10⁻⁸ in 2030 at B, against 2 × 10⁻⁸. ✓ Supported" in text
     # 7e-9 × 1.1¹² = 2.2e-8.
-    assert chapter(argument, "growth.until=2035")["claims"][1]["evidence"].startswith("First over in 2032 at B.")
+    assert "First over in 2032 at B." in reading.chapter(assess(SCENARIO, "growth.until=2035"), "argument")
 
 
 def test_the_projections_name_them_too(drawn):

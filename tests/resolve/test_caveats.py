@@ -11,6 +11,7 @@ from crmspec.resolve import weighing
 from crmspec.resolve.caveat import Caveat, Worst, caveat_id
 from crmspec.resolve.counting import Counted
 from crmspec.resolve.sources import fleet
+from tests.report.reading import chapter
 from tests.support import SIMPLE, assess, cli, close, refusal, write
 
 RISK = 1e-8 * 2 * 0.1 * 0.5 * (1 + 200 / 160 * 16 / 960 + 200 / 50 * 1.5 / 960)
@@ -120,7 +121,7 @@ def test_growth_takes_the_caveats_along(plant):
     claims = argument.context(results, Theme.of(results.resolution.scenario))["claims"]
     assert [claim["holds"] for claim in claims[:2]] == [True, None]
     assert claims[-1]["holds"] is None
-    assert "1 caveat is open" in claims[-1]["evidence"]
+    assert "1 caveat is open" in chapter(results, "argument")
 
 
 def test_the_commands_know_of_caveats(plant, tmp_path):

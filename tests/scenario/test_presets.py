@@ -9,6 +9,7 @@ from crmspec.analysis.provenance import provenance
 from crmspec.bundle import PRESETS
 from crmspec.report.chapters import argument
 from crmspec.scenario import presets
+from tests.report.reading import chapter
 from tests.support import EXAMPLES, SIMPLE, assess, cli, close, refusal, values, write
 
 BARE = "format: 1\nvertical: {opposite: {frequency: 0.384 /h}}\n"
@@ -28,7 +29,7 @@ def terms(results):
 
 
 def height_claim(results):
-    return next(claim for claim in argument.context(results, None)["claims"] if "Height keeping" in claim["text"])
+    return next(claim for claim in argument.context(results, None)["claims"] if claim["kind"] == "limits")
 
 
 def test_afi_gives_its_published_technical_risk(tmp_path):
@@ -92,9 +93,8 @@ def test_only_own_values_support_the_claim_on_height_keeping(tmp_path):
         (assess(extending(tmp_path)), "borrowed"),
         (assess(EXAMPLES / "starter/scenario.yaml"), "invented"),
     ):
-        claim = height_claim(results)
-        assert claim["holds"] is None
-        assert word in claim["evidence"]
+        assert height_claim(results)["holds"] is None
+        assert f"The figures rest on {word} values" in chapter(results, "argument")
 
 
 def test_a_value_may_differ_from_the_basis_of_its_file(tmp_path):
