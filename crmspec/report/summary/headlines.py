@@ -23,7 +23,7 @@ from crmspec.results.verdicts import deciding_risk, projected_risks
 MARKS: dict[Status, str] = {"not met": "✗", "not shown": "△", "met": "✓", "not assessed": "○"}
 COLUMNS = 7
 # Millimetres that are kept for the changes since the previous assessment, and for what is also to be weighed.
-_KEPT_FREE = 42
+_KEPT_FREE = 34
 
 
 @dataclass(frozen=True)
