@@ -48,7 +48,7 @@ def elasticities(theme: Theme, panels: Mapping[str, Sequence[Bar]]) -> str:
             axes.spines[:].set_visible(False)
 
     rows = max(map(len, panels.values()))
-    return charts.draw_panels(theme, paint, len(panels), 1, len(panels) * (0.3 + 0.16 * rows))
+    return charts.draw_panels(theme, paint, len(panels), 1, len(panels) * (0.3 + 0.16 * rows), name="sensitivity")
 
 
 def _risk_axis(axes: Axes, values: Sequence[float]) -> None:
