@@ -9,6 +9,7 @@ from crmspec.local_risk import REGION, LocalRisk, worst
 from crmspec.report.risk_charts import MOST_LOCATIONS, by_contribution
 from crmspec.report.summary.headlines import verdict_row
 from crmspec.report.theme import Theme
+from crmspec.report.wording import wording_of
 from crmspec.results.contract import Verdict
 from crmspec.results.results import Results
 from crmspec.results.verdicts import recorded_risks
@@ -17,12 +18,12 @@ from crmspec.scenario.scenario import ONLY_LOCATION
 
 def risk_view(results: Results, name: str, theme: Theme) -> dict[str, object]:
     verdict = results.data["assessments"][name]
-    rows = []
+    rows, say = [], wording_of(results.resolution.scenario)
     for location, local in [
         *verdict["by_location"].items(),
         *([(REGION, verdict["region"])] if "follows" in verdict else []),
     ]:
-        _, _, risk, tls, margin, _, first_year = verdict_row(name, local, location)
+        _, _, risk, tls, margin, _, first_year = verdict_row(name, local, location, say=say)
         rows.append({"location": location, "status": local["status"], "cells": (risk, tls, margin, first_year)})
     return {
         "title": f"{ASSESSMENTS[name].title} risk",
