@@ -10,6 +10,7 @@ import polars as pl
 
 from crmspec.data.names import identifier
 from crmspec.data.tables import Column, Table, TableOptions, read_batches
+from crmspec.data.tables.totals import without_totals
 from crmspec.data.waypoints import (
     POSITION_COLUMNS,
     WAYPOINT_HEADINGS,
@@ -73,6 +74,8 @@ def read_airways(files: Sequence[InputFile], options: TableOptions) -> dict[str,
         order = table.numbers("sequence").values if table.has("sequence") else [None] * len(table)
         rows = zip(table.rows, routes, points, filled[0] | filled[1] | filled[2], order, *names, strict=True)
         for row, route, point, has_position, sequence, *ends in rows:
+            if not route and not any(ends):
+                continue  # such as a row of units under the headings
             if not route:
                 raise InputError(table.problem("has no route. Give the name of the airway.", row))
             # A dot would split the name of a term.
@@ -96,7 +99,7 @@ def read_airways(files: Sequence[InputFile], options: TableOptions) -> dict[str,
 
 def _tables(files: Sequence[InputFile], options: TableOptions) -> list[tuple[Table, pl.Series]]:
     tables: list[tuple[Table, pl.Series]] = []
-    for table in read_batches(files, _COLUMNS, options):
+    for table in map(without_totals, read_batches(files, _COLUMNS, options)):
         if not table.has("waypoint") and not (table.has("from") and table.has("to")):
             message = "has no column for waypoint, and none for from and to. Rename a heading, or name it in `columns`."
             raise InputError(table.problem(message, table.source.header_row or None))

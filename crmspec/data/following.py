@@ -9,6 +9,7 @@ import polars as pl
 from crmspec.data.traffic.reports import EPOCH
 from crmspec.data.traffic.sample import TrafficSample
 from crmspec.model.following import FollowingPairs, following_pairs, time_step
+from crmspec.model.overlaid_pairs import with_overlaid_pairs
 from crmspec.model.pairing import Floats, Ints
 
 _LEVELS = 256
@@ -74,8 +75,11 @@ class Following:
         )
 
 
-def find_following(sample: TrafficSample, moved: Ints | None = None) -> Following:
-    """A flight keeps its last reported level up to the next report. `moved` is the seconds added to each flight."""
+def find_following(sample: TrafficSample, within: float, moved: Ints | None = None) -> Following:
+    """A flight keeps its last reported level up to the next report. `moved` is the seconds added to each flight.
+
+    Paths coincide where they lie within 5° and `within` NM of each other.
+    """
     points, flights = sample.points, sample.flights
     link, level, time = points["link"], points["before"], points["time"]
     last = flights["first"] + flights["count"] - 1
@@ -89,4 +93,6 @@ def find_following(sample: TrafficSample, moved: Ints | None = None) -> Followin
         time = time + moved[np.maximum(np.searchsorted(flights["first"], np.arange(len(time)), side="right") - 1, 0)]
     new_level = points["after"][last]
     late_changes = int(np.count_nonzero((new_level > 0) & (new_level != level[last - 1])))
-    return Following(sample, time, following_pairs(stream, time), late_changes)
+    pairs = following_pairs(stream, time)
+    pairs = with_overlaid_pairs(pairs, sample.network.links, link, level * flown, time, flights["first"], within)
+    return Following(sample, time, pairs, late_changes)

@@ -27,6 +27,10 @@ def read_longitudinal_reports(files: Sequence[InputFile], options: TableOptions)
             return read_error_reports(files, options, replace(_SIZE, unit=plausible.unit), plausible)
         except InputError as error:
             failures.append(error.problems)
+    # A heading in minutes is no column of distances, which is no fault if it is one of times.
+    found = [problems for problems in failures if not any("has no column" in each.message for each in problems)]
+    if len(found) == 1 or failures[0] == failures[1]:
+        raise InputError(*(found or failures)[0])
     as_distances, as_times = failures
     problems = [*as_distances, *(problem for problem in as_times if problem not in as_distances)]
     raise InputError(*problems, "Give every longitudinal error as a distance, or every one as a time, with its unit.")

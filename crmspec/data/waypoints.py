@@ -58,6 +58,11 @@ _TWO_IN_A_CELL = [
         r"([^,]+),([^,]+)",
     )
 ]
+# Only where the cell itself shows that order: by its letters, or as a point of a GIS.
+_LONGITUDE_FIRST = [
+    re.compile(pattern, re.DOTALL)
+    for pattern in (r"(\d.*?[EWOL])[\s,;/-]*(\d.*[NS])", r"([EW].*?)[\s,;/-]*([NS].*)", r"POINT\s*\(\s*(\S+)\s+(\S+)")
+]
 
 
 def written_position(name: str) -> Coordinates | None:
@@ -79,10 +84,11 @@ def written_position(name: str) -> Coordinates | None:
 
 def _cell_position(text: str) -> Coordinates | None:
     text = text.upper().strip("()[] ")
-    for pattern in _TWO_IN_A_CELL:
+    for pattern in (*_TWO_IN_A_CELL, *_LONGITUDE_FIRST):
         if found := pattern.fullmatch(text):
+            north, east = found.groups()[:: -1 if pattern in _LONGITUDE_FIRST else 1]
             try:
-                return coordinate(found[1].strip(), 90), coordinate(found[2].strip(), 180)
+                return coordinate(north.strip(), 90), coordinate(east.strip(), 180)
             except ValueError:
                 continue
     return None

@@ -86,19 +86,22 @@ class Arcs:
             found &= before != after
         return found
 
+    def common_stretch(self, one: Ints, other: Ints, within: float) -> Floats:
+        """In two rows, the shares of the first arc between which it is abeam of the other and `within` NM of it."""
+        ends = np.sort([self.share_abeam(one, self.at(other, end)) for end in (0.0, 1.0)], axis=0).clip(0, 1)
+        first, last = (self.off_track(other, self.at(one, share)) for share in ends)
+        # The distance between the two changes evenly along the stretch on which they are abeam.
+        change = np.where(last == first, 1e-12, last - first)
+        near = np.sort([(side - first) / change for side in (-within, within)], axis=0).clip(0, 1)
+        same_side = dot(self.at(one, ends[0]), self.at(other, 0.5)) > 0
+        return np.asarray(ends[0] + near * (ends[1] - ends[0]) * same_side)
+
     def common_length(self, one: Ints, other: Ints, within: float) -> Floats:
         """The NM over which two arcs coincide: within 5° and `within` NM of each other."""
         length = np.zeros(len(one))
         alike = np.flatnonzero(np.abs(self.cosine(one, other)) >= PARALLEL)
-        one, other = one[alike], other[alike]
-        ends = [self.share_abeam(one, self.at(other, end)) for end in (0.0, 1.0)]
-        low, high = np.clip(np.minimum(*ends), 0, 1), np.clip(np.maximum(*ends), 0, 1)
-        first, last = (self.off_track(other, self.at(one, share)) for share in (low, high))
-        # The distance between the two changes evenly along the stretch on which they are abeam.
-        least, most = np.minimum(first, last) - 1e-6, np.maximum(first, last) + 1e-6
-        near = (np.clip(most, -within, within) - np.clip(least, -within, within)) / (most - least)
-        same_side = dot(self.at(one, low), self.at(other, 0.5)) > 0
-        length[alike] = (high - low) * near * self.angle[one] * RADIUS * same_side
+        low, high = self.common_stretch(one[alike], other[alike], within)
+        length[alike] = (high - low) * self.angle[one[alike]] * RADIUS
         return length
 
     def aligned(self, arc: Ints, site: Ints) -> Iterator[Pairs]:

@@ -11,6 +11,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from crmspec.model.arcs import SAME_TRACK
 from crmspec.model.trajectories import (
     SECOND,
     Flags,
@@ -119,10 +120,29 @@ def approaches(tracks: Trajectories, spells: Spells) -> Approaches:
     a, b = (tracks.point_at(leg, time) for leg in legs)
     midpoint = (a + b) / 2
     along_a, along_b = (horizontal(tracks.mean_velocity(leg, time, VELOCITY_REACH), midpoint) for leg in legs)
-    angle = np.degrees(np.arctan2(norm(np.cross(along_a, along_b, axis=0)), dot(along_a, along_b)))
+    angle = _angle_between(along_a, along_b)
+    bent = np.flatnonzero((angle > 90) & (angle < 180 - SAME_TRACK))
+    retraced = _angle_beside(tracks, spells.take(bent), midpoint[:, bent])
+    angle[bent] = np.where(retraced >= 180 - SAME_TRACK, retraced, angle[bent])
     altitude_a, altitude_b = (tracks.altitude_at(leg, time) for leg in legs)
     miss_distance = norm(horizontal(b - a, midpoint))
     return Approaches(midpoint, altitude_a, altitude_b, norm(along_a), norm(along_b), angle, miss_distance)
+
+
+def _angle_between(one: Floats, other: Floats) -> Floats:
+    return np.degrees(np.arctan2(norm(np.cross(one, other, axis=0)), dot(one, other)))
+
+
+def _angle_beside(tracks: Trajectories, spells: Spells, midpoint: Floats) -> Floats:
+    """The widest angle between the way that one aircraft came and the way that the other goes on.
+
+    Two that pass beside a bend fly one stretch in opposite directions, though their tracks across the bend differ.
+    """
+
+    def along(leg: Integers, side: int) -> Floats:
+        return horizontal(tracks.mean_velocity(leg, spells.closest + side * VELOCITY_REACH, VELOCITY_REACH), midpoint)
+
+    return np.maximum(*(_angle_between(along(spells.leg_a, side), along(spells.leg_b, -side)) for side in (-1, 1)))
 
 
 def separation(tracks: Trajectories, spells: Spells, time: Integers) -> tuple[Floats, Floats]:

@@ -6,11 +6,13 @@ from functools import cached_property
 import numpy as np
 
 from crmspec.model.arcs import Arcs, Stretches
-from crmspec.model.pairing import Floats, Ints, Mask, Pairs, joined
+from crmspec.model.pairing import Floats, Ints, Mask, Pairs, joined, rows_of, unordered_key
 
 # Direct segments are paths of their own if they are among this many busiest, and flown this often.
 _MOST_DIRECT_PATHS, _LEAST_LEGS = 300, 2
 _FEW_DIRECT = 50
+_FEW_SEGMENTS = 3000
+_LEAST_COMMON = 1.0  # NM
 
 
 @dataclass(frozen=True)
@@ -74,6 +76,24 @@ class Links:
         return np.where(
             (start == ends[0]) | (start == ends[1]), start, np.where((end == ends[0]) | (end == ends[1]), end, -1)
         )
+
+    def coinciding(self, link: Ints, day: Ints, level: Ints, within: float) -> tuple[Ints, Ints, Floats]:
+        """Among these legs' segments, a link of each two that coincide, in both orders, and the NM that they share."""
+        # Among very many segments, only those that are flown on one day and level are compared.
+        if len(self.flown) > _FEW_SEGMENTS:
+            shelf = day.astype(np.int64) * 256 + level
+            _, first = np.unique(shelf * len(self.start) + self.segment[link], return_index=True)
+            link, shelf = link[first], shelf[first]
+        else:
+            link, shelf = self.flown, np.zeros_like(self.flown)
+        found = []
+        for i, j in self.arcs.aligned(link, shelf):
+            common = self.arcs.common_length(link[i], link[j], within)
+            found.append(rows_of((link[i], link[j], common), np.flatnonzero(common > _LEAST_COMMON)))
+        one, other, common = joined(found, 3)
+        _, once = np.unique(unordered_key(self.segment[one], self.segment[other]), return_index=True)
+        one, other = one[once], other[once]
+        return np.append(one, other), np.append(other, one), np.tile(common[once], 2)
 
     def meeting_paths(self, within: float) -> Pairs:
         """Paths on different segments that cross, coincide or share a waypoint, each pair in both orders."""

@@ -50,6 +50,11 @@ def equal_pairs(keys: Ints, others: Ints) -> Pairs:
     return np.repeat(np.arange(len(keys)), last - first), order[ranges(first, last - first)]
 
 
+def unordered_key(one: Ints, other: Ints) -> Ints:
+    """One number for each two numbers below 2³¹, in whichever order they come."""
+    return np.asarray((np.minimum(one, other).astype(np.int64) << 32) | np.maximum(one, other))
+
+
 def rows_of(columns: Iterable[NDArray[Any]], rows: Ints) -> tuple[NDArray[Any], ...]:
     return tuple(column[rows] for column in columns)
 

@@ -152,5 +152,5 @@ class Trajectories:
         before = np.maximum(time - reach, self.time[self.first[stretch]])
         after = np.minimum(time + reach, self.time[self.last[stretch]])
         start, end = (self.point_at(self.leg_at(stretch, moment), moment) for moment in (before, after))
-        velocity: Floats = (end - start) * (HOUR / (after - before))
+        velocity: Floats = (end - start) * (HOUR / np.maximum(after - before, 1))
         return velocity

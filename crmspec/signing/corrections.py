@@ -37,6 +37,7 @@ CORRECTIONS: dict[int, list[Correction]] = {
             "tracks give the density of the traffic, and their altitudes in metres are converted",
             sources=("tracks", "track_overlaps"),
         ),
+        Correction("tracks that pass at a bend are a passing, not a crossing", sources=("tracks", "track_overlaps")),
         Correction(
             "long edges of a boundary follow RFC 7946, and tracks are timed by `last_position`, by seconds since "
             "midnight and past midnight",

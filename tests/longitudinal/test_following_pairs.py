@@ -9,7 +9,8 @@ import polars as pl
 import pytest
 from scipy import optimize, stats
 
-from tests.sky.sky import invented_sky
+from crmspec.model import links
+from tests.sky.sky import EARTH, Sky, invented_sky
 from tests.sky.streams import spaced_sky, true_pairs
 from tests.support import assess, cli, close, refusal, values, write
 
@@ -46,6 +47,44 @@ def test_the_sky_gives_back_its_gaps_and_losses(tmp_path, sky, layout):
     assert found["longitudinal.period"] == close(period)
     by_pair = np.exp(-truth[:, 0] / 30).sum() / 2 / len(sky.flights) / period
     assert found["longitudinal.frequency"] == close(by_pair, 0.01)
+
+
+def on_other_paths(sky, kinds):
+    """The flights of A1 take turns at flying it, flying direct along it, and flying a route that is laid over it."""
+    ends, middle = sky.routes["A1"][::2], sky.waypoints["AAAMM"]
+    west = sky.waypoints[ends[0]]
+    waypoints = sky.waypoints | {"EXTRA": EARTH.npts(*west[::-1], *middle[::-1], 2)[0][::-1]}
+    waypoints |= {f"{name}X": (waypoints[name][0] + 0.004, waypoints[name][1]) for name in sky.routes["A1"]}
+    paths = {"A1": sky.routes["A1"], "DCT": ends, "X1": ("AAAWWX", "EXTRA", "AAAMMX", "AAAEEX")}
+
+    def moved(flight):
+        route = kinds[flight.number % len(kinds)]
+        fixes = paths[route][:: 1 if flight.fixes[0] == ends[0] else -1]
+        return replace(flight, route=route, fixes=fixes, points=tuple(map(waypoints.get, fixes)))
+
+    flights = tuple(moved(flight) if flight.route == "A1" else flight for flight in sky.flights)
+    return Sky(waypoints, sky.routes | {"X1": paths["X1"]}, flights)
+
+
+@pytest.mark.parametrize("few_segments", [3000, 0])
+@pytest.mark.parametrize("kinds", [("A1", "DCT"), ("A1", "X1"), ("A1", "X1", "DCT", "DCT")], ids="-".join)
+def test_flights_follow_each_other_wherever_their_paths_coincide(tmp_path, monkeypatch, kinds, few_segments):
+    monkeypatch.setattr(links, "_FEW_SEGMENTS", few_segments)
+    results, truth = assess(scenario(tmp_path, on_other_paths(SKY, kinds)), STATED_LOSS), true_pairs(SKY)
+    by_pair = np.exp(-truth[:, 0] / 30).sum() / 2 / len(SKY.flights) / (truth[:, 2].mean() / 3600)
+    assert values(results)["longitudinal.frequency"] == close(by_pair, 0.03)
+    # Only pairs that are two gaps apart can have a flight between them.
+    pairs, closest = following(results).pairs, truth[truth[:, 0] < 1195]
+    found = np.argsort(pairs.entry_gap)[: len(closest)]
+    for column, seconds in ((0, pairs.entry_gap), (1, pairs.loss), (2, pairs.duration), (3, pairs.least_gap)):
+        assert np.sort(seconds[found]) == pytest.approx(np.sort(closest[:, column]), abs=3)
+    assert set(following(results).table(found)["exit"].str.head(5)) == {"AAAWW", "AAAEE", "BBBWW", "BBBEE"}
+
+
+def test_tracks_alone_say_why_they_give_no_risk(tmp_path):
+    path = scenario(tmp_path, table=spaced_sky(1, 8).tracks())
+    path.write_text(path.read_text().replace("reports:", "tracks:"))
+    assert "following pairs are counted from flight reports and not from tracks" in refusal(path)
 
 
 def test_the_fit_and_its_limit(tmp_path):

@@ -154,6 +154,18 @@ def test_the_weight_of_the_tail_comes_from_large_errors(worked, table, threshold
     assert found["longitudinal.separations.a.probability"] == close(expected)
 
 
+@pytest.mark.parametrize(
+    ("table", "message"),
+    [("Error (min)\n4\nabout 3\n", "errors.csv:3"), ("Error\n4 min\n30 NM\n", "or every one as a time")],
+)
+def test_a_bad_error_is_named_and_its_column_is_not_called_missing(worked, table, message):
+    write(worked.parent, table, "errors.csv")
+    tail = "{family: laplace, scale: 1 min, weight: {fit: {table: errors.csv}, out_of: 5000, confidence: 95 %}}"
+    parts = f"{{core: {{family: gaussian, sd: 2 NM}}, tail: {tail}}}"
+    said = refusal(worked, SPEED, f"longitudinal.loss={{family: mixture, parts: {parts}}}")
+    assert (message in said, "has no column" in said) == (True, False)
+
+
 def test_counted_pairs_have_a_sampling_error(worked):
     only = "longitudinal={flights: 200, separations: {a: {pairs: 4}, b: null, c: null, d: null}}"
     data = assess(worked, only, "uncertainty.samples=4096").data

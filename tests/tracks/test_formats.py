@@ -176,6 +176,7 @@ TURNING_POINTS = {
     "start advanced": lambda folder: (folder / "data.so6").write_text(
         misdated(lambda dates, crosses, after, sequence: [NEW, NEW] if crosses and sequence > 1 else dates)
     ),
+    "every start advanced": lambda folder: (folder / "data.so6").write_text(misdated(lambda dates, *_: [dates[1]] * 2)),
     "flight points": lambda folder: flight_points(SKY).sort("Latitude").write_csv(folder / "data.csv"),
 }
 

@@ -188,7 +188,8 @@ def test_flows_that_were_never_seen_together_have_no_factor(tmp_path):
         "south": UNEVEN.only(lambda f: south(f) and f.day > 2),
     }
     results = run(tmp_path, UNEVEN, *GATE, **samples)
-    assert factors(results) == {"sample-unequal-periods": None}
+    # No lateral pair was counted, and a count of 0 has a limit but no ratio.
+    assert factors(results) == {"sample-unequal-periods": None, "few-passings-lateral": None}
     assert results["assessments"]["lateral"]["status"] == "not shown"
 
 

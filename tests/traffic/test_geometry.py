@@ -1,18 +1,20 @@
 """Exposure from the geometry of paths, against the truth of invented skies and cases worked by hand."""
 
 import csv
+import math
 from collections import Counter
 from dataclasses import replace
 
 import polars as pl
 import pytest
 
-from crmspec.data.traffic import density, exposure
-from crmspec.model import meetings
+from crmspec.data.traffic import exposure
+from crmspec.model import links, meetings
 from tests.sky import truth
 from tests.sky.airways import airway_sky, write_airways
 from tests.sky.sky import ROUTES, WAYPOINTS, Flight, Sky, invented_sky
 from tests.support import assess, cli, close, values, write
+from tests.tracks.owners_files import so6_lines, so6_text
 from tests.traffic.samples import GATE, SETTINGS, factors, run
 
 KINDS = ("same.passings", "opposite.passings", "crossing.proximities")
@@ -29,29 +31,38 @@ def network():
 
 
 def scenario(folder, sky, table, source="reports"):
-    table.write_csv(folder / "sky.csv")
+    (folder / "sky.csv").write_text(table if isinstance(table, str) else table.write_csv())
     airspace = write_airways(sky, folder) if source == "reports" else ""
     return write(folder, f"{SETTINGS}{airspace}traffic: {{{source}: {{sky: {{table: sky.csv}}}}}}")
 
 
-@pytest.mark.parametrize(
-    ("form", "seconds"),
-    [("reports", 1), ("reports", 60), ("entries_and_exits", 1), ("entries_and_exits", 60), ("tracks", 30)],
-)
-def test_each_form_of_a_whole_network_gives_the_true_exposure(tmp_path, network, form, seconds):
-    sky, encounters = network
+FORMS = {
+    "reports": ("reports", Sky.reports),
+    "reports in minutes": ("reports", lambda sky: sky.reports(60)),
+    "entries and exits": ("reports", Sky.entries_and_exits),
+    "entries and exits in minutes": ("reports", lambda sky: sky.entries_and_exits(60)),
+    "positions": ("tracks", Sky.tracks),
+    "so6": ("tracks", lambda sky: so6_text(so6_lines(sky))),
+}
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_each_form_of_a_whole_network_gives_the_true_exposure(tmp_path, network, form):
+    (sky, encounters), (source, written) = network, FORMS[form]
     true = Counter(encounter.kind for encounter in encounters)
     assert len(sky.routes) == 300
     assert min(true["opposite"], 3 * true["crossing"]) > 500
-    results = assess(scenario(tmp_path, sky, getattr(sky, form)(seconds), "tracks" if form == "tracks" else "reports"))
+    results = assess(scenario(tmp_path, sky, written(sky), source))
     same, opposite, proximities = counted(results)
     found = values(results)
     assert same + opposite == close(true["same"] + true["opposite"], 0.03)
     assert proximities == close(true["crossing"], 0.15)
-    if seconds < 60:
-        slowness = sum(1 / each.relative_speed for each in encounters if each.kind == "crossing")
-        assert proximities / found["vertical.crossing.relative_speed"] == close(slowness, 0.15)
+    # Σ 2 n Kc, for 180 ft by 50 ft, a proximity of 5 NM and 1.5 kt vertically.
+    factors_summed = sum(1 + math.pi / 4 * 3.6 * 1.5 / e.relative_speed for e in encounters if e.kind == "crossing")
+    assert found["vertical.crossing.exposure"] == close(2 * factors_summed / sky.hours * 180 / 6076.115 / 5, 0.15)
     assert found["vertical.flight_time"] == close(sky.hours, 0.015)
+    places = [value for name, value in found.items() if name.startswith("traffic.places.") and "proximities" in name]
+    assert (sum(places), len(places)) == (proximities, 51)
     assert len(found) < 2000
 
 
@@ -61,7 +72,7 @@ def test_counts_do_not_depend_on_the_order_of_rows_or_on_how_the_work_is_split(t
     whole = values(assess(scenario(tmp_path, sky, table), "traffic.crossing_count=pairs"))
     monkeypatch.setattr(exposure, "POINTS_AT_ONCE", 1500)
     monkeypatch.setattr(meetings, "_MOST_PIECES", 0)
-    monkeypatch.setattr(density, "_FEW_SEGMENTS", 0)
+    monkeypatch.setattr(links, "_FEW_SEGMENTS", 0)
     shuffled = table.sample(fraction=1, shuffle=True, seed=1)
     split = values(assess(scenario(tmp_path, sky, shuffled), "traffic.crossing_count=pairs"))
     assert [split[name] for name in names] == [close(whole[name], 1e-9) for name in names]
@@ -148,6 +159,20 @@ def test_flights_that_merge_part_or_pass_at_a_bend_count_once(tmp_path, other, e
     assert not (sum(expected[:2]) and values(results)["vertical.crossing.pairs"])
 
 
+@pytest.mark.parametrize(
+    ("other", "expected"),
+    [
+        (over(1, "L", LOWER[::-1], "JOIN", 10), (1, 0)),
+        (over(1, "L", LOWER[::-1], "JOIN", -30), (0, 1)),
+        *((over(1, "TWIN", UPPER[::-1], "JOIN", seconds), (1, 0)) for seconds in (-25, 0, 12)),
+    ],
+)
+def test_tracks_that_pass_at_a_bend_are_a_passing(tmp_path, other, expected):
+    sky = Sky(Y, {}, (over(0, "U", UPPER, "JOIN", 0), other))
+    found = values(assess(scenario(tmp_path, sky, sky.tracks(10), "tracks")))
+    assert (found["vertical.opposite.passings"], found["vertical.crossing.proximities"]) == expected
+
+
 def test_a_crossing_cut_off_by_the_end_of_a_flight_is_a_caveat(tmp_path):
     routes = {"U": UPPER[:2], "L": LOWER[:2]}
     flights = over(0, "U", routes["U"], "JOIN", 0), over(1, "L", routes["L"], "JOIN", 20)
@@ -174,11 +199,9 @@ def test_long_direct_flights_meet_across_the_date_line_with_no_airspace_at_all(t
     assert "sample-guessed-paths" not in factors(results)
 
 
-def test_crossings_by_place_and_angle_add_up_in_the_terms_and_the_side_table(tmp_path, network):
+def test_routes_and_the_side_table_of_crossings_add_up(tmp_path, network):
     path = scenario(tmp_path, network[0], network[0].reports())
     found = values(assess(path))
-    places = [value for name, value in found.items() if name.startswith("traffic.places.") and "proximities" in name]
-    assert (sum(places), len(places) <= 51) == (found["vertical.crossing.proximities"], True)
     by_route = [value for name, value in found.items() if name.startswith("traffic.routes.") and "flight_time" in name]
     assert (sum(by_route), len(by_route)) == (close(found["vertical.flight_time"]), 51)
     assert cli("check", path, "--out", tmp_path / "out").exit_code == 0

@@ -31,10 +31,12 @@ def scenario(folder, points=POINTS, table=AIRWAY, rows=ROWS):
         (POINTS, "route,from,to\nA1,BRAVO,CARGO\nA1,BRAVO,ALPHA\nA1,ALPHA,BRAVO"),
         (POINTS, "Airway,From fix,To fix\nA1,ALPHA,BRAVO\nA1,BRAVO,CARGO"),
         (None, "route,waypoint,latitude,longitude\nA1,ALPHA,10,-30\nA1,BRAVO,7,-29\nA1,CARGO,4,-30"),
+        (None, "route,fix,lat,lon\n,,deg,deg\nA1,ALPHA,10,-30\nA1,BRAVO,7,-29\nA1,CARGO,4,-30\nTotal,,21,-89"),
         (POINTS.replace("BRAVO", "OTHER"), AIRWAY.replace("BRAVO", "07N029W")),
         (POINTS + "DELTA,40,10\nDELTA,-30,140\nWRONG,100,x\nEMPTY,,\n,1,2\n", AIRWAY),
         ("name,lat,lon\nBRAVO,50,9\nCARGO,-33,150\nALPHA,60,9\n" + POINTS.partition("\n")[2], AIRWAY),
         ("Name-code designator,Coordinates\nALPHA,100000N 0300000W\nBRAVO,0700N02900W\nCARGO,N04°00' W030°00'", AIRWAY),
+        ("name,coordinates\nALPHA,0300000W 100000N\nBRAVO,W029 N07\nCARGO,POINT (-30 4)", AIRWAY),
         ('ident;position\nALPHA;10.0, -30.0\nBRAVO;7,0 -29,0\nCARGO;"04 00 00N\n030 00 00W"', AIRWAY),
     ],
 )
@@ -117,6 +119,13 @@ def test_the_path_between_two_reports(tmp_path, route, ends, flown, guessed):
     sample = read(tmp_path, [LONG, *flight("A", route=route, **ends)], net=network(places=PLACES))
     assert " ".join(name for stops in paths(sample) for name, _ in stops) == flown
     assert sample.flights["guess"].any() == guessed
+
+
+@pytest.mark.parametrize(("other_way", "guessed"), [("BRAVO", False), ("07N032W", True)])
+def test_with_no_route_given_a_choice_between_two_airways_is_a_guess(tmp_path, other_way, guessed):
+    rows = [LONG, *flight("A", route="", ALPHA=0, CARGO=48), *flight("B", 360, CARGO=5, ALPHA=53)]
+    results = assess(scenario(tmp_path, table=f"{AIRWAY}B2,ALPHA\nB2,{other_way}\nB2,CARGO\n", rows=rows))
+    assert ("sample-guessed-paths" in factors(results)) == guessed
 
 
 def test_a_callsign_is_not_flown_direct_from_one_row_to_the_next(tmp_path):

@@ -8,16 +8,13 @@ import numpy as np
 from crmspec.data.traffic.legs import Legs, legs_of
 from crmspec.data.traffic.reports import DAY
 from crmspec.data.traffic.sample import TrafficSample
-from crmspec.model.links import Links
-from crmspec.model.pairing import Floats, Ints, Mask, equal_pairs, factorise, joined
+from crmspec.model.pairing import Floats, Ints, Mask, equal_pairs, factorise
 
 POINTS_MEASURED = 200_000
 _LEAST_DAYS = 12
 # An hour shows the peaks of traffic. But controllers keep flights at one level apart, which hides a part of the
 # traffic that an aircraft at a wrong level would meet, and a longer span shows that part.
 _SPANS = (3600, 4 * 3600, DAY)
-_FEW_SEGMENTS = 3000
-_LEAST_COMMON = 1.0  # NM
 _SPEED_STEPS = 256  # to a knot
 _SPEED_BITS = 20
 
@@ -85,7 +82,8 @@ def _time_together(
     day, clock = np.divmod(entry[leg], DAY)
     day = factorise(day - day.min(initial=2**31))[1]
     streams, stream = factorise(segment * 256 + level)
-    one, other, share = _coinciding(links, link, day, level, within)
+    one, other, common = links.coinciding(link, day, level, within)
+    one, other, share = links.segment[one], links.segment[other], common / links.length[other]
     mine, pair = equal_pairs(segment, one)
     beside = _find(streams, other[pair] * 256 + level[mine])
     mine, share, beside = mine[beside >= 0], share[pair[beside >= 0]], beside[beside >= 0]
@@ -104,22 +102,6 @@ def _find(keys: Ints, wanted: Ints) -> Ints:
     """The place of each among sorted keys, or -1."""
     at = np.searchsorted(keys, wanted)
     return np.where(np.append(keys, -1)[at] == wanted, at, -1)
-
-
-def _coinciding(links: Links, link: Ints, day: Ints, level: Ints, within: float) -> tuple[Ints, Ints, Floats]:
-    """Pairs of segments in both orders, with the share of the second that lies along the first."""
-    # Among very many segments, only those that are flown on one day and level are compared.
-    shelf = day * 256 + level if len(links.flown) > _FEW_SEGMENTS else np.zeros_like(day)
-    _, first = np.unique(shelf * len(links.start) + links.segment[link], return_index=True)
-    link = link[first]
-    found = []
-    for i, j in links.arcs.aligned(link, shelf[first]):
-        common = links.arcs.common_length(link[i], link[j], within)
-        found.append((link[i[common > _LEAST_COMMON]], link[j[common > _LEAST_COMMON]], common[common > _LEAST_COMMON]))
-    one, other, common = joined(found, 3)
-    one, other, common = np.append(one, other), np.append(other, one), np.tile(common, 2)
-    _, once = np.unique((links.segment[one] << 32) | links.segment[other], return_index=True)
-    return links.segment[one[once]], links.segment[other[once]], (common / links.length[other])[once]
 
 
 def _speed_differences(path: Ints, speed: Floats, seconds: Floats) -> tuple[float, float]:

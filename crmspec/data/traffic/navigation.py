@@ -131,8 +131,9 @@ class Navigator:
             return guess._replace(links=(), lengths=(), detour=False) if via.routes else guess
         way = self._along(links)
         passed = (network.routes_at[stop] for stop in network.links.start[list(links)])
-        # With no route named, one route that joins the two reports is no guess.
-        in_doubt = via.named or not set.intersection(network.routes_at[end], *passed)
+        joining_routes = network.routes_at[start] & network.routes_at[end]
+        # With no route named, the way is no guess if every route that joins the two reports takes it.
+        in_doubt = via.named or not joining_routes or joining_routes != joining_routes.intersection(*passed)
         detour = way.length > _DETOUR * direct.length
         if way.length > _TOO_LONG * direct.length and in_doubt and not via.routes:
             return guess

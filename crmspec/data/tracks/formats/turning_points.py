@@ -51,8 +51,13 @@ def _redated(points: pl.DataFrame) -> pl.DataFrame:
     )
     day, jumps = (pl.col("time") // DAY - pl.col("jumps")), pl.col("jumps")
     usual = jumps.filter(day == day.min()).mode().min().over("run")
-    shift = (usual - jumps).fill_null(0)
-    return points.with_columns(time=pl.col("time") + shift * DAY, redated=shift != 0)
+    points, shift = points.with_columns(shift=(usual - jumps).fill_null(0)), pl.col("shift")
+    # A flight under one date whose first segment spans midnight fits either day. The others show the usual fault.
+    either_day = (((shift == 0).sum() == 1) & (shift.first() == 0) & (shift.max() == 1)).over("run")
+    points = points.with_columns(either_day=either_day)
+    dated_by_end = shift.filter(~pl.col("either_day")).sum() < 0
+    moved = shift - (pl.col("either_day") & dated_by_end).cast(pl.Int8)
+    return points.with_columns(time=pl.col("time") + moved * DAY, redated=moved != 0)
 
 
 def filled_in(points: pl.DataFrame, step: float) -> Iterator[pl.DataFrame]:

@@ -21,6 +21,10 @@ if TYPE_CHECKING:
 _PERIOD, _FLIGHTS, _MINIMUM = (LONGITUDINAL / name for name in ("period", "flights", "minimum"))
 # Two times within this ratio are the same, but for sampling error.
 _TIMES_AGREE = 1.1
+_TRACKS_ALONE = (
+    "The longitudinal risk is not assessed, because following pairs are counted from flight reports and not from "
+    f"tracks. Add a sample under traffic.reports, or state {SEPARATIONS}, {LOSS} and {_PERIOD}."
+)
 
 
 @dataclass
@@ -36,6 +40,8 @@ def count(t: Terms, run: Run) -> Counted:
     modelled = not (t.has(FREQUENCY) or t.has(LONGITUDINAL / "risk"))
     counts_gaps, fits_loss = modelled and not t.names(SEPARATIONS), modelled and _asks_for_a_fit(t)
     traffic = run.counted.get("traffic")
+    if not traffic and (counts_gaps or fits_loss) and t.has("traffic.tracks"):
+        return Counted(warnings=[_TRACKS_ALONE])
     if not traffic or not (counts_gaps or fits_loss or t.has(_MINIMUM)):
         return Counted()
     if traffic.trusted:
@@ -82,9 +88,9 @@ def _following(t: Terms, run: Run, traffic: Counted) -> "Following":
     from crmspec.resolve.sources.traffic.settings import entry_spacing
 
     sample = traffic.details.sample
-    spacing = entry_spacing(t, sample.network)
-    key = "following pairs", id(sample), spacing
-    return run.once(key, lambda: find_following(sample, closer_entries(sample, spacing) if spacing else None))
+    spacing, within = entry_spacing(t, sample.network), t["vertical.crossing.proximity"]
+    key = "following pairs", id(sample), spacing, within
+    return run.once(key, lambda: find_following(sample, within, closer_entries(sample, spacing) if spacing else None))
 
 
 def _count_gaps(t: Terms, following: "Following", counted: Counted) -> None:

@@ -20,6 +20,7 @@ from crmspec.formatting import listing, number, percent
 from crmspec.model.trajectories import HOUR
 from crmspec.resolve.counting import Counted, DataError, Evidence, Run
 from crmspec.resolve.graph import Terms
+from crmspec.resolve.sources.crossing_places import place_terms
 from crmspec.resolve.sources.table_settings import table_at
 from crmspec.resolve.sources.tracks import doubts
 from crmspec.resolve.sources.tracks.coverage import TrackCoverage, coverage_of
@@ -30,7 +31,6 @@ FEW_ENCOUNTERS = 10
 LEAST_LEVEL = 0.5
 # With more of the flight time than this between levels, the tracks give no frequency.
 MOST_BETWEEN = 0.1
-MOST_PLACES = 50
 _AAD = "height_keeping.aad"
 _EXPOSURE = ["vertical.flights", "vertical.flight_time", "vertical.opposite.passings", "aircraft.speed"]
 
@@ -144,15 +144,12 @@ def _exposure(t: Terms, totals: Totals) -> dict[str, float]:
 
 
 def _places(totals: Totals) -> dict[str, float]:
-    """The crossings at the busiest places, by angle. They enter no risk."""
-    places = totals.crossing_places
-    busiest = places.group_by("north", "east").agg(pl.col("weight").sum()).sort(-pl.col("weight"), "north", "east")
-    listed = places.join(busiest.head(MOST_PLACES), on=["north", "east"], how="semi", maintain_order="left")
-    terms: dict[str, float] = {}
-    for north, east, angle, proximities in listed.rows():
-        place = f"{abs(north):02}{'NS'[north < 0]}{abs(east):03}{'EW'[east < 0]}"
-        terms[f"traffic.places.{place}.{angle}deg.proximities"] = proximities
-    return terms
+    busiest = totals.crossing_places.sort(-pl.col("weight"), "north", "east", "angle")
+    rows = (
+        (f"{abs(north):02}{'NS'[north < 0]}{abs(east):03}{'EW'[east < 0]}", angle, proximities)
+        for north, east, angle, proximities in busiest.rows()
+    )
+    return place_terms("proximities", rows)
 
 
 def _take_aad(t: Terms, totals: Totals, counted: Counted) -> None:

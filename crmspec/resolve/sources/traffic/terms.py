@@ -1,23 +1,21 @@
 """From the counts of a sample to the terms of the models."""
 
-from collections import defaultdict
-
 import numpy as np
 
-from crmspec.data.names import term_segment
 from crmspec.data.traffic import summary
 from crmspec.data.traffic.exposure import Exposure
 from crmspec.data.traffic.gate import Gate
 from crmspec.data.traffic.sample import TrafficSample
 from crmspec.model.pairing import Ints
 from crmspec.resolve.graph import Terms
+from crmspec.resolve.sources.crossing_places import MOST_PLACES, place_terms
 from crmspec.resolve.term import Name
 from crmspec.scenario.sections.lateral import split_pair
 
 DIRECTIONS = ("same", "opposite")
 # Flights timed from their types' speeds can all be equally fast, and the kinematic factor divides by this.
 LEAST_RELATIVE_SPEED = 1.0
-MOST_PLACES, MOST_ROUTES = 50, 50
+MOST_ROUTES = 50
 _OTHER_ROUTES = "other-routes"
 _LEAST_PAIRS = 10  # to hold against a stated speed
 
@@ -59,15 +57,10 @@ def breakdown_terms(t: Terms, sample: TrafficSample, exposure: Exposure) -> dict
 
     A large network has terms only for its busiest routes and places, and for the routes that the scenario names.
     """
-    terms: dict[str, float] = defaultdict(int)
-    for row in summary.crossings_table(sample, exposure, MOST_PLACES, by_routes=False).iter_rows(named=True):
-        at = (
-            Name("traffic.places")
-            / term_segment(row["place"])
-            / (f"{row['angle (deg)']}deg" if row["angle (deg)"] else "all")
-        )
-        terms[at / "pairs"] += row["crossing pairs"]
-        terms[at / "proximities"] += row["proximities"]
+    terms: dict[str, float] = {}
+    places = summary.crossings_table(sample, exposure, MOST_PLACES, by_routes=False)
+    for counted, column in (("pairs", "crossing pairs"), ("proximities", "proximities")):
+        terms |= place_terms(counted, places.select("place", "angle (deg)", column).rows())
     routes = sorted(summary.by_route(sample, exposure), key=lambda route: -route.hours)
     named = {at.last for at in t.names("airspace.routes")} | {route.name for route in routes[:MOST_ROUTES]}
     rest, routes = [route for route in routes if route.name not in named], [r for r in routes if r.name in named]
