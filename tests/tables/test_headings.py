@@ -107,6 +107,9 @@ def test_dates_times_and_positions_over_several_columns(file):
     for text in (
         "name,Lat deg,Lat min,Lat sec,N/S,Lon deg,Lon min,E/W\nA,22,30,36,S,30,15,W",
         "name,Latitude,N/S,Longitude,E/W\nA,22.51,S,-30.25,W",
+        "name,Latitude,,Longitude,\nA,22.51,S,30.25,W",
+        "name,lat,lat sign,lon,lon sign\nA,22.51,S,30.25,W",
+        "name,LAT_DEG,LAT_MIN,LAT_SEC,LAT_HEMIS,LONG_DEG,LONG_MIN,LONG_HEMIS\nA,22,30,36,S,30,15,W",
         "name,Latitude,Longitude,Direction\nA,-22.51,-30.25,E",
     ):
         (point,) = read_waypoints([file(text)], NONE).find(["A"])["A"]

@@ -17,7 +17,7 @@ PIECES: Mapping[str, Mapping[str, str]] = {
         "deg": "d dd",
         "min": _MINUTES,
         "s": _SECONDS,
-        "side": "ns ew we eo lo hem hemisphere hemisferio dir direction northsouth eastwest",
+        "side": "ns ew we eo lo hem hemi hemis hemisphere hemisferio dir direction northsouth eastwest",
     },
 }
 _MONTHS = dict(enumerate(["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"], 1))
@@ -33,6 +33,11 @@ def piece_named(kind: str, text: str) -> str | None:
         ),
         None,
     )
+
+
+def holds_sides(cells: pl.Series, limit: int) -> bool:
+    """Whether these are the hemispheres of latitudes (limit 90) or longitudes, whatever their heading."""
+    return not cells.is_empty() and cells.str.contains("(?i)^[NS]$" if limit == 90 else "(?i)^[EWOL]$").all()
 
 
 def joined(kind: str, cells: Mapping[str, pl.Series]) -> pl.Series:

@@ -276,6 +276,12 @@ class Table:
         further = {name.partition(": ")[2]: h for name, h in found.items() if name.startswith(f"{key}: ")}
         return {piece_of(self._kind(key), found[str(key)]) or "deg": found[str(key)], **further} if further else {}
 
+    def _next_column(self, key: Key) -> ColumnHeading | None:
+        """The one after the last piece of a value, if nothing reads it and it is not the direction of a flight."""
+        header, pieces = self.source.header, (self.heading(key), *self._pieces(key).values())
+        after = header.headings[max(piece.index for piece in pieces if piece) + 1 :][:1] if pieces[0] else ()
+        return next((h for h in after if h not in header.found.values() and not h.stem.startswith("dir")), None)
+
     def _cells(self, key: Key) -> pl.Series:
         if (pieces := self._pieces(key)) and self._kind(key) != "duration":
             return split_columns.joined(self._kind(key), {piece: self._cells(h) for piece, h in pieces.items()})
@@ -327,6 +333,9 @@ class Table:
             and fold(heading.note) in ("s", "w", "o", "south", "west", "sur", "sul", "sud", "oeste", "ouest")
         ):
             raise self._refusal(key, "counts south or west. Write those with a minus sign or a letter in each cell.")
+        if (beside := self._next_column(key)) and split_columns.holds_sides(self.sample(beside, 1000), limit):
+            self.source.account.use_column(beside.text)
+            cells = split_columns.joined("angle", {"deg": cells, "side": self._cells(beside)})
         values = cells.cast(pl.Float64, strict=False)
         if (outside := ~(values.abs() <= limit)).any():
             values = values.set(outside.fill_null(False), None)
