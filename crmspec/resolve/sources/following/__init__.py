@@ -42,7 +42,8 @@ def count(t: Terms, run: Run) -> Counted:
     traffic = run.counted.get("traffic")
     if not traffic and (counts_gaps or fits_loss) and t.has("traffic.tracks"):
         return Counted(warnings=[_TRACKS_ALONE])
-    if not traffic or not (counts_gaps or fits_loss or t.has(_MINIMUM)):
+    # A sample that is still awaited has no details.
+    if not traffic or not (traffic.details or traffic.trusted) or not (counts_gaps or fits_loss or t.has(_MINIMUM)):
         return Counted()
     if traffic.trusted:
         raise Withheld("the traffic sample")
