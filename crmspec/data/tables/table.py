@@ -175,6 +175,9 @@ class Table:
     def _quantities(self, key: Key, target: str, assume: str | None) -> Parsed:
         heading, settle = self.heading(key), self._settler(key)
         heading_unit = heading.unit if heading else None
+        # Minutes in French, but nautical miles in Spanish, so only the quantity can tell.
+        if heading and fold(heading.note) == "mn":
+            heading_unit = {"time": "min", "length": "NM"}.get(units.dimension(target))
         if heading_unit and units.dimension(heading_unit) != units.dimension(target):
             raise self._refusal(key, f'is not a {units.dimension(target)}. Give it a unit such as "({target})".')
         # A bracket that is not understood may hold a unit, so nothing is assumed over it.
@@ -305,6 +308,9 @@ class Table:
         failed = values.is_null() & cells.is_not_null()
         if failed.any():
             failed &= self.known(key).is_not_null()
+            # A refusal leaves no account, so it must name this cause itself.
+            garbled = (note for note in self.source.account.notes if note.topic == "encoding")
+            expected += "".join(f". {note.message} {note.fix.rstrip('.')}" for note in garbled)
         values = values.alias(key if isinstance(key, str) else key.text)
         return Parsed(values, failed, cells, self.rows, self.name, self._title(key), expected)
 

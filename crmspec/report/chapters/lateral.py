@@ -32,7 +32,9 @@ def context(results: Results, theme: Theme) -> dict[str, object] | None:
     if deviation := graph.value("lateral.deviation"):
         least = min(filter(None, (graph.value(pair / "spacing") for pair in route_pairs(Terms(graph)))), default=None)
         reach = 2.2 * least if least else 10 * float(sd_of(deviation))
-        uri = densities(theme, {"Deviation": deviation}, reach, "NM", ("Least spacing", least) if least else None)
+        uri = densities(
+            theme, {"lateral_deviation": deviation}, reach, "NM", ("least_spacing", least) if least else None
+        )
         figures.append((uri, "deviation"))
     return {
         "risk": risk_view(results, "lateral", theme),
