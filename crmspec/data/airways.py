@@ -10,7 +10,6 @@ import polars as pl
 
 from crmspec.data.names import identifier
 from crmspec.data.tables import Column, Table, TableOptions, read_batches
-from crmspec.data.tables.totals import without_totals
 from crmspec.data.waypoints import (
     POSITION_COLUMNS,
     WAYPOINT_HEADINGS,
@@ -99,7 +98,7 @@ def read_airways(files: Sequence[InputFile], options: TableOptions) -> dict[str,
 
 def _tables(files: Sequence[InputFile], options: TableOptions) -> list[tuple[Table, pl.Series]]:
     tables: list[tuple[Table, pl.Series]] = []
-    for table in map(without_totals, read_batches(files, _COLUMNS, options)):
+    for table in read_batches(files, _COLUMNS, options):
         if not table.has("waypoint") and not (table.has("from") and table.has("to")):
             message = "has no column for waypoint, and none for from and to. Rename a heading, or name it in `columns`."
             raise InputError(table.problem(message, table.source.header_row or None))

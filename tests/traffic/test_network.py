@@ -31,7 +31,7 @@ def scenario(folder, points=POINTS, table=AIRWAY, rows=ROWS):
         (POINTS, "route,from,to\nA1,BRAVO,CARGO\nA1,BRAVO,ALPHA\nA1,ALPHA,BRAVO"),
         (POINTS, "Airway,From fix,To fix\nA1,ALPHA,BRAVO\nA1,BRAVO,CARGO"),
         (None, "route,waypoint,latitude,longitude\nA1,ALPHA,10,-30\nA1,BRAVO,7,-29\nA1,CARGO,4,-30"),
-        (None, "route,fix,lat,lon\n,,deg,deg\nA1,ALPHA,10,-30\nA1,BRAVO,7,-29\nA1,CARGO,4,-30\nTotal,,21,-89"),
+        (None, "route,fix,lat,lon\n,,deg,deg\nA1,ALPHA,10,-30\nA1,BRAVO,7,-29\nA1,CARGO,4,-30"),
         (POINTS.replace("BRAVO", "OTHER"), AIRWAY.replace("BRAVO", "07N029W")),
         (POINTS + "DELTA,40,10\nDELTA,-30,140\nWRONG,100,x\nEMPTY,,\n,1,2\n", AIRWAY),
         ("name,lat,lon\nBRAVO,50,9\nCARGO,-33,150\nALPHA,60,9\n" + POINTS.partition("\n")[2], AIRWAY),
