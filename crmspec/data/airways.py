@@ -73,6 +73,8 @@ def read_airways(files: Sequence[InputFile], options: TableOptions) -> dict[str,
         order = table.numbers("sequence").values if table.has("sequence") else [None] * len(table)
         rows = zip(table.rows, routes, points, filled[0] | filled[1] | filled[2], order, *names, strict=True)
         for row, route, point, has_position, sequence, *ends in rows:
+            if not route and not any(ends):
+                continue  # such as a row of units under the headings
             if not route:
                 raise InputError(table.problem("has no route. Give the name of the airway.", row))
             # A dot would split the name of a term.
