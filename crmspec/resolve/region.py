@@ -19,6 +19,8 @@ VERDICT = "airspace.verdict"
 Basis = Literal["period", "sample"]
 _BASES: tuple[Basis, ...] = ("period", "sample")
 _SHARED_HOURS = "locations-share-flight-time"
+# How the ids of the caveats on a location's movements begin.
+_ON_MOVEMENTS = ("hours-above-sample-", "hours-below-sample-", "uneven-movements-")
 # Calendar months differ by less than this in length.
 _DAYS_AGREE = 1.15
 
@@ -54,7 +56,7 @@ class Region:
 
     def caveats(self) -> Iterator[tuple[Caveat, str, str | None]]:
         """Those on the region's risk alone, each with a location that causes it and the reason that accepts it."""
-        for caveat, locations in (self._sent_nothing(), self._short_samples()):
+        for caveat, locations in (self._sent_nothing(), self._short_samples(), self._doubtful_hours()):
             yield from ((caveat, at, self.graphs[at].value(f"accept.{caveat.id}")) for at in locations)
 
     def open_caveats(self) -> set[str]:
@@ -73,6 +75,21 @@ class Region:
             "State operational.flight_time in each location, or use samples of one length.",
         )
         return caveat, [at for at, count in days.items() if 0 < count * _DAYS_AGREE < max(days.values())]
+
+    def _doubtful_hours(self) -> tuple[Caveat, list[str]]:
+        """Too many hours at a quiet location lower the mean, and so do too few at a bad one. No `upper` shows that."""
+
+        def in_doubt(graph: Graph) -> bool:
+            ids = (each.id for each in graph.caveats.get("deviations", ()) if each.id.startswith(_ON_MOVEMENTS))
+            return any(graph.value(f"accept.{name}") is None for name in ids)
+
+        caveat = Caveat(
+            "region-doubtful-hours",
+            "The region's risk may give the wrong weight to {}, where the movements disagree with the traffic sample "
+            "or from month to month.",
+            "Check the monthly movements and the unit of their average time.",
+        )
+        return caveat, [at for at in self.hours if self.basis == "period" and in_doubt(self.graphs[at])]
 
 
 def region_of(assessment: Assessment, graphs: Mapping[str, Graph]) -> Region | None:
@@ -99,7 +116,8 @@ def region_or_reason(assessment: Assessment, graphs: Mapping[str, Graph]) -> Reg
     assessed = {
         at: graph
         for at, graph in applying.items()
-        if None not in (graph.value(assessment.risk), graph.value(assessment.tls)) and not _sent_no_data(graph)
+        if None not in (graph.value(assessment.risk), graph.value(assessment.tls))
+        and not (_sent_no_data(graph) or _rests_on_silence(assessment, graph))
     }
     if len(applying) < 2 or not assessed:
         return ""
@@ -120,6 +138,14 @@ def _sent_no_data(graph: Graph) -> bool:
     """Settings that all locations share may still give it a risk, but nothing gives it a weight."""
     awaited = graph.has("operational") and graph.value("operational.risk") is None
     return awaited and not any(_hours_term(graph, basis) for basis in _BASES)
+
+
+def _rests_on_silence(assessment: Assessment, graph: Graph) -> bool:
+    """Where a table has only the reports of others, and no return says nil, a risk of zero would lower the mean."""
+    if not any(graph.has(source / "rows_sent") for source in graph.names("operational.reports")):
+        return False
+    risk = graph.closure([assessment.risk]).get("operational.risk")
+    return isinstance(risk, Term) and not risk.given
 
 
 def _hours_term(graph: Graph, basis: Basis) -> str | None:

@@ -14,7 +14,8 @@ def operational_risk_alone(case: CaseRecord) -> LocalRisk | None:
         for location, local in total["by_location"].items()
         if local["tls"] and "operational.risk" in (terms := case["locations"][location]["terms"])
     ]
-    return worst(risks) if risks else None
+    # One location over the TLS says enough. Short of that, the worst may be a location that is not known.
+    return worst(risks) if risks and (worst(risks).is_over or len(risks) == len(total["by_location"])) else None
 
 
 def least_allowance(case: CaseRecord) -> float | None:

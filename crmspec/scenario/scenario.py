@@ -17,7 +17,7 @@ from crmspec.scenario.prose import Prose
 from crmspec.scenario.section import slots
 from crmspec.scenario.sections.root import Inputs, Root, slot_at
 from crmspec.scenario.tree import Branch, Given, merge
-from crmspec.scenario.validate import typed_value
+from crmspec.scenario.validate import name_as_written, typed_value
 from crmspec.version import FORMAT
 
 MAX_VARIANTS = 2000
@@ -223,7 +223,7 @@ def _faults(scenario: Scenario) -> Iterator[Problem]:
     for tree in scenario.trees():
         for name, entry in tree.walk():
             if isinstance(entry, Branch) and entry.section:
-                yield from entry.section.check(entry, name, tree)
+                yield from entry.section.check(entry, name_as_written(name), tree)
     for name, given, reference in scenario.references:
         for path in reference.unmatched:
             message = f'the file "{path}" is not found. Check the path, which starts from the folder of this file.'

@@ -17,6 +17,8 @@ MAX_NAME = 100
 _BASIS = Slot(Basis)
 
 _THOUSANDS = re.compile(r"[1-9][0-9]{0,2}\.[0-9]{3}")
+# The entries of a list under `compare` are keyed by their position, so that the lists of several files add up.
+_LISTED_COMPARISON = re.compile(r"^compare\..*:[0-9]+#[0-9]+")
 
 # The entries of these collections are no part of any term's name, so their names may hold a dot.
 _FREELY_NAMED = ("locations", "cases", "compare", "signatories", "sections", "hazards", "columns")
@@ -139,8 +141,12 @@ class Validator:
         return Given(value, node.position, written if isinstance(written, str) else "", source)
 
     def _fault(self, message: str, position: Position, name: str) -> Given:
-        self.problems.append(Problem(message, position, name or None))
+        self.problems.append(Problem(message, position, name_as_written(name) or None))
         return Given(None, position)
+
+
+def name_as_written(name: str) -> str:
+    return _LISTED_COMPARISON.sub("compare", name)
 
 
 def _key_for(key: str, node: Node, slot: Slot) -> str:

@@ -67,9 +67,28 @@ def test_an_empty_table_is_no_risk_only_if_it_says_nil(year):
     assert values(assess(year(returns, f"{head}NIL,,,\n")))["operational.risk"] == 0
 
 
+@pytest.mark.parametrize(
+    ("dates", "doubted"), [(["2024-01-31"], True), (["2024-01-31", "2024-02-29"], False), ([""], False)]
+)
+def test_nil_for_one_date_is_not_nil_for_every_month(year, dates, doubted):
+    reports = "reference,date,duration (min),category\n" + "".join(f"NIL,{date},,\n" for date in dates)
+    results = assess(year(f"{HEAD}\n2024-01,100,1\n2024-02,100,1\n", reports))
+    assert caveat_ids(results) == ["dated-nil-lhd"] * doubted
+    assert results["assessments"]["vertical_total"]["status"] == ("not shown" if doubted else "met")
+
+
 def test_a_table_that_gives_neither_returns_nor_figures_is_refused(year):
     assert "has no column for the return" in refusal(year("month,FIR\n2024-01,A\n"))
     assert 'returns.csv:2  RVSM movements: "many"' in refusal(year(f"{HEAD}\n2024-01,many,1\n"))
+
+
+def test_months_that_are_only_named_are_of_the_period_if_that_has_one_year(year):
+    path, period = year(f"{HEAD}\nJanuary,100,1\nfeb,300,1\n"), "operational.reports.lhd.period="
+    assert hours(assess(path, period + "{from: 2024-01, to: 2024-12}")) == 400
+    path = year(f"{HEAD}\nJanuary,100,1\n", "date,duration (min)\n2024-01-25,long\n")
+    assert "January" not in refusal(path, period + "{from: 2024-01, to: 2024-12}")
+    path = year(f"{HEAD}\nJanuary,100,1\n")
+    assert '"January" is not a month' in refusal(path, period + "{from: 2023-07, to: 2024-06}")
 
 
 def test_hours_far_above_those_of_the_sample_are_a_caveat(region):
@@ -80,6 +99,38 @@ def test_hours_far_above_those_of_the_sample_are_a_caveat(region):
     technical = local(results, "vertical_technical")["North"]
     assert caveat["locations"] == ["North"]
     assert technical["upper"] >= 3 * technical["risk"] * (1 - 1e-9)
+
+
+@pytest.mark.parametrize(
+    ("counts", "doubted"),
+    [
+        ([100 * month for month in range(1, 13)], True),
+        ([100] * 7 + [1000] + [100] * 4, True),
+        ([100, 100, 120, 150, 200, 250, 280, 280, 230, 170, 110, 100], False),
+        ([10] + [100] * 11, False),
+    ],
+)
+def test_a_running_total_or_a_digit_too_many_is_a_caveat_and_a_season_is_not(year, counts, doubted):
+    def total(counts):
+        rows = "".join(f"2024-{month:02},{count},1\n" for month, count in enumerate(counts, 1))
+        results = assess(year(f"{HEAD}\n{rows}"))
+        return results["assessments"]["vertical_total"], caveat_ids(results)
+
+    verdict, ids = total(counts)
+    assert ("uneven-movements-lhd" in ids) == doubted
+    if doubted:
+        assert verdict["upper"] == close(total([100] * 12)[0]["risk"])
+
+
+@pytest.mark.parametrize(("right", "typed"), [(",60", ",600"), (",60", ",1"), ("696", "6960")])
+def test_wrong_hours_are_a_caveat_on_the_weights_of_the_region(region, right, typed):
+    assert "region-doubtful-hours" not in caveat_ids(assess(region))
+    write(region.parent, MOVEMENTS.replace(right, typed), "firs/North/movements/form 2.csv")
+    results = assess(region)
+    (caveat,) = [each for each in results["caveats"] if each["id"] == "region-doubtful-hours"]
+    assert caveat["locations"] == ["North"]
+    assert "hours-below-sample-lhd" not in caveat_ids(results)
+    assert any("give only 0.4 flight hours" in warning for warning in results["warnings"]) == (typed == ",1")
 
 
 @pytest.mark.parametrize("days", [(1, 2), range(1, 8), (1, 2, 3, 20, 21, 22)])

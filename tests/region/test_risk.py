@@ -6,9 +6,10 @@ import random
 
 import pytest
 
+from crmspec.results.partial_totals import operational_risk_alone
 from crmspec.signing.comparison import compare
 from tests.region.invented import FOLLOW, GIVEN, reported
-from tests.support import assess, cli, close, refusal, write
+from tests.support import SIMPLE, assess, cli, close, refusal, write
 
 SILENT = GIVEN + "  West: {operational: {}}\n"
 
@@ -59,6 +60,34 @@ def test_the_mean_is_all_accidents_over_all_hours(tmp_path, seed):
     lines = [f"  F{n}: {{operational: {{risk: {r:.6e}, flight_time: {h} h}}}}\n" for n, (r, h) in enumerate(firs)]
     region = total(write(tmp_path, GIVEN.partition("  North")[0] + "".join(lines)))["region"]
     assert region["risk"] == close(1e-9 + sum(r * h for r, h in firs) / sum(h for _, h in firs), 1e-6)
+
+
+def test_a_location_with_no_row_in_a_shared_table_and_no_returns_sent_nothing(tmp_path):
+    write(tmp_path, "FIR,duration (s)\nNorth,1\n", "lhd.csv")
+    firs = "locations: {North: {operational: {flight_time: 1e6 h}}, West: {operational: {flight_time: 9e6 h}}}\n"
+    path = write(tmp_path, SIMPLE + "operational: {reports: {lhd: {table: lhd.csv}}}\n" + firs)
+    results = assess(path, FOLLOW)
+    verdict = results["assessments"]["vertical_total"]
+    assert (verdict["status"], verdict["region"]["sent_nothing"]) == ("not shown", ["West"])
+    assert verdict["risk"] == close(verdict["by_location"]["North"]["risk"])
+    assert results["assessments"]["vertical_technical"]["region"]["sent_nothing"] == []
+    write(tmp_path, "month,return\n2024-01,nil\n", "nil.csv")
+    with_nil = total(path, FOLLOW, "locations.West.operational.reports.lhd.returns=nil.csv")
+    assert (with_nil["status"], with_nil["region"]["sent_nothing"]) == ("met", [])
+
+
+@pytest.mark.parametrize(("north", "said"), [("0", False), ("8e-9", True)])
+def test_the_operational_risk_of_some_locations_is_not_given_as_that_of_all(tmp_path, north, said):
+    path = write(tmp_path, SILENT.replace("8e-9", north).replace("{technical_risk: 1e-9}", "{}"))
+    assert bool(operational_risk_alone(assess(path).data)) == said
+
+
+def test_diff_gives_the_mean_in_words_and_names_what_it_leaves_out(tmp_path):
+    old = write(tmp_path / "a", GIVEN)
+    new = write(tmp_path / "b", GIVEN.replace("{risk: 8e-9, flight_time: 1000 h}", "{}"))
+    text = " ".join(cli("diff", old, new).stdout.split())
+    assert "Total vertical met, 3.75e-9 NOT SHOWN, 2e-9 -46.7 %" in text
+    assert "The new mean leaves out North" in text and "The old mean" not in text
 
 
 def test_a_location_that_sent_nothing_is_a_caveat_and_no_zero(tmp_path):

@@ -95,6 +95,11 @@ def test_unused_inputs_and_used_defaults_are_listed(tmp_path):
     assert "airspace.occupancy_window" not in {entry["term"] for entry in results["defaults"]}
 
 
+def test_a_fault_in_a_listed_comparison_has_no_internal_name(tmp_path):
+    message = refusal(write(tmp_path, SIMPLE + "compare: [{term: vertical.py_same, value: 0.2, sorce: Far}]\n"))
+    assert 'compare: lacks "tolerance"' in message and "compare.sorce: unknown key" in message
+
+
 def test_a_comparison_can_disagree(tmp_path):
     compare = """\
 compare:

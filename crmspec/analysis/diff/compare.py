@@ -158,7 +158,7 @@ def _verdict(figure: Figure, case: CaseRecord) -> ComparedVerdict | None:
     if figure.name in RISKS:
         if (verdict := case["assessments"].get(figure.name)) is None:
             return None
-        return {
+        found: ComparedVerdict = {
             "risk": verdict["risk"],
             "tls": verdict["tls"],
             "met": verdict["met"],
@@ -167,6 +167,9 @@ def _verdict(figure: Figure, case: CaseRecord) -> ComparedVerdict | None:
             "location": verdict["location"],
             "first_year_over": verdict["first_year_over"],
         }
+        if (region := verdict.get("region")) and (mean := region["risk"]) is not None:
+            found["region"] = {"risk": mean, "status": status_of(region), "sent_nothing": region["sent_nothing"]}
+        return found
     values = {at: RecordedLocation(record["terms"]).value(figure.term) for at, record in case["locations"].items()}
     if not (known := {at: value for at, value in values.items() if is_number(value)}):
         return None

@@ -24,6 +24,7 @@ def meeting_blocks(diff: Diff, wording: Wording) -> Iterator[Block]:
         several = len(summary["facts_by_location"]) > 1 or any(diff["locations"].values())
         yield from _opening(diff, wording, several)
         yield from wording.verdicts(diff)
+        yield from _region(diff, wording)
         if several:
             yield from _turned_locations(summary)
             yield from _counts_by_location(summary, wording)
@@ -54,6 +55,30 @@ def _opening(diff: Diff, wording: Wording, several: bool) -> Iterator[Block]:
     also = f" Also, {'; '.join(words(fact, wording.small) for fact in rest)}." if rest else ""
     counted = " Only reports that bear risk are counted." if "reports" in lead[0]["name"] else ""
     yield Block(f"{_capital(text)}.{also}{counted}")
+
+
+def _region(diff: Diff, wording: Wording) -> Iterator[Block]:
+    """A mean that falls because a location is left out is no improvement, so those are named."""
+    left_out: dict[str, dict[str, None]] = {"old": {}, "new": {}}
+    rows = []
+    for name, assessment in diff["assessments"].items():
+        old, new = (side.get("region") if side else None for side in (assessment["old"], assessment["new"]))
+        if not (old or new):
+            continue
+        digits = digits_apart(old["risk"], new["risk"]) if old and new else 3
+        row = [FIGURES[name].title]
+        for side, region in (("old", old), ("new", new)):
+            row.append(f"{STATUS_WORDS[region['status']]}, {wording.small(region['risk'], digits)}" if region else "-")
+            left_out[side] |= dict.fromkeys(region["sent_nothing"] if region else ())
+        change = "-"
+        if old and new:
+            change = relative_change(0.0 if same(old["risk"], new["risk"]) else new["risk"] - old["risk"], old["risk"])
+        rows.append([*row, change])
+    if rows:
+        yield Block("The region's risk, as the mean by flight time", ["Assessment", "Old", "New", "Change"], rows, 3)
+    for side, names in left_out.items():
+        if names:
+            yield Block(f"The {side} mean leaves out {listing(names, _MOST_NAMED)}, from where too little data came.")
 
 
 def _turned_locations(summary: Summary) -> Iterator[Block]:

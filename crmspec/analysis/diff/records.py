@@ -32,6 +32,14 @@ class ChangedInput(TypedDict):
     everywhere: bool
 
 
+class ComparedRegion(TypedDict):
+    """One side's mean risk by flight time, and the locations that it leaves out."""
+
+    risk: float
+    status: Status
+    sent_nothing: list[str]
+
+
 class ComparedVerdict(TypedDict):
     """One side's risk at its worst location, with the TLS of that location. Some figures have no TLS."""
 
@@ -42,6 +50,7 @@ class ComparedVerdict(TypedDict):
     upper: float | None
     location: str | None
     first_year_over: int | None
+    region: NotRequired[ComparedRegion]
 
 
 class InputEffect(TypedDict):

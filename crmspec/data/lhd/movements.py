@@ -1,7 +1,7 @@
 """Flight time from monthly movements, with the rule of the AFI report for a month that lacks them."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -38,6 +38,7 @@ class Movements:
     lacking: Sequence[str]
     monthly_mean: float
     average_time: float
+    monthly_hours: Mapping[str, float]
 
 
 def by_area(returns: Iterable[Return]) -> list[list[Return]]:
@@ -103,4 +104,5 @@ def movements_of(area: Sequence[Return], months: Sequence[str]) -> Movements | N
     if not (counted := [entry for entry in came if entry.movements is not None]):
         return None
     lacking, counts = [entry.month for entry in counted if entry.estimated], _counts(area)
-    return Movements(sum(_counts(counted)), lacking, sum(counts) / len(counts), _average_time(counted) or 0.0)
+    hours = {entry.month: entry.hours for entry in counted if entry.hours}
+    return Movements(sum(_counts(counted)), lacking, sum(counts) / len(counts), _average_time(counted) or 0.0, hours)

@@ -16,6 +16,7 @@ from crmspec.data.lhd.levels import read_heights
 from crmspec.data.names import fold, identifier, term_segment
 from crmspec.data.tables import Parsed, Table, TableOptions, instants, raise_problems, ranges, read_tables
 from crmspec.data.tables.checks import implausible, leniently
+from crmspec.data.tables.notes import DATED_NIL, NIL
 from crmspec.data.tables.totals import without_totals
 from crmspec.data.tables.unread import note_unread
 from crmspec.errors import Position, Problem
@@ -91,6 +92,8 @@ class LhdReports:
     reports: Sequence[LhdReport]
     assumptions: Sequence[str]
     says_nil: bool = False
+    # How many rows say NIL, where each of them has a date and so may stand for one month only.
+    dated_nils: int = 0
 
 
 def read_reports(files: Sequence[InputFile], options: TableOptions) -> LhdReports:
@@ -109,8 +112,9 @@ def read_reports(files: Sequence[InputFile], options: TableOptions) -> LhdReport
         reports += _rows(table, heights)
         assumptions += assumed
         _note_unread(table)
-    says_nil = any("a NIL return" in table.source.account.rows_left for table in tables)
-    return LhdReports(_named(reports, several_files=len(tables) > 1), assumptions, says_nil)
+    plain, dated = (sum(len(t.source.account.rows_left.get(why, ())) for t in tables) for why in (NIL, DATED_NIL))
+    named = _named(reports, several_files=len(tables) > 1)
+    return LhdReports(named, assumptions, plain + dated > 0, 0 if plain else dated)
 
 
 def _not_reports(table: Table) -> list[Problem]:

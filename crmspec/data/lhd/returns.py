@@ -1,7 +1,7 @@
 """Monthly returns: for which months, and so for how much flight time, the reports are complete."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence, Set
+from collections.abc import Callable, Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass, replace
 
 import polars as pl
@@ -118,6 +118,11 @@ def months_from(first: str, last: str) -> list[str]:
     return [f"{index // 12}-{index % 12 + 1:02}" for index in range(start, end + 1)]
 
 
+def only_year(months: Iterable[str]) -> str | None:
+    years = {month[:4] for month in months}
+    return years.pop() if len(years) == 1 else None
+
+
 def coverage(returns: Sequence[Return], months: Sequence[str]) -> ReturnsCoverage:
     """A month of the period that has no row is missing."""
     grid: dict[str, dict[str, str]] = {}
@@ -140,12 +145,13 @@ def coverage(returns: Sequence[Return], months: Sequence[str]) -> ReturnsCoverag
     return ReturnsCoverage(grid, shares, share, total if timed else None, movements, stated_hours, inferred)
 
 
-def read_returns(files: Sequence[InputFile], options: TableOptions) -> list[Return]:
+def read_returns(files: Sequence[InputFile], options: TableOptions, year: str | None = None) -> list[Return]:
+    """`year` is that of months which are named without one."""
     returns: list[Return] = []
     problems: list[Problem] = []
     tables = read_tables(files, _COLUMNS, options)
     for table in tables:
-        returns += _rows(without_totals(table), problems)
+        returns += _rows(without_totals(table), year, problems)
     returns = _timed_by_movements(returns, {table.name: table for table in tables})
     timed = any(entry.hours is not None for entry in returns)
     located = any(entry.location for entry in returns)
@@ -176,7 +182,7 @@ def _timed_by_movements(returns: list[Return], tables: Mapping[str, Table]) -> l
     return list(map(without_movements, returns)) if lacking else timed
 
 
-def _rows(table: Table, problems: list[Problem]) -> list[Return]:
+def _rows(table: Table, year: str | None, problems: list[Problem]) -> list[Return]:
     states = words(_STATES)
     state = table.parse("return", lambda cell: states.get(fold(cell)), "received, nil or missing", pl.String)
     heading = table.heading("flight_time")
@@ -195,7 +201,7 @@ def _rows(table: Table, problems: list[Problem]) -> list[Return]:
     unread.note_unread(table, () if average.count() else _RISK_FIELDS)
     problems += state.problems() + hours.problems() + hours.refuse(hours.values < 0, "is negative. Correct it")
     found = []
-    columns = (table.known("location"), _months(table), table.text("month"), state.values)
+    columns = (table.known("location"), _months(table, year), table.text("month"), state.values)
     rows = zip(table.rows, *columns, hours.values, movements.values, average, strict=True)
     for row, location, month, written, row_state, row_hours, count, time in rows:
         if month is None:
@@ -225,10 +231,13 @@ def _movements(table: Table, wanted: pl.Series, strictly: bool, problems: list[P
     return read("movements", table.counts), level + climbing.fill_null(0)
 
 
-def _months(table: Table) -> list[str | None]:
+def _months(table: Table, usual_year: str | None) -> list[str | None]:
     """A month by itself, with a year beside it, or as any date within it."""
     cells = zip(table.text("month"), table.text("year"), strict=True)
-    months = [_month(month or "") or _month(f"{month} {year}") for month, year in cells]
+    months = [
+        _month(month) or _month(f"{month} {year or (usual_year if month.isalpha() else None)}") if month else None
+        for month, year in cells
+    ]
     rest = pl.Series([month is None for month in months], dtype=pl.Boolean)
     dates = iter(table.filter(rest).dates("month").values.cast(pl.String).str.head(7))
     return [month or next(dates) for month in months]

@@ -26,6 +26,7 @@ _TELLING = re.compile(
 )
 _WAYPOINT = re.compile(r"^[\WΔ]*[A-Z]{2,5}\s*(\(.*\))?$|\([A-Z]{2,3}\)$")
 _SAMPLE = 500
+NIL, DATED_NIL = "a NIL return", "a NIL return with a date"
 
 
 def is_nil(cell: str | None) -> bool:
@@ -70,7 +71,7 @@ def _reason(
     if any(map(is_nil, written.values())) and "return" not in found.values():
         beside = {found[index] for index, text in read.items() if not is_nil(text)}
         if not beside or (events and beside <= {"reference", "date", "location"} and len(beside) < 3):
-            return "a NIL return"
+            return DATED_NIL if "date" in beside else NIL
     if _OPENING.match(first) and not any(is_value(text) and found[index] != "date" for index, text in others):
         return "a note"
     if others:

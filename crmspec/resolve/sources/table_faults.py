@@ -3,13 +3,14 @@
 import contextlib
 import re
 from collections.abc import Callable, Sequence
+from functools import partial
 
 from crmspec.data.aircraft_types import aircraft_types
 from crmspec.data.airways import read_airways
 from crmspec.data.fleet import read_fleet
 from crmspec.data.groups import read_groups
 from crmspec.data.lhd.reports import read_reports
-from crmspec.data.lhd.returns import read_returns
+from crmspec.data.lhd.returns import only_year, read_returns
 from crmspec.data.tables import Column, TableOptions, raise_problems, read_batches
 from crmspec.data.tracks.formats.reading import TrackReader
 from crmspec.data.tracks.settings import TrackFile, TrackSettings
@@ -64,6 +65,10 @@ def table_faults(graph: Graph) -> list[Problem]:
         if read and isinstance(files := getattr(graph.leaves[leaf], "value", None), FileRef) and not files.awaited:
             try:
                 with contextlib.suppress(Withheld):
+                    if read is read_returns:
+                        source = name.removesuffix(".returns")
+                        ends = [graph.value(f"{source}.period.{end}") for end in ("from", "to")]
+                        read = partial(read_returns, year=only_year(filter(None, ends)))
                     read(*table_at(Terms(graph), name))
             except InputError as error:
                 problems += error.problems

@@ -11,7 +11,7 @@ from crmspec.resolve.graph import Terms
 from crmspec.resolve.rules.deviations import REPORTS, UNCLASSED
 from crmspec.resolve.rules.events import TAIL, states_large_deviations
 from crmspec.resolve.sources.deviations.account import Account, Entry, account_for
-from crmspec.resolve.sources.deviations.caveats import caveats_of
+from crmspec.resolve.sources.deviations.caveats import caveats_of, sent_nothing
 from crmspec.resolve.sources.deviations.hours import movement_terms
 from crmspec.resolve.sources.deviations.notes import add_notes, add_side_tables, duplicates_between
 
@@ -32,6 +32,8 @@ def count(t: Terms, run: Run) -> Counted:
                 _add_events(t, account, entry, counted)
         add_notes(account, counted, bool(awaited_tables(t.graph, account.at)))
     counted.caveats += caveats_of(t, run, accounts)
+    if sent_nothing(accounts) and any(account.reports_serve for account in accounts):
+        counted.terms |= {account.at / "rows_sent": 0 for account in accounts}
     counted.warnings += duplicates_between(accounts)
     if len(accounts) == 1 and (coverage := accounts[0].coverage) and coverage.hours and not coverage.movements:
         counted.terms["operational.flight_time"] = coverage.hours

@@ -8,7 +8,7 @@ from crmspec.data.lhd.duplicates import likely_duplicates
 from crmspec.data.lhd.events import Treatment, TreatmentSettings, treat
 from crmspec.data.lhd.movements import Return, with_reported_months, without_movements
 from crmspec.data.lhd.reports import LhdReport, LhdReports, read_reports
-from crmspec.data.lhd.returns import ReturnsCoverage, coverage, months_from, read_returns
+from crmspec.data.lhd.returns import ReturnsCoverage, coverage, months_from, only_year, read_returns
 from crmspec.data.tables import raise_problems
 from crmspec.errors import InputError, Problem
 from crmspec.resolve.counting import Run
@@ -95,7 +95,7 @@ def account_for(t: Terms, at: Name, run: Run) -> Account:
                 entries.append(Entry(treat(report, rules), locations, decision, repeated))
         except InputError as error:
             problems += error.problems
-    every_return, returns_here, sharing = _returns(t, at, run, areas, problems)
+    every_return, returns_here, sharing = _returns(t, at, run, areas, period, problems)
     raise_problems(problems)
     known = [entry.month for entry in every_return] + _report_months(reports, decisions)
     months = period or (months_from(min(known), max(known)) if known else [])
@@ -154,13 +154,15 @@ def _report_months(reports: Sequence[LhdReport], decisions: Mapping[str, Applied
 
 
 def _returns(
-    t: Terms, at: Name, run: Run, areas: Areas, problems: list[Problem]
+    t: Terms, at: Name, run: Run, areas: Areas, period: Sequence[str], problems: list[Problem]
 ) -> tuple[list[Return], list[Return], set[str]]:
     """All the returns, those for this location, and the locations that those serve."""
     if not t.has(at / "returns"):
         return [], [], set()
     source = table_at(t, at / "returns")
-    every, returns_here = run.once(("returns", source), lambda: read_returns(*source) if source[0] else []), []
+    year = only_year(period)
+    every = run.once(("returns", source, year), lambda: read_returns(*source, year) if source[0] else [])
+    returns_here = []
     sharing: set[str] = set()
     for entry in every:
         try:

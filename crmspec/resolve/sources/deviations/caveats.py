@@ -32,8 +32,9 @@ def caveats_of(t: Terms, run: Run, accounts: Sequence[Account]) -> Iterator[Cave
             yield from _shared_hours(run, account)
             if account.coverage and any(account.coverage.shares.values()):
                 yield from _lost_reports(account, account.coverage)
+                yield from _nil_for_some_months(account, account.coverage)
                 yield from _unknown_period(account, account.coverage)
-    if not any(a.is_blank or a.coverage or any(e.locations or e.decision for e in a.entries) for a in accounts):
+    if sent_nothing(accounts):
         reason = "No deviation report counts here, and no monthly returns say that there was none."
         remedy = "Check that none is lost, and add `returns` with nil for those months."
         # The verdict follows the worst location, and a quiet one is usual in a table with reports of the others.
@@ -41,6 +42,11 @@ def caveats_of(t: Terms, run: Run, accounts: Sequence[Account]) -> Iterator[Cave
             t.warn(f"{reason} {remedy}")
         else:
             yield Caveat("no-reports-at-location", reason, remedy, touches=_RISK)
+
+
+def sent_nothing(accounts: Sequence[Account]) -> bool:
+    """The tables have reports, none of them from this location, and it has no monthly returns."""
+    return not any(a.is_blank or a.coverage or any(e.locations or e.decision for e in a.entries) for a in accounts)
 
 
 def _names(entries: Sequence[Entry]) -> str:
@@ -145,6 +151,18 @@ def _lost_reports(account: Account, coverage: ReturnsCoverage) -> Iterator[Cavea
             caveat_id("return-without-report", account.at.last),
             f"A return was received for {listing(empty)}, but the table of {account.at.last} has no report then.",
             "Add the report, or write nil in the returns.",
+            touches=_RISK,
+        )
+
+
+def _nil_for_some_months(account: Account, coverage: ReturnsCoverage) -> Iterator[Caveat]:
+    months, nils = len({month for _, month in coverage.inferred}), account.table.dated_nils
+    if not account.table.reports and 0 < nils < months:
+        yield Caveat(
+            caveat_id("dated-nil", account.at.last),
+            f"All {months} months of {account.at.last} are taken to have no deviation, but the table says NIL for only "
+            f"{nils} date{'s' * (nils > 1)}.",
+            "If NIL is for the whole period, remove its date. Otherwise say in the returns which months are missing.",
             touches=_RISK,
         )
 

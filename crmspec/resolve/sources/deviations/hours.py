@@ -15,6 +15,10 @@ from crmspec.resolve.term import Name
 
 # A week's traffic may well differ this much from its month's.
 HOURS_AGREE = 1.3
+# Too few hours only raise the location's own risk, so that check is for gross errors, such as a wrong unit.
+_FAR_BELOW = 2
+# The seasons do not make a month this many times as busy as the lower quartile of the months.
+_SEASONS = 3
 
 
 def _areas(account: Account) -> dict[Name, tuple[str, Movements]]:
@@ -45,11 +49,31 @@ def hours_caveats(t: Terms, run: Run, account: Account) -> Iterator[Caveat]:
             "Fill in the movements.",
             tuple(Worst(at / "months_lacking", 0.0) for at, (_, movements) in areas.items() if movements.lacking),
         )
+    yield from _uneven_months(account)
     if len(areas) == 1 and account.returns_serve == {run.location} and not t.has("traffic.gate"):
-        yield from _more_than_the_sample(t, account)
+        yield from _against_the_sample(t, account)
 
 
-def _more_than_the_sample(t: Terms, account: Account) -> Iterator[Caveat]:
+def _uneven_months(account: Account) -> Iterator[Caveat]:
+    """A digit too many, a running total or a wrong unit dilutes the events, in months that no sample can check."""
+    busy: list[str] = []
+    worst: list[Worst] = []
+    for at, (area, movements) in _areas(account).items():
+        hours = sorted(movements.monthly_hours.values())
+        if hours and hours[-1] > (limit := _SEASONS * hours[(len(hours) - 1) // 4]):
+            busy += [f"{area} {month}".strip() for month, time in movements.monthly_hours.items() if time > limit]
+            worst.append(Worst(at / "average_time", hours[0] * len(hours) / sum(hours)))
+    if busy:
+        yield Caveat(
+            caveat_id("uneven-movements", account.at.last),
+            f"The movements of {account.at.last} give over {_SEASONS} times the flight hours of the quieter months in "
+            f"{listing(busy)}. Too many hours lower the risk.",
+            "Check that each row has the movements of that month alone, and the time of one flight.",
+            tuple(worst),
+        )
+
+
+def _against_the_sample(t: Terms, account: Account) -> Iterator[Caveat]:
     """The cross-check of AFI, section 3.4.3. Too many hours dilute the events, and a thin sample loses passings."""
     coverage = account.coverage
     if not (coverage and coverage.hours and t.has("traffic.days")) or t.states("vertical.flight_time"):
@@ -67,3 +91,13 @@ def _more_than_the_sample(t: Terms, account: Account) -> Iterator[Caveat]:
             "Ask the State which is right. Both are for the band alone.",
             exposure_times(returned / sampled, counted),
         )
+    elif 0 < returned * _FAR_BELOW < sampled:
+        reason = (
+            f"The movements of {account.at.last} give only {number(returned, 3)} flight hours a day, and the traffic "
+            f"sample {number(sampled, 3)}."
+        )
+        remedy = "Check the movements, and the unit of their average time."
+        # More hours raise no risk here, so the caveat is not listed. The region reads it, for this location's weight.
+        t.warn(f"{reason} {remedy}")
+        worst = tuple(Worst(at / "average_time", sampled / returned) for at in _areas(account))
+        yield Caveat(caveat_id("hours-below-sample", account.at.last), reason, remedy, worst)
