@@ -2,12 +2,12 @@
 
 import base64
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from crmspec.analysis.figures import FIGURES
-from crmspec.analysis.sensitivity import Elasticity
 from crmspec.analysis.sweep import Sweep
 from crmspec.analysis.uncertainty.wording import points
 from crmspec.formatting import number
@@ -16,36 +16,39 @@ from crmspec.report.theme import ALARM, INK, MUTED, Theme
 from crmspec.results.contract import SampledAssessment, Verdict
 from crmspec.results.verdicts import projected_risks
 
-_LONGEST_NAME = 62
+_LONGEST_TITLE = 62
+_GREY = "#aab4be"
 _PER_HOUR = "Fatal accidents per flight hour"
 
 
-def _short(term: str) -> str:
-    """Names differ most at their ends."""
-    return charts.label(term if len(term) <= _LONGEST_NAME else "…" + term[1 - _LONGEST_NAME :], _LONGEST_NAME)
+@dataclass(frozen=True)
+class Bar:
+    title: str
+    elasticity: float
+    can_be_changed: bool = False
+    data_held: bool = False
 
 
-def elasticities(theme: Theme, panels: Mapping[str, Sequence[Elasticity]]) -> str:
+def elasticities(theme: Theme, panels: Mapping[str, Sequence[Bar]]) -> str:
     """A panel of bars for each risk. Each has its own scale, since an overlap's tail would dwarf all the others."""
 
     def paint(all_axes: list[Axes]) -> None:
-        for axes, (title, entries) in zip(all_axes, panels.items(), strict=True):
-            values = [entry["elasticity"] for entry in entries]
-            reach = 1.3 * max(map(abs, values))
-            bars = axes.barh(
-                range(len(values)), values, 0.68, color=[theme.accent if v > 0 else theme.primary for v in values]
-            )
-            axes.bar_label(bars, [f"{value:+.2f}".replace("-", "−") for value in values], padding=2, fontsize=7)
-            names = [_short(entry["term"]) + " †" * entry["data_held"] for entry in entries]
-            axes.set_yticks(range(len(values)), names, fontsize=7)
-            axes.set(xlim=(-reach, reach), ylim=(len(values) - 0.4, -0.6), xticks=[])
+        for axes, (title, bars) in zip(all_axes, panels.items(), strict=True):
+            values = [bar.elasticity for bar in bars]
+            colours = [theme.primary if bar.can_be_changed else _GREY for bar in bars]
+            drawn = axes.barh(range(len(bars)), values, 0.68, color=colours)
+            axes.bar_label(drawn, [f"{value:+.2f}".replace("-", "−") for value in values], padding=2, fontsize=7.5)
+            titles = [charts.label(bar.title, _LONGEST_TITLE) + " †" * bar.data_held for bar in bars]
+            axes.set_yticks(range(len(bars)), titles, fontsize=7.5)
+            reach = 1.4 * max(map(abs, values))
+            axes.set(xlim=(-reach, reach), ylim=(rows - 0.4, -0.6), xticks=[])
             axes.set_title(title, fontweight="bold")
-            axes.axvline(0, color=MUTED, linewidth=0.6)
+            axes.vlines(0, -0.6, len(bars) - 0.4, color=MUTED, linewidth=0.6)
             axes.tick_params(length=0)
             axes.spines[:].set_visible(False)
 
     rows = max(map(len, panels.values()))
-    return charts.draw_panels(theme, paint, len(panels), 1, len(panels) * (0.35 + 0.155 * rows))
+    return charts.draw_panels(theme, paint, len(panels), 1, len(panels) * (0.3 + 0.16 * rows), name="sensitivity")
 
 
 def _risk_axis(axes: Axes, values: Sequence[float]) -> None:
@@ -64,21 +67,21 @@ def bands(theme: Theme, sampled: Mapping[str, SampledAssessment], verdicts: Mapp
             projected = projected_risks(verdicts[name])
             if "times_tls" in assessment:
                 point, tls = [risk.times_tls for risk in projected], 1.0
-                axes.set_ylabel("Times the TLS of its location")
+                axes.set_ylabel(theme.words("times_own_tls_axis"))
             else:
                 point, tls = [risk.risk for risk in projected], projected[0].tls
-                if not any(other.get_ylabel() == _PER_HOUR for other in all_axes):
-                    axes.set_ylabel(_PER_HOUR)
-            axes.fill_between(years, low, high, color=theme.primary, alpha=0.18, linewidth=0, label="5 % to 95 %")
-            axes.plot(years, middle, color=theme.primary, linestyle=":", label="Median")
-            axes.plot(years, point, color=INK, label="Point estimate")
-            charts.target_line(axes, tls)
+                if not any(other.get_ylabel() == theme.words("risk_axis") for other in all_axes):
+                    axes.set_ylabel(theme.words("risk_axis"))
+            axes.fill_between(years, low, high, color=theme.primary, alpha=0.18, linewidth=0, label=theme.words("band"))
+            axes.plot(years, middle, color=theme.primary, linestyle=":", label=theme.words("median"))
+            axes.plot(years, point, color=INK, label=theme.words("point_estimate"))
+            charts.target_line(axes, tls, words=theme.words("tls"))
             _risk_axis(axes, [*low, *high, *point, tls])
             axes.xaxis.set_major_locator(MaxNLocator(4, integer=True))
             axes.set(title=FIGURES[name].title, xlim=(years[0], years[-1]))
         all_axes[0].figure.legend(*all_axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
 
-    return charts.draw_panels(theme, paint, 1, len(sampled), 2.5)
+    return charts.draw_panels(theme, paint, 1, len(sampled), 2.5, name="uncertainty")
 
 
 def sweep_svg(theme: Theme, sweep: Sweep) -> bytes:

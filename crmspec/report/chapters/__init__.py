@@ -12,6 +12,15 @@ PARTS = {
     "airspace": ["airspace"],
     "data": ["flight_hours", "traffic", "tracks", "fleet", "fits"],
     "risk": [*SECTIONS, "deviations", "region", "tls_derivation"],
-    "projections": ["projections", "cases", "sensitivity", "uncertainty", "trend", "changes", "comparison"],
+    "projections": [
+        "projections",
+        "cases",
+        "sensitivity",
+        "uncertainty",
+        "trend",
+        "changes",
+        "comparison",
+        "conclusions",
+    ],
     "appendices": ["terms", "notes", "inputs", "glossary"],
 }

@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from crmspec.formatting import number, percent
 from crmspec.model import tls
 from crmspec.model.trend import fit_trend
 from crmspec.report.theme import Theme
@@ -25,33 +24,28 @@ def _series(derivation: Derivation, name: str) -> tuple[list[int], list[float], 
     return list(map(int, years)), [events[year] for year in years], [exposure[year] for year in years]
 
 
-def trend_rows(derivation: Derivation) -> list[list[str]]:
-    rows = []
-    for name in _names(derivation):
-        trend, (years, events, _) = derivation.below(f"trends.{name}"), _series(derivation, name)
-        users = [user for user in derivation.categories if derivation.value(f"categories.{user}.trend") == name]
-        limits = " to ".join(percent(trend[f"reduction_{end}"], 2) for end in ("low", "high"))
-        figures = [f"{years[0]} to {years[-1]}", number(sum(events)), percent(trend["yearly_reduction"], 2), limits]
-        rows.append([name, ", ".join(users) or "none", *figures, "yes" if trend["significant"] else "no"])
-    return rows
+def trends(derivation: Derivation, theme: Theme) -> list[dict[str, object]]:
+    return [_trend(derivation, name, theme) for name in _names(derivation)]
 
 
-def trend_figures(derivation: Derivation, theme: Theme) -> dict[str, str]:
-    """By caption."""
-    return {_caption(derivation, name): _figure(derivation, name, theme) for name in _names(derivation)}
-
-
-def _caption(derivation: Derivation, name: str) -> str:
-    table, categories = (derivation.value(f"trends.{name}.{key}") for key in ("table", "categories"))
-    if categories:
-        return f"The trend {name}: fatal involvements ({', '.join(categories)}) over the exposure in {table}"
-    return f"The trend {name}: events over exposure, both from {table}"
+def _trend(derivation: Derivation, name: str, theme: Theme) -> dict[str, object]:
+    trend, (years, events, _) = derivation.below(f"trends.{name}"), _series(derivation, name)
+    return {
+        **{key: trend[key] for key in ("yearly_reduction", "reduction_low", "reduction_high", "significant")},
+        "name": name,
+        "table": trend.get("table"),
+        "counted": trend.get("categories"),
+        "applied_to": [each for each in derivation.categories if derivation.value(f"categories.{each}.trend") == name],
+        "years": years,
+        "events": sum(events),
+        "figure": _figure(derivation, name, theme),
+    }
 
 
 def _figure(derivation: Derivation, name: str, theme: Theme) -> str:
     from crmspec.report import charts
 
-    return charts.draw(theme, partial(_paint, derivation, name, theme), height=2.4)
+    return charts.draw(theme, partial(_paint, derivation, name, theme), height=2.4, name=f"trend {name}")
 
 
 def _paint(derivation: Derivation, name: str, theme: Theme, axes: "Axes") -> None:
@@ -69,14 +63,12 @@ def _paint(derivation: Derivation, name: str, theme: Theme, axes: "Axes") -> Non
         color=theme.accent,
         alpha=0.2,
         lw=0,
-        label="90 % limits of the trend",
+        label=theme.words("trend_limits"),
     )
-    axes.plot(span, trend.rate(span), color=theme.accent, label="Fitted trend")
+    axes.plot(span, trend.rate(span), color=theme.accent, label=theme.words("fitted_trend"))
     errors = np.array([counts - tls.lowest_count(counts), tls.highest_count(counts) - counts]) / amounts
-    axes.errorbar(
-        years, counts / amounts, errors, fmt="o", color=theme.primary, lw=0.7, label="Each year, with\nits 90 % range"
-    )
-    axes.set(xlabel="Year", ylabel="Events per unit of exposure", ylim=(0, None))
+    axes.errorbar(years, counts / amounts, errors, fmt="o", color=theme.primary, lw=0.7, label=theme.words("each_year"))
+    axes.set(xlabel=theme.words("year_axis"), ylabel=theme.words("event_rate_axis"), ylim=(0, None))
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     axes.yaxis.set_major_formatter(FuncFormatter(charts.power_label))
     axes.yaxis.grid(True)
