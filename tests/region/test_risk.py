@@ -86,7 +86,7 @@ def test_diff_gives_the_mean_in_words_and_names_what_it_leaves_out(tmp_path):
     old = write(tmp_path / "a", GIVEN)
     new = write(tmp_path / "b", GIVEN.replace("{risk: 8e-9, flight_time: 1000 h}", "{}"))
     text = " ".join(cli("diff", old, new).stdout.split())
-    assert "Total vertical met, 3.75e-9 NOT SHOWN, 2e-9 -46.7 %" in text
+    assert "Total vertical risk met, 3.75e-9 NOT SHOWN, 2.00e-9 -46.7 %" in text
     assert "The new mean leaves out North" in text and "The old mean" not in text
 
 
