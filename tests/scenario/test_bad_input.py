@@ -69,7 +69,7 @@ def test_all_faults_come_at_once(tmp_path, command):
         ("1e-8", "1e-999", "too large or too small"),
         ("1e-8", "0", "out of range"),
         ("200 ft", "!!python/object:os.system 1 ft", "is not supported"),
-        ("200 ft", "*nothing", "has no finished &nothing"),
+        ("200 ft", "*nothing", "has no complete &nothing"),
         ("200 ft", "[1, 2]", "takes a single number"),
         ("200 ft", "{valeu: 200 ft}", 'Did you mean "value"?'),
         ("py_same: 0.1", "py_same: 10", 'For a percentage write "10 %"'),
@@ -112,7 +112,7 @@ MANY = (
     [
         pytest.param(BOMB, "100,000 keys and values", id="aliases"),
         pytest.param("a: " + "[" * 100_000, "32 levels", id="nesting"),
-        pytest.param("a: &a [*a]", "has no finished", id="recursion"),
+        pytest.param("a: &a [*a]", "has no complete", id="recursion"),
         pytest.param("#" * 2**20 + "\n", "1 MiB", id="size"),
         pytest.param(MANY, "2,000 locations times cases", id="variants"),
     ],

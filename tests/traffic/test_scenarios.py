@@ -215,8 +215,8 @@ def test_the_example_goes_from_messy_samples_to_a_pdf(tmp_path):
     text = " ".join(pdf_text(tmp_path / "report.pdf").split())
     for phrase in (
         "All data in this example is invented",
-        "one waypoint a flight",
-        "Where flights pass",
+        "One waypoint for each flight",
+        "Passings on each segment",
         "approved for RVSM",
     ):
         assert phrase in text

@@ -48,7 +48,7 @@ class Operational(Section):
 
     model: Literal["conventional", "conditional"] = key("Operational model", default="conventional")
     exposure: Literal["by_direction", "by_density", "pooled"] = key(
-        "Which traffic an event meets", default="by_direction"
+        "Which traffic an event is exposed to", default="by_direction"
     )
     partial_deviations: Literal["each", "fitted"] = key(
         "Whether each partial deviation has its own risk, or one tail is fitted to all", default="each"
