@@ -86,8 +86,8 @@ def low_py_warnings(used: Mapping[str, Term | Absent]) -> Iterator[str]:
     gnss = float(lateral_overlap(Gaussian(sd=_GNSS_SD), 0.0, span))
     if 0 < py.value < _FAR_BELOW * gnss:
         yield (
-            f"{_PY}: Py(0) is {number(py.value, 3)}, far below the {number(gnss, 3)} that aircraft of this wingspan "
+            f"{_PY}: Py(0) is {number(py.value, 3)}, far below what aircraft of this wingspan "
             f"have on GNSS (sd {_GNSS_SD} NM). Published values for GNSS are 0.237 (NLR-CR-2005-443, Table 3.16) and "
             "0.2902 (EUR/SAM 2016, section 4.2.3). If your traffic uses GNSS and flies no offsets, the risk from "
-            f"traffic on the same track is {number(gnss / py.value, 2)} times as high as computed. Check the value."
+            f"traffic on the same track is over {int(gnss / py.value):,} times as high as computed. Check the value."
         )

@@ -299,3 +299,12 @@ def test_a_formula_that_was_stored_as_zero_is_a_caveat(file):
     (caveat,) = read([file(content, "x")])[1].caveats
     assert caveat.id.startswith("uncalculated-formula-")
     assert "row 3" in caveat.reason
+
+
+@pytest.mark.parametrize(
+    ("above", "ids"), [("2025-03-14", ["date-rows"]), ("Friday 14/03/2025", ["date-rows"]), ("2025-03-13", [])]
+)
+def test_a_row_with_another_day_than_the_name_is_a_caveat(file, above, ids):
+    rows = f"callsign,waypoint,time,level\n{above},,,\nA1,ALPHA,08:00,350\nA1,BRAVO,08:30,350\n"
+    _, account = read([file(rows, "20250313.csv")], TRAFFIC)
+    assert topics(account) == [f"{topic}-20250313-csv" for topic in ids]

@@ -181,6 +181,9 @@ class TableBlock:
             if self._grid.separator or self._grid.sheet is not None:
                 suspects = self._suspects(frame)
                 frame, following = until_next_header(frame, suspects, source, start)
+                if self._date and (rows := self._date.other_days(frame)):
+                    message = "A row holds only a date, but every row takes the date in the file's or sheet's name."
+                    source.account.note("date-rows", message, "Give each row its date.", rows, may_hide_risk=True)
                 frame = self._rows_of_data(frame, suspects)
             yield self._date.supplied(frame, len(start.cells)) if self._date else frame
             if following:

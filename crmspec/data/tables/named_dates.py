@@ -10,7 +10,7 @@ import polars as pl
 
 from crmspec.data.tables import clock
 from crmspec.data.tables.columns import Column
-from crmspec.data.tables.grid import Grid, lists_events
+from crmspec.data.tables.grid import HAND_MADE_ROWS, Grid, lists_events
 from crmspec.data.tables.headers import Start
 from crmspec.data.tables.options import TableOptions
 
@@ -30,6 +30,18 @@ class NamedDate:
     text: str
     origin: str
     of_days: int | None = None
+
+    def other_days(self, frame: pl.DataFrame) -> list[int]:
+        """The rows that hold one cell, with a date in it: people write that above each day's rows."""
+        if self.column != "date" or self.of_days is not None:
+            return []
+        cells = pl.exclude("row")
+        alone = frame.filter(pl.sum_horizontal(cells.is_not_null()) == 1).select("row", text=pl.coalesce(cells))
+        return [
+            row
+            for row, text in alone.head(HAND_MADE_ROWS).rows()
+            if _DAYS.search(text.replace("/", "-")) and self.text not in text
+        ]
 
     def supplied(self, frame: pl.DataFrame, width: int) -> pl.DataFrame:
         """`width` is the number of headings that the table itself has."""
