@@ -15,6 +15,8 @@ from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 from typing import Any
 
+from crmspec.report.pdf_shortcuts import shortcuts
+
 # An element with such an id becomes an empty signature field of the same name.
 SIGNATURE_BOX = re.compile(r"signature-\d+")
 # The catalogue's entry for the pages' checksums, which is also the type of the stream that holds them.
@@ -89,7 +91,7 @@ def html_to_pdf(html: str, attachments: Sequence[Attachment], date: datetime.dat
         _forbid_interpolation(pdf)
         _add_page_checksums(pdf)
 
-    with _weasyprint_log() as log, _fixed_font_dates():
+    with _weasyprint_log() as log, _fixed_font_dates(), shortcuts():
         document = _lay_out(weasyprint, html)
         document.metadata.attachments = []
         document.metadata.created = document.metadata.modified = f"{date.isoformat()}T00:00:00Z" if date else None
