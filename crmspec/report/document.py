@@ -1,6 +1,7 @@
 """The safety case as one self-contained HTML page."""
 
 import datetime
+import re
 from importlib import import_module
 
 from markupsafe import Markup
@@ -8,6 +9,7 @@ from markupsafe import Markup
 from crmspec.report import sandbox
 from crmspec.report.analyst_sections import analyst_sections
 from crmspec.report.chapters import PARTS
+from crmspec.report.explorer import Explorer, opens
 from crmspec.report.front import front_matter
 from crmspec.report.outline import Outline
 from crmspec.report.theme import Theme
@@ -18,6 +20,11 @@ from crmspec.text import printable
 def issue_date(results: Results) -> datetime.date | None:
     date = results.resolution.scenario.setting("document.date")
     return datetime.date.fromisoformat(date) if date else None
+
+
+def for_print(html: str) -> str:
+    """Without what a template marks as for the screen. A style could hide it, but it would still slow the layout."""
+    return re.sub(r"<!--screen-->.*?<!--/screen-->", "", html, flags=re.DOTALL)
 
 
 def report_html(results: Results) -> str:
@@ -31,9 +38,11 @@ def report_html(results: Results) -> str:
     jinja = sandbox.environment(overrides)
     jinja.globals |= {"outline": outline, "theme": theme, "document": front}
     jinja.globals["follows_region"] = any("follows" in verdict for verdict in results.data["assessments"].values())
+    jinja.globals |= {"opens": opens}
     with sandbox.template_faults(overrides):
         # The chapters come first, since the contents page needs their headings.
         body = [
             jinja.get_template(f"chapters/{name}.html").render(found) for name, found in chapters if found is not None
         ]
-        return printable(jinja.get_template("report.html").render(body=Markup("\n".join(body))))
+        page = jinja.get_template("report.html")
+        return printable(page.render(body=Markup("\n".join(body)), explorer=Explorer.of(results.data)))

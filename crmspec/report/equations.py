@@ -2,15 +2,18 @@
 
 import re
 from functools import cache
+from typing import Any
 
 from markupsafe import Markup, escape
 
 from crmspec.report.images import svg_uri
+from crmspec.report.pdf_shortcuts import replaced
 
 _SIGNS = {
     "lambda": "λ", "sigma": "σ", "mu": "μ", "beta": "β", "theta": "θ", "alpha": "α", "Delta": "Δ", "chi": "χ",
     "rho": "ρ", "phi": "φ", "tau": "τ",
 }  # fmt: skip
+_NEVER_STRETCHED = frozenset("=+−-,×·≤≥<>./")
 
 
 def _spaced(latex: str) -> str:
@@ -29,11 +32,29 @@ def _spaced(latex: str) -> str:
 @cache
 def equation_uri(latex: str) -> str:
     import ziamath
+    from ziamath.nodes.mrow import Mrow
 
     # WeasyPrint does not draw SVG 2 symbols.
     ziamath.config.svg2 = False
     ziamath.config.precision = 2
-    return svg_uri(ziamath.Latex(_spaced(latex), size=14).svg())
+    measure = Mrow._get_height_nostretch
+
+    def height(row: Any, line: Any, **options: Any) -> Any:
+        """Ziamath sets each row twice, to size its brackets, and so doubles the work at each level of nesting."""
+        signs = (sign.text or "" for element in line for sign in element.iter("mo"))
+        if options.get("nostretch") or all(sign in _NEVER_STRETCHED for sign in signs):
+            return 0, 0
+        return measure(row, line, **options)
+
+    with replaced(Mrow, "_get_height_nostretch", height):
+        return svg_uri(ziamath.Latex(_spaced(latex), size=14).svg())
+
+
+def mathml(latex: str) -> str:
+    """For a browser, which sets it without an image."""
+    from latex2mathml.converter import convert
+
+    return convert(_spaced(latex))
 
 
 @cache

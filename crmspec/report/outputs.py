@@ -38,7 +38,7 @@ def write_outputs(
 
 def _report_files(results: Results, written: Written, sign: Callable[[bytes], bytes] | None) -> dict[str, Content]:
     from crmspec.report.attachments import attachments_for
-    from crmspec.report.document import issue_date, report_html
+    from crmspec.report.document import for_print, issue_date, report_html
     from crmspec.report.history import history_warnings
     from crmspec.report.pdf import PdfUnavailable, html_to_pdf
     from crmspec.report.workbook import results_workbook
@@ -47,7 +47,7 @@ def _report_files(results: Results, written: Written, sign: Callable[[bytes], by
     files: dict[str, Content] = {WORKBOOK: results_workbook(results.data, html), HTML: html.encode()}
     written.notes += history_warnings(results.resolution.scenario)
     try:
-        pdf = html_to_pdf(html, attachments_for(results), issue_date(results))
+        pdf = html_to_pdf(for_print(html), attachments_for(results), issue_date(results))
     except PdfUnavailable as error:
         written.pdf_failure = str(error)
         return files

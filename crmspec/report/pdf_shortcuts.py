@@ -86,7 +86,7 @@ def _drawing_rules(draw_border: Callable[[Any, Any], None]) -> Callable[[Any, An
 
 
 @contextmanager
-def _replaced(module: Any, name: str, replacement: object) -> Iterator[None]:
+def replaced(module: Any, name: str, replacement: object) -> Iterator[None]:
     original = getattr(module, name)
     setattr(module, name, replacement)
     try:
@@ -102,9 +102,9 @@ def shortcuts() -> Iterator[None]:
 
     split = _remembering_lines(inline.split_first_line)
     with ExitStack() as stack:
-        stack.enter_context(_replaced(inline, "split_first_line", split))
-        stack.enter_context(_replaced(preferred, "split_first_line", split))
-        stack.enter_context(_replaced(draw, "draw_border", _drawing_rules(draw.draw_border)))
+        stack.enter_context(replaced(inline, "split_first_line", split))
+        stack.enter_context(replaced(preferred, "split_first_line", split))
+        stack.enter_context(replaced(draw, "draw_border", _drawing_rules(draw.draw_border)))
         # Nearly every box lives until the last page is written, so a search for garbage finds none.
         if gc.isenabled():
             gc.disable()

@@ -9,7 +9,7 @@ import pytest
 from PIL import Image
 
 import crmspec
-from crmspec.report.document import report_html
+from crmspec.report.document import for_print, report_html
 from tests.support import EXAMPLES, SIMPLE, assess, cli_process, pdf_text, refusal, write
 
 HOSTILE = '</title><script>alert(1)</script> {{ 7*7 }} $x^$ <img src="file:///etc/passwd">'
@@ -53,7 +53,8 @@ def test_two_runs_give_the_same_bytes(customised, tmp_path):
 
 def test_users_text_stays_text_and_the_page_is_self_contained(customised):
     html = (customised / "out" / "report.html").read_text(encoding="utf-8")
-    assert "<script" not in html
+    assert "<script>alert" not in html
+    assert "<script" not in for_print(html)
     assert "<em>words</em>" in html
     assert {address[:5] for address in re.findall(r'(?:src|href)="([^#"][^"]*)"', html)} == {"data:"}
     assert "".join(HOSTILE.split()) in "".join(pdf_text(customised / "out" / "report.pdf").split())

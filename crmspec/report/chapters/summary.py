@@ -24,6 +24,10 @@ def context(results: Results, theme: Theme) -> dict[str, object]:
         "rows": list(
             zip(verdict_rows(data), (verdict["met"] for verdict in data["assessments"].values()), strict=True)
         ),
+        "deciding": [
+            (ASSESSMENTS[name].risk, ASSESSMENTS[name].tls, verdict["location"])
+            for name, verdict in data["assessments"].items()
+        ],
         "chart": against_targets(theme, data["assessments"]),
         "cautions": list(_cautions(data)),
     }

@@ -1,0 +1,62 @@
+"""What the HTML carries so that a figure can open its derivation: the terms of results.json, and the script."""
+
+import base64
+import hashlib
+import json
+import zlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Self
+
+from markupsafe import Markup
+
+from crmspec.bundle import TEMPLATES
+from crmspec.report.equations import mathml
+from crmspec.report.term_tables import _qualified
+from crmspec.resolve.meanings import meaning
+from crmspec.results.contract import CaseRecord, ResultsRecord, every_case
+
+
+@dataclass(frozen=True)
+class Explorer:
+    """`terms` is compressed JSON in base64, so no text of a user can end its element."""
+
+    terms: str
+    script: Markup
+    # For the content security policy, which lets this script run and no other.
+    script_hash: str
+
+    @classmethod
+    def of(cls, results: ResultsRecord) -> Self:
+        script = (TEMPLATES / "explore.js").read_text(encoding="utf-8")
+        digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
+        return cls(_packed(results), Markup(script), f"sha256-{digest}")
+
+
+def _packed(results: ResultsRecord) -> str:
+    """Lists of pairs, because a JavaScript object would reorder names that are numbers."""
+    cases = every_case(results)
+    terms = [each for case in cases.values() for at in case["locations"].values() for each in at["terms"].items()]
+    equations = dict.fromkeys(filter(None, (term.get("equation") for _, term in terms)))
+    data = {
+        "titles": [(name, _qualified(name, meaning(name).title)) for name in dict(terms)],
+        "equations": [(latex, mathml(latex)) for latex in equations],
+        "cases": [(name or "", list(_locations(case, results if name else None))) for name, case in cases.items()],
+    }
+    return base64.b64encode(zlib.compress(json.dumps(data, separators=(",", ":")).encode())).decode()
+
+
+def _locations(case: CaseRecord, base: CaseRecord | None) -> Iterator[tuple[str, object, object]]:
+    """Each location, its terms that differ from those of `base`, and the settings of its data sources."""
+    for location, record in case["locations"].items():
+        before = base["locations"][location]["terms"] if base and location in base["locations"] else {}
+        terms = {name: term for name, term in record["terms"].items() if term != before.get(name)}
+        lost = dict.fromkeys(name for name in before if name not in record["terms"])
+        settings = [(name, source["inputs"]) for name, source in record.get("data", {}).items()]
+        yield location, list((terms | lost).items()), settings
+
+
+def opens(term: str, location: str | None = None, case: str | None = None) -> Markup:
+    """The attributes with which an element opens a term's derivation. With no location, it is the first one."""
+    marks = Markup(' data-term="{}" data-location="{}"').format(term, location or "")
+    return marks + Markup(' data-case="{}"').format(case) if case else marks

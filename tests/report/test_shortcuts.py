@@ -1,0 +1,66 @@
+"""What makes a report quicker must not change it."""
+
+import contextlib
+import os
+import subprocess
+
+import pytest
+from PIL import Image, ImageChops
+
+from crmspec.report import equations, pdf
+from crmspec.report.second_process import meanwhile
+from tests.support import EXAMPLES, assess
+
+WORDS = "Risk at the worst location, 1.25 × 10⁻⁹ per flight hour"
+STYLES = ("", "font-weight: bold", "font-size: 7pt", "letter-spacing: 2px", "white-space: nowrap", "direction: rtl")
+PAGE = (
+    "<style>@page { size: A5 } td { border-bottom: 2px solid red } p::first-line { font-size: 20px }</style>"
+    + "".join(
+        f'<div style="{style}"><p>{WORDS} {WORDS}</p><table style="width: {width}%"><tr><td>{WORDS}<td>Risk<td><u>Risk</u>'
+        '<td style="overflow-wrap: anywhere">location</table></div>'
+        for style in STYLES
+        for width in (30, 100)
+    )
+)
+
+
+def test_the_pages_are_the_same_without_the_shortcuts(tmp_path, monkeypatch):
+    def printed(name):
+        (path := tmp_path / f"{name}.pdf").write_bytes(pdf.html_to_pdf(PAGE, [], None).content)
+        subprocess.run(["pdftoppm", "-singlefile", "-r", "96", path, tmp_path / name], check=True)
+        words = subprocess.run(["pdftotext", "-bbox", path, "-"], check=True, capture_output=True).stdout
+        # The green of a pixel that is mostly covered by a rule or a letter.
+        return words, Image.open(tmp_path / f"{name}.ppm").getchannel("G").point(lambda level: 255 * (level < 128))
+
+    quick_words, quick = printed("quick")
+    monkeypatch.setattr(pdf, "shortcuts", contextlib.nullcontext)
+    plain_words, plain = printed("plain")
+    assert quick_words == plain_words
+    assert ImageChops.difference(quick, plain).histogram()[255] < 0.1 * plain.histogram()[0]
+
+
+def test_equations_are_the_same_without_the_shortcut(monkeypatch):
+    terms = assess(EXAMPLES / "eur-sam-2016" / "scenario.yaml", "uncertainty=null")["locations"]["SAL2"]["terms"]
+    every = sorted({term["equation"] for term in terms.values() if term.get("equation")})
+    quick = list(map(equations.equation_uri.__wrapped__, every))
+    monkeypatch.setattr(equations, "replaced", lambda *_: contextlib.nullcontext())
+    assert len(every) > 20
+    assert quick == list(map(equations.equation_uri.__wrapped__, every))
+
+
+def test_what_the_second_process_does_not_deliver_is_done_in_the_first():
+    first = os.getpid()
+
+    def dies_elsewhere():
+        return "done" if os.getpid() == first else os._exit(1)
+
+    with meanwhile([lambda: b"x" * 10**6, dies_elsewhere, os.getpid, lambda: 1 / 0]) as results:
+        assert [next(results) for _ in range(3)] == [b"x" * 10**6, "done", first]
+        with pytest.raises(ZeroDivisionError):
+            next(results)
+
+
+def test_a_result_that_cannot_be_sent_is_not_mixed_up_with_the_next():
+    with meanwhile([lambda: lambda: 1, lambda: 2]) as results:
+        assert next(results)() == 1
+        assert next(results) == 2
