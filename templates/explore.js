@@ -104,7 +104,7 @@ function setUpDerivations(data) {
   // A case holds only the terms that differ from those of the base case, which comes first.
   for (const [name, byLocation] of data.cases) {
     termsByCase.set(name, new Map(byLocation.map(([location, terms, settings]) => {
-      const base = termsByCase.get("")?.get(location)?.terms ?? [];
+      const base = (location !== data.region && termsByCase.get("")?.get(location)?.terms) || [];
       return [location, { terms: new Map([...base, ...terms]), settings: new Map(settings) }];
     })));
   }
@@ -122,12 +122,11 @@ function setUpDerivations(data) {
     const details = copyOf("term"), value = shown(term.value);
     const facts = {
       ...term, ...more, name, value, title: titles.get(name), [term.origin]: true, [term.basis]: true,
-      exact: typeof term.value === "number" && value !== String(term.value) && String(term.value),
+      exact: typeof term.value === "number" && Number(term.value.toPrecision(5)) !== term.value && String(term.value),
     };
     all("[data-if]", details).forEach((element) => facts[element.dataset.if] || element.remove());
     for (const element of all("[data-shows]", details)) {
-      // MathML of the project's own equations.
-      if (element.dataset.shows === "equation") element.innerHTML = equations.get(term.equation);
+      if (element.tagName === "IMG") Object.assign(element, { src: equations.get(term.equation), alt: term.equation });
       else element.textContent = String(facts[element.dataset.shows] ?? "").replace(/[\u202a-\u202e\u2066-\u2069]/g, "");
     }
     details.dataset.name = name;

@@ -50,13 +50,6 @@ def equation_uri(latex: str) -> str:
         return svg_uri(ziamath.Latex(_spaced(latex), size=14).svg())
 
 
-def mathml(latex: str) -> str:
-    """For a browser, which sets it without an image."""
-    from latex2mathml.converter import convert
-
-    return convert(_spaced(latex))
-
-
 @cache
 def symbol(latex: str) -> Markup:
     """Greek letters, dots, subscripts and superscripts, which is all that a symbol has."""

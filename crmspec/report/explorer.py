@@ -10,11 +10,13 @@ from typing import Self
 
 from markupsafe import Markup
 
+from crmspec.assessments import ASSESSMENTS
 from crmspec.bundle import TEMPLATES
-from crmspec.report.equations import mathml
+from crmspec.local_risk import REGION
+from crmspec.report.equations import equation_uri
 from crmspec.report.term_tables import _qualified
 from crmspec.resolve.meanings import meaning
-from crmspec.results.contract import CaseRecord, ResultsRecord, every_case
+from crmspec.results.contract import CaseRecord, ResultsRecord, Verdict, every_case
 
 
 @dataclass(frozen=True)
@@ -39,8 +41,9 @@ def _packed(results: ResultsRecord) -> str:
     terms = [each for case in cases.values() for at in case["locations"].values() for each in at["terms"].items()]
     equations = dict.fromkeys(filter(None, (term.get("equation") for _, term in terms)))
     data = {
+        "region": REGION,
         "titles": [(name, _qualified(name, meaning(name).title)) for name in dict(terms)],
-        "equations": [(latex, mathml(latex)) for latex in equations],
+        "equations": [(latex, equation_uri(latex)) for latex in equations],
         "cases": [(name or "", list(_locations(case, results if name else None))) for name, case in cases.items()],
     }
     return base64.b64encode(zlib.compress(json.dumps(data, separators=(",", ":")).encode())).decode()
@@ -54,6 +57,16 @@ def _locations(case: CaseRecord, base: CaseRecord | None) -> Iterator[tuple[str,
         lost = dict.fromkeys(name for name in before if name not in record["terms"])
         settings = [(name, source["inputs"]) for name, source in record.get("data", {}).items()]
         yield location, list((terms | lost).items()), settings
+    if means := [each for name, verdict in case["assessments"].items() for each in _regional_mean(name, verdict)]:
+        yield REGION, means, []
+
+
+def _regional_mean(assessment: str, verdict: Verdict) -> Iterator[tuple[str, object]]:
+    """The region's risk is no term of the graph. It opens into the same risk at each location."""
+    if (region := verdict.get("region")) and region["risk"] is not None:
+        weights = [(location, weight["flight_time"]) for location, weight in region["weights"].items()]
+        mean = {"value": region["risk"], "unit": "/h", "origin": "region", "inputs": [], "weights": weights}
+        yield ASSESSMENTS[assessment].risk, mean
 
 
 def opens(term: str, location: str | None = None, case: str | None = None) -> Markup:

@@ -10,10 +10,11 @@ import os
 import re
 import warnings
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 from typing import Any
+from xml.etree import ElementTree
 
 from crmspec.report.pdf_shortcuts import shortcuts
 
@@ -81,8 +82,16 @@ def font_file(face: str) -> Path:
     return Path(package.origin).parent / "mpl-data" / "fonts" / "ttf" / f"{face}.ttf"
 
 
-def html_to_pdf(html: str, attachments: Sequence[Attachment], date: datetime.date | None) -> Pdf:
-    """The pages, the attachments, and an empty signature field over each element with the id `signature-N`."""
+def html_to_pdf(
+    html: str,
+    attachments: Sequence[Attachment],
+    date: datetime.date | None,
+    drawings: Callable[[], Mapping[str, bytes]] = dict,
+) -> Pdf:
+    """The pages, the attachments, and an empty signature field over each element with the id `signature-N`.
+
+    `drawings` is asked once the pages are laid out. It gives the SVG for the URI of each blank of the same size.
+    """
     weasyprint = _import_weasyprint()
 
     def finish(document: Any, pdf: Any) -> None:
@@ -92,7 +101,11 @@ def html_to_pdf(html: str, attachments: Sequence[Attachment], date: datetime.dat
         _add_page_checksums(pdf)
 
     with _weasyprint_log() as log, _fixed_font_dates(), shortcuts():
-        document = _lay_out(weasyprint, html)
+        images: dict[str, Any] = {}
+        document = _lay_out(weasyprint, html, images)
+        for uri, svg in drawings().items():
+            if blank := images.get(uri):
+                blank.__init__(ElementTree.fromstring(svg), uri, blank._url_fetcher, blank._context)
         document.metadata.attachments = []
         document.metadata.created = document.metadata.modified = f"{date.isoformat()}T00:00:00Z" if date else None
         content = document.write_pdf(pdf_variant="pdf/a-3b", finisher=finish)
@@ -109,7 +122,7 @@ def _import_weasyprint() -> Any:
     return weasyprint
 
 
-def _lay_out(weasyprint: Any, html: str) -> Any:
+def _lay_out(weasyprint: Any, html: str, images: dict[str, Any]) -> Any:
     """Set the pages in our faces. The system's fonts serve only for the characters that DejaVu lacks."""
     from weasyprint.text.ffi import fontconfig
     from weasyprint.text.fonts import FontConfiguration
@@ -123,7 +136,7 @@ def _lay_out(weasyprint: Any, html: str) -> Any:
     )
     local, inline = (weasyprint.URLFetcher(allowed_protocols={scheme}) for scheme in ("file", "data"))
     sheet = weasyprint.CSS(string=faces + _DEFAULT_FAMILIES, font_config=fonts, url_fetcher=local)
-    return weasyprint.HTML(string=html, url_fetcher=inline).render(font_config=fonts, stylesheets=[sheet])
+    return weasyprint.HTML(string=html, url_fetcher=inline).render(font_config=fonts, stylesheets=[sheet], cache=images)
 
 
 @contextlib.contextmanager

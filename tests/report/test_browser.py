@@ -105,8 +105,8 @@ def test_a_verdict_opens_its_derivation_down_to_file_and_line(visit):
     line = next(number for number, text in enumerate(SCENARIO.splitlines(), 1) if "0.9 /h" in text)
     assert f"Given in scenario.yaml, line {line}." in given
     assert f"Source: {MARKUP}" in given
-    assert dialog.locator("math").count() > 0
-    assert dialog.locator("img").count() == 0
+    assert dialog.locator("img").first.evaluate("(image) => image.naturalWidth") > 0
+    assert dialog.locator("img[onerror]").count() == 0
     dialog.get_by_label("Location").select_option("10")
     assert value_of(term(dialog, "vertical.technical_risk")) == close(risk(0.5))
     page.keyboard.press("Escape")

@@ -16,8 +16,8 @@ STYLES = ("", "font-weight: bold", "font-size: 7pt", "letter-spacing: 2px", "whi
 PAGE = (
     "<style>@page { size: A5 } td { border-bottom: 2px solid red } p::first-line { font-size: 20px }</style>"
     + "".join(
-        f'<div style="{style}"><p>{WORDS} {WORDS}</p><table style="width: {width}%"><tr><td>{WORDS}<td>Risk<td><u>Risk</u>'
-        '<td style="overflow-wrap: anywhere">location</table></div>'
+        f'<div style="{style}"><p>{WORDS} {WORDS}</p><table style="width: {width}%"><tr><td>{WORDS}'
+        '<td>Risk<td><u>Risk</u><td style="overflow-wrap: anywhere">location</table></div>'
         for style in STYLES
         for width in (30, 100)
     )
