@@ -47,7 +47,9 @@ def equation_uri(latex: str) -> str:
         return measure(row, line, **options)
 
     with replaced(Mrow, "_get_height_nostretch", height):
-        return svg_uri(ziamath.Latex(_spaced(latex), size=14).svg())
+        svg = ziamath.Latex(_spaced(latex), size=14).svg()
+    # Letters that follow each other become one path, because the PDF takes time for each element.
+    return svg_uri(svg.replace('" fill="black" /><path d="', " "))
 
 
 @cache

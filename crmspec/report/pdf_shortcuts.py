@@ -3,11 +3,13 @@
 They rest on its private names, so its series is pinned, and a test compares the pages with and without them.
 """
 
-import copy
 import gc
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
+from functools import cache
 from typing import Any
+
+from crmspec.report.pdf_paths import drawing_simple_paths
 
 # All that decides how a line of text is shaped and broken.
 _TEXT_PROPERTIES = frozenset(
@@ -55,11 +57,25 @@ def _remembering_lines(split: Callable[..., Any]) -> Callable[..., Any]:
                 if width is None and line[2] is None:
                     # Unbroken, so it serves wherever it fits.
                     known[key] = line
-        layout = copy.copy(line[0])
-        layout.max_width = width
+        layout = object.__new__(type(line[0]))
+        vars(layout).update(vars(line[0]), max_width=width)
         return layout, *line[1:]
 
     return split_once
+
+
+def _once_for_each_text_style(function: Callable[..., Any], *also: str) -> Callable[..., Any]:
+    """For a function of a style's text properties and of those `also` named. The styles of drawings are plain dicts."""
+    known: dict[tuple[object, ...], Any] = {}
+
+    def once(style: Any) -> Any:
+        if not hasattr(style, "parent_style"):
+            return function(style)
+        if (key := (_text_style(style), *(style[name] for name in also))) not in known:
+            known[key] = function(style)
+        return known[key]
+
+    return once
 
 
 def _drawing_rules(draw_border: Callable[[Any, Any], None]) -> Callable[[Any, Any], None]:
@@ -97,14 +113,23 @@ def replaced(module: Any, name: str, replacement: object) -> Iterator[None]:
 
 @contextmanager
 def shortcuts() -> Iterator[None]:
-    from weasyprint import draw
+    from weasyprint import draw, svg
     from weasyprint.layout import inline, preferred
+    from weasyprint.text import line_break
 
     split = _remembering_lines(inline.split_first_line)
+    replacements = [
+        (inline, "split_first_line", split),
+        (preferred, "split_first_line", split),
+        (inline, "strut", _once_for_each_text_style(inline.strut, "line_height")),
+        (line_break, "get_font_description", _once_for_each_text_style(line_break.get_font_description)),
+        (draw, "draw_border", _drawing_rules(draw.draw_border)),
+        (svg, "TAGS", svg.TAGS | {"path": drawing_simple_paths(svg.TAGS["path"])}),
+        (svg, "parse_declarations", cache(svg.parse_declarations)),
+    ]
     with ExitStack() as stack:
-        stack.enter_context(replaced(inline, "split_first_line", split))
-        stack.enter_context(replaced(preferred, "split_first_line", split))
-        stack.enter_context(replaced(draw, "draw_border", _drawing_rules(draw.draw_border)))
+        for replacement in replacements:
+            stack.enter_context(replaced(*replacement))
         # Nearly every box lives until the last page is written, so a search for garbage finds none.
         if gc.isenabled():
             gc.disable()
