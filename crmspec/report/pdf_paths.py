@@ -10,12 +10,13 @@ _SIMPLE = re.compile(
     rf"(?=\s*M)(?:\s*(?:[ML](?:{_NUMBER}){{2}}|Q(?:{_NUMBER}){{4}}|C(?:{_NUMBER}){{6}}|[zZ](?=\s*(?:M|$))))+\s*"
 )
 _COMMAND = re.compile(r"([MLQCzZ])([^MLQCzZ]*)")
+_MARKERS = ("marker", "marker-start", "marker-mid", "marker-end")
 _OPERATORS = {"M": "m", "L": "l", "C": "c", "z": "h", "Z": "h"}
 
 
 def drawing_simple_paths(draw_path: Callable[[Any, Any, float], None]) -> Callable[[Any, Any, float], None]:
     def draw(svg: Any, node: Any, font_size: float) -> None:
-        if svg.markers or not _SIMPLE.fullmatch(path := node.get("d", "")):
+        if any(map(node.get, _MARKERS)) or not _SIMPLE.fullmatch(path := node.get("d", "")):
             draw_path(svg, node, font_size)
         else:
             svg.stream.stream.append(_operators(path).encode())

@@ -65,6 +65,8 @@ def environment(templates: dict[str, InputFile]) -> SandboxedEnvironment:
     jinja = _Sandbox(
         loader=ChoiceLoader([_Overrides(templates), bundled, PrefixLoader({"crmspec": bundled})]),
         autoescape=True,
+        # Folding constants takes longer than it saves in one report.
+        optimized=False,
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
