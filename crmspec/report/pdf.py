@@ -17,6 +17,7 @@ from typing import Any
 from xml.etree import ElementTree
 
 from crmspec.report.pdf_shortcuts import shortcuts
+from crmspec.report.svg_text import whole_lines
 
 # An element with such an id becomes an empty signature field of the same name.
 SIGNATURE_BOX = re.compile(r"signature-\d+")
@@ -100,7 +101,7 @@ def html_to_pdf(
         _forbid_interpolation(pdf)
         _add_page_checksums(pdf)
 
-    with _weasyprint_log() as log, _fixed_font_dates(), shortcuts():
+    with _weasyprint_log() as log, _fixed_font_dates(), shortcuts(), whole_lines():
         images: dict[str, Any] = {}
         document = _lay_out(weasyprint, html, images)
         for uri, svg in drawings().items():
