@@ -5,6 +5,7 @@ import math
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import cache
 from typing import Any, Literal
 
 import matplotlib
@@ -16,12 +17,12 @@ from matplotlib.colors import to_hex, to_rgb
 from matplotlib.figure import Figure
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
+from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 from numpy.typing import ArrayLike
 
 from crmspec.formatting import number, superscript
 from crmspec.report import chart_output
-from crmspec.report.images import svg_uri
 from crmspec.report.theme import ALARM, INK, MUTED, RULE, Theme
 from crmspec.text import printable
 
@@ -80,25 +81,38 @@ def draw_panels(
     *,
     name: str = "",
 ) -> str:
-    def build(fonts: list[str]) -> tuple[Figure, str, set[int]]:
-        with _style(theme, fonts) as complaints:
-            figure = Figure(figsize=(width, height), dpi=72, layout="constrained")
-            FigureCanvasSVG(figure)
-            paint(list(figure.subplots(rows, columns, squeeze=False).flat))
-            settle(figure)
-            svg = chart_output.svg(figure)
-        return figure, svg, chart_output.missing_characters(complaints)
+    fonts: list[str] = []
+    with _style(theme, fonts):
+        figure = Figure(figsize=(width, height), dpi=72, layout="constrained")
+        FigureCanvasSVG(figure)
+        paint(list(figure.subplots(rows, columns, squeeze=False).flat))
+    # Left to itself, matplotlib would lay the figure out again, and draw it twice over, for each file.
+    layout = figure.get_layout_engine()
+    figure.set_layout_engine(None)
 
-    figure, svg, missing = build(fonts := [])
-    if fonts := chart_output.fonts_with(missing):
-        figure, svg, _ = build(fonts)
+    def laid_out() -> tuple[bytes, set[int]]:
+        with _style(theme, fonts) as complaints:
+            if layout:
+                layout.execute(figure)
+            return chart_output.svg(figure).encode(), chart_output.missing_characters(complaints)
+
+    # These two take most of the time. They need only the figure, so they can run later, in another process.
+    @cache
+    def svg() -> bytes:
+        content, missing = laid_out()
+        fonts.extend(chart_output.fonts_with(missing))
+        if not fonts:
+            return content
+        for text in figure.findobj(Text):
+            text.set_fontfamily([chart_output.FONT, *fonts])
+        return laid_out()[0]
 
     def png() -> bytes:
+        svg()
         with _style(theme, fonts):
             return chart_output.png(figure)
 
-    theme.figures.add(name or _holder_of(paint), svg.encode(), png)
-    return svg_uri(svg)
+    return theme.figures.add(name or _holder_of(paint), (figure.get_figwidth(), figure.get_figheight()), svg, png)
 
 
 def _holder_of(paint: object) -> str:
@@ -114,13 +128,6 @@ def _style(theme: Theme, fonts: list[str]) -> Iterator[list[warnings.WarningMess
     with matplotlib.rc_context(style), warnings.catch_warnings(record=True) as complaints:
         warnings.filterwarnings("always", "Glyph .* missing")
         yield complaints
-
-
-def settle(figure: Figure) -> None:
-    """Lays the figure out, once. Left to itself, matplotlib would draw it twice over for each file."""
-    if engine := figure.get_layout_engine():
-        engine.execute(figure)
-        figure.set_layout_engine(None)
 
 
 def label(text: str, most: int = 32) -> str:

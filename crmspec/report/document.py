@@ -2,20 +2,24 @@
 
 import datetime
 import re
+from collections.abc import Mapping
 from importlib import import_module
 
 from markupsafe import Markup
 
-from crmspec.report import sandbox
+from crmspec.report import explorer, sandbox
 from crmspec.report.analyst_sections import analyst_sections
 from crmspec.report.chapters import PARTS
-from crmspec.report.explorer import Explorer, opens
+from crmspec.report.derivation_links import opens
 from crmspec.report.figure_files import Figures
 from crmspec.report.front import front_matter
+from crmspec.report.images import data_uri
 from crmspec.report.outline import Outline
 from crmspec.report.theme import Theme
 from crmspec.results.results import Results
 from crmspec.text import printable
+
+_PACKED_TERMS = "<!--packed terms-->"
 
 
 def issue_date(results: Results) -> datetime.date | None:
@@ -28,8 +32,19 @@ def for_print(html: str) -> str:
     return re.sub(r"<!--screen-->.*?<!--/screen-->", "", html, flags=re.DOTALL)
 
 
-def report_html(results: Results, figures: Figures | None = None) -> str:
-    """`figures` gains the charts."""
+def report_html(results: Results) -> str:
+    return completed(draft_html(results, Figures()), {}, explorer.packed_terms(results.data))
+
+
+def completed(draft: str, drawings: Mapping[str, bytes], packed_terms: bytes) -> str:
+    """`drawings` has the SVG for the URI of each blank."""
+    for blank, svg in drawings.items():
+        draft = draft.replace(blank, data_uri(svg, "image/svg+xml"))
+    return draft.replace(_PACKED_TERMS, packed_terms.decode())
+
+
+def draft_html(results: Results, figures: Figures) -> str:
+    """Enough to lay the pages out. It lacks the terms for the script, and any chart that `figures` postpones."""
     scenario = results.resolution.scenario
     theme, outline, overrides = Theme.of(scenario, figures), Outline(), sandbox.overrides(scenario)
     front = front_matter(results)
@@ -38,13 +53,13 @@ def report_html(results: Results, figures: Figures | None = None) -> str:
         chapters += [(name, import_module(f"crmspec.report.chapters.{name}").context(results, theme)) for name in names]
         chapters += [("own_section", section) for section in analyst_sections(scenario, after=group)]
     jinja = sandbox.environment(overrides)
-    jinja.globals |= {"outline": outline, "theme": theme, "document": front}
+    jinja.globals |= {"outline": outline, "theme": theme, "document": front, "opens": opens}
     jinja.globals["follows_region"] = any("follows" in verdict for verdict in results.data["assessments"].values())
-    jinja.globals |= {"opens": opens}
     with sandbox.template_faults(overrides):
         # The chapters come first, since the contents page needs their headings.
         body = [
             jinja.get_template(f"chapters/{name}.html").render(found) for name, found in chapters if found is not None
         ]
-        page = jinja.get_template("report.html")
-        return printable(page.render(body=Markup("\n".join(body)), explorer=Explorer.of(results.data)))
+        script, script_hash = explorer.script()
+        for_screen = {"script": script, "script_hash": script_hash, "packed_terms": Markup(_PACKED_TERMS)}
+        return printable(jinja.get_template("report.html").render(for_screen, body=Markup("\n".join(body))))

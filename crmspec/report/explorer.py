@@ -5,8 +5,6 @@ import hashlib
 import json
 import zlib
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Self
 
 from markupsafe import Markup
 
@@ -14,39 +12,32 @@ from crmspec.assessments import ASSESSMENTS
 from crmspec.bundle import TEMPLATES
 from crmspec.local_risk import REGION
 from crmspec.report.equations import equation_uri
-from crmspec.report.term_tables import _qualified
+from crmspec.report.term_tables import qualified_title
 from crmspec.resolve.meanings import meaning
 from crmspec.results.contract import CaseRecord, ResultsRecord, Verdict, every_case
 
 
-@dataclass(frozen=True)
-class Explorer:
-    """`terms` is compressed JSON in base64, so no text of a user can end its element."""
-
-    terms: str
-    script: Markup
-    # For the content security policy, which lets this script run and no other.
-    script_hash: str
-
-    @classmethod
-    def of(cls, results: ResultsRecord) -> Self:
-        script = (TEMPLATES / "explore.js").read_text(encoding="utf-8")
-        digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
-        return cls(_packed(results), Markup(script), f"sha256-{digest}")
+def script() -> tuple[Markup, str]:
+    """With its hash for the content security policy, which lets this script run and no other."""
+    text = (TEMPLATES / "explore.js").read_text(encoding="utf-8")
+    return Markup(text), "sha256-" + base64.b64encode(hashlib.sha256(text.encode()).digest()).decode()
 
 
-def _packed(results: ResultsRecord) -> str:
-    """Lists of pairs, because a JavaScript object would reorder names that are numbers."""
+def packed_terms(results: ResultsRecord) -> bytes:
+    """Compressed JSON in base64, so that no text of a user can end its element.
+
+    It has lists of pairs, because a JavaScript object would reorder names that are numbers.
+    """
     cases = every_case(results)
     terms = [each for case in cases.values() for at in case["locations"].values() for each in at["terms"].items()]
     equations = dict.fromkeys(filter(None, (term.get("equation") for _, term in terms)))
     data = {
         "region": REGION,
-        "titles": [(name, _qualified(name, meaning(name).title)) for name in dict(terms)],
+        "titles": [(name, qualified_title(name, meaning(name).title)) for name in dict(terms)],
         "equations": [(latex, equation_uri(latex)) for latex in equations],
         "cases": [(name or "", list(_locations(case, results if name else None))) for name, case in cases.items()],
     }
-    return base64.b64encode(zlib.compress(json.dumps(data, separators=(",", ":")).encode())).decode()
+    return base64.b64encode(zlib.compress(json.dumps(data, separators=(",", ":")).encode()))
 
 
 def _locations(case: CaseRecord, base: CaseRecord | None) -> Iterator[tuple[str, object, object]]:
@@ -67,9 +58,3 @@ def _regional_mean(assessment: str, verdict: Verdict) -> Iterator[tuple[str, obj
         weights = [(location, weight["flight_time"]) for location, weight in region["weights"].items()]
         mean = {"value": region["risk"], "unit": "/h", "origin": "region", "inputs": [], "weights": weights}
         yield ASSESSMENTS[assessment].risk, mean
-
-
-def opens(term: str, location: str | None = None, case: str | None = None) -> Markup:
-    """The attributes with which an element opens a term's derivation. With no location, it is the first one."""
-    marks = Markup(' data-term="{}" data-location="{}"').format(term, location or "")
-    return marks + Markup(' data-case="{}"').format(case) if case else marks

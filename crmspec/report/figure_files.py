@@ -10,6 +10,7 @@ from itertools import count
 from pathlib import Path
 
 from crmspec.atomic import Content
+from crmspec.report.images import svg_uri
 from crmspec.scenario.scenario import Scenario
 
 FOLDER = "figures"
@@ -19,25 +20,40 @@ _LONGEST_NAME = 60
 
 
 class Figures:
-    def __init__(self) -> None:
-        self._charts: dict[str, tuple[bytes, Callable[[], bytes]]] = {}
+    """The charts of a report. Where it `postpones` them, the report has a blank for each until `drawings` is called."""
 
-    def add(self, title: str, svg: bytes, png: Callable[[], bytes]) -> None:
-        """`title` may hold users' names. Of two charts with one title, the second ends in -2.
+    def __init__(self, *, postpones: bool = False) -> None:
+        self._postpones = postpones
+        self._charts: dict[str, tuple[Callable[[], bytes], Callable[[], bytes]]] = {}
+        self._blanks: dict[str, str] = {}
 
-        It may end in a location, which is left out where that is `all`.
+    def add(self, title: str, inches: tuple[float, float], svg: Callable[[], bytes], png: Callable[[], bytes]) -> str:
+        """Gives the data URI of the chart, or of its blank.
+
+        `title` may hold users' names. Of two charts with one title, the second ends in -2. It may end in a location,
+        which is left out where that is `all`.
         """
         words = re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", title.removesuffix(" all")).casefold())
         stem = "-".join(words)[:_LONGEST_NAME].rstrip("-")
         name = next(name for n in count(1) if (name := stem + f"-{n}" * (n > 1)) not in self._charts)
         self._charts[name] = svg, png
+        if not self._postpones:
+            return svg_uri(svg().decode())
+        width, height = (f"{72 * side:f}pt" for side in inches)
+        blank = f'<svg xmlns="http://www.w3.org/2000/svg" id="{len(self._charts)}" width="{width}" height="{height}"/>'
+        self._blanks[uri := svg_uri(blank)] = name
+        return uri
+
+    def drawings(self) -> dict[str, bytes]:
+        """The SVG for the URI of each blank."""
+        return {uri: self._charts[name][0]() for uri, name in self._blanks.items()}
 
     def take_files(self) -> dict[str, bytes]:
         """Each chart is forgotten as soon as it is a PNG, which frees its memory."""
         files: dict[str, bytes] = {}
         for name in list(self._charts):
             svg, png = self._charts.pop(name)
-            files |= {f"{name}.svg": svg, f"{name}.png": png()}
+            files |= {f"{name}.svg": svg(), f"{name}.png": png()}
         return files
 
 
@@ -51,12 +67,12 @@ class Change:
     notes: list[str] = field(default_factory=list)
 
 
-def change(out: Path, figures: Figures, scenario: Scenario, *, whole: bool = True) -> Change:
-    """What puts `figures` in the folder. If they are the `whole` set, our earlier charts go.
+def change(out: Path, new: dict[str, bytes], scenario: Scenario, *, whole: bool = True) -> Change:
+    """What puts the `new` files in the folder. If they are the `whole` set, our earlier charts go.
 
     A file that the user added, edited or named in the scenario is never removed or overwritten.
     """
-    new, ours, found = figures.take_files(), _untouched(out), Change()
+    ours, found = _untouched(out), Change()
     inputs = {file.path.resolve() for file in scenario.files.values()}
     for name, content in new.items():
         path = out / FOLDER / name

@@ -29,7 +29,7 @@ def draw_network(scenario: Scenario, out: Path | None) -> list[str]:
     notes = ["The map leaves out the routes or boundaries that could not be read."] * bool(airspace.faults)
     if not network_map(theme, airspace, by_traffic=False):
         return notes
-    change = figure_files.change(out, theme.figures, scenario, whole=False)
+    change = figure_files.change(out, theme.figures.take_files(), scenario, whole=False)
     replace_files(out, change.files, change.aside)
     picture = next(out / name for name in change.files if name.endswith(".png"))
     return [*change.notes, *notes, f"Drew {picture}. Look at it for a waypoint that is out of place."]

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import cache
 from itertools import count
 from pathlib import Path
 
@@ -28,13 +29,12 @@ def write_outputs(
     """Everything is made before anything is replaced. The workbook and side tables come with a report."""
     written = Written()
     files: dict[str, Content] = dict(results.resolution.tables()) if report else {}
-    figures = figure_files.Figures()
-    if report:
-        files |= _report_files(results, written, sign, figures)
+    report_files, charts = _report_files(results, written, sign) if report else ({}, {})
+    files |= report_files
     files[RESULTS] = results.to_json().encode()
     pictures = figure_files.Change()
     if report or not _unchanged(folder, files):
-        pictures = figure_files.change(folder, figures, results.resolution.scenario)
+        pictures = figure_files.change(folder, charts, results.resolution.scenario)
     _protect_inputs(results, folder, [*files, *pictures.files])
     aside = _set_aside(folder, files, written)
     aside += _outdated_tables(results, folder, files) + pictures.aside
@@ -50,24 +50,37 @@ def write_outputs(
 
 
 def _report_files(
-    results: Results, written: Written, sign: Callable[[bytes], bytes] | None, figures: figure_files.Figures
-) -> dict[str, Content]:
+    results: Results, written: Written, sign: Callable[[bytes], bytes] | None
+) -> tuple[dict[str, Content], dict[str, bytes]]:
+    """The report and the files of its charts. All that the layout does not need is made while it runs."""
     from crmspec.report.attachments import attachments_for
-    from crmspec.report.document import for_print, issue_date, report_html
+    from crmspec.report.document import completed, draft_html, for_print, issue_date
+    from crmspec.report.explorer import packed_terms
     from crmspec.report.history import history_warnings
     from crmspec.report.pdf import PdfUnavailable, html_to_pdf
+    from crmspec.report.second_process import meanwhile
     from crmspec.report.workbook import results_workbook
 
-    html = report_html(results, figures)
-    files: dict[str, Content] = {WORKBOOK: results_workbook(results.data, html), HTML: html.encode()}
+    figures = figure_files.Figures(postpones=True)
+    draft = draft_html(results, figures)
+    printed, pdf = for_print(draft), None
     written.notes += history_warnings(results.resolution.scenario)
-    try:
-        pdf = html_to_pdf(for_print(html), attachments_for(results), issue_date(results))
-    except PdfUnavailable as error:
-        written.pdf_failure = str(error)
-        return files
-    written.notes += pdf.warnings
-    return files | {PDF: sign(pdf.content) if sign else pdf.content}
+
+    def tables() -> dict[str, bytes]:
+        return {WORKBOOK: results_workbook(results.data, printed), HTML: packed_terms(results.data)}
+
+    with meanwhile([figures.drawings, tables, figures.take_files]) as made:
+        drawings = cache(lambda: next(made))
+        try:
+            pdf = html_to_pdf(printed, attachments_for(results), issue_date(results), drawings)
+        except PdfUnavailable as error:
+            written.pdf_failure = str(error)
+        svgs, packed, charts = drawings(), next(made), next(made)
+    files: dict[str, Content] = {WORKBOOK: packed[WORKBOOK], HTML: completed(draft, svgs, packed[HTML]).encode()}
+    if pdf:
+        written.notes += pdf.warnings
+        files[PDF] = sign(pdf.content) if sign else pdf.content
+    return files, charts
 
 
 def _protect_inputs(results: Results, folder: Path, names: list[str]) -> None:

@@ -116,7 +116,7 @@ def _chunks(items: Sequence[_Item], most: int) -> Iterator[list[_Item]]:
     return (list(items[start : start + size]) for start in range(0, len(items), size))
 
 
-def _qualified(name: str, title: str) -> str:
+def qualified_title(name: str, title: str) -> str:
     """A title such as "Scale" says little without what it is the scale of."""
     segments, pattern = name.split("."), pattern_of(name).split(".")
     entries = [segment for segment, shape in zip(segments, pattern, strict=True) if shape == "*"]
@@ -153,7 +153,7 @@ def line_of(name: str, terms: list[Term | None], cells: list[str]) -> Line:
     if len(origins) > 1 and cells:
         cells = [cell + (f" {_MARKS[_origin(term)]}" if term else "") for term, cell in zip(terms, cells, strict=True)]
     means = meaning(present[0].name)
-    title = _qualified(name, means.title) if name == present[0].name else means.title
+    title = qualified_title(name, means.title) if name == present[0].name else means.title
     return Line(str(name), title, means.symbol, means.unit, cells, origins, _sources(present))
 
 
