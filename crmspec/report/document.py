@@ -7,6 +7,7 @@ from importlib import import_module
 
 from markupsafe import Markup
 
+from crmspec.local_risk import REGION
 from crmspec.report import explorer, sandbox
 from crmspec.report.analyst_sections import analyst_sections
 from crmspec.report.chapters import PARTS
@@ -53,7 +54,7 @@ def draft_html(results: Results, figures: Figures) -> str:
         chapters += [(name, import_module(f"crmspec.report.chapters.{name}").context(results, theme)) for name in names]
         chapters += [("own_section", section) for section in analyst_sections(scenario, after=group)]
     jinja = sandbox.environment(overrides)
-    jinja.globals |= {"outline": outline, "theme": theme, "document": front, "opens": opens}
+    jinja.globals |= {"outline": outline, "theme": theme, "document": front, "opens": opens, "REGION": REGION}
     jinja.globals["follows_region"] = any("follows" in verdict for verdict in results.data["assessments"].values())
     with sandbox.template_faults(overrides):
         # The chapters come first, since the contents page needs their headings.

@@ -27,6 +27,7 @@ def risk_view(results: Results, name: str, theme: Theme) -> dict[str, object]:
     return {
         "title": f"{ASSESSMENTS[name].title} risk",
         "rows": rows,
+        "terms": (ASSESSMENTS[name].risk, ASSESSMENTS[name].tls),
         "missing": listing(verdict["missing"], 20),
         "chart": by_contribution(theme, name, results.data),
         "only_worst": MOST_LOCATIONS if len(rows) > MOST_LOCATIONS else 0,

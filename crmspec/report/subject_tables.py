@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cache
 
 from crmspec.formatting import number, scientific
+from crmspec.report.derivation_links import TermText
 from crmspec.report.term_tables import MOST_COLUMNS, Found, Line, line_of, shown
 from crmspec.resolve.graph import Graph
 from crmspec.resolve.meanings import matches
@@ -139,7 +140,7 @@ def _table(
             terms = [_field(entry, field, found[at]) for field in columns]
             segments, shapes = entry.split("."), subject.pattern.split(".")
             name = ", ".join(segment for segment, shape in zip(segments, shapes, strict=True) if shape == "*")
-            cells = [shown(term) if term else "–" for term in terms]
+            cells = [TermText.of(shown(term), term.name, at) if term else "–" for term in terms]
             rows.append(Row(at, name, entry.last if "|" in shapes[-1] else "", cells))
         if others := [found[at].get(entry / last) for entry in ranked[at][len(entries) :]]:
             cells = [""] * len(columns)
@@ -148,5 +149,5 @@ def _table(
                 cells[-1] = scientific(total) if total < 1e-3 else number(total, 3)
             rows.append(Row(at, "", "", cells, len(others)))
     return SubjectTable(
-        subject.name, [line_of(field, terms, []) for field, terms in columns.items()], rows, is_one_of_several
+        subject.name, [line_of(field, terms, [], []) for field, terms in columns.items()], rows, is_one_of_several
     )

@@ -7,6 +7,7 @@ from typing import TypeVar
 
 from crmspec.assessments import ASSESSMENTS
 from crmspec.formatting import against, digits_apart, number, scientific
+from crmspec.report.derivation_links import TermText
 from crmspec.resolve.graph import Graph
 from crmspec.resolve.meanings import meaning, pattern_of
 from crmspec.resolve.resolution import ResolvedLocation
@@ -147,11 +148,16 @@ def _sources(terms: list[Term]) -> list[Source]:
     return list(dict.fromkeys(cited or (sources if len(sources) == 1 else (replace(s, line=0) for s in sources))))
 
 
-def line_of(name: str, terms: list[Term | None], cells: list[str]) -> Line:
+def line_of(name: str, terms: list[Term | None], cells: list[str], locations: Sequence[str]) -> Line:
+    """`locations` are those of the `terms`."""
     present = [term for term in terms if term]
     origins = list(dict.fromkeys(map(_origin, present)))
     if len(origins) > 1 and cells:
         cells = [cell + (f" {_MARKS[_origin(term)]}" if term else "") for term, cell in zip(terms, cells, strict=True)]
+    cells = [
+        TermText.of(cell, term.name, at) if term else cell
+        for cell, term, at in zip(cells, terms, locations, strict=False)
+    ]
     means = meaning(present[0].name)
     title = qualified_title(name, means.title) if name == present[0].name else means.title
     return Line(str(name), title, means.symbol, means.unit, cells, origins, _sources(present))
@@ -186,7 +192,7 @@ def _lines(
         cells = [shown(term, resolved_at[at]) if term else "–" for at, term in zip(locations, terms, strict=True)]
         if any(terms):
             alike = len({(cell, term and _origin(term)) for cell, term in zip(cells, terms, strict=True)}) == 1
-            lines.append(line_of(name, terms, cells[:1] if alike else cells))
+            lines.append(line_of(name, terms, cells[:1] if alike else cells, locations))
     return lines
 
 
@@ -233,12 +239,15 @@ def _records(collection: str, rows: dict[tuple[str, str], dict[str, Term]], loca
     for (location, entry), terms in rows.items():
         alike[entry, tuple((field, shown(term)) for field, term in terms.items())].append(location)
     kept: dict[tuple[str, str], dict[str, Term]] = {}
+    shown_at: dict[tuple[str, str], str] = {}
     for (entry, _), where in alike.items():
-        kept["" if len(where) == locations else ", ".join(where), entry] = rows[where[0], entry]
+        row = "" if len(where) == locations else ", ".join(where), entry
+        kept[row], shown_at[row] = rows[where[0], entry], where[0]
     # Inputs before what is derived from them.
     firsts = {field: term for terms in kept.values() for field, term in terms.items()}
     for fields in _chunks(sorted(firsts, key=lambda field: firsts[field].origin == "derived"), _MOST_FIELDS):
         filled = {entry: terms for entry, terms in kept.items() if not terms.keys().isdisjoint(fields)}
         columns = {field: [terms.get(field) for terms in filled.values()] for field in fields}
-        lines = [line_of(field, terms, [shown(t) if t else "–" for t in terms]) for field, terms in columns.items()]
+        where = [shown_at[row] for row in filled]
+        lines = [line_of(f, terms, [shown(t) if t else "–" for t in terms], where) for f, terms in columns.items()]
         yield Records(collection, list(filled), lines)

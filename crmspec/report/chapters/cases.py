@@ -24,6 +24,7 @@ class _Cell:
     missing: Sequence[str] = ()
     over_from: int | None = None
     over_at: str = ""
+    location: str = ""
 
 
 def context(results: Results, theme: Theme) -> dict[str, object] | None:
@@ -38,6 +39,7 @@ def context(results: Results, theme: Theme) -> dict[str, object] | None:
     titles = resolution.scenario.merged.children("cases")
     return {
         "titles": [ASSESSMENTS[name].title for name in names],
+        "terms": [ASSESSMENTS[name].risk for name in names],
         "rows": [
             (case, [_cell(verdicts.get(name), name_tls[name]) for name in names]) for case, verdicts in everything
         ],
@@ -55,7 +57,7 @@ def context(results: Results, theme: Theme) -> dict[str, object] | None:
 def _cell(verdict: Verdict | None, name_tls: bool) -> _Cell:
     if verdict is None or (worst := deciding_risk(verdict)) is None:
         return _Cell("not assessed", missing=verdict["missing"] if verdict else ())
-    cell = _Cell(verdict["status"], printed_risk(worst, name_tls))
+    cell = _Cell(verdict["status"], printed_risk(worst, name_tls), location=worst.location)
     first = next((risk for risk in projected_risks(verdict) if risk.is_over), None)
     if worst.is_over or not first:
         return cell

@@ -21,6 +21,7 @@ def context(results: Results, theme: Theme) -> dict[str, object] | None:
         {
             **verdict["region"],
             "title": ASSESSMENTS[name].title,
+            "term": ASSESSMENTS[name].risk,
             "decides": "follows" in verdict,
             "by_location": verdict["by_location"],
         }
