@@ -7,6 +7,7 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 from crmspec.report.document import report_html
+from crmspec.report.html_tables import read_back
 from tests.support import SIMPLE, assess, close, write
 
 MARKUP = "</script><img src=x onerror=alert(1)><!--screen-->"
@@ -113,6 +114,19 @@ def test_a_verdict_opens_its_derivation_down_to_file_and_line(visit):
     assert not dialog.is_visible()
     page.locator("#in-case button").click()
     assert value_of(term(dialog, "vertical.technical_risk")) == close(risk(0.02, py=0.2))
+
+
+def test_each_marked_cell_opens_the_value_that_it_shows(visit):
+    pairs = visit().evaluate(
+        """() => [...document.querySelectorAll(".opens")].map((figure) => {
+          figure.click();
+          return [figure.textContent, document.querySelector("dialog summary b").textContent];
+        })"""
+    )
+    numbers = [[read_back(" ".join(text.split()))[0] for text in pair] for pair in pairs]
+    assert sum(isinstance(printed, float) for printed, _ in numbers) > 100
+    for printed, opened in numbers:
+        assert opened == (close(printed, rel=6e-3) if isinstance(printed, float) else printed)
 
 
 def test_tables_sort_by_value_with_the_total_last(visit):

@@ -7,9 +7,13 @@ import subprocess
 import pytest
 from PIL import Image, ImageChops
 
-from crmspec.report import equations, pdf
+import crmspec
+from crmspec.report import equations, pdf, second_process
+from crmspec.report.attachments import attachments_for
+from crmspec.report.document import for_print, report_html
+from crmspec.report.images import svg_uri
 from crmspec.report.second_process import meanwhile
-from tests.support import EXAMPLES, assess
+from tests.support import EXAMPLES, SIMPLE, assess, write
 
 WORDS = "Risk at the worst location, 1.25 × 10⁻⁹ per flight hour"
 STYLES = ("", "font-weight: bold", "font-size: 7pt", "letter-spacing: 2px", "white-space: nowrap", "direction: rtl")
@@ -22,11 +26,16 @@ PAGE = (
         for width in (30, 100)
     )
 )
+# A quadratic and a cubic curve, and a path that is not simple.
+CURVES = svg_uri(
+    '<svg xmlns="http://www.w3.org/2000/svg" width="400" height="200"><path d="M 0 0 Q 400 0 200 150.5 L -0 90 Z'
+    ' M 210 190 C 250 20 390 20 390 190 z"/><path d="m0 160h90v30z"/></svg>'
+)
 
 
 def test_the_pages_are_the_same_without_the_shortcuts(tmp_path, monkeypatch):
     def printed(name):
-        (path := tmp_path / f"{name}.pdf").write_bytes(pdf.html_to_pdf(PAGE, [], None).content)
+        (path := tmp_path / f"{name}.pdf").write_bytes(pdf.html_to_pdf(f'<img src="{CURVES}">{PAGE}', [], None).content)
         subprocess.run(["pdftoppm", "-singlefile", "-r", "96", path, tmp_path / name], check=True)
         words = subprocess.run(["pdftotext", "-bbox", path, "-"], check=True, capture_output=True).stdout
         # The green of a pixel that is mostly covered by a rule or a letter.
@@ -36,7 +45,7 @@ def test_the_pages_are_the_same_without_the_shortcuts(tmp_path, monkeypatch):
     monkeypatch.setattr(pdf, "shortcuts", contextlib.nullcontext)
     plain_words, plain = printed("plain")
     assert quick_words == plain_words
-    assert ImageChops.difference(quick, plain).histogram()[255] < 0.1 * plain.histogram()[0]
+    assert ImageChops.difference(quick, plain).histogram()[255] < 0.03 * plain.histogram()[0]
 
 
 def test_equations_are_the_same_without_the_shortcut(monkeypatch):
@@ -46,6 +55,21 @@ def test_equations_are_the_same_without_the_shortcut(monkeypatch):
     monkeypatch.setattr(equations, "replaced", lambda *_: contextlib.nullcontext())
     assert len(every) > 20
     assert quick == list(map(equations.equation_uri.__wrapped__, every))
+
+
+def test_the_files_are_the_same_with_charts_drawn_at_once_later_or_in_a_second_process(tmp_path, monkeypatch):
+    results = assess(write(tmp_path, SIMPLE))
+
+    def files(folder):
+        crmspec.render(results, folder)
+        return {path.name: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+    together = files(tmp_path / "together")
+    monkeypatch.setattr(second_process, "_can_fork", lambda: False)
+    assert files(tmp_path / "in turn") == together
+    html = report_html(results)
+    assert together["report.html"].decode() == html
+    assert together["report.pdf"] == pdf.html_to_pdf(for_print(html), attachments_for(results), None).content
 
 
 def test_what_the_second_process_does_not_deliver_is_done_in_the_first():
