@@ -11,6 +11,7 @@ from pypdf import PdfReader
 
 from crmspec.errors import InputError
 from crmspec.report import charts, outputs, pdf
+from crmspec.report.figure_files import Figures
 from crmspec.report.theme import Theme
 from crmspec.scenario.scenario import load_scenario
 from tests.support import ROOT, assess, write
@@ -24,10 +25,11 @@ def run(tmp_path, monkeypatch):
     """Runs with a report that is only a chart of each name."""
 
     def run(*names, risk="1e-9", more=""):
-        def report_files(results, written, sign, figures):
+        def report_files(results, written, sign):
+            figures = Figures()
             for name in names:
-                figures.add(name, f"svg {risk}".encode(), lambda: f"png {risk}".encode())
-            return {}
+                figures.add(name, (1, 1), lambda: f"svg {risk}".encode(), lambda: f"png {risk}".encode())
+            return {}, figures.take_files()
 
         monkeypatch.setattr(outputs, "_report_files", report_files)
         results = assess(write(tmp_path, RISK.replace("1e-9", risk) + more))
