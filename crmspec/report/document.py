@@ -2,7 +2,8 @@
 
 import datetime
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, nullcontext
 from importlib import import_module
 
 from markupsafe import Markup
@@ -12,10 +13,12 @@ from crmspec.report import explorer, sandbox
 from crmspec.report.analyst_sections import analyst_sections
 from crmspec.report.chapters import PARTS
 from crmspec.report.derivation_links import opens
+from crmspec.report.equations import TYPESET
 from crmspec.report.figure_files import Figures
 from crmspec.report.front import front_matter
 from crmspec.report.images import data_uri
 from crmspec.report.outline import Outline
+from crmspec.report.second_process import meanwhile
 from crmspec.report.theme import Theme
 from crmspec.results.results import Results
 from crmspec.text import printable
@@ -44,15 +47,30 @@ def completed(draft: str, drawings: Mapping[str, bytes], packed_terms: bytes) ->
     return draft.replace(_PACKED_TERMS, packed_terms.decode())
 
 
+@contextmanager
+def _preparing_templates(results: Results) -> Iterator[None]:
+    """Meanwhile, a second process compiles the templates and sets the equations."""
+
+    def prepare() -> tuple[dict[str, bytes], dict[str, str]]:
+        return sandbox.compile_bundled(), explorer.equations_of(results.data)
+
+    with meanwhile([prepare]) as prepared:
+        yield
+        templates, equations = next(prepared)
+    sandbox.COMPILED.update(templates)
+    TYPESET.update(equations)
+
+
 def draft_html(results: Results, figures: Figures) -> str:
     """Enough to lay the pages out. It lacks the terms for the script, and any chart that `figures` postpones."""
     scenario = results.resolution.scenario
     theme, outline, overrides = Theme.of(scenario, figures), Outline(), sandbox.overrides(scenario)
     front = front_matter(results)
     chapters: list[tuple[str, dict[str, object] | None]] = []
-    for group, names in PARTS.items():
-        chapters += [(name, import_module(f"crmspec.report.chapters.{name}").context(results, theme)) for name in names]
-        chapters += [("own_section", section) for section in analyst_sections(scenario, after=group)]
+    with _preparing_templates(results) if figures.postpones else nullcontext():
+        for group, names in PARTS.items():
+            chapters += [(n, import_module(f"crmspec.report.chapters.{n}").context(results, theme)) for n in names]
+            chapters += [("own_section", section) for section in analyst_sections(scenario, after=group)]
     jinja = sandbox.environment(overrides)
     jinja.globals |= {"outline": outline, "theme": theme, "document": front, "opens": opens, "REGION": REGION}
     jinja.globals["follows_region"] = any("follows" in verdict for verdict in results.data["assessments"].values())

@@ -13,6 +13,8 @@ _SIGNS = {
     "lambda": "λ", "sigma": "σ", "mu": "μ", "beta": "β", "theta": "θ", "alpha": "α", "Delta": "Δ", "chi": "χ",
     "rho": "ρ", "phi": "φ", "tau": "τ",
 }  # fmt: skip
+# The data URI of each equation so far.
+TYPESET: dict[str, str] = {}
 _NEVER_STRETCHED = frozenset("=+−-,×·≤≥<>./")
 
 
@@ -29,8 +31,13 @@ def _spaced(latex: str) -> str:
     return "".join(piece if index % 2 else tidy(piece) for index, piece in enumerate(pieces))
 
 
-@cache
 def equation_uri(latex: str) -> str:
+    if latex not in TYPESET:
+        TYPESET[latex] = typeset(latex)
+    return TYPESET[latex]
+
+
+def typeset(latex: str) -> str:
     import ziamath
     from ziamath.nodes.mrow import Mrow
 

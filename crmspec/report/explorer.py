@@ -14,7 +14,7 @@ from crmspec.local_risk import REGION
 from crmspec.report.equations import equation_uri
 from crmspec.report.term_tables import qualified_title
 from crmspec.resolve.meanings import meaning
-from crmspec.results.contract import CaseRecord, ResultsRecord, Verdict, every_case
+from crmspec.results.contract import CaseRecord, ResultsRecord, TermRecord, Verdict, every_case
 
 
 def script() -> tuple[Markup, str]:
@@ -23,18 +23,27 @@ def script() -> tuple[Markup, str]:
     return Markup(text), "sha256-" + base64.b64encode(hashlib.sha256(text.encode()).digest()).decode()
 
 
+def _every_term(results: ResultsRecord) -> Iterator[tuple[str, TermRecord]]:
+    for case in every_case(results).values():
+        for location in case["locations"].values():
+            yield from location["terms"].items()
+
+
+def equations_of(results: ResultsRecord) -> dict[str, str]:
+    """The data URI of each equation."""
+    return {latex: equation_uri(latex) for _, term in _every_term(results) if (latex := term.get("equation"))}
+
+
 def packed_terms(results: ResultsRecord) -> bytes:
     """Compressed JSON in base64, so that no text of a user can end its element.
 
     It has lists of pairs, because a JavaScript object would reorder names that are numbers.
     """
     cases = every_case(results)
-    terms = [each for case in cases.values() for at in case["locations"].values() for each in at["terms"].items()]
-    equations = dict.fromkeys(filter(None, (term.get("equation") for _, term in terms)))
     data = {
         "region": REGION,
-        "titles": [(name, qualified_title(name, meaning(name).title)) for name in dict(terms)],
-        "equations": [(latex, equation_uri(latex)) for latex in equations],
+        "titles": [(name, qualified_title(name, meaning(name).title)) for name in dict(_every_term(results))],
+        "equations": list(equations_of(results).items()),
         "cases": [(name or "", list(_locations(case, results if name else None))) for name, case in cases.items()],
     }
     return base64.b64encode(zlib.compress(json.dumps(data, separators=(",", ":")).encode()))

@@ -23,7 +23,7 @@ class Figures:
     """The charts of a report. Where it `postpones` them, the report has a blank for each until `drawings` is called."""
 
     def __init__(self, *, postpones: bool = False) -> None:
-        self._postpones = postpones
+        self.postpones = postpones
         self._charts: dict[str, tuple[Callable[[], bytes], Callable[[], bytes]]] = {}
         self._blanks: dict[str, str] = {}
 
@@ -37,7 +37,7 @@ class Figures:
         stem = "-".join(words)[:_LONGEST_NAME].rstrip("-")
         name = next(name for n in count(1) if (name := stem + f"-{n}" * (n > 1)) not in self._charts)
         self._charts[name] = svg, png
-        if not self._postpones:
+        if not self.postpones:
             return svg_uri(svg().decode())
         width, height = (f"{72 * side:f}pt" for side in inches)
         blank = f'<svg xmlns="http://www.w3.org/2000/svg" id="{len(self._charts)}" width="{width}" height="{height}"/>'

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from jinja2 import ChoiceLoader, DictLoader, FileSystemLoader, PrefixLoader, StrictUndefined, TemplateSyntaxError
+from jinja2.bccache import Bucket, BytecodeCache
 from jinja2.exceptions import SecurityError
 from jinja2.sandbox import SandboxedEnvironment
 from markupsafe import Markup
@@ -19,6 +20,8 @@ from crmspec.scenario.scenario import Scenario
 from crmspec.text import printable
 
 MAX_TEMPLATE_BYTES = 2**20
+# The code of each template so far. It is kept in memory only.
+COMPILED: dict[str, bytes] = {}
 
 _PLAIN_MODULES = ("builtins", "collections", "datetime", "jinja2", "markupsafe", "crmspec.report")
 
@@ -37,6 +40,25 @@ class _Sandbox(SandboxedEnvironment):
             if isinstance(items, str | list | tuple) and len(items) * times > MAX_TEMPLATE_BYTES:
                 raise SecurityError("the repeated text is too long")
         return left * right
+
+
+class _Compiled(BytecodeCache):
+    """Jinja checks each entry against the template's source, so an override never runs as its original."""
+
+    def load_bytecode(self, bucket: Bucket) -> None:
+        if bucket.key in COMPILED:
+            bucket.bytecode_from_string(COMPILED[bucket.key])
+
+    def dump_bytecode(self, bucket: Bucket) -> None:
+        COMPILED[bucket.key] = bucket.bytecode_to_string()
+
+
+def compile_bundled() -> dict[str, bytes]:
+    jinja = environment({})
+    for name in jinja.list_templates(extensions=("html", "css")):
+        if not name.startswith("crmspec/"):
+            jinja.get_template(name)
+    return COMPILED
 
 
 class _Overrides(DictLoader):
@@ -67,6 +89,7 @@ def environment(templates: dict[str, InputFile]) -> SandboxedEnvironment:
         autoescape=True,
         # Folding constants takes longer than it saves in one report.
         optimized=False,
+        bytecode_cache=_Compiled(),
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,

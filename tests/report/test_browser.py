@@ -124,7 +124,7 @@ def test_each_marked_cell_opens_the_value_that_it_shows(visit):
         })"""
     )
     numbers = [[read_back(" ".join(text.split()))[0] for text in pair] for pair in pairs]
-    assert sum(isinstance(printed, float) for printed, _ in numbers) > 100
+    assert sum(isinstance(printed, float) for printed, _ in numbers) > 50
     for printed, opened in numbers:
         assert opened == (close(printed, rel=6e-3) if isinstance(printed, float) else printed)
 

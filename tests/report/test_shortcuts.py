@@ -51,10 +51,10 @@ def test_the_pages_are_the_same_without_the_shortcuts(tmp_path, monkeypatch):
 def test_equations_are_the_same_without_the_shortcut(monkeypatch):
     terms = assess(EXAMPLES / "eur-sam-2016" / "scenario.yaml", "uncertainty=null")["locations"]["SAL2"]["terms"]
     every = sorted({term["equation"] for term in terms.values() if term.get("equation")})
-    quick = list(map(equations.equation_uri.__wrapped__, every))
+    quick = list(map(equations.typeset, every))
     monkeypatch.setattr(equations, "replaced", lambda *_: contextlib.nullcontext())
     assert len(every) > 20
-    assert quick == list(map(equations.equation_uri.__wrapped__, every))
+    assert quick == list(map(equations.typeset, every))
 
 
 def test_the_files_are_the_same_with_charts_drawn_at_once_later_or_in_a_second_process(tmp_path, monkeypatch):
