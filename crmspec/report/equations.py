@@ -15,6 +15,7 @@ _SIGNS = {
 }  # fmt: skip
 # The data URI of each equation so far.
 TYPESET: dict[str, str] = {}
+_LETTERS = re.compile(r'(?:<path d="[^"]*" fill="black" />){2,}')
 _NEVER_STRETCHED = frozenset("=+−-,×·≤≥<>./")
 
 
@@ -56,7 +57,7 @@ def typeset(latex: str) -> str:
     with replaced(Mrow, "_get_height_nostretch", height):
         svg = ziamath.Latex(_spaced(latex), size=14).svg()
     # Letters that follow each other become one path, because the PDF takes time for each element.
-    return svg_uri(svg.replace('" fill="black" /><path d="', " "))
+    return svg_uri(_LETTERS.sub(lambda run: run[0].replace('" fill="black" /><path d="', " "), svg))
 
 
 @cache

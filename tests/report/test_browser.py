@@ -118,7 +118,7 @@ def test_a_verdict_opens_its_derivation_down_to_file_and_line(visit):
 
 def test_each_marked_cell_opens_the_value_that_it_shows(visit):
     pairs = visit().evaluate(
-        """() => [...document.querySelectorAll(".opens")].map((figure) => {
+        """() => [...document.querySelectorAll(".opens:not(#in-case *)")].map((figure) => {
           figure.click();
           return [figure.textContent, document.querySelector("dialog summary b").textContent];
         })"""

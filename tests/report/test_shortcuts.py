@@ -1,10 +1,13 @@
 """What makes a report quicker must not change it."""
 
+import base64
 import contextlib
 import os
 import subprocess
+from xml.etree import ElementTree
 
 import pytest
+import ziamath
 from PIL import Image, ImageChops
 
 import crmspec
@@ -55,6 +58,19 @@ def test_equations_are_the_same_without_the_shortcut(monkeypatch):
     monkeypatch.setattr(equations, "replaced", lambda *_: contextlib.nullcontext())
     assert len(every) > 20
     assert quick == list(map(equations.typeset, every))
+
+
+def test_joining_letters_loses_no_letter_and_no_fraction_bar():
+    def drawn(svg):
+        elements = list(ElementTree.fromstring(svg))
+        outlines = " ".join(each.get("d", "") for each in elements).split()
+        return outlines, [each.attrib for each in elements if "d" not in each.attrib]
+
+    latex = r"K=1+\frac{a}{b}\frac{c}{d}+\sqrt{e}f"
+    joined = base64.b64decode(equations.typeset(latex).partition(",")[2]).decode()
+    plain = ziamath.Latex(latex, size=14).svg()
+    assert drawn(joined) == drawn(plain)
+    assert joined.count("<path") < plain.count("<path")
 
 
 def test_the_files_are_the_same_with_charts_drawn_at_once_later_or_in_a_second_process(tmp_path, monkeypatch):
