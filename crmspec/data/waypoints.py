@@ -11,6 +11,7 @@ import polars as pl
 from crmspec.data.names import identifier
 from crmspec.data.tables import Column, Table, TableOptions, raise_problems, read_batches
 from crmspec.data.tables.numbers import coordinate
+from crmspec.data.tables.unread import note_sides
 from crmspec.errors import InputError, Problem, suggestion
 from crmspec.inputs import InputFile
 
@@ -58,6 +59,11 @@ _TWO_IN_A_CELL = [
         r"([^,]+),([^,]+)",
     )
 ]
+# Only where the cell itself shows that order: by its letters, or as a point of a GIS.
+_LONGITUDE_FIRST = [
+    re.compile(pattern, re.DOTALL)
+    for pattern in (r"(\d.*?[EWOL])[\s,;/-]*(\d.*[NS])", r"([EW].*?)[\s,;/-]*([NS].*)", r"POINT\s*\(\s*(\S+)\s+(\S+)")
+]
 
 
 def written_position(name: str) -> Coordinates | None:
@@ -79,10 +85,11 @@ def written_position(name: str) -> Coordinates | None:
 
 def _cell_position(text: str) -> Coordinates | None:
     text = text.upper().strip("()[] ")
-    for pattern in _TWO_IN_A_CELL:
+    for pattern in (*_TWO_IN_A_CELL, *_LONGITUDE_FIRST):
         if found := pattern.fullmatch(text):
+            north, east = found.groups()[:: -1 if pattern in _LONGITUDE_FIRST else 1]
             try:
-                return coordinate(found[1].strip(), 90), coordinate(found[2].strip(), 180)
+                return coordinate(north.strip(), 90), coordinate(east.strip(), 180)
             except ValueError:
                 continue
     return None
@@ -95,6 +102,7 @@ def has_positions(table: Table) -> bool:
 def positions(table: Table) -> tuple[list[Coordinates | None], list[Problem]]:
     """Each row's position, or None, and a problem for each cell that cannot be read."""
     if table.has("latitude") and table.has("longitude"):
+        note_sides(table)
         north, east = table.latitudes("latitude"), table.longitudes("longitude")
         problems = north.problems() + east.problems()
     else:

@@ -5,7 +5,7 @@ import re
 import polars as pl
 
 from crmspec.data.names import fold
-from crmspec.data.tables.grid import HAND_MADE_ROWS, Shapes, is_value, lists_events, shape
+from crmspec.data.tables.grid import HAND_MADE_ROWS, NAMES, Shapes, is_value, lists_events, shape
 from crmspec.data.tables.source import RowSource
 
 _NIL = (
@@ -14,6 +14,7 @@ _NIL = (
     "sem ocorrencias, nada consta, 无, なし"
 )
 _NIL_WORDS = frozenset(map(fold, _NIL.split(",")))
+_DASHES = ("-", "--", "–", "—")
 _DITTO = ('"', "''", "”", "“", "„", "″", "〃", '-"-', '- " -', "-do-", "do.", "ditto", "idem", "ídem", "id.", "同上")
 _DITTOS = [form for mark in (*_DITTO, "same as above", "as above") for form in {mark, mark.upper(), mark.capitalize()}]
 _OPENING = re.compile(
@@ -24,6 +25,7 @@ _OPENING = re.compile(
 _TELLING = re.compile(
     r"(?i)\bFL ?\d{3}\b|\d ?(s|secs?|mins?)\b|\b(minut[eo]s?|seconde?s?|segundos?)\b|^\W*(min|s|m)\W*$"
 )
+_WHOLE_DATE = re.compile(r"\d{1,2}\D{3,20}\d{2,4}|[^\W\d]{3,9}\.? \d{1,2}\w{0,2},? \d{4}")
 _WAYPOINT = re.compile(r"^[\WΔ]*[A-Z]{2,5}\s*(\(.*\))?$|\([A-Z]{2,3}\)$")
 _SAMPLE = 500
 
@@ -37,7 +39,8 @@ def without_notes(frame: pl.DataFrame, suspects: pl.DataFrame, source: RowSource
     found = {heading.index: name for name, heading in source.header.found.items()}
     cells = [pl.col(str(index)) for index in found]
     filled = pl.sum_horizontal(cell.is_not_null() for cell in cells)
-    sparse = suspects.filter(filled <= (3 if len(found) > 3 else 1))
+    dashes = pl.all_horizontal(cell.is_in(_DASHES).fill_null(True) for cell in cells)
+    sparse = suspects.filter((filled <= (3 if len(found) > 3 else 1)) | dashes)
     if sparse.is_empty():
         return frame
     full = frame.head(_SAMPLE).filter(filled > min(1, len(found) - 1))
@@ -49,6 +52,7 @@ def without_notes(frame: pl.DataFrame, suspects: pl.DataFrame, source: RowSource
             continue
         if reason := _reason(written, read, found, shapes, events):
             left.append(row)
+            source.asides[row] = " ".join(written.values())
             source.account.leave_rows(reason, [row])
             if events and any(map(_TELLING.search, written.values())):
                 source.note(
@@ -66,14 +70,21 @@ def _reason(
 ) -> str | None:
     if not read:
         return "nothing in a column that is read"
+    if len(found) > 1 and all(text in _DASHES for text in written.values()):
+        return "only dashes"
+    if len(read) > 3:
+        return None
     (index, first), *others = read.items()
     if any(map(is_nil, written.values())) and "return" not in found.values():
         beside = {found[index] for index, text in read.items() if not is_nil(text)}
         if not beside or (events and beside <= {"reference", "date", "location"} and len(beside) < 3):
             return "a NIL return"
-    if _OPENING.match(first) and not any(is_value(text) and found[index] != "date" for index, text in others):
+    is_zone = found[index].endswith("time") and fold(first) in ("local", "lt")
+    if (is_zone or _OPENING.match(first)) and not any(
+        is_value(text) and found[index] != "date" for index, text in others
+    ):
         return "a note"
-    if others:
+    if others or (events and found[index] == "date" and _WHOLE_DATE.fullmatch(first)):
         return None
     # In a table of airways, a waypoint such as "▲ ALPHA (FIR boundary)" may stand alone below its route.
     if found[index] == "waypoint" and "route" in found.values() and _WAYPOINT.search(first) and len(found) < 5:
@@ -89,12 +100,14 @@ def _reason(
     return "a note" if unlike and len(written) == 1 and (is_words or first.endswith(":")) else None
 
 
-def with_dittos_filled(frame: pl.DataFrame) -> pl.DataFrame:
+def with_dittos_filled(frame: pl.DataFrame, source: RowSource) -> pl.DataFrame:
     """A ditto mark stands for the cell above it."""
     sample = frame if frame.height <= HAND_MADE_ROWS else frame.head(_SAMPLE)
     marked = sample.select(pl.exclude("row").is_in(_DITTOS).any())
     if not (keys := [column.name for column in marked if column[0]]):
         return frame
     position = pl.int_range(pl.len())
-    origins = {key: pl.when(~pl.col(key).is_in(_DITTOS).fill_null(False)).then(position) for key in keys}
+    names = {str(heading.index) for name, heading in source.header.found.items() if NAMES.fullmatch(name)}
+    marks = {key: [mark for mark in _DITTOS if key not in names or mark != "DITTO"] for key in keys}
+    origins = {key: pl.when(~pl.col(key).is_in(marks[key]).fill_null(False)).then(position) for key in keys}
     return frame.with_columns(pl.col(key).gather(origin.forward_fill().fill_null(0)) for key, origin in origins.items())
