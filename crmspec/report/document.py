@@ -8,11 +8,9 @@ from importlib import import_module
 
 from markupsafe import Markup
 
-from crmspec.local_risk import REGION
 from crmspec.report import explorer, sandbox
 from crmspec.report.analyst_sections import analyst_sections
 from crmspec.report.chapters import PARTS
-from crmspec.report.derivation_links import opens
 from crmspec.report.equations import TYPESET
 from crmspec.report.figure_files import Figures
 from crmspec.report.front import front_matter
@@ -72,7 +70,7 @@ def draft_html(results: Results, figures: Figures) -> str:
             chapters += [(n, import_module(f"crmspec.report.chapters.{n}").context(results, theme)) for n in names]
             chapters += [("own_section", section) for section in analyst_sections(scenario, after=group)]
     jinja = sandbox.environment(overrides)
-    jinja.globals |= {"outline": outline, "theme": theme, "document": front, "opens": opens, "REGION": REGION}
+    jinja.globals |= {"outline": outline, "theme": theme, "document": front}
     jinja.globals["follows_region"] = any("follows" in verdict for verdict in results.data["assessments"].values())
     with sandbox.template_faults(overrides):
         # The chapters come first, since the contents page needs their headings.

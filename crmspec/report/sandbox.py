@@ -15,6 +15,8 @@ from crmspec import formatting
 from crmspec.bundle import TEMPLATES
 from crmspec.errors import InputError, Position, Problem, suggestion
 from crmspec.inputs import InputFile
+from crmspec.local_risk import REGION
+from crmspec.report.derivation_links import opens
 from crmspec.report.equations import equation_uri, symbol
 from crmspec.scenario.scenario import Scenario
 from crmspec.text import printable
@@ -104,7 +106,7 @@ def environment(templates: dict[str, InputFile]) -> SandboxedEnvironment:
         "typeset": equation_uri,
         "breakable": lambda name: Markup(".\u200b").join(printable(name).split(".")),
     }
-    jinja.globals |= {"against": formatting.against, "margin": formatting.margin}
+    jinja.globals |= {"against": formatting.against, "margin": formatting.margin, "opens": opens, "REGION": REGION}
     return jinja
 
 
