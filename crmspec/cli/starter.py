@@ -51,7 +51,7 @@ def _write_new(folder: Path, files: dict[str, bytes]) -> None:
     from crmspec.scenario.json_schema import json_schema
 
     if taken := [str(folder / name) for name in files if (folder / name).exists()]:
-        raise InputError(f"Nothing was written, so as not to overwrite {listing(taken)}. Choose another folder.")
+        raise InputError(f"Nothing was written, because that would overwrite {listing(taken)}. Choose another folder.")
     try:
         for name, content in files.items():
             (folder / name).parent.mkdir(parents=True, exist_ok=True)

@@ -65,6 +65,7 @@ def symbol(latex: str) -> Markup:
     """Greek letters, dots, subscripts and superscripts, which is all that a symbol has."""
     text = str(escape(latex))
     text = re.sub(r"\\dot\{(\w)\}", lambda found: {"y": "ẏ", "z": "ż"}.get(found[1], found[1] + "\u0307"), text)
+    text = re.sub(r"\\bar\{(\w)\}", "\\1\u0304", text)
     text = re.sub(r"\\(?:mathrm|text)\{([^}]*)\}", r"\1", text)
     text = re.sub(r"\\([A-Za-z]+) ?", lambda found: _SIGNS.get(found[1], found[0]), text)
     for mark, tag in (("_", "sub"), (r"\^", "sup")):

@@ -112,7 +112,7 @@ def test_the_conditional_model_needs_no_duration(scenario):
         (",,350,370,,,,,A", "state `default_duration`"),
         (",,350,370,,,,,E", "state `crossing_time`"),
         (",5,350,370,700", "the levels are 2000 ft apart"),
-        (",5,,,20", "20 ft cannot be meant"),
+        (",5,,,20", "20 ft is not plausible"),
         (",5,350,370,,S", "is not same or opposite"),
         (",5,350,370,,,1.5", "is not a count"),
         (",5,,,2000,,,normal", '"normal" is not clear'),
@@ -174,7 +174,7 @@ def test_each_report_goes_to_its_locations(scenario):
     results = assess(scenario(table, "areas: {Sea: [S1, S2], Beyond: []}", rest=rest))
     times = [values(results, location)["operational.wrong_level_time"] for location in ("North", "S1", "S2")]
     assert times == close([0.15, 0.25, 0.25])
-    assert 'lhd.csv:4  "Beyond" is no location' in refusal(scenario(table, "areas: {Sea: S1}", rest=rest))
+    assert 'lhd.csv:4  "Beyond" is not a location' in refusal(scenario(table, "areas: {Sea: S1}", rest=rest))
     assert '"S3" is an unknown location' in refusal(scenario(table, "areas: {Sea: S3}", rest=rest))
     deaf = rest.replace("North: {}", "North: {operational: null}")
     assert "does not read this table" in refusal(scenario(table, "areas: {Sea: S1, Beyond: []}", rest=deaf))

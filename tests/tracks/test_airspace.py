@@ -121,7 +121,7 @@ def with_spike(width):
 )
 def test_a_sliver_from_rounding_is_accepted_and_said(tmp_path, rings):
     assert holds(region(tmp_path, polygon(*rings)), -1, 1, 3.5, 5, latitude=2) == [False, True, True, False]
-    assert "sliver" in remarks(tmp_path, polygon(*rings))
+    assert "rounding error" in remarks(tmp_path, polygon(*rings))
 
 
 def test_a_true_fault_is_named_with_its_feature_and_place(tmp_path):
