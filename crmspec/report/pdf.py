@@ -10,11 +10,13 @@ import os
 import re
 import warnings
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 from typing import Any
+from xml.etree import ElementTree
 
+from crmspec.report.pdf_shortcuts import shortcuts
 from crmspec.report.svg_text import whole_lines
 
 # An element with such an id becomes an empty signature field of the same name.
@@ -81,8 +83,16 @@ def font_file(face: str) -> Path:
     return Path(package.origin).parent / "mpl-data" / "fonts" / "ttf" / f"{face}.ttf"
 
 
-def html_to_pdf(html: str, attachments: Sequence[Attachment], date: datetime.date | None) -> Pdf:
-    """The pages, the attachments, and an empty signature field over each element with the id `signature-N`."""
+def html_to_pdf(
+    html: str,
+    attachments: Sequence[Attachment],
+    date: datetime.date | None,
+    drawings: Callable[[], Mapping[str, bytes]] = dict,
+) -> Pdf:
+    """The pages, the attachments, and an empty signature field over each element with the id `signature-N`.
+
+    `drawings` is asked once the pages are laid out. It gives the SVG for the URI of each blank of the same size.
+    """
     weasyprint = _import_weasyprint()
 
     def finish(document: Any, pdf: Any) -> None:
@@ -91,8 +101,12 @@ def html_to_pdf(html: str, attachments: Sequence[Attachment], date: datetime.dat
         _forbid_interpolation(pdf)
         _add_page_checksums(pdf)
 
-    with _weasyprint_log() as log, _fixed_font_dates(), whole_lines():
-        document = _lay_out(weasyprint, html)
+    with _weasyprint_log() as log, _fixed_font_dates(), shortcuts(), whole_lines():
+        images: dict[str, Any] = {}
+        document = _lay_out(weasyprint, html, images)
+        for uri, svg in drawings().items():
+            if blank := images.get(uri):
+                blank.__init__(ElementTree.fromstring(svg), uri, blank._url_fetcher, blank._context)
         document.metadata.attachments = []
         document.metadata.created = document.metadata.modified = f"{date.isoformat()}T00:00:00Z" if date else None
         content = document.write_pdf(pdf_variant="pdf/a-3b", finisher=finish)
@@ -109,7 +123,7 @@ def _import_weasyprint() -> Any:
     return weasyprint
 
 
-def _lay_out(weasyprint: Any, html: str) -> Any:
+def _lay_out(weasyprint: Any, html: str, images: dict[str, Any]) -> Any:
     """Set the pages in our faces. The system's fonts serve only for the characters that DejaVu lacks."""
     from weasyprint.text.ffi import fontconfig
     from weasyprint.text.fonts import FontConfiguration
@@ -123,7 +137,7 @@ def _lay_out(weasyprint: Any, html: str) -> Any:
     )
     local, inline = (weasyprint.URLFetcher(allowed_protocols={scheme}) for scheme in ("file", "data"))
     sheet = weasyprint.CSS(string=faces + _DEFAULT_FAMILIES, font_config=fonts, url_fetcher=local)
-    return weasyprint.HTML(string=html, url_fetcher=inline).render(font_config=fonts, stylesheets=[sheet])
+    return weasyprint.HTML(string=html, url_fetcher=inline).render(font_config=fonts, stylesheets=[sheet], cache=images)
 
 
 @contextlib.contextmanager

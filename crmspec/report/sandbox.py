@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from jinja2 import ChoiceLoader, DictLoader, FileSystemLoader, PrefixLoader, StrictUndefined, TemplateSyntaxError
+from jinja2.bccache import Bucket, BytecodeCache
 from jinja2.exceptions import SecurityError
 from jinja2.sandbox import SandboxedEnvironment
 from markupsafe import Markup
@@ -14,11 +15,15 @@ from crmspec import formatting
 from crmspec.bundle import TEMPLATES
 from crmspec.errors import InputError, Position, Problem, suggestion
 from crmspec.inputs import InputFile
+from crmspec.local_risk import REGION
+from crmspec.report.derivation_links import opens
 from crmspec.report.equations import equation_uri, symbol
 from crmspec.scenario.scenario import Scenario
 from crmspec.text import printable
 
 MAX_TEMPLATE_BYTES = 2**20
+# The code of each template so far. It is kept in memory only.
+COMPILED: dict[str, bytes] = {}
 
 _PLAIN_MODULES = ("builtins", "collections", "datetime", "jinja2", "markupsafe", "crmspec.report")
 
@@ -37,6 +42,25 @@ class _Sandbox(SandboxedEnvironment):
             if isinstance(items, str | list | tuple) and len(items) * times > MAX_TEMPLATE_BYTES:
                 raise SecurityError("the repeated text is too long")
         return left * right
+
+
+class _Compiled(BytecodeCache):
+    """Jinja checks each entry against the template's source, so an override never runs as its original."""
+
+    def load_bytecode(self, bucket: Bucket) -> None:
+        if bucket.key in COMPILED:
+            bucket.bytecode_from_string(COMPILED[bucket.key])
+
+    def dump_bytecode(self, bucket: Bucket) -> None:
+        COMPILED[bucket.key] = bucket.bytecode_to_string()
+
+
+def compile_bundled() -> dict[str, bytes]:
+    jinja = environment({})
+    for name in jinja.list_templates(extensions=("html", "css")):
+        if not name.startswith("crmspec/"):
+            jinja.get_template(name)
+    return COMPILED
 
 
 class _Overrides(DictLoader):
@@ -65,6 +89,9 @@ def environment(templates: dict[str, InputFile]) -> SandboxedEnvironment:
     jinja = _Sandbox(
         loader=ChoiceLoader([_Overrides(templates), bundled, PrefixLoader({"crmspec": bundled})]),
         autoescape=True,
+        # Folding constants takes longer than it saves in one report.
+        optimized=False,
+        bytecode_cache=_Compiled(),
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
@@ -79,7 +106,7 @@ def environment(templates: dict[str, InputFile]) -> SandboxedEnvironment:
         "typeset": equation_uri,
         "breakable": lambda name: Markup(".\u200b").join(printable(name).split(".")),
     }
-    jinja.globals |= {"against": formatting.against, "margin": formatting.margin}
+    jinja.globals |= {"against": formatting.against, "margin": formatting.margin, "opens": opens, "REGION": REGION}
     return jinja
 
 

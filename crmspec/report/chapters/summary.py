@@ -37,6 +37,10 @@ def context(results: Results, theme: Theme) -> dict[str, object]:
         "chart": against_targets(theme, data["assessments"]) if has_room else None,
         "cautions": cautions,
         "setting": (ROOMY if height <= ROOM else TIGHT).css_class,
+        "deciding": [
+            (ASSESSMENTS[name].risk, ASSESSMENTS[name].tls, verdict["location"])
+            for name, verdict in data["assessments"].items()
+        ],
     }
 
 
