@@ -17,6 +17,7 @@ from crmspec.data.waypoints import (
     has_positions,
     identifiers,
     positions,
+    with_whole_positions,
 )
 from crmspec.errors import InputError, Position, Problem
 from crmspec.inputs import InputFile
@@ -104,6 +105,7 @@ def _tables(files: Sequence[InputFile], options: TableOptions) -> list[tuple[Tab
             raise InputError(table.problem(message, table.source.header_row or None))
         if len(table) + sum(len(routes) for _, routes in tables) > MOST_ROWS:
             raise InputError(table.problem(f"has over {MOST_ROWS:,} rows of airways. Keep those of your region."))
+        table = with_whole_positions(table, "waypoint")
         routes = table.text("route").fill_null(strategy="forward")
         if tables and tables[-1][0].source is table.source and tables[-1][1].count():
             routes = routes.fill_null(tables[-1][1][-1])

@@ -10,8 +10,8 @@ import polars as pl
 
 from crmspec.data.names import identifier
 from crmspec.data.tables import Column, Table, TableOptions, raise_problems, read_batches
-from crmspec.data.tables.numbers import coordinate
-from crmspec.data.tables.unread import note_sides
+from crmspec.data.tables.numbers import FOOTNOTE, coordinate
+from crmspec.data.tables.unread import note_bare_degrees, note_sides
 from crmspec.errors import InputError, Problem, suggestion
 from crmspec.inputs import InputFile
 
@@ -67,8 +67,8 @@ _LONGITUDE_FIRST = [
 
 
 def written_position(name: str) -> Coordinates | None:
-    """The position of 10N020W or 1030N02015W, as in a flight plan, or of ARINC 424's 1020N, 10N20 and H1020."""
-    if found := _FLIGHT_PLAN.fullmatch(name):
+    """The position of 10N020W, 1030N02015W or N10W020, or of ARINC 424's 1020N, 10N20 and H1020."""
+    if found := _FLIGHT_PLAN.fullmatch(re.sub(r"^([NS])(\d+)([EW])(\d+)$", r"\2\1\4\3", name)):
         try:
             return coordinate(found[1], 90), coordinate(found[2] + found[3], 180)
         except ValueError:
@@ -84,7 +84,7 @@ def written_position(name: str) -> Coordinates | None:
 
 
 def _cell_position(text: str) -> Coordinates | None:
-    text = text.upper().strip("()[] ")
+    text = FOOTNOTE.sub("", text.upper()).strip("()[] ")
     for pattern in (*_TWO_IN_A_CELL, *_LONGITUDE_FIRST):
         if found := pattern.fullmatch(text):
             north, east = found.groups()[:: -1 if pattern in _LONGITUDE_FIRST else 1]
@@ -99,16 +99,30 @@ def has_positions(table: Table) -> bool:
     return table.has("coordinates") or (table.has("latitude") and table.has("longitude"))
 
 
+def with_whole_positions(table: Table, name: str) -> Table:
+    """An AIP pasted into a sheet has each longitude under its latitude, with no other waypoint in the column `name`."""
+    if not (heading := table.heading("coordinates")):
+        return table
+    cells, names = table.text("coordinates"), table.known(name)
+    north, east = (cells.str.contains(f"(?i)^[^A-Z]*[{sides}][^A-Z]*$") for sides in ("NS", "EWOL"))
+    below = (north.shift() & east & (names.is_null() | (names == names.shift()))).fill_null(False)
+    whole = (cells + " " + cells.shift(-1)).zip_with(below.shift(-1, fill_value=False), cells)
+    return Table(table.source, table.frame.with_columns(whole.alias(str(heading.index))).filter(~below))
+
+
 def positions(table: Table) -> tuple[list[Coordinates | None], list[Problem]]:
     """Each row's position, or None, and a problem for each cell that cannot be read."""
     if table.has("latitude") and table.has("longitude"):
         note_sides(table)
         north, east = table.latitudes("latitude"), table.longitudes("longitude")
+        note_bare_degrees(table, "latitude", north)
+        note_bare_degrees(table, "longitude", east)
         problems = north.problems() + east.problems()
     else:
         expected = "a latitude and a longitude. Write them as in 225500N 0301500W or 22.9167, -30.25"
         north = table.parse("coordinates", lambda text: (_cell_position(text) or [None])[0], expected)
         east = table.parse("coordinates", lambda text: (_cell_position(text) or [None])[-1], expected)
+        note_bare_degrees(table, "coordinates", north)
         problems = north.problems()
     return [None if None in point else point for point in zip(north.values, east.values, strict=True)], problems
 
@@ -195,6 +209,7 @@ def read_waypoints(files: Sequence[InputFile], options: TableOptions) -> Waypoin
             raise InputError(table.problem(message, table.source.header_row or None))
         if (rows := rows + len(table)) > MOST_ROWS:
             raise InputError(table.problem(f"has over {MOST_ROWS:,} waypoints. Keep those of your region."))
+        table = with_whole_positions(table, "name")
         tables.append((table, identifiers(table.known("name"))))
     if not rows:
         raise files[0].error("has no waypoints. Add a row for each, with its name, latitude and longitude.")

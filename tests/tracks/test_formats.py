@@ -65,9 +65,9 @@ def traces_in_a_zip(folder):
             archive.writestr(f"traces/trace_full_{number}.json", packed(trace(track)))
 
 
-def flightradar_files(folder):
+def flightradar_files(folder, callsign="callsign"):
     for number, track in enumerate(FLIGHTS):
-        late = pl.when(pl.int_range(pl.len()) > 3).then("callsign")
+        late = pl.when(pl.int_range(pl.len()) > 3).then(callsign)
         flightradar(track.with_columns(callsign=late)).write_csv(folder / f"data{number}.csv")
 
 
@@ -92,6 +92,10 @@ POSITIONS = {
     "traces": lambda folder: [(folder / f"data{n}.json").write_bytes(packed(trace(t))) for n, t in enumerate(FLIGHTS)],
     "traces in a zip": traces_in_a_zip,
     "flightradar": flightradar_files,
+    "flightradar, blocked": lambda folder: flightradar_files(folder, pl.lit("BLOCKED")),
+    "flightradar, no callsign": lambda folder: flightradar_files(folder, pl.lit(None, pl.String)),
+    "milliseconds": lambda folder: seconds(folder, SECONDS % DAY * 1000),
+    "milliseconds that run on": lambda folder: seconds(folder, SECONDS * 1000),
     "flightradar, joined": lambda folder: flightradar(TRACKS).write_csv(folder / "data.csv"),
     "records": lambda folder: TRACKS.write_json(folder / "data.txt"),
     "a record a line": lambda folder: TRACKS.write_ndjson(folder / "data.jsonl"),
@@ -117,6 +121,24 @@ def test_positions_give_the_result_of_their_twin(tmp_path, twin, name):
     assert exposure(found)[2] == close(twin[2], 1e-6)
     assert found.rows[Reason.USED] == TRACKS.height
     assert found.totals.span["start"].item() == pytest.approx(TRACKS["timestamp"].min() * 1000, abs=2, rel=0)
+
+
+@pytest.mark.parametrize("callsign", ["BLOCKED", None])
+def test_a_flight_in_two_files_is_one_aircraft(tmp_path, twin, callsign):
+    flightradar_files(tmp_path, pl.lit(callsign, pl.String))
+    for number, track in enumerate(FLIGHTS[:6]):
+        copy = track.slice(number * 3).with_columns(callsign=pl.lit(callsign, pl.String))
+        flightradar(copy).write_csv(tmp_path / f"data_copy{number}.csv")
+    found = surveyed(tmp_path)
+    assert (exposure(found)[:2], found.rows[Reason.USED]) == (twin[:2], TRACKS.height)
+
+
+def test_so6_may_have_semicolons_and_decimal_commas(tmp_path):
+    text = so6_text(so6_lines(SKY))
+    write(tmp_path, text, "data.so6")
+    expected = exposure(surveyed(tmp_path))
+    write(tmp_path, text.replace(" ", ";").replace(".", ","), "data.so6")
+    assert exposure(surveyed(tmp_path)) == expected
 
 
 def test_midnight_is_passed_between_batches(tmp_path, twin, monkeypatch):

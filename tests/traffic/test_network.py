@@ -1,9 +1,12 @@
 """The network from invented tables of waypoints and airways, and the paths that flights take through it."""
 
 import pytest
+import xlsxwriter
 
 from crmspec.data import airways, waypoints
+from crmspec.data.tables import TableOptions
 from crmspec.data.waypoints import written_position
+from crmspec.inputs import InputFile
 from tests.support import assess, close, refusal, values, write
 from tests.traffic.samples import SETTINGS, factors
 from tests.traffic.sky import LONG, PLACES, flight, network, paths, read
@@ -32,6 +35,12 @@ def scenario(folder, points=POINTS, table=AIRWAY, rows=ROWS):
         (POINTS, "Airway,From fix,To fix\nA1,ALPHA,BRAVO\nA1,BRAVO,CARGO"),
         (None, "route,waypoint,latitude,longitude\nA1,ALPHA,10,-30\nA1,BRAVO,7,-29\nA1,CARGO,4,-30"),
         (None, "route,fix,lat,lon\n,,deg,deg\nA1,ALPHA,10,-30\nA1,BRAVO,7,-29\nA1,CARGO,4,-30"),
+        (None, "route,fix,lat,lon\nA1,ALPHA,10,-30\nA1,BRAVO,7,-29\nA1,CARGO,4,-30\nTotal,,21,-89"),
+        (POINTS, AIRWAY + "Total,3"),
+        (POINTS, "route,from,to,NM\nA1,ALPHA,BRAVO,189\nA1,BRAVO,CARGO,189\nTOTAL:,,2 segments,378"),
+        (None, "route,fix,coordinates\nA1,ALPHA,10N\n,,030W\n,BRAVO,07N\n,,029W\n,CARGO,04N\n,,030W"),
+        (POINTS.replace("BRAVO", "OTHER"), AIRWAY.replace("BRAVO", "N07W029")),
+        (POINTS.replace("BRAVO", "OTHER"), AIRWAY.replace("BRAVO", "7.0N029.0W")),
         (POINTS.replace("BRAVO", "OTHER"), AIRWAY.replace("BRAVO", "07N029W")),
         (POINTS + "DELTA,40,10\nDELTA,-30,140\nWRONG,100,x\nEMPTY,,\n,1,2\n", AIRWAY),
         ("name,lat,lon\nBRAVO,50,9\nCARGO,-33,150\nALPHA,60,9\n" + POINTS.partition("\n")[2], AIRWAY),
@@ -77,6 +86,78 @@ def test_the_scenario_overrides_an_airway_and_adds_to_it(tmp_path):
     assert "2 of 2 flights" in refusal(path, levels, "traffic.cleaning.against_allocation=reject")
     assert values(assess(path, "traffic.gate={A1: BRAVO}"))["vertical.opposite.pairs"] == 1
     assert 'Did you mean "A1"?' in refusal(path, "traffic.gate={A11: BRAVO}")
+
+
+@pytest.mark.parametrize(
+    "points",
+    [
+        "name,Latitude,,,,Longitude,,,\nALPHA,10,30,36,S,20,15,0,W",
+        'name;Latitude;\';"""";;Longitude;\';"""";\nALPHA;10;30;36,0;S;20;15;;W',
+        "name,Latitude,',″,N/S,Longitude,',″,E/W\nALPHA,10,30,36,S,20,15,0,W",
+        "name,Latitude,,,,Longitude,,,\nALPHA,S,10°,30',36″,W,20°,15',0″",
+        "name,Latitude,,Longitude,\nALPHA,-10,30.6,-20,15",
+        "name,lat,lon,\nALPHA,-10.51,-20.25,12",
+        "name,lat,,lon,\nALPHA,-10.51,,-20.25,12",
+        "name,lat (DDMMSS),lon (DDDMMSS)\nALPHA,103036S*,0201500W (1)",
+        "Name-code designator,Coordinates,ATS route\nALPHA,103036S,A1\n,0201500W*,B2\nBRAVO,070000N,A1\n,0290000W,",
+        "name,coordinates\nALPHA,103036S*\nALPHA,0201500W*",
+    ],
+)
+def test_a_position_over_several_cells_is_read_whole(tmp_path, points):
+    assert alpha(write(tmp_path, points, "points.csv")) == [pytest.approx((-10.51, -20.25))]
+
+
+def alpha(path):
+    return waypoints.read_waypoints([InputFile(path.name, path)], TableOptions()).find(["ALPHA"])["ALPHA"]
+
+
+SPLIT = [["Name", "Latitude", None, None, None, "Longitude"], ["ALPHA", 10, 30, 36, "S", 20, 15, 0, "W"]]
+PASTED = [["Name", "Coordinates", "Route"], ["ALPHA", "103036S", "A1"], [None, "0201500W*"]]
+
+
+@pytest.mark.parametrize(
+    ("rows", "merged"), [(SPLIT, []), (SPLIT, ["B1:E1", "F1:I1"]), (PASTED, []), (PASTED, ["A2:A3", "C2:C3"])]
+)
+def test_a_position_over_several_cells_of_a_sheet_is_read_whole(tmp_path, rows, merged):
+    with xlsxwriter.Workbook(tmp_path / "points.xlsx") as book:
+        sheet = book.add_worksheet()
+        for cells in merged:
+            sheet.merge_range(cells, "")
+        for number, row in enumerate(rows):
+            sheet.write_row(number, 0, row)
+    assert alpha(tmp_path / "points.xlsx") == [pytest.approx((-10.51, -20.25))]
+
+
+def test_a_longitude_is_not_taken_from_another_waypoint(tmp_path):
+    points = "name,coordinates\nALPHA,100000N\nOTHER,0300000W\nBRAVO,07N 029W\nCARGO,04N 030W"
+    assert "points.csv:2" in refusal(scenario(tmp_path, points))
+
+
+@pytest.mark.parametrize(
+    ("points", "doubted"),
+    [
+        (POINTS.replace("lat", "lat (DDMM)").replace(",7,", ",7.05,"), True),
+        ("name,lat (DDMM),lon\nALPHA,1000N,-30\nBRAVO,07 00.5N,-29\nCARGO,0400.0N,-30", False),
+        ("name,Latitude,,,Longitude,,\nALPHA,10,0,N,30,0,W\nBRAVO,7,0,N,29,0,W\nCARGO,4,0,N,30,0,W", False),
+    ],
+)
+def test_bare_degrees_under_a_heading_with_minutes_are_a_caveat(tmp_path, points, doubted):
+    found = [caveat["id"] for caveat in assess(scenario(tmp_path, points))["caveats"] if "points.csv" in str(caveat)]
+    assert ["bare-degrees" in name for name in found] == [True] * doubted
+
+
+@pytest.mark.parametrize("fix", ["10.25N020.25W", "n10.25w20.25", "N1015W02015"])
+def test_the_fraction_of_a_fix_is_not_taken_for_minutes(tmp_path, fix):
+    def speed(name):
+        rows = [
+            LONG,
+            *flight("A", route=f"DCT {name} DCT", ALPHA=0, **{"00N015W": 170}),
+            *flight("B", 360, "DCT", **{name: 0}, ALPHA=75),
+        ]
+        terms = values(assess(scenario(tmp_path, rows=rows)))
+        return terms["vertical.flights"], terms["aircraft.speed"]
+
+    assert speed(fix) == (2, close(speed("1015N02015W")[1], 1e-9))
 
 
 def test_a_name_that_occurs_twice_is_settled_by_the_flight(tmp_path):

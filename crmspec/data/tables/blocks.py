@@ -20,6 +20,7 @@ from crmspec.data.tables.notes import with_dittos_filled, without_notes
 from crmspec.data.tables.options import TableOptions
 from crmspec.data.tables.source import RowSource
 from crmspec.data.tables.sums import without_total_rows
+from crmspec.data.tables.unheaded_pieces import with_unheaded_pieces
 
 MOST_HEADERS = 200
 _SAMPLE = 200
@@ -127,6 +128,7 @@ class TableBlock:
         self._date = named_date(grid, start, columns, options) if start.header.found else None
         header = header_with_date(grid, start, columns, options)
         check_header(grid.name, replace(start, header=header), columns, options)
+        header = with_unheaded_pieces(header, start, grid)
         entry = account.table(grid.within, start.row, span.start if span else 0)
         self.source = RowSource(
             grid.file,
@@ -156,7 +158,7 @@ class TableBlock:
 
     def _account_for_columns(self) -> None:
         account, start = self.source.account, self._start
-        read = {heading.index for heading in start.header.found.values()}
+        read = {heading.index for heading in self.source.header.found.values()}
         account.columns = list(self.source.header.found)
         headings = [read_heading(start.cells[index], index) for index in start.ignored]
         self._file_account.obey("ignore_columns", [t for t in self.source.options.ignore_columns if named(t, headings)])
@@ -236,7 +238,8 @@ class TableBlock:
 
     def _account_for_unheaded(self, frame: pl.DataFrame) -> None:
         source, cells = self.source, self._start.cells
-        keys = [str(index) for index, cell in enumerate(cells) if not cell and frame[str(index)].count()]
+        read = {heading.index for heading in source.header.found.values()}
+        keys = [str(i) for i, cell in enumerate(cells) if not cell and i not in read and frame[str(i)].count()]
         if not keys:
             return
         for key in keys:

@@ -16,6 +16,8 @@ EITHER_WAY = r"^[-+−]?[1-9][0-9]{0,2}[.,][0-9]{3}$"
 _NUMBER = re.compile(r"([-+]?)\s*([0-9.,](?:[0-9.,]|[ '’](?=[0-9]{3}))*)((?:[eE][-+]?[0-9]+)?)\s*(.*)", re.DOTALL)
 _SIGNS = str.maketrans({"−": "-", "–": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " "})
 FEET_LEVEL = re.compile(r"(?:FL|F|NV|N)[\s.-]*([0-9]{2,3})", re.IGNORECASE)
+# As an AIP marks a coordinate. Between two numbers, a star is a sign for degrees.
+FOOTNOTE = re.compile(r"(?:(?<=[NSEWOL])|(?=\D*$))\s*(?:[*†‡¹²³]+|\([0-9*]\))")
 _PARTS = re.compile(r"([0-9]{1,3})[°º˚d:\s-]+([0-9]{1,2}(?:\.[0-9]+)?)(?:['′’´:\s-]+([0-9]{1,2}(?:\.[0-9]+)?))?")
 
 
@@ -82,7 +84,7 @@ def quantity(text: str, settle: Settle, target: str, bare_unit: Callable[[str], 
 
 def coordinate(text: str, limit: int) -> float:
     """Degrees north (limit 90) or east (limit 180), from decimal degrees or as an AIP writes them."""
-    text = text.translate(_SIGNS).upper().replace(",", ".").removeprefix("'")
+    text = FOOTNOTE.sub("", text.translate(_SIGNS).upper()).replace(",", ".").removeprefix("'")
     # O is west in Spanish, Portuguese and French, and L is east in Portuguese.
     ahead, behind = ("N", "S") if limit == 90 else ("EL", "WO")
     found = re.fullmatch(rf"([-+{ahead}{behind}]?)\s*([0-9.].*?)[\s°º˚'′’´\"″”]*([{ahead}{behind}]?)", text)

@@ -56,6 +56,9 @@ def joined(kind: str, cells: Mapping[str, pl.Series]) -> pl.Series:
             whole = pl.when(first.str.len_chars() > 2).then(first).otherwise(whole)
         else:
             side = [pl.col("side")] if "side" in cells else []
+            if len(smaller) == 2:
+                # Seconds must not move up into empty minutes.
+                smaller[0] = pl.coalesce("min", pl.when(pl.col("s").str.contains("^[0-9]")).then(pl.lit("0")))
             if side:
                 said_twice = pl.col("side").str.contains("(?i)^[SWO]")
                 first = pl.when(said_twice).then(first.str.strip_prefix("-")).otherwise(first)

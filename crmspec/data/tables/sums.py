@@ -104,6 +104,8 @@ def _is_called_total(row: _Row, usual: set[str], needs_sum: bool) -> bool:
     if not sparse and any(is_value(row.labels.get(name)) for name in _IDENTITIES):
         return False
     names = {cell for name, cell in row.labels.items() if NAMES.fullmatch(name)}
+    # A waypoint may be called TOTAL, but no airway is.
+    names -= {cell for cell in [row.labels.get("route", "")] if "total" in cell.lower()}
     subjects = (row.labels.get(name, "") for name in _SUBJECTS)
     if any(_EXACT.fullmatch(cell) and cell not in names for cell in (row.opening, *subjects)):
         return True

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import polars as pl
 
 from crmspec import units
+from crmspec.data.tables.cells import Parsed
 from crmspec.data.tables.columns import Column, ColumnHeading
 from crmspec.data.tables.table import Table
 from crmspec.data.tables.wording import heading_words
@@ -99,6 +100,16 @@ def note_sides(table: Table) -> None:
             message = f'The column "{heading.text}" is not read, and may give the hemisphere.'
             fix = 'If it does, give it the heading "N/S" or "E/W". If not, list it under `ignore_columns`.'
             table.note("unread-hemisphere", message, fix)
+
+
+def note_bare_degrees(table: Table, name: str, parsed: Parsed) -> None:
+    """Under "lat (DDMM)", 22.55 may be 22°55', or the heading may be out of date."""
+    if re.search(r"(?i)(?<![a-z])(d+\W*mm|dm\b|dms|deg[a-z]*\W+(and )?min)", parsed.heading):
+        bare = table.text(name).str.contains(r"(?i)(^|\s)[-−+NSEW]?\d{1,3}[.,]\d+\s*[NSEWO]?([,;]?\s|$)|^-?\d{1,3}$")
+        bare &= ~table.text(name).str.contains(r"[°º:]|^\D*\d+\s+\d")
+        why = "is read as decimal degrees, though the heading speaks of minutes"
+        fix = "Write degrees and minutes as in 2255N or 22°55'N, or correct the heading."
+        table.doubt("bare-degrees", parsed, bare, why, fix)
 
 
 def note_zone_column(table: Table) -> None:

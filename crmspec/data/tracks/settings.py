@@ -31,7 +31,7 @@ def nearest_level(altitude: Floats) -> Floats:
 class TrackFile:
     """`clock_offset` is how many seconds its times are late. `in_metres` has rows of `altitude_units.IN_METRES`.
 
-    `date` is the day of times that have none.
+    `date` is the day of times that have none. `aircraft_names` has its items of `namesakes.aircraft_names`.
     """
 
     file: InputFile
@@ -40,6 +40,7 @@ class TrackFile:
     clock_offset: float = 0.0
     in_metres: tuple[tuple[str, float, float], ...] = ()
     date: str | None = None
+    aircraft_names: tuple[tuple[str, str], ...] = ()
 
 
 def usual_slice_length(files: Iterable[TrackFile]) -> int:

@@ -20,6 +20,7 @@ from crmspec.data.tables.named_dates import day_in_name
 from crmspec.data.tracks import cache
 from crmspec.data.tracks.formats.reading import TrackReader
 from crmspec.data.tracks.formats.tabular import COLUMNS
+from crmspec.data.tracks.namesakes import Outline
 from crmspec.data.tracks.positions import FINDINGS, check_rows
 from crmspec.data.tracks.reasons import MOST_LISTED
 from crmspec.data.tracks.settings import UNDER_THE_BAND, TrackFile, TrackSettings
@@ -42,6 +43,7 @@ class _Index(TypedDict):
     account: str
     types: dict[str, str]
     turning_points: int
+    outlines: list[Outline]
 
 
 @dataclass
@@ -70,6 +72,7 @@ class SplitFile:
     cached: bool
     types: dict[str, str]
     turning_points: int
+    outlines: list[Outline]
 
     def read(self, slice_number: int) -> bytes | None:
         """None where the piece is missing or damaged."""
@@ -84,7 +87,7 @@ def split_file(
     source: TrackFile, rules: TrackSettings, root: Path, progress: Progress, *, anew: bool = False
 ) -> SplitFile:
     days = source.date, day_in_name(posixpath.basename(source.file.name), source.options, may_ask=False)
-    reading = (source.options, source.altitude_unit, source.clock_offset, source.in_metres, days)
+    reading = (source.options, source.altitude_unit, source.clock_offset, source.in_metres, source.aircraft_names, days)
     folder = (
         root / "positions" / cache.key_of(source.file.sha256, reading, rules.lowest, rules.slice_length, rules.overlap)
     )
@@ -109,6 +112,7 @@ def split_file(
         cached,
         listed["types"],
         listed["turning_points"],
+        [Outline(*outline) for outline in listed["outlines"]],
     )
 
 
@@ -141,6 +145,7 @@ def _write_pieces(source: TrackFile, rules: TrackSettings, folder: Path, progres
         "account": reader.account.stored(),
         "types": reader.types,
         "turning_points": reader.turning_points,
+        "outlines": reader.outlines,
     }
 
 

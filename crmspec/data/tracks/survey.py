@@ -14,6 +14,7 @@ import polars as pl
 from crmspec.atomic import staging_folder
 from crmspec.data.tracks import cache
 from crmspec.data.tracks.merge import Totals, merge
+from crmspec.data.tracks.namesakes import aircraft_names
 from crmspec.data.tracks.reasons import Reason
 from crmspec.data.tracks.runner import Runner, open_runner, thread_pool
 from crmspec.data.tracks.settings import TrackFile, TrackSettings
@@ -60,13 +61,12 @@ def survey(
     """All sources are counted together, so that aircraft from different files meet. No cache folder, nothing kept."""
     try:
         with _root(cache_folder) as root, open_runner(scheduler) as runner:
-            job = _Job(_split_all(sources, rules, root), rules, root)
+            job = _Job(_with_namesakes_apart(_split_all(sources, rules, root), rules, root), rules, root)
             totals = merge(job.counts(runner), rules)
             # Only whole flights show their unit for certain, so those in metres need a second reading.
             if in_metres := tuple(totals.in_metres.rows()):
-                job = _Job(
-                    _split_all([replace(each, in_metres=in_metres) for each in sources], rules, root), rules, root
-                )
+                converted = [replace(file.source, in_metres=in_metres) for file in job.files]
+                job = _Job(_split_all(converted, rules, root), rules, root)
                 totals = merge(job.counts(runner), rules)
     except OSError as error:
         raise InputError(
@@ -137,6 +137,18 @@ def _split_all(sources: Sequence[TrackFile], rules: TrackSettings, root: Path) -
     if problems:
         raise InputError(*problems)
     return files
+
+
+def _with_namesakes_apart(files: list[SplitFile], rules: TrackSettings, root: Path) -> list[SplitFile]:
+    """Only all files together show that a callsign is shared, so those that have it need a second reading."""
+    names = aircraft_names(outline for file in files for outline in file.outlines)
+    renamed = {
+        index: replace(file.source, aircraft_names=items)
+        for index, file in enumerate(files)
+        if (items := tuple((flight.name, names[flight.name]) for flight in file.outlines if flight.name in names))
+    }
+    again = dict(zip(renamed, _split_all(list(renamed.values()), rules, root), strict=True)) if renamed else {}
+    return [again.get(index, file) for index, file in enumerate(files)]
 
 
 class _Job:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crmspec.data.names import identifier
+from crmspec.data.names import identifier, without_decimal_fixes
 from crmspec.data.traffic.network import Network, course
 from crmspec.data.waypoints import written_position
 from crmspec.model.arcs import RADIUS
@@ -44,6 +44,7 @@ class Via(NamedTuple):
 
 def route_words(text: str, network: Network) -> list[str]:
     """The words of a cell such as "un 741", "UN741/UN866" or "N0470F350 ALPHA UN741 CARGO DCT 10N020W"."""
+    text = without_decimal_fixes(text)
     for split in (r"$", r"[/,;+>]", r"[/,;+>\s]", r"\W"):
         words = [word for word in map(identifier, re.split(split, text)) if word]
         if all(word in network.route_number for word in words):

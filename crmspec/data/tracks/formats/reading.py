@@ -12,6 +12,7 @@ from crmspec.data.tracks.formats import json_files, so6, turning_points
 from crmspec.data.tracks.formats.rows import ROWS
 from crmspec.data.tracks.formats.tabular import COLUMNS, holds_turning_points, table_rows
 from crmspec.data.tracks.formats.times_of_day import Clock
+from crmspec.data.tracks.namesakes import Outline
 from crmspec.data.tracks.settings import UNDER_THE_BAND, TrackFile, TrackSettings
 from crmspec.data.tracks.spool import ByAircraft
 from crmspec.errors import InputError, Problem
@@ -31,12 +32,14 @@ _FORMATS = (
 @dataclass
 class TrackReader:
     """Once `batches` has ended, `types` has the aircraft types that the file itself gives, by address, and
-    `turning_points` the number of its points between which positions were filled in."""
+    `turning_points` the number of its points between which positions were filled in. `outlines` are of its
+    tables that hold one flight and no address."""
 
     source: TrackFile
     rules: TrackSettings
     types: dict[str, str] = field(default_factory=dict)
     turning_points: int = 0
+    outlines: list[Outline] = field(default_factory=list)
     _traces: list[tuple[InputFile, str]] = field(default_factory=list)
     _segments: list[tuple[InputFile, str]] = field(default_factory=list)
 
@@ -67,7 +70,7 @@ class TrackReader:
         clocks: dict[tuple[str, int], Clock] = {}
         for table in self.tables():
             clock = clocks.setdefault((table.name, table.source.header_row), Clock(self.source.date))
-            rows = table_rows(table, self.source.altitude_unit, clock)
+            rows = table_rows(table, self.source.altitude_unit, clock, self._name_flight)
             if holds_turning_points(table):
                 points.setdefault(table.name, (ByAircraft(), table.source.account))[0].append(rows)
             else:
@@ -82,6 +85,10 @@ class TrackReader:
             for rows in so6.read_so6(file, self.source.options.encoding, account):
                 flights.append(self._without_types(rows))
             yield from self._between(flights, account)
+
+    def _name_flight(self, flight: Outline) -> str:
+        self.outlines.append(flight)
+        return dict(self.source.aircraft_names).get(flight.name, flight.callsign or flight.name)
 
     def _divert(self, file: InputFile, within: str) -> InputFile | None:
         head = delimited.unpacked(file, _HEAD_BYTES)

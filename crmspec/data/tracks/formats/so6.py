@@ -23,7 +23,7 @@ _BLOCK_BYTES = 8 * 2**20
 
 
 def is_so6(head: bytes) -> bool:
-    return any(_LINE.match(line[:400]) for line in head.splitlines()[:50])
+    return any(_LINE.match(line[:400].replace(b";", b" ").replace(b",", b".")) for line in head.splitlines()[:50])
 
 
 def read_so6(file: InputFile, encoding: str | None, account: TableAccount) -> Iterator[pl.DataFrame]:
@@ -35,7 +35,9 @@ def read_so6(file: InputFile, encoding: str | None, account: TableAccount) -> It
     for block in delimited.blocks(file, _BLOCK_BYTES, encoding, lambda _: None):
         lines = pl.DataFrame({"line": block.decode().removesuffix("\n").split("\n")}).with_row_index("row", first)
         first += lines.height
-        cells = lines.select("row", cells=pl.col("line").str.extract_all(r"\S+")).filter(pl.col("cells").list.len() > 0)
+        cells = lines.select("row", cells=pl.col("line").str.extract_all(r"[^\s;]+")).filter(
+            pl.col("cells").list.len() > 0
+        )
         segments = cells.select(
             "row",
             # A cell too few or too many would move the others into the wrong fields.
@@ -49,7 +51,7 @@ def read_so6(file: InputFile, encoding: str | None, account: TableAccount) -> It
 
 def _points(segments: pl.DataFrame, end: int, name: str) -> pl.DataFrame:
     def number(field: str, scale: float, limit: float) -> pl.Expr:
-        value = pl.col(f"{field} {end}").cast(pl.Float64, strict=False) * scale
+        value = pl.col(f"{field} {end}").str.replace(",", ".").cast(pl.Float64, strict=False) * scale
         return pl.when("whole", value.abs() <= limit).then(value)
 
     day = pl.col(f"date {end}").str.zfill(6).str.to_date("%y%m%d", strict=False).cast(pl.Int64)

@@ -1,6 +1,7 @@
 """Tables of positions: OpenSky's and radar's, Flightradar24's, and the flight points of EUROCONTROL's R&D archive."""
 
 import re
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -9,10 +10,11 @@ import polars as pl
 from crmspec.data.names import fold
 from crmspec.data.tables import Column, Parsed, Table
 from crmspec.data.tables.cells import is_unknown
-from crmspec.data.tables.unread import note_sides, note_zone_column
+from crmspec.data.tables.unread import note_bare_degrees, note_sides, note_zone_column
 from crmspec.data.tracks.cleaning import DISTANCE_SLACK, FASTEST
 from crmspec.data.tracks.formats.rows import address, as_rows, steps
 from crmspec.data.tracks.formats.times_of_day import Clock
+from crmspec.data.tracks.namesakes import Outline
 from crmspec.data.tracks.settings import LONGEST_ABSENCE
 from crmspec.model.trajectories import SECOND
 
@@ -28,7 +30,8 @@ COLUMNS = [
         "timestamp",
         "time, datetime, date time, epoch, unix time, hora, heure, time over",
         required=True,
-        vague="utc, time of day, tod, seconds, seconds of day, seconds since midnight, seconds after midnight",
+        vague="utc, time of day, tod, seconds, seconds of day, seconds since midnight, seconds after midnight, "
+        "milliseconds, milliseconds since midnight, ms since midnight, time since midnight",
     ),
     Column("date", "fecha, data"),
     Column("position_time", "lastposupdate, time position, last position"),
@@ -56,7 +59,9 @@ def holds_turning_points(table: Table) -> bool:
     return heading is not None and heading.stem == fold("ectrl id")
 
 
-def table_rows(table: Table, altitude_unit: str | None, clock: Clock) -> pl.DataFrame:
+def table_rows(
+    table: Table, altitude_unit: str | None, clock: Clock, name_flight: Callable[[Outline], str]
+) -> pl.DataFrame:
     if holds_turning_points(table):
         table = _day_first(table)
     note_zone_column(table)
@@ -79,7 +84,10 @@ def table_rows(table: Table, altitude_unit: str | None, clock: Clock) -> pl.Data
         file=pl.lit(table.name),
     )
     if not table.has("icao24"):
-        frame = frame.with_columns(icao24=_flight_names(frame))
+        flight = _single_flight(frame)
+        frame = frame.with_columns(
+            icao24=pl.lit(name_flight(flight)) if flight else pl.col("callsign").str.to_lowercase()
+        )
     if holds_turning_points(table):
         sequence = table.numbers("sequence").values.cast(pl.Int64, strict=False)
         frame = frame.with_columns(sequence=sequence, fixed=None, is_end=pl.lit(None, pl.Boolean))
@@ -115,7 +123,10 @@ def _callsigns(table: Table) -> pl.Series:
 def _coordinates(table: Table) -> dict[str, Parsed]:
     if table.has("latitude") and table.has("longitude"):
         note_sides(table)
-        return {"latitude": table.latitudes("latitude"), "longitude": table.longitudes("longitude")}
+        read = {"latitude": table.latitudes("latitude"), "longitude": table.longitudes("longitude")}
+        for name, parsed in read.items():
+            note_bare_degrees(table, name, parsed)
+        return read
     cells, heading = table.known("position"), table.heading("position")
     assert heading
     numbers = cells.str.extract_groups(_TWO_NUMBERS).struct.unnest().cast(pl.Float64)
@@ -127,24 +138,20 @@ def _coordinates(table: Table) -> dict[str, Parsed]:
     }
 
 
-def _flight_names(frame: pl.DataFrame) -> pl.Expr:
-    """Without an address, the callsign. The rows of one flight get one name, as its callsign may be late or change."""
+def _single_flight(frame: pl.DataFrame) -> Outline | None:
+    """None if the rows are of several flights. Those of one get one name, as its callsign may be late or change."""
     rows = frame.drop_nulls(["time", "latitude", "longitude"]).sort("time")
     too_fast = steps(rows) > np.diff(rows["time"].to_numpy()) * FASTEST / 3600 + DISTANCE_SLACK
     ends = rows.drop_nulls("callsign")["callsign"]
     # Two aircraft that fly at one time make every other step impossible. Flights that follow each other lie apart.
     one_flight = too_fast.sum() <= rows.height / 100 and ends.rle().len() <= 3 and not _has_long_break(rows)
     if rows.is_empty() or not (one_flight or ends.n_unique() <= 1):
-        return pl.col("callsign").str.to_lowercase()
-    return pl.lit(ends.mode().sort()[0].lower() if len(ends) else "{:.0f} {} {}".format(*_start(rows)))
+        return None
+    return Outline.of(ends.mode().sort()[0].lower() if len(ends) else "", rows)
 
 
 def _has_long_break(rows: pl.DataFrame) -> bool:
     return bool((rows["time"].diff() * SECOND > LONGEST_ABSENCE).any())
-
-
-def _start(rows: pl.DataFrame) -> tuple[float, ...]:
-    return rows.select("time", "latitude", "longitude").row(0)
 
 
 def _grounded(table: Table, altitudes: Parsed) -> pl.Series:

@@ -2,6 +2,7 @@
 
 import datetime
 import posixpath
+import re
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -26,23 +27,23 @@ class Clock:
     """Reads the times of one table, batch after batch. `date` is the scenario's."""
 
     date: str | None
-    _in_seconds: bool | None = None
+    _per_second: int | None = None
     _in_order: bool = True
     _last: pl.DataFrame | None = None
 
     def times(self, table: Table, places: pl.DataFrame) -> tuple[Parsed, pl.Series]:
         """Seconds from 1970 of each row, and of its position. `places` has icao24, latitude and longitude."""
-        if self._in_seconds is None:
-            self._in_seconds = _are_seconds(table, places)
-        if self._in_seconds:
-            return self._from_seconds(table, places)
+        if self._per_second is None:
+            self._per_second = _ticks_per_second(table, places)
+        if self._per_second:
+            return self._from_seconds(table, places, self._per_second)
         parsed, dated = table.timestamps("timestamp", table.dates("date").values if table.has("date") else None)
         if not dated.any() and (dates := self._dates(table)) is not None:
             parsed = table.timestamps("timestamp", dates)[0]
             parsed = replace(parsed, values=self._carried(table, places, parsed.values, dates))
         return parsed, table.timestamps("position_time")[0].values if table.has("position_time") else parsed.values
 
-    def _from_seconds(self, table: Table, places: pl.DataFrame) -> tuple[Parsed, pl.Series]:
+    def _from_seconds(self, table: Table, places: pl.DataFrame, per_second: int) -> tuple[Parsed, pl.Series]:
         if (dates := self._dates(table)) is None:
             message = (
                 "has times in seconds since midnight, and no day. Add a `date` column, put the date in the file's "
@@ -50,9 +51,10 @@ class Clock:
             )
             raise InputError(table.problem(message, table.rows[0]))
         parsed = table.numbers("timestamp")
-        seconds = parsed.values.set(~parsed.values.is_between(0, _LONGEST).fill_null(True), None)
+        seconds = parsed.values / per_second
+        seconds = seconds.set(~seconds.is_between(0, _LONGEST).fill_null(True), None)
         time = self._carried(table, places, dates.cast(pl.Int64) * DAY + seconds, dates)
-        age = (seconds - table.numbers("position_time").values + DAY / 2) % DAY - DAY / 2
+        age = (seconds - table.numbers("position_time").values / per_second + DAY / 2) % DAY - DAY / 2
         failed = parsed.failed | (time.is_null() & parsed.values.is_not_null())
         expected = "seconds since midnight, with a date. Write a number such as 29700.5"
         return replace(parsed, values=time, failed=failed, expected=expected), time - age
@@ -115,22 +117,34 @@ def _numbers(cells: pl.Series) -> pl.Series:
     return cells.str.replace_all(r"\s", "").str.replace(",", ".").cast(pl.Float64, strict=False)
 
 
-def _are_seconds(table: Table, places: pl.DataFrame) -> bool | None:
+def _ticks_per_second(table: Table, places: pl.DataFrame) -> int | None:
     """36000.5 may also be a spreadsheet's day number, and 101500 a time of day. The aircraft's speeds tell which.
 
-    None where these rows cannot tell.
+    1 for seconds since midnight, 1000 for milliseconds, 0 for neither, and None where these rows cannot tell.
     """
     heading, cells = table.heading("timestamp"), table.sample("timestamp", 200)
     if heading is None or cells.is_empty():
         return None
-    if 2 * _numbers(cells).is_between(0, _LONGEST).sum() <= len(cells):
-        return False
-    if heading.unit == "s" or any(word in fold(heading.text) for word in ("second", "midnight")):
-        return True
+    if 2 * _numbers(cells).is_between(0, _LONGEST * 1000).sum() <= len(cells):
+        return 0
+    if re.search(r"(?i)milli|(?<![a-z])ms(ecs?)?(?![a-z])", heading.text):
+        return 1000
+    are_large = 2 * (_numbers(cells) > _LONGEST).sum() > len(cells)
+    if not are_large and (heading.unit == "s" or "second" in fold(heading.text)):
+        return 1
     value = _numbers(table.text("timestamp").head(_SAMPLE))
-    if ((value % 100 < 60) & (value % 10_000 < 6000)).sum() > 0.99 * value.count():
-        return False
+    since_midnight = "midnight" in fold(heading.text)
+    # HHMMSS, or HHMMSS with three more digits.
+    clock = value // 1000 if are_large else value
+    if not since_midnight and ((clock % 100 < 60) & (clock % 10_000 < 6000)).sum() > 0.99 * value.count():
+        return 0
     rows = places.head(_SAMPLE).with_columns(value=value).drop_nulls().sort("icao24", "value")
     interval, distance = np.diff(rows["value"].to_numpy()), steps(rows)
     moves = (np.diff(rows["icao24"].rle_id().to_numpy()) == 0) & (interval > 0) & (distance > 0)
-    return bool(np.median(distance[moves] / interval[moves]) * 3600 < FASTEST) if moves.any() else None
+    if not moves.any():
+        return 1 if since_midnight and not are_large else None
+    speed = np.median(distance[moves] / interval[moves]) * 3600
+    # Ticks ten times longer or shorter would give no speed of flight.
+    if FASTEST / 10 < speed * 1000 < FASTEST and (are_large or value.drop_nulls().mod(1).eq(0).all()):
+        return 1000
+    return int(not are_large and (since_midnight or speed < FASTEST))
