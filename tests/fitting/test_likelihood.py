@@ -100,7 +100,7 @@ def test_what_has_no_maximum_is_an_error(random):
 
 def test_a_search_that_runs_out_of_steps_is_an_error(random, monkeypatch):
     monkeypatch.setattr(fitting_search, "MOST_STEPS", 2)
-    with pytest.raises(NoConvergence, match="does not settle"):
+    with pytest.raises(NoConvergence, match="does not converge"):
         fit_errors(mixed(random, 5000, 0.3, 35, 80))
 
 

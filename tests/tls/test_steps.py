@@ -124,7 +124,7 @@ def test_scatter_beyond_poisson_is_reported(tmp_path, derive):
     [
         (FLIGHTS, "", "years.csv:1  has no column of events"),
         (HALVING, ", categories: all", "has no exposure for 2014"),
-        (HALVING + "2011,5,5\n", "", "years.csv:6  2011 comes twice"),
+        (HALVING + "2011,5,5\n", "", "years.csv:6  2011 appears twice"),
         (HALVING + "2014,0,5\n", "", 'years.csv:6  flight hours: "0" is not above 0'),
         (HALVING + "2014,10,\n", "", "years.csv:6  incidents has no value"),
         ("year,flights,events\n2010,1,3\n2011,1,0\n2012,1,0\n", "", "all lie at one end"),
