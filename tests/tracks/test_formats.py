@@ -133,6 +133,13 @@ def test_a_flight_in_two_files_is_one_aircraft(tmp_path, twin, callsign):
     assert (exposure(found)[:2], found.rows[Reason.USED]) == (twin[:2], TRACKS.height)
 
 
+@pytest.mark.parametrize("heading", ["time", "Time (ms)", "ms since midnight"])
+def test_milliseconds_may_start_at_midnight(tmp_path, twin, heading):
+    rows = TRACKS.sort("timestamp").with_columns((pl.col("timestamp") - pl.col("timestamp").min()) * 1000)
+    rows.rename({"timestamp": heading}).write_csv(tmp_path / "data.csv")
+    assert exposure(surveyed(tmp_path, date="2025-03-01")) == twin
+
+
 def test_so6_may_have_semicolons_and_decimal_commas(tmp_path):
     text = so6_text(so6_lines(SKY))
     write(tmp_path, text, "data.so6")

@@ -129,10 +129,11 @@ def _ticks_per_second(table: Table, places: pl.DataFrame) -> int | None:
         return 0
     if re.search(r"(?i)milli|(?<![a-z])ms(ecs?)?(?![a-z])", heading.text):
         return 1000
-    are_large = 2 * (_numbers(cells) > _LONGEST).sum() > len(cells)
+    value = _numbers(table.text("timestamp").head(_SAMPLE))
+    # Milliseconds are small too in the first minutes of a day.
+    are_large = 10 * (value > _LONGEST).sum() > value.count()
     if not are_large and (heading.unit == "s" or "second" in fold(heading.text)):
         return 1
-    value = _numbers(table.text("timestamp").head(_SAMPLE))
     since_midnight = "midnight" in fold(heading.text)
     # HHMMSS, or HHMMSS with three more digits.
     clock = value // 1000 if are_large else value
@@ -145,6 +146,6 @@ def _ticks_per_second(table: Table, places: pl.DataFrame) -> int | None:
         return 1 if since_midnight and not are_large else None
     speed = np.median(distance[moves] / interval[moves]) * 3600
     # Ticks ten times longer or shorter would give no speed of flight.
-    if FASTEST / 10 < speed * 1000 < FASTEST and (are_large or value.drop_nulls().mod(1).eq(0).all()):
+    if FASTEST / 10 < speed * 1000 < FASTEST and (are_large or (value % 1 == 0).all()):
         return 1000
     return int(not are_large and (since_midnight or speed < FASTEST))
