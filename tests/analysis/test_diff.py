@@ -205,9 +205,9 @@ def test_every_example_can_be_recomputed_from_its_results(example):
     new = assess(EXAMPLES / example / "scenario.yaml", "uncertainty=null", "cases=null", "compare=null").data
     old = json.loads(json.dumps(new))
     assert not compare(old, new)["changed"]
-    change = (
-        "tls_derivation.traffic_growth=1 %" if example.startswith("ecac") else "vertical.relative_speed.across=33 kt"
-    )
+    dimension = "longitudinal" if example == "invented-longitudinal" else "vertical"
+    change = f"{dimension}.relative_speed.across=33 kt"
+    change = "tls_derivation.traffic_growth=1 %" if example.startswith("ecac") else change
     diff = compare(old, assess(EXAMPLES / example / "scenario.yaml", "cases=null", "compare=null", change).data)
     moved = [name for name, assessment in diff["assessments"].items() if assessment["change"]]
     assert moved

@@ -140,7 +140,7 @@ def test_a_signed_report_with_every_analysis_verifies_and_can_be_compared(tmp_pa
     signed = cli("sign", work / "out/report.pdf", "--key", key, "--role", "author", "--out", report, **password)
     assert signed.exit_code == 0
     text = pdf_text(report)
-    assert all(words in text for words in ("Elasticities", "with seed 7", "Changed inputs"))
+    assert all(words in text for words in ("Each bar is an elasticity", "with seed 7", "Changed inputs"))
     assert json.loads((work / "out/results.json").read_text())["uncertainty"]["seed"] == 7
     assert change(old / "report.pdf", report) == close(0.1 * PER_HOUR)
     for file in (old / "report.pdf", work / "lhd.csv", path):

@@ -22,8 +22,9 @@ CORRECTED = {
     "one-passing": [None],
     "partial-deviations": [None],
 }
-# The cases whose lateral risk is from pairs at a gate, whose window follows the traffic's speed.
-AT_A_GATE = {"traffic": [None, "seven-minutes"]}
+# The cases whose risks are all from a traffic sample: a gate's window follows the traffic's speed, and crossings
+# without a gate come from proximities.
+FROM_A_SAMPLE = {"traffic": [None, "seven-minutes"]}
 
 
 def _has_moved(found):
@@ -40,7 +41,11 @@ def test_stored_results_have_todays_risks(path):
     for title, case, record in [(None, diff, old), *((n, diff["cases"][n], each) for n, each in old["cases"].items())]:
         assert case["assessments"].keys() >= record["assessments"].keys()
         moved |= {(title, name) for name, found in case["assessments"].items() if _has_moved(found)}
-    corrected = {"vertical_total": CORRECTED, "lateral": AT_A_GATE}
+    corrected = {
+        "vertical_total": CORRECTED | FROM_A_SAMPLE,
+        "vertical_technical": FROM_A_SAMPLE,
+        "lateral": FROM_A_SAMPLE,
+    }
     assert moved == {(case, name) for name, cases in corrected.items() for case in cases.get(path.parent.name, ())}
     assert all(RecordedLocation(record["terms"]).is_recomputable for record in old["locations"].values())
     assert diff["assessments"] or not old["assessments"]

@@ -288,7 +288,9 @@ def test_targets_that_differ_by_location_give_multiples(tmp_path, monkeypatch):
     assert interval(sampled(path)["by_year"]["2021"]["times_tls"]) == close(list(1.1 * exact), rel=5e-3)
     assert "times its TLS" in printed(path)
     drawn = []
-    monkeypatch.setattr(charts, "target_line", lambda axes, tls: drawn.append((axes.lines[-1].get_ydata()[0], tls)))
+    monkeypatch.setattr(
+        charts, "target_line", lambda axes, tls, words: drawn.append((axes.lines[-1].get_ydata()[0], tls))
+    )
     results = assess(path)
     analysis_charts.bands(
         Theme.of(results.resolution.scenario), results["uncertainty"]["assessments"], results["assessments"]

@@ -193,10 +193,10 @@ def test_the_example_recovers_its_offsets_and_shows_each_fit(tmp_path):
     chapter = fits.context(results, Theme.of(results.resolution.scenario))
     (heights,), (lateral,), (weight,) = (chapter[name] for name in ("heights", "laterals", "weights"))
     assert (len(heights["rows"]), heights["defaulted"], len(heights["figures"])) == (7, ["GLF5"], 1)
-    assert lateral["use"] == "lateral.deviation.parts.core and vertical.track_keeping"
+    assert lateral["terms"] == ["lateral.deviation.parts.core", "vertical.track_keeping"]
     assert [row[3] for row in weight["rows"]] == ["Counted", "Below the threshold", "Counted", "Counted"]
     (accepted,) = (each for each in results["caveats"] if each["accepted"] and each["id"].startswith("fit-"))
-    factor = next(row[3] for row in heights["limits"] if row[0] == "height_keeping.pz_adjacent")
+    factor = next(figures[2] for name, _, figures in heights["limits"] if name == "height_keeping.pz_adjacent")
     assert (accepted["id"], accepted["factor"]) == ("fit-height-keeping-ase", close(float(factor), 0.01))
     assert "vertical.track_keeping is fitted" in caveats(results)
     assert "vertical.track_keeping is fitted" not in caveats(results["cases"]["track-keeping-settled"])

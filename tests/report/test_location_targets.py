@@ -129,4 +129,4 @@ def test_diff_names_both_targets_when_the_worst_location_moves(tmp_path):
 def test_the_deviations_chapter_leads_with_the_location_nearest_its_tls(tmp_path):
     write(tmp_path, reports(6), "lhd.csv")
     locations = "locations: {B: {operational: {flight_time: 5e5 h}, tls: {vertical_total: 2e-8}}, A: {}}\n"
-    assert chapter(deviations, path=write(tmp_path, REPORTS + locations))["worst"] == "A"
+    assert chapter(deviations, path=write(tmp_path, REPORTS + locations))["locations"][0]["name"] == "A"

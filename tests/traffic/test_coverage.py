@@ -275,6 +275,6 @@ def test_the_report_shows_the_coverage(tmp_path):
     (sample,) = traffic.context(results, Theme.of(results.resolution.scenario))["samples"]
     assert sample["coverage"]["missing"] == "24"
     assert [(row[0], row[1], row[2]) for row in sample["coverage"]["series"]] == [
-        ("The sample north", "2025-03-01", "2025-03-02"),
-        ("The sample south", "2025-03-01", "2025-03-06"),
+        ("north", "2025-03-01", "2025-03-02"),
+        ("south", "2025-03-01", "2025-03-06"),
     ]

@@ -75,7 +75,10 @@ def _is_allowed(name: str, record: TermRecord) -> bool:
 
 def leaf_of(name: str, record: TermRecord) -> Term:
     value = record["value"]
-    return Term(name, tuple(value) if isinstance(value, list) else value, record["origin"])
+    # Some rules depend on the source that counted a term.
+    return Term(
+        name, tuple(value) if isinstance(value, list) else value, record["origin"], counted_by=record.get("counted_by")
+    )
 
 
 def graph_of(leaves: Mapping[str, Term]) -> Graph:
