@@ -19,10 +19,10 @@ MONITORING = ROOT / "scenarios" / "invented-monitoring" / "scenario.yaml"
 # The command itself, with no caveat listed or weighed.
 UNWEIGHED = """
 from crmspec.cli import main
-from crmspec.resolve import resolution
+from crmspec.resolve import weighing
 
-assert callable(resolution.weigh)
-resolution.weigh = lambda graph: resolution.Weighing([])
+assert callable(weighing._caveats)
+weighing._caveats = lambda terms: []
 main()
 """
 

@@ -72,7 +72,7 @@ def in_catalogue(key, value):
 DISHONEST = {
     "a widget with a name like ours": (add_widget("signature-9", in_form=False), "adds a comment, stamp or field"),
     "a field with a name like ours": (add_widget("signature-9"), "shows on a page"),
-    "a second field for a role": (add_widget("signature-2"), "there already"),
+    "a second field for a role": (add_widget("signature-2"), "already exists"),
     "a field dropped": (drop_field, "removes or reorders"),
     "a signed box moved": (change_field(0, "/Rect", lambda _: numbers(0, 0, 99, 99)), "replaces object"),
     "an empty box drawn in": (change_field(2, "/AP", lambda writer: dictionary(N=cover(writer))), "replaces object"),
