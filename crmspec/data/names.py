@@ -22,9 +22,13 @@ def _runs(text: str) -> list[str]:
     ).split()
 
 
+def without_accents(text: str) -> str:
+    return _ACCENTS.sub("", unicodedata.normalize("NFKD", text))
+
+
 def name_words(text: str) -> list[str]:
     """The words of a name, without case, accents or small words."""
-    words = _runs(_ACCENTS.sub("", unicodedata.normalize("NFKD", text.replace("º", "").casefold())))
+    words = _runs(without_accents(text.replace("º", "").casefold()))
     return [word for word in words if word not in _SMALL_WORDS] or words
 
 

@@ -13,6 +13,7 @@ from crmspec.analysis.uncertainty.wording import points
 from crmspec.formatting import number
 from crmspec.report import charts
 from crmspec.report.theme import ALARM, INK, MUTED, Theme
+from crmspec.report.wording import Wording, bundled_wording
 from crmspec.results.contract import SampledAssessment, Verdict
 from crmspec.results.verdicts import projected_risks
 
@@ -56,8 +57,11 @@ def _risk_axis(axes: Axes, values: Sequence[float]) -> None:
     charts.log_axis(axes, "y", min(positive) / 1.5, max(positive) * 1.5)
 
 
-def bands(theme: Theme, sampled: Mapping[str, SampledAssessment], verdicts: Mapping[str, Verdict]) -> str:
+def bands(
+    theme: Theme, sampled: Mapping[str, SampledAssessment], verdicts: Mapping[str, Verdict], say: Wording | None = None
+) -> str:
     """For each risk by year: the 5 % to 95 % band, the median, the point estimate and the TLS."""
+    wording = say or bundled_wording()
 
     def paint(all_axes: list[Axes]) -> None:
         for axes, (name, assessment) in zip(all_axes, sampled.items(), strict=True):
@@ -78,7 +82,7 @@ def bands(theme: Theme, sampled: Mapping[str, SampledAssessment], verdicts: Mapp
             charts.target_line(axes, tls, words=theme.words("tls"))
             _risk_axis(axes, [*low, *high, *point, tls])
             axes.xaxis.set_major_locator(MaxNLocator(4, integer=True))
-            axes.set(title=FIGURES[name].title, xlim=(years[0], years[-1]))
+            axes.set(title=wording("result", FIGURES[name].title), xlim=(years[0], years[-1]))
         all_axes[0].figure.legend(*all_axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
 
     return charts.draw_panels(theme, paint, 1, len(sampled), 2.5, name="uncertainty")

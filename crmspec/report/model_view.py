@@ -167,5 +167,5 @@ def _symbols(always: Sequence[str], everywhere: Iterable[dict[str, Term]]) -> li
 
 def _alphabetical(latex: str) -> tuple[bool, str, str]:
     """Latin letters, then Greek ones."""
-    letters = latex.replace(r"\dot{", "")
+    letters = latex.replace(r"\dot{", "").replace(r"\bar{", "")
     return letters.startswith("\\"), letters.lstrip("\\")[0].lower(), letters

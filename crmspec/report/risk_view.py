@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from crmspec.assessments import ASSESSMENTS
-from crmspec.formatting import against, listing
+from crmspec.formatting import against
 from crmspec.local_risk import REGION, LocalRisk, worst
 from crmspec.report.risk_charts import MOST_LOCATIONS, by_contribution
 from crmspec.report.summary.headlines import verdict_row
@@ -29,7 +29,7 @@ def risk_view(results: Results, name: str, theme: Theme) -> dict[str, object]:
         "title": f"{ASSESSMENTS[name].title} risk",
         "rows": rows,
         "terms": (ASSESSMENTS[name].risk, ASSESSMENTS[name].tls),
-        "missing": listing(verdict["missing"], 20),
+        "missing": say("inputs", verdict["missing"], 20),
         "chart": by_contribution(theme, name, results.data),
         "only_worst": MOST_LOCATIONS if len(rows) > MOST_LOCATIONS else 0,
     }
@@ -38,7 +38,8 @@ def risk_view(results: Results, name: str, theme: Theme) -> dict[str, object]:
 def worst_location(results: Results, name: str) -> str:
     """The location that a chapter works through: the worst, or else the first where none is assessed."""
     verdict = results.data["assessments"][name]
-    return worst(recorded_risks(verdict)).location if verdict["location"] else next(iter(verdict["by_location"]))
+    risks = recorded_risks(verdict)
+    return worst(risks).location if risks else next(iter(verdict["by_location"]))
 
 
 def targets_differ(verdicts: Iterable[Verdict]) -> bool:

@@ -18,6 +18,7 @@ from crmspec.inputs import InputFile
 from crmspec.local_risk import REGION
 from crmspec.report.derivation_links import opens
 from crmspec.report.equations import equation_uri, symbol
+from crmspec.scenario.location_paths import form_of
 from crmspec.scenario.scenario import Scenario
 from crmspec.text import printable
 
@@ -102,6 +103,7 @@ def environment(templates: dict[str, InputFile]) -> SandboxedEnvironment:
         "number": formatting.number,
         "percent": formatting.percent,
         "listing": formatting.listing,
+        "form": form_of,
         "symbol": symbol,
         "typeset": equation_uri,
         "breakable": lambda name: Markup(".\u200b").join(printable(name).split(".")),

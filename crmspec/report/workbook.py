@@ -1,12 +1,13 @@
 """results.xlsx: the verdicts, the caveats, the whole regional tables, every table of the report and every term."""
 
 import re
+import textwrap
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import cast
 
 from crmspec.assessments import ASSESSMENTS
-from crmspec.data.tables.workbook_writer import Cell, Sheet, workbook_bytes
+from crmspec.data.tables.workbook_writer import LONGEST_NAME, Cell, Sheet, workbook_bytes
 from crmspec.local_risk import REGION
 from crmspec.report.document import for_print
 from crmspec.report.html_tables import printed_tables, with_numbers
@@ -139,4 +140,11 @@ def _printed(html: str) -> Iterable[Sheet]:
     for index, table in enumerate(printed_tables(for_print(html)), 1):
         numbered = re.match(r"[^\W\d]{1,20} [0-9]{1,6}(?=\.)", table.caption)
         notes = [text for text in (table.caption, table.chapter and f"Chapter: {table.chapter}") if text]
-        yield Sheet(numbered[0] if numbered else f"Unnumbered {index}", *with_numbers(table), notes)
+        name = table.caption if numbered else f"Unnumbered {index}. {table.caption or table.chapter}"
+        yield Sheet(_first_words(name), *with_numbers(table), notes)
+
+
+def _first_words(caption: str) -> str:
+    """As many whole words as the name of a sheet holds, without the signs that it may not have."""
+    words = re.sub(r"[\[\]:*?/\\']", " ", caption.replace("'s ", "’s "))
+    return textwrap.shorten(words, LONGEST_NAME, placeholder="", break_on_hyphens=False).rstrip(".,;")

@@ -121,3 +121,13 @@ def _above(pattern: str) -> str:
 def _alike(name: str) -> str:
     """Windows and macOS do not tell such names apart."""
     return unicodedata.normalize("NFC", name).casefold()
+
+
+def form_of(key: str) -> str | None:
+    """Which of a State's forms the table at `key` is, if any."""
+    if not SENT_TABLES.fullmatch(key):
+        return None
+    section, kind, _, table, *_ = key.split(".")
+    if section == "operational":
+        return "movements" if table == "returns" else "deviations"
+    return "tracks" if kind == "tracks" else "traffic"

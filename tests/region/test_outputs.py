@@ -56,7 +56,9 @@ def test_the_report_is_verified_without_its_history_or_data(folder):
 def test_the_workbook_has_every_table_and_term_and_no_formula(folder):
     content, html = (folder / "out/results.xlsx").read_bytes(), (folder / "out/report.html").read_text()
     found, results = sheets(content), assess(folder / "scenario.yaml")
-    assert {f"Table {n + 1}" for n in range(html.count("<caption><b>Table"))} < found.keys()
+    numbers = {name.partition(".")[0] for name in found}
+    assert {f"Table {n + 1}" for n in range(html.count("<caption><b>Table"))} < numbers
+    assert "Table 1. The verdicts. Risks" in found
     terms = {(at, name) for at, location in results["locations"].items() for name in location["terms"]}
     assert terms < {row[1:3] for row in found["Terms"]}
     assert "=CHARLIE()" in [row[1] for row in found["Hot spots"]]

@@ -46,7 +46,7 @@ def test_deviations_under_each_verdict(tmp_path, monkeypatch, status, minutes, h
     page = page_of(monkeypatch, results, "deviations")
 
     factor, text = table(page, "Reports and their risk").rows[0][-1], words(page)
-    assert f"Returns due: 1. Nil: 0. Missing: {int(state == 'missing')}." in text
+    assert f"Returns due: 1. Marked as nil: 0. Missing: {int(state == 'missing')}." in text
     if status == "not assessed":
         assert factor == "–"
         assert "The largest part" not in text

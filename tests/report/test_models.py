@@ -167,7 +167,7 @@ def test_a_stated_risk_has_no_model(tmp_path):
     lateral, technical, total = map(text_of, chapters(page))
     assert ["crmspec has not computed it" in text for text in (lateral, technical, total)] == [True, False, True]
     assert "Reich" not in lateral + total
-    assert "given in the scenario: <b>Their</b> paper" in lateral
+    assert "an input; source: <b>Their</b> paper" in lateral
 
 
 @pytest.mark.parametrize(

@@ -17,7 +17,7 @@ Cell = str | float | bool | datetime.date | None
 
 MOST_ROWS = 1_048_576
 HEADING = {"bold": True, "text_wrap": True, "valign": "top", "bg_color": "#DDE5F0", "bottom": 1}
-_LONGEST_NAME, _LONGEST_TEXT, _WIDEST_COLUMN = 31, 32_767, 70
+LONGEST_NAME, _LONGEST_TEXT, _WIDEST_COLUMN = 31, 32_767, 70
 
 
 @dataclass(frozen=True)
@@ -86,5 +86,5 @@ def _add(book: Workbook, content: Sheet) -> None:
 def _free_name(wanted: str, taken: set[str]) -> str:
     plain = re.sub(r"[\[\]:*?/\\\x00-\x1f]", " ", wanted)
     endings = (f" {number}" if number > 1 else "" for number in count(1))
-    names = ((plain[: _LONGEST_NAME - len(ending)].strip("' ") or "Sheet") + ending for ending in endings)
+    names = ((plain[: LONGEST_NAME - len(ending)].strip("' ") or "Sheet") + ending for ending in endings)
     return next(name for name in names if name.lower() not in {*taken, "history"})

@@ -21,7 +21,7 @@ def context(results: Results, theme: Theme) -> dict[str, object] | None:
         (
             name,
             titles[name].value("title", "") if name in titles else "",
-            ", ".join(a.title.lower() for a in ASSESSMENTS.values() if asks_for(a.section, resolved.graph)),
+            [each.title for each in ASSESSMENTS.values() if asks_for(each.section, resolved.graph)],
         )
         for name, resolved in locations.items()
     ]

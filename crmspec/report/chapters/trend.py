@@ -8,6 +8,7 @@ from crmspec.local_risk import REGION
 from crmspec.report import charts
 from crmspec.report.history import TrendPoint, trend_of
 from crmspec.report.theme import ALARM, Theme
+from crmspec.report.wording import wording_of
 from crmspec.results.results import Results
 
 
@@ -19,7 +20,12 @@ def context(results: Results, theme: Theme) -> dict[str, object] | None:
         each.title: [point for point in points if point.assessment == name] for name, each in ASSESSMENTS.items()
     }
     trends = {title: trend for title, trend in by_title.items() if trend}
-    drawn = {title: dated for title, trend in trends.items() if (dated := [p for p in trend if p.year and _tls(p)])}
+    say = wording_of(results.resolution.scenario)
+    drawn = {
+        say("assessment", title): dated
+        for title, trend in trends.items()
+        if (dated := [p for p in trend if p.year and _tls(p)])
+    }
     return {
         "trends": {title: list(map(_row, trend)) for title, trend in trends.items()},
         "undated": list(dict.fromkeys(point.file for point in points if point.year is None)),

@@ -5,6 +5,7 @@ from crmspec.analysis.uncertainty.wording import chance_figures, hides_a_fixed_s
 from crmspec.formatting import against, scientific
 from crmspec.report import analysis_charts
 from crmspec.report.theme import Theme
+from crmspec.report.wording import wording_of
 from crmspec.results.contract import SampledAssessment, Verdict
 from crmspec.results.results import Results
 from crmspec.results.verdicts import deciding_risk
@@ -25,7 +26,7 @@ def context(results: Results, theme: Theme) -> dict[str, object] | None:
     years = list(next(iter(projected.values()))["by_year"]) if projected else []
     draws = {entry["draw"]: entry["kind"] for entry in found["inputs"]}
     stated = [entry for entry in found["inputs"] if entry["kind"] == "stated"]
-    everywhere = len(results.data["locations"])
+    everywhere, say = len(results.data["locations"]), wording_of(results.resolution.scenario)
     return {
         "samples": samples,
         "seed": found["seed"],
@@ -35,7 +36,7 @@ def context(results: Results, theme: Theme) -> dict[str, object] | None:
         "several_locations": everywhere > 1,
         "rows": [_row(name, sampled, verdicts.get(name), samples) for name, sampled in found["assessments"].items()],
         "targets_differ": any("times_tls" in sampled for sampled in found["assessments"].values()),
-        "figure": analysis_charts.bands(theme, projected, verdicts) if projected else None,
+        "figure": analysis_charts.bands(theme, projected, verdicts, say) if projected else None,
         "titles": [FIGURES[name].title for name in projected],
         "years": [
             (year, [chance_figures(sampled["by_year"][year], samples) for sampled in projected.values()])

@@ -8,6 +8,7 @@ from functools import partial
 
 import polars as pl
 
+from crmspec.data.names import without_accents
 from crmspec.data.tracks import measures, outputs
 from crmspec.data.tracks.encounters import KINDS, SAME_LEVEL
 from crmspec.data.tracks.merge import Totals
@@ -75,7 +76,7 @@ def count(t: Terms, run: Run) -> Counted:
 def _table(stem: str, run: Run) -> str:
     if len(run.locations) == 1:
         return f"{stem}.csv"
-    plain = re.sub(r"[^A-Za-z0-9]+", "-", run.location).strip("-")
+    plain = re.sub(r"[^A-Za-z0-9]+", "-", without_accents(run.location)).strip("-")
     distinct = plain == run.location and sum(name.lower() == plain.lower() for name in run.locations) == 1
     return f"{stem}-{plain}{'' if distinct else '-' + hashlib.sha256(run.location.encode()).hexdigest()[:6]}.csv"
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 
 import polars as pl
 
+from crmspec.data.names import without_accents
 from crmspec.data.tables import csv_bytes
 from crmspec.data.traffic import summary
 from crmspec.data.traffic.approval_list import read_approvals
@@ -178,9 +179,8 @@ class _TrafficCounter:
         """The first table of a kind has the plain name. One that differs is named for its case and location."""
         names: dict[Hashable, str] = self.run.once(("traffic tables", what), dict)
         if content not in names:
-            location_suffix = re.sub(r"[^a-z0-9]+", "-", f" {self.run.case or ''} {self.run.location}".lower())[
-                :60
-            ].rstrip("-")
+            words = without_accents(f" {self.run.case or ''} {self.run.location}").lower()
+            location_suffix = re.sub(r"[^a-z0-9]+", "-", words)[:60].rstrip("-")
             options = (
                 f"traffic-{what}{suffix}.csv" for suffix in ("", location_suffix, f"{location_suffix}.{len(names)}")
             )
