@@ -78,10 +78,13 @@ class _ErrorTable:
         self._separation, self._height = float(keeping.separation), float(keeping.height)
         cell, half = float(sd_of(keeping.tve)) / _CELLS_PER_SD, _CELLS_PER_SD * _REACH_IN_SDS
         edges = np.concatenate(([-np.inf], (np.arange(-half, half) + 0.5) * cell, [np.inf]))
-        tve, ase = (
+        ase, *aad = (
             np.asarray(probability_between(error, mean_of(error) + edges[:-1], mean_of(error) + edges[1:]))
-            for error in (keeping.tve, keeping.ase)
+            for error in filter(None, (keeping.ase, keeping.aad))
         )
+        # To sum the cells is many times quicker than to integrate a fleet's TVE in each.
+        # What falls beyond the outermost cells stays in them.
+        tve = np.add.reduceat(np.convolve(ase, aad[0]), [0, *range(half + 1, 3 * half + 1)]) if aad else ase
         middles = np.arange(-2 * half, 2 * half + 1) * cell
         self._ends, self._below = middles + cell / 2, np.cumsum(np.convolve(tve, tve[::-1]))
         # The tail is summed anew for every size, and is smooth enough for wider cells.
