@@ -1,10 +1,13 @@
 """The command line."""
 
 import gc
+import os
 import sys
 
 
 def main() -> None:
+    # Our matrices are small, and idle BLAS threads spin on the cores that our own threads need.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Importing makes many objects and no garbage; collecting meanwhile would cost a tenth of a short run.
     gc.disable()
     from crmspec.cli.app import build_app

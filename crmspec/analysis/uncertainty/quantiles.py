@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from functools import lru_cache, partial
 from types import SimpleNamespace
 from typing import Any, TypeAlias
@@ -18,7 +19,11 @@ Samples: TypeAlias = NDArray[np.floating[Any]]
 def gamma(u: Samples, shape: float) -> Samples:
     from scipy.special import gammaincinv
 
-    return np.asarray(gammaincinv(shape, u))
+    # It takes a third of the time of a small analysis, and lets go of the interpreter.
+    first, second = np.array_split(u, 2)
+    with ThreadPoolExecutor(1) as pool:
+        later = pool.submit(gammaincinv, shape, second)
+        return np.concatenate([gammaincinv(shape, first), later.result()])
 
 
 @lru_cache(maxsize=16)

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from crmspec.data.traffic.legs import legs_of
+from crmspec.data.traffic.legs import Legs, legs_of
+from crmspec.data.traffic.parallel import in_threads
 from crmspec.data.traffic.reports import DAY, EPOCH
 from crmspec.data.traffic.sample import TrafficSample
 from crmspec.model.pairing import Floats, Ints, Mask
@@ -19,14 +20,16 @@ _THURSDAY = 3  # the weekday of 1 January 1970
 def profile_terms(sample: TrafficSample, flights: Ints) -> dict[str, float]:
     """A flight's weekday is that of its start, in UTC."""
     terms: dict[str, float] = {}
-    for start in range(0, len(flights), _FLIGHTS_AT_ONCE):
-        chosen = flights[start : start + _FLIGHTS_AT_ONCE]
-        legs = legs_of(sample, chosen)
-        seconds = (sample.points["time"][legs.point + 1] - sample.points["time"][legs.point]).astype(float)
-        for name, value in _by_level(sample, legs.flight, legs.point, seconds):
-            terms[name] = terms.get(name, 0) + value
+
+    def profile(chosen: Ints) -> tuple[list[tuple[str, float]], Mask]:
+        legs, seconds = _timed_legs(sample, chosen)
+        return list(_by_level(sample, legs.flight, legs.point, seconds)), _is_east(sample, chosen, legs, seconds)
+
+    profiles = list(in_threads(profile, _batches(flights)))
+    for name, value in (term for levels, _ in profiles for term in levels):
+        terms[name] = terms.get(name, 0) + value
     hours, speed = sample.flights["seconds"][flights] / 3600, sample.flights["speed"][flights].astype(float)
-    east = flies_east(sample, flights)
+    east = np.concatenate([east for _, east in profiles])
     for name, among in zip(_DIRECTIONS, (east, ~east), strict=True):
         if time := float(hours[among].sum()):
             at, mean = f"traffic.directions.{name}", float(speed[among] @ hours[among]) / time
@@ -43,14 +46,22 @@ def profile_terms(sample: TrafficSample, flights: Ints) -> dict[str, float]:
 
 
 def flies_east(sample: TrafficSample, flights: Ints) -> Mask:
+    return np.concatenate([_is_east(sample, chosen, *_timed_legs(sample, chosen)) for chosen in _batches(flights)])
+
+
+def _batches(flights: Ints) -> list[Ints]:
+    return np.split(flights, range(_FLIGHTS_AT_ONCE, len(flights), _FLIGHTS_AT_ONCE))
+
+
+def _timed_legs(sample: TrafficSample, flights: Ints) -> tuple[Legs, Floats]:
+    legs = legs_of(sample, flights)
+    return legs, (sample.points["time"][legs.point + 1] - sample.points["time"][legs.point]).astype(float)
+
+
+def _is_east(sample: TrafficSample, flights: Ints, legs: Legs, seconds: Floats) -> Mask:
     """A flight's direction is the one in which it flies longer."""
-    balance = np.zeros(len(sample.flights["first"]))
-    for start in range(0, len(flights), _FLIGHTS_AT_ONCE):
-        legs = legs_of(sample, flights[start : start + _FLIGHTS_AT_ONCE])
-        seconds = (sample.points["time"][legs.point + 1] - sample.points["time"][legs.point]).astype(float)
-        is_east = sample.network.links.heading_out[legs.link] < 180
-        balance += np.bincount(legs.flight, np.where(is_east, seconds, -seconds), len(balance))
-    return balance[flights] >= 0
+    eastward = np.where(sample.network.links.heading_out < 180, 1, -1)[legs.link] * seconds
+    return np.bincount(legs.flight, eastward, len(sample.flights["first"]))[flights] >= 0
 
 
 def _by_level(sample: TrafficSample, flight: Ints, point: Ints, seconds: Floats) -> Iterator[tuple[str, float]]:
