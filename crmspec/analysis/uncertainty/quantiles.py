@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from functools import lru_cache, partial
 from types import SimpleNamespace
 from typing import Any, TypeAlias
@@ -19,11 +18,7 @@ Samples: TypeAlias = NDArray[np.floating[Any]]
 def gamma(u: Samples, shape: float) -> Samples:
     from scipy.special import gammaincinv
 
-    # It takes a third of the time of a small analysis, and lets go of the interpreter.
-    first, second = np.array_split(u, 2)
-    with ThreadPoolExecutor(1) as pool:
-        later = pool.submit(gammaincinv, shape, second)
-        return np.concatenate([gammaincinv(shape, first), later.result()])
+    return np.asarray(gammaincinv(shape, u))
 
 
 @lru_cache(maxsize=16)
