@@ -1,6 +1,5 @@
 """Help with the parameters that an analyst must bring: what a missing one is, and whether Py(0) fits today's fleets."""
 
-import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
@@ -8,7 +7,8 @@ from functools import cache
 from crmspec.bundle import PRESETS
 from crmspec.errors import UnknownTerm
 from crmspec.formatting import listing, number
-from crmspec.model.distributions import is_centred
+from crmspec.model.aircraft_overlap import lateral_overlap
+from crmspec.model.distributions import Gaussian, is_centred
 from crmspec.resolve.awaited import form_title
 from crmspec.resolve.meanings import meaning
 from crmspec.resolve.term import Absent, Term
@@ -17,7 +17,6 @@ from crmspec.scenario.layers import LayerReader
 from crmspec.scenario.location_paths import SENT_TABLES
 from crmspec.scenario.presets import DERIVED_FROM, PREFIX, bundled_presets
 from crmspec.scenario.tree import Branch, Given
-from crmspec.units import FEET_PER_NM
 
 _MOST_EXPLAINED = 12
 _PY = "vertical.py_same"
@@ -84,8 +83,7 @@ def low_py_warnings(used: Mapping[str, Term | Absent]) -> Iterator[str]:
         if measured or not isinstance(track_keeping, Term) or not is_centred(track_keeping.value):
             return
     span = wingspan.value if isinstance(wingspan, Term) else _AFI_WINGSPAN
-    # The overlap of two Gaussians, without the time that it takes to import scipy.
-    gnss = math.erf(span / FEET_PER_NM / (2 * _GNSS_SD))
+    gnss = float(lateral_overlap(Gaussian(sd=_GNSS_SD), 0.0, span))
     if 0 < py.value < _FAR_BELOW * gnss:
         yield (
             f"{_PY}: Py(0) is {number(py.value, 3)}, far below what aircraft of this wingspan "
