@@ -6,6 +6,14 @@ from crmspec.errors import InputError, Problem
 from crmspec.formatting import listing
 from crmspec.resolve.graph import Graph
 from crmspec.scenario.files import FileRef
+from crmspec.scenario.location_paths import form_of
+
+_TITLES = {
+    "deviations": "height deviations (Form 1)",
+    "movements": "monthly movements (Form 2)",
+    "traffic": "traffic sample (Form 4)",
+    "tracks": "tracks",
+}
 
 
 def location_tables(graph: Graph) -> dict[str, FileRef]:
@@ -20,10 +28,7 @@ def awaited_tables(graph: Graph, section: str) -> tuple[str, ...]:
 
 
 def form_title(key: str) -> str:
-    if key.startswith("operational.reports."):
-        return "monthly movements (Form 2)" if key.split(".")[3] == "returns" else "height deviations (Form 1)"
-    titles = {"traffic.reports.": "traffic sample (Form 4)", "traffic.tracks.": "tracks"}
-    return next((title for start, title in titles.items() if key.startswith(start)), key)
+    return _TITLES.get(form_of(key) or "", key)
 
 
 def awaited_warning(key: str, files: FileRef, inputs: frozenset[str]) -> str:
